@@ -1,0 +1,3 @@
+from genomator_app.frame import navigate
+
+navigate()

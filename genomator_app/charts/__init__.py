@@ -1,0 +1,3 @@
+"""Results in, plotly figures out."""
+
+__all__: list[str] = []

@@ -1,0 +1,100 @@
+"""Private and fictitious combinations. A rate of zero is drawn at its upper bound, with its own mark."""
+
+from collections.abc import Sequence
+
+from plotly.graph_objects import Figure
+
+from genomator_app.charts import style
+from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, axis, chart, dots, line
+from genomator_core.estimate import Estimate
+from genomator_core.metrics.declarations import METRICS
+from genomator_core.metrics.tuples import Tuples
+
+Visit = tuple[str, Estimate, Estimate]  # a setting's label, private rate and fictitious rate
+
+
+def _drawn(estimate: Estimate) -> Estimate:
+    return Estimate(estimate.high) if estimate.value == 0 else estimate
+
+
+def _symbol(private: Estimate, fictitious: Estimate) -> str:
+    zeros = (private.value == 0, fictitious.value == 0)
+    return {(True, True): "triangle-sw", (True, False): "triangle-down", (False, True): "triangle-left"}.get(
+        zeros, "circle"
+    )
+
+
+def _words(estimate: Estimate) -> str:
+    show = METRICS["private_rate"].show
+    return f"none seen, under {show(estimate.high)}" if estimate.value == 0 else show(estimate.value)
+
+
+def _visits(name: str, visits: Sequence[Visit], colour: str, size: int, **options: object) -> style.Part:
+    return dots(
+        name,
+        style.values([_drawn(fictitious) for _, _, fictitious in visits], 100),
+        style.values([_drawn(private) for _, private, _ in visits], 100),
+        {"color": colour, "size": size, "symbol": [_symbol(*visit[1:]) for visit in visits]},
+        hovertext=[
+            f"{text}<br>private: {_words(private)}<br>fictitious: {_words(fictitious)}"
+            for text, private, fictitious in visits
+        ],
+        hoverinfo="text",
+        **options,
+    )
+
+
+def trail_chart(trail: Sequence[Visit]) -> Figure:
+    """The last visit is the current setting."""
+    name, private, fictitious = trail[-1]
+    bars = {
+        "error_x": style.error_bars([_drawn(fictitious)], 100, SYNTHETIC),
+        "error_y": style.error_bars([_drawn(private)], 100, SYNTHETIC),
+    }
+    traces = [_visits(name, trail[-1:], SYNTHETIC, 13, **bars)]
+    if len(trail) > 1:
+        traces.insert(
+            0, _visits("Settings visited", trail, NEUTRAL, 8, mode="lines+markers", line={"color": style.GRID})
+        )
+    if private.baseline and fictitious.baseline:
+        marker = {"color": REAL, "size": 11, "symbol": "diamond"}
+        traces.append(dots("Real strangers", [100 * fictitious.baseline], [100 * private.baseline], marker))
+    notes = [style.label("↙ better", 0.01, 0.01, xanchor="left", yanchor="bottom")]
+    if any(_symbol(*visit[1:]) != "circle" for visit in trail):
+        notes.append(
+            style.label("triangle: none seen; drawn at its upper bound", 1, 0.01, xanchor="right", yanchor="bottom")
+        )
+    return chart(
+        traces,
+        xaxis=style.percent_log_axis(f"{METRICS['fictitious_rate'].name} invented", -4),
+        yaxis=style.percent_log_axis(f"{METRICS['private_rate'].name} revealed", -4),
+        annotations=notes,
+        showlegend=True,
+    )
+
+
+def orders_chart(results: Sequence[Tuples], key: str) -> Figure:
+    orders = [result.order for result in results]
+    rates = [result.private if key == "private_rate" else result.fictitious for result in results]
+    marker = {
+        "color": SYNTHETIC,
+        "size": 10,
+        "symbol": ["triangle-down" if rate.value == 0 else "circle" for rate in rates],
+    }
+    drawn = [_drawn(rate) for rate in rates]
+    traces = [
+        dots(
+            "Synthetic (triangle: upper bound)",
+            orders,
+            style.values(drawn, 100),
+            marker,
+            error_y=style.error_bars(drawn, 100, SYNTHETIC),
+            hovertext=[rate.note for rate in rates],
+        ),
+        line(
+            "Real strangers", orders, [100 * rate.baseline if rate.baseline else None for rate in rates], REAL, "dash"
+        ),
+    ]
+    return chart(
+        traces, xaxis=axis("Alleles in a combination", dtick=1), yaxis=style.percent_log_axis(METRICS[key].name, -4)
+    )

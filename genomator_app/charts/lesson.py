@@ -1,0 +1,39 @@
+"""The lesson's table of pairs."""
+
+from plotly.graph_objects import Figure
+
+from genomator_app.charts.style import SYNTHETIC, axis, chart
+from genomator_core.tuning.lesson import Lesson
+
+_SCALE = [[0, "rgba(138,138,138,0.08)"], [0.5, "rgba(138,138,138,0.6)"], [1, SYNTHETIC]]
+
+
+def pairs_chart(lesson: Lesson) -> Figure:
+    """Every pair of signatures: how many people have both, and whether it is forbidden."""
+    questions = [
+        group[0] for group in lesson.signatures().values() if any(group[0].answers) and not all(group[0].answers)
+    ]
+    counts = [[lesson.people_with(one, other) for one in questions] for other in questions]
+    states = [
+        [0 if not (pair := lesson.pair(one, other)) else 1 if pair.people else 0.5 for one in questions]
+        for other in questions
+    ]
+    names = [str(question) for question in questions]
+    heat = {
+        "type": "heatmap",
+        "x": names,
+        "y": names,
+        "z": states,
+        "text": counts,
+        "texttemplate": "%{text}",
+        "zmin": 0,
+        "zmax": 1,
+        "colorscale": _SCALE,
+        "showscale": False,
+        "xgap": 2,
+        "ygap": 2,
+        "hovertemplate": "%{x} and %{y}: %{text} people<extra></extra>",
+    }
+    return chart(
+        [heat], 460, xaxis=axis(showgrid=False, tickangle=-45), yaxis=axis(showgrid=False, autorange="reversed")
+    )

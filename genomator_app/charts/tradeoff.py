@@ -1,0 +1,233 @@
+"""The N × Z map and the trade-off between accuracy and privacy. A setting's mark carries [N, Z] for clicks."""
+
+from collections.abc import Mapping, Sequence
+
+from plotly.graph_objects import Figure
+
+from genomator_app.charts import style
+from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, chart, dots
+from genomator_core.engine.genomator import Genomator
+from genomator_core.estimate import Estimate
+from genomator_core.metrics.declarations import METRICS, Metric
+from genomator_core.tuning.limits import Limit, all_pass
+from genomator_core.tuning.sweep import Point, pareto_front
+
+Measured = tuple[str, Mapping[str, Estimate]]  # a label, and its metrics
+
+HEIGHT = 390
+_RIVALS = (("#8468D8", "square"), ("#009E73", "triangle-up"))
+# Light enough throughout for dark text.
+_BETTER_TO_WORSE = [[0, "#F4F1FA"], [0.5, "#C9BCE8"], [1, "#9479D1"]]
+_STAY_VISIBLE = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker": {"opacity": 1}}}
+
+
+def _ring(x: object, y: object) -> Part:
+    marker = {"symbol": "circle-open", "size": 22, "color": SYNTHETIC, "line": {"width": 3}}
+    return dots("The dials", [x], [y], marker, hoverinfo="skip", **_STAY_VISIBLE)
+
+
+def map_chart(
+    grid: Sequence[Genomator], points: Mapping[Genomator, Point], key: str, limits: Sequence[Limit], current: Genomator
+) -> Figure:
+    metric, ns, zs = METRICS[key], sorted({one.n for one in grid}), sorted({one.z for one in grid})
+    heights: list[list[float | None]] = [[None] * len(ns) for _ in zs]
+    notes, hovers, shapes = [], [], []
+    for settings in grid:
+        point, x, y = points.get(settings), ns.index(settings.n), zs.index(settings.z)
+        text, hover = "…", "not measured yet"
+        if point and not point.feasible:
+            text, hover = "✕", "cannot be generated"
+        elif point:
+            value, meets = point.value(key), bool(limits) and all_pass(point.metrics, limits)
+            heights[y][x] = None if value is None else metric.cost(value)
+            text = f"{'<b>✓ ' if meets else ''}{metric.show_value(point.estimate(key))}{'</b>' if meets else ''}{' !' if point.failure_prone else ''}"
+            hover = f"{metric.name}: {metric.show(value)} ({metric.show_interval(point.estimate(key)) or 'exact'})"
+        font = {"size": 13, "color": NEUTRAL if heights[y][x] is None else "#16121F"}
+        notes.append({"x": x, "y": y, "text": text, "showarrow": False, "font": font})
+        hovers.append(f"{settings.label}<br>{hover}")
+        if settings == current:
+            shapes.append(
+                {
+                    "type": "rect",
+                    "x0": x - 0.48,
+                    "x1": x + 0.48,
+                    "y0": y - 0.47,
+                    "y1": y + 0.47,
+                    "line": {"color": SYNTHETIC, "width": 3},
+                }
+            )
+    notes.append(
+        style.label(
+            "darker: worse   ✓ within limits   ! failure-prone   ✕ cannot be met",
+            0,
+            1,
+            xanchor="left",
+            yanchor="bottom",
+        )
+    )
+    heat = {
+        "type": "heatmap",
+        "z": heights,
+        "colorscale": _BETTER_TO_WORSE,
+        "showscale": False,
+        "hoverinfo": "skip",
+        "xgap": 2,
+        "ygap": 2,
+    }
+    # A heat map's cells cannot be selected, so unseen marks lie over them.
+    targets = dots(
+        "",
+        [ns.index(one.n) for one in grid],
+        [zs.index(one.z) for one in grid],
+        {"symbol": "square", "size": 44, "color": "rgba(0,0,0,0)"},
+        customdata=[[one.n, one.z] for one in grid],
+        hovertext=hovers,
+        hoverinfo="text",
+    )
+
+    def cells(title: str, ticks: Sequence[float]) -> Part:
+        return axis(
+            title,
+            tickvals=list(range(len(ticks))),
+            ticktext=[f"{tick:g}" for tick in ticks],
+            range=[-0.5, len(ticks) - 0.5],
+            showgrid=False,
+            fixedrange=True,
+        )
+
+    return chart(
+        [heat, targets],
+        HEIGHT,
+        xaxis=cells("Cluster size N", ns),
+        yaxis=cells("Privacy strength Z", zs),
+        annotations=notes,
+        shapes=shapes,
+        showlegend=False,
+    )
+
+
+def _marks(name: str, items: Sequence[Measured], across: Metric, up: Metric, marker: Part, **options: object) -> Part:
+    xs, ys = ([metrics.get(metric.key, Estimate()) for _, metrics in items] for metric in (across, up))
+    hover = [
+        f"{text}<br>{across.name}: {across.show(x.value)}<br>{up.name}: {up.show(y.value)}"
+        for (text, _), x, y in zip(items, xs, ys, strict=True)
+    ]
+    bars = {
+        "error_x": style.error_bars(xs, across.scale, "rgba(138,138,138,0.5)"),
+        "error_y": style.error_bars(ys, up.scale, "rgba(138,138,138,0.5)"),
+    }
+    return (
+        dots(
+            name,
+            style.values(xs, across.scale),
+            style.values(ys, up.scale),
+            marker,
+            hovertext=hover,
+            hoverinfo="text",
+            **bars,
+            **_STAY_VISIBLE,
+        )
+        | options
+    )
+
+
+def tradeoff_chart(
+    points: Sequence[Point],
+    accuracy: str,
+    privacy: str,
+    current: Genomator,
+    limits: Sequence[Limit] = (),
+    rivals: Mapping[str, Sequence[Measured]] | None = None,
+) -> Figure:
+    across, up = METRICS[accuracy], METRICS[privacy]
+    front = pareto_front(points, accuracy, privacy)
+    rest = [point for point in points if point.feasible and point not in front]
+    traces = []
+    for name, group, colour, mode in (
+        ("Other settings", rest, NEUTRAL, "markers"),
+        ("Pareto front", front, SYNTHETIC, "lines+markers"),
+    ):
+        marker = {
+            "color": colour,
+            "size": 10,
+            "symbol": ["circle-open" if point.failure_prone else "circle" for point in group],
+        }
+        items = [(point.settings.label + " (failure-prone)" * point.failure_prone, point.metrics) for point in group]
+        clicks = [[point.settings.n, point.settings.z] for point in group]
+        traces.append(
+            _marks(
+                f"Genomator: {name.lower()}".replace("pareto", "Pareto") if rivals else name,
+                items,
+                across,
+                up,
+                marker,
+                mode=mode,
+                customdata=clicks,
+                line={"color": colour},
+            )
+        )
+    for (name, measured), (colour, symbol) in zip((rivals or {}).items(), _RIVALS, strict=False):
+        traces.append(
+            _marks(
+                name,
+                measured,
+                across,
+                up,
+                {"color": colour, "size": 10, "symbol": symbol},
+                mode="lines+markers",
+                line={"color": colour, "dash": "dot"},
+            )
+        )
+    for point in front + rest:
+        if point.settings == current:
+            traces.append(
+                _ring(
+                    style.values([point.estimate(accuracy)], across.scale)[0],
+                    style.values([point.estimate(privacy)], up.scale)[0],
+                )
+            )
+
+    shapes, notes = [], []
+    for metric, own, other in ((across, "x", "y"), (up, "y", "x")):
+        baseline = front[0].estimate(metric.key).baseline if front else None
+        lines = [(limit.bound, NEUTRAL, "solid", "limit") for limit in limits if limit.key == metric.key]
+        for value, colour, dash, text in lines + (
+            [] if baseline is None else [(baseline, REAL, "dash", "real people")]
+        ):
+            at = value * metric.scale
+            shapes.append(
+                {
+                    "type": "line",
+                    f"{own}0": at,
+                    f"{own}1": at,
+                    f"{other}0": 0,
+                    f"{other}1": 1,
+                    f"{other}ref": "paper",
+                    "line": {"color": colour, "dash": dash, "width": 1.5},
+                }
+            )
+            turn = (
+                {"textangle": -90, "xanchor": "left", "yanchor": "top"}
+                if own == "x"
+                else {"xanchor": "right", "yanchor": "bottom"}
+            )
+            notes.append(
+                {
+                    own: at,
+                    other: 1,
+                    f"{other}ref": "paper",
+                    "text": text,
+                    "showarrow": False,
+                    "font": {"size": 12, "color": colour},
+                }
+                | turn
+            )
+    return chart(
+        traces,
+        HEIGHT,
+        xaxis=style.metric_axis(across),
+        yaxis=style.metric_axis(up),
+        shapes=shapes,
+        annotations=notes,
+        showlegend=True,
+    )

@@ -1,0 +1,73 @@
+"""From options to the library's objects."""
+
+import os
+from argparse import Namespace
+from dataclasses import replace
+
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.filters import KEEP_ALL, Filters
+from genomator_core.cohort.formats.labels import parse_sample_list, read_labels, read_sample_list
+from genomator_core.cohort.formats.read import Files, input_files, read_genotypes
+from genomator_core.control import Control
+from genomator_core.dask_workers import Dask
+from genomator_core.engine.genomator import Genomator
+from genomator_core.tuning.exploration import Exploration
+from genomator_core.tuning.limits import Limit
+from genomator_core.workers import Threads, Workers
+
+
+def filters(options: Namespace) -> Filters:
+    samples = None
+    if options.samples is not None:
+        is_file = os.path.exists(options.samples) or os.sep in options.samples or options.samples.endswith(".txt")
+        samples = read_sample_list(options.samples) if is_file else parse_sample_list([options.samples])
+    return Filters(
+        options.min_maf,
+        options.max_missing,
+        options.hwe,
+        options.region,
+        samples,
+        options.keep_duplicates,
+        options.haplotypes,
+    )
+
+
+def cohort(options: Namespace, control: Control) -> Cohort:
+    people = read_genotypes(options.files, filters(options), control)
+    if options.populations:
+        people = read_labels(options.populations, people, options.sample_column, options.label_column).attach(people)
+    return people
+
+
+def other_cohort(files: Files, options: Namespace, control: Control) -> Cohort:
+    """A synthetic cohort or a holdout: only the real cohort decides which sites count."""
+    return read_genotypes(files, replace(KEEP_ALL, region=options.region), control)
+
+
+def source_and_synthetic(options: Namespace, control: Control) -> tuple[Cohort, Cohort]:
+    """For checks that must see every site of the synthetic file, whatever filters it was made with."""
+    chosen = filters(options)
+    loose = replace(KEEP_ALL, region=chosen.region, samples=chosen.samples, haplotypes=chosen.haplotypes)
+    return read_genotypes(options.files, loose, control), other_cohort(options.synthetic, options, control)
+
+
+def paths(options: Namespace) -> list[str]:
+    """Everything that a command reads, and so must not write over."""
+    named = [getattr(options, name, None) for name in ("populations", "samples", "record", "exploration")]
+    return [str(file.path) for file in input_files(options.files)] + [
+        name for name in named if name and os.path.exists(name)
+    ]
+
+
+def settings(options: Namespace) -> Genomator:
+    return Genomator(options.n, options.z, options.min_distance, options.min_separation)
+
+
+def workers(options: Namespace) -> Workers:
+    return Dask(options.scheduler) if getattr(options, "scheduler", None) else Threads(options.workers)
+
+
+def limits(options: Namespace, saved: Exploration | None) -> tuple[Limit, ...]:
+    """The saved limits, with those given as options taking their place."""
+    every = (*(saved.limits if saved else ()), *map(Limit.parse, options.limit))
+    return tuple({limit.key: limit for limit in every}.values())

@@ -1,0 +1,164 @@
+"""The commands that only measure: inspect, evaluate, exposure, reverse and verify."""
+
+from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
+
+from genomator_app import readings
+from genomator_app.cli import inputs
+from genomator_app.cli.console import Console, Outcome, columns
+from genomator_core import api
+from genomator_core.baselines.markov import Markov
+from genomator_core.baselines.rbm import Rbm
+from genomator_core.cohort.matching import match
+from genomator_core.cohort.summary import size_warning, summarise
+from genomator_core.engine.genomator import Genomator
+from genomator_core.engine.synthetic import Generator
+from genomator_core.errors import InputError
+from genomator_core.estimate import Estimate
+from genomator_core.metrics.declarations import METRICS
+from genomator_core.reverse.reversal import reverse_cohort
+from genomator_core.tuning.audit import audit_cohort
+from genomator_core.tuning.curve import Curve, curve_point
+from genomator_core.tuning.study import Study
+
+
+def metrics_json(metrics: dict[str, Estimate]) -> dict[str, Any]:
+    return {key: asdict(estimate) for key, estimate in metrics.items()}
+
+
+def inspect(options: Namespace, console: Console) -> Outcome:
+    cohort = inputs.cohort(options, console.control)
+    summary = summarise(cohort, console.control)
+    rows = [
+        [cohort.unit.capitalize(), f"{summary.samples:,}"],
+        ["Sites", f"{summary.sites:,} ({summary.multi_allelic:,} multi-allelic)"],
+        ["Ploidy", summary.ploidy],
+        ["Phased sites", readings.share(summary.phased_share)],
+        ["Missing calls", readings.share(summary.missing_share)],
+        *([f"Left out: {reason}", f"{count:,}"] for reason, count in summary.skipped.items()),
+        *([f"Population {name}", f"{count:,}"] for name, count in summary.populations.items()),
+    ]
+    return Outcome(asdict(summary), columns(rows), summary.warnings)
+
+
+def _generator(options: Namespace) -> Generator:
+    if options.method == "markov":
+        return Markov(options.window)
+    return Rbm(options.hidden) if options.method == "rbm" else inputs.settings(options)
+
+
+def evaluate(options: Namespace, console: Console) -> Outcome:
+    if options.synthetic:
+        return _audit(options, console)
+    if options.holdout:
+        raise InputError("--holdout goes with --synthetic. Without that, half of FILE is held out.")
+    generator, workers = _generator(options), inputs.workers(options)
+    cohort = inputs.cohort(options, console.control)
+    result = api.evaluate(
+        cohort, generator, count=options.count, seed=options.seed, workers=workers, control=console.control
+    )
+    crowded = size_warning((cohort.size + 1) // 2, options.n, cohort.unit) if options.method == "genomator" else None
+    data = {"metrics": metrics_json(result.metrics), "genomes": result.genomes, "setting": generator.label}
+    return Outcome(data, f"{generator.label}\n{result}", (*result.warnings, *filter(None, [crowded]), *cohort.notes))
+
+
+def _audit(options: Namespace, console: Console) -> Outcome:
+    control = console.control
+    source, synthetic = inputs.cohort(options, control), inputs.other_cohort(options.synthetic, options, control)
+    holdout = inputs.other_cohort(options.holdout, options, control) if options.holdout else None
+    found = audit_cohort(source, synthetic, holdout, options.seed, control)
+    result = found.evaluation
+    data = {
+        "metrics": metrics_json(result.metrics),
+        "genomes": result.genomes,
+        "sites": found.sites,
+        "unmatched": found.unmatched,
+        "alarms": found.alarms,
+    }
+    alarms = [f"ALARM  {alarm}" for alarm in found.alarms.values()] or [
+        "No privacy alarm, which is not a proof of privacy."
+    ]
+    return Outcome(data, "\n".join([*alarms, f"{found.sites:,} sites matched.", str(result)]), result.warnings)
+
+
+def exposure(options: Namespace, console: Console) -> Outcome:
+    settings, workers = [Genomator(options.n, z) for z in options.z_values], inputs.workers(options)
+    curve = Curve(Study.of(inputs.cohort(options, console.control), None, options.seed), options.iterations)
+    risk, distance = METRICS["exposure_risk"], METRICS["wasserstein"]
+    points, rows = [], [["Z", risk.name, "90% interval", "Wasserstein", ""]]
+    for point in workers.map(curve_point, curve, settings, console.control):
+        estimate = point.exposure.estimate
+        points.append(asdict(point.exposure) | asdict(estimate) | {"wasserstein": point.wasserstein.value})
+        rows.append(
+            [
+                f"{point.exposure.z:g}",
+                risk.show_value(estimate),
+                risk.show_interval(estimate),
+                distance.show(point.wasserstein.value),
+                estimate.note,
+            ]
+        )
+        console.control.report("Measuring exposure", len(points), len(settings))
+    return Outcome({"n": options.n, "curve": points}, columns(rows))
+
+
+def reverse(options: Namespace, console: Console) -> Outcome:
+    workers, every = inputs.workers(options), inputs.source_and_synthetic(options, console.control)
+    matched = match(*every, alleles_of_other=True)
+    source, synthetic = matched.real, matched.other
+    reversal = reverse_cohort(
+        source, synthetic, options.n, workers, console.control, seconds=options.seconds, seed=options.seed
+    )
+    genomes, rows = [], [["Genome", "Compatible", "Exposed", "Undecided"]]
+    for index, (name, verdict) in enumerate(zip(synthetic.samples, reversal.verdicts, strict=True)):
+        proofs = {source.samples[proof.person]: reversal.describe(synthetic, index, proof) for proof in verdict.exposed}
+        undecided = None if verdict.undecided is None else [source.samples[person] for person in verdict.undecided]
+        genomes.append(
+            {
+                "name": name,
+                "compatible": verdict.compatible,
+                "exposed": list(proofs),
+                "proofs": proofs,
+                "settled": verdict.settled,
+                "undecided": undecided,
+            }
+        )
+        compatible = {True: "yes", False: "no", None: "undecided"}[verdict.compatible]
+        rows.append(
+            [name, compatible, ", ".join(proofs) or "-", "everyone else" if undecided is None else str(len(undecided))]
+        )
+    warnings = list(matched.notes)
+    if foreign := len(every[1].sites) - len(synthetic.sites):
+        warnings.append(f"{foreign:,} sites of the synthetic file are not in the real one, and were not examined.")
+    if impossible := sum(verdict.compatible is False for verdict in reversal.verdicts):
+        warnings.append(
+            f"{impossible:,} genomes cannot have come from {options.n} of these people. Check -n and the source."
+        )
+    data = {
+        "genomes": genomes,
+        "people_exposed": len(reversal.exposed_people),
+        "undecided_genomes": reversal.undecided_genomes,
+    }
+    return Outcome(data, f"{columns(rows)}\n{readings.reversal(reversal, source.size, source.unit)}", tuple(warnings))
+
+
+def verify(options: Namespace, console: Console) -> Outcome:
+    found = api.verify(
+        *inputs.source_and_synthetic(options, console.control), seed=options.seed, control=console.control
+    )
+    where = (
+        f"all {found.sites:,} sites" if found.exact else f"a sample of {found.sites_checked:,} of {found.sites:,} sites"
+    )
+    lines = [
+        "Passed." if found.passed else "FAILED.",
+        f"Unseen pairs: {found.unseen_pairs:,} (checked at {where})",
+        f"Copies: {found.copies:,} (checked at all sites)",
+        *([f"Sites that the source does not have: {found.foreign_sites:,}"] if found.foreign_sites else []),
+    ]
+    return Outcome(
+        asdict(found) | {"exact": found.exact, "passed": found.passed},
+        "\n".join(lines),
+        found.notes,
+        int(not found.passed),
+    )

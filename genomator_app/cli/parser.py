@@ -1,0 +1,268 @@
+"""The commands and their options."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from genomator_core.cohort.filters import Filters
+from genomator_core.errors import InputError, excerpt
+from genomator_core.reverse.exposure import ITERATIONS
+from genomator_core.tuning.sweep import ACCURACY, PRIVACY
+from genomator_core.version import __version__
+
+_STATUSES = (
+    "Exit status: 0 done; 1 a check failed; 2 bad input or usage; 3 the cohort asked for could not be generated."
+)
+_FILES = "VCF, BCF, .hapt (with its legend) or PLINK .bed; several files with the same people make one cohort"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when an option is added.
+        super().__init__(allow_abbrev=False, epilog=_STATUSES, **options)
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See {self.prog} --help.")
+
+
+def _list_of(kind: type) -> Callable[[str], list[Any]]:
+    def parse(text: str) -> list[Any]:
+        try:
+            return [kind(part) for part in text.split(",")]
+        except ValueError:
+            wanted = "whole numbers" if kind is int else "numbers"
+            raise argparse.ArgumentTypeError(f"'{excerpt(text)}' is not a list of {wanted} such as 1,2,3") from None
+
+    return parse
+
+
+def _cohort(parser: argparse.ArgumentParser, files: str = "+") -> None:
+    parser.add_argument("files", nargs=files, metavar="FILE", help=_FILES)
+    group, defaults = parser.add_argument_group("cohort"), Filters()
+    group.add_argument(
+        "--min-maf",
+        type=float,
+        default=defaults.min_maf,
+        metavar="F",
+        help="leave out rarer alleles (default %(default)s)",
+    )
+    group.add_argument(
+        "--max-missing",
+        type=float,
+        default=defaults.max_missing,
+        metavar="F",
+        help="leave out sites with a larger share of missing calls (default %(default)s)",
+    )
+    group.add_argument(
+        "--hwe",
+        type=float,
+        default=defaults.hwe,
+        metavar="P",
+        help="leave out sites with a lower Hardy-Weinberg p-value (default: off)",
+    )
+    group.add_argument(
+        "--keep-duplicates", action="store_true", help="keep sites that repeat an earlier one's position and alleles"
+    )
+    group.add_argument("--region", help="such as 15 or chr15:66185803-66547776; several with commas")
+    group.add_argument("--samples", metavar="LIST", help="the people to keep: a file of names, or names with commas")
+    group.add_argument("--haplotypes", action="store_true", help="count each haplotype as a person")
+    group.add_argument("--populations", metavar="TABLE", help="a CSV, TSV or 1000 Genomes panel of labels")
+    group.add_argument(
+        "--sample-column", metavar="COLUMN", help="that table's sample column, by name or number (default: found)"
+    )
+    group.add_argument("--label-column", metavar="COLUMN", help="that table's label column (default: found)")
+
+
+def _computing(parser: argparse.ArgumentParser, *, secret: bool = False, cluster: bool = False) -> None:
+    parser.add_argument(
+        "--seed", type=int, default=None if secret else 0, help=f"default: {'fresh and secret' if secret else 0}"
+    )
+    _workers(parser, cluster)
+
+
+def _workers(parser: argparse.ArgumentParser, cluster: bool) -> None:
+    parser.add_argument("--workers", type=int, metavar="W", help="threads (default: one to a core)")
+    if cluster:
+        parser.add_argument(
+            "--scheduler", metavar="ADDRESS", help="a Dask scheduler to use instead; genotypes travel to its workers"
+        )
+
+
+def _size(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-n", type=int, default=10, help="cluster size (default 10)")
+
+
+def _distance(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--min-distance",
+        type=int,
+        default=1,
+        metavar="D",
+        help="fewest alleles from any real person (default 1; 0 allows copies)",
+    )
+
+
+def _setting(parser: argparse.ArgumentParser, count: str) -> None:
+    _size(parser)
+    parser.add_argument("-z", type=float, default=0.0, help="privacy strength (default 0)")
+    _count(parser, count)
+    _distance(parser)
+    parser.add_argument(
+        "--min-separation",
+        type=int,
+        default=0,
+        metavar="D",
+        help="fewest alleles between synthetic genomes (default 0)",
+    )
+
+
+def _count(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument("--count", type=int, metavar="K", help=f"synthetic genomes (default: {default})")
+
+
+def _output(parser: argparse.ArgumentParser, name: str, meaning: str) -> None:
+    parser.add_argument("-o", "--output", required=True, metavar=name, help=meaning)
+    _force(parser)
+
+
+def _force(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace existing output")
+
+
+def _limits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--limit",
+        action="append",
+        default=[],
+        metavar="KEY=BOUND",
+        help="such as membership_auc=0.6 or exposure_risk=10%%; may be repeated",
+    )
+
+
+def build_parser() -> argparse.ArgumentParser:
+    main = _Parser(
+        prog="genomator-tuner", description="Choose how private and how accurate a synthetic genome cohort should be."
+    )
+    main.add_argument("--version", action="version", version=__version__)
+    main.add_argument("--json", action="store_true", help="print one JSON object")
+    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    half, vcf = "as many as the source half has people, up to 5000", "a name ending in .vcf, .vcf.gz or .bcf"
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        parser = commands.add_parser(name, help=purpose, description=purpose[0].upper() + purpose[1:] + ".")
+        parser.add_argument("--json", action="store_true", default=argparse.SUPPRESS, help="print one JSON object")
+        return parser
+
+    parser = command("serve", "open the dashboard")
+    _cohort(parser, "*")
+    _computing(parser)
+    parser.add_argument("--port", type=int, default=8501, metavar="P", help="default 8501")
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: this machine only)")
+    parser.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a name that browsers reach it by, such as a proxy's",
+    )
+    parser.add_argument("--data-dir", metavar="DIR", help="a folder whose files visitors may open")
+
+    _cohort(command("inspect", "say what a cohort holds and what was left out"))
+
+    parser = command("generate", "write a synthetic cohort")
+    _cohort(parser)
+    _output(parser, "OUT", vcf)
+    _setting(parser, "as many as there are people")
+    _computing(parser, secret=True, cluster=True)
+
+    parser = command("evaluate", "measure a setting, another generator, or a synthetic file")
+    _cohort(parser)
+    _setting(parser, half)
+    _computing(parser, cluster=True)
+    parser.add_argument("--method", choices=("genomator", "markov", "rbm"), default="genomator")
+    parser.add_argument("--window", type=int, default=10, help="the Markov chain's window (default 10)")
+    parser.add_argument("--hidden", type=int, default=100, help="the RBM's hidden units (default 100)")
+    parser.add_argument(
+        "--synthetic",
+        action="append",
+        metavar="S",
+        help="audit this cohort, made from FILE by any tool; repeat for several files",
+    )
+    parser.add_argument("--holdout", action="append", metavar="H", help="real people that the tool never saw")
+
+    parser = command("exposure", "measure exposure risk against Z")
+    _cohort(parser)
+    _size(parser)
+    _computing(parser)
+    parser.add_argument(
+        "--z-values", type=_list_of(float), default=[0, 1, 2, 3, 4, 6], metavar="LIST", help="default 0,1,2,3,4,6"
+    )
+    parser.add_argument("--iterations", type=int, default=ITERATIONS, metavar="I", help="default %(default)s")
+
+    parser = command("reverse", "name the real people whom each synthetic genome exposes")
+    _cohort(parser)
+    parser.add_argument("synthetic", metavar="SYNTHETIC")
+    _size(parser)
+    _computing(parser)
+    parser.add_argument(
+        "--seconds",
+        type=float,
+        default=30,
+        metavar="S",
+        help="time for the complete solvers, shared among the genomes (default 30)",
+    )
+
+    parser = command("sweep", "measure a grid of N and Z, and recommend a setting within limits")
+    _cohort(parser)
+    parser.add_argument(
+        "--n-values", type=_list_of(int), metavar="LIST", help="default: about six that suit the cohort"
+    )
+    parser.add_argument("--z-values", type=_list_of(float), metavar="LIST", help="default: about six")
+    _count(parser, half)
+    _distance(parser)
+    _computing(parser, cluster=True)
+    _limits(parser)
+    parser.add_argument(
+        "--accuracy",
+        default=ACCURACY,
+        metavar="KEY",
+        help="ranks settings, and is one axis of the Pareto front (default %(default)s)",
+    )
+    parser.add_argument("--privacy", default=PRIVACY, metavar="KEY", help="its other axis (default %(default)s)")
+    parser.add_argument("--csv", metavar="OUT", help="also write the points as CSV")
+    parser.add_argument("--save", metavar="OUT", help="save the exploration")
+    parser.add_argument("--exploration", metavar="SAVED", help="reuse a saved exploration's points, limits and pins")
+    _force(parser)
+
+    parser = command("release", "write a synthetic cohort with its report and its private record")
+    _cohort(parser)
+    _output(parser, "DIR", "a new folder")
+    _setting(parser, "as many as there are people")
+    _computing(parser, secret=True, cluster=True)
+    _limits(parser)
+    parser.add_argument(
+        "--exploration", metavar="SAVED", help="take limits and the alternatives considered from a saved exploration"
+    )
+    parser.add_argument("--notes", default="", metavar="TEXT", help="the meeting's notes, for the report")
+    parser.add_argument(
+        "--override",
+        default="",
+        metavar="REASON",
+        help="release in spite of broken limits; the report records the reason",
+    )
+
+    parser = command("verify", "check a synthetic file for unseen pairs and copies")
+    _cohort(parser)
+    parser.add_argument("synthetic", metavar="SYNTHETIC")
+    _computing(parser)
+
+    parser = command("remake", "make a release's genotypes again from its record and its source")
+    parser.add_argument("record", metavar="RECORD")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="the source")
+    _output(parser, "OUT", vcf)
+    _workers(parser, cluster=True)
+
+    parser = command("trace", "name the real people in a released genome's cluster")
+    parser.add_argument("record", metavar="RECORD")
+    parser.add_argument("genome", metavar="GENOME", help="such as SYN000001")
+    return main

@@ -1,0 +1,122 @@
+"""The commands that make genomes, or account for them: generate, release, remake and trace."""
+
+from argparse import Namespace
+from dataclasses import asdict
+
+from genomator_app import readings
+from genomator_app.cli import inputs
+from genomator_app.cli.console import Console, Outcome
+from genomator_app.cli.measure import metrics_json
+from genomator_core.api import write_cohort
+from genomator_core.cohort.formats.read import input_files, read_genotypes
+from genomator_core.cohort.formats.write import check_suffix
+from genomator_core.output import check_target
+from genomator_core.seeds import fresh_seed
+from genomator_core.tuning.bundle import Decision, check_folder, write_bundle
+from genomator_core.tuning.exploration import Exploration
+from genomator_core.tuning.record import Origin, Record
+from genomator_core.tuning.release import make_release
+from genomator_core.tuning.to_file import generate_file
+
+
+def _check_output(options: Namespace) -> list[str]:
+    protected = inputs.paths(options)
+    check_target(options.output, force=options.force, inputs=protected)
+    check_suffix(options.output)
+    return protected
+
+
+def generate(options: Namespace, console: Console) -> Outcome:
+    settings, workers, protected = inputs.settings(options), inputs.workers(options), _check_output(options)
+    cohort = inputs.cohort(options, console.control)
+    count, seed = (
+        cohort.size if options.count is None else options.count,
+        fresh_seed() if options.seed is None else options.seed,
+    )
+    made = generate_file(
+        cohort, settings, count, seed, options.output, workers, console.control, force=options.force, inputs=protected
+    )
+    data = {
+        "output": options.output,
+        "genomes": count,
+        "sites": len(cohort.sites),
+        "skipped": dict(cohort.skipped),
+        "seed": seed,
+        "failure_rate": made.failure_rate,
+        "under_represented": [cohort.samples[person] for person in made.under_represented],
+    }
+    text = (
+        f"Wrote {readings.counted(count, 'genome')} at {len(cohort.sites):,} sites to {options.output} ({settings.label}; "
+        f"{readings.share(made.failure_rate)} of first attempts failed).\nThe seed is {seed}. Keep it secret: with the cohort, it replays the run."
+    )
+    return Outcome(data, text, (*made.warnings(cohort), *cohort.notes))
+
+
+def release(options: Namespace, console: Console) -> Outcome:
+    from genomator_app.report.render import render_report  # plotly is slow to import
+
+    settings, workers, protected, control = (
+        inputs.settings(options),
+        inputs.workers(options),
+        inputs.paths(options),
+        console.control,
+    )
+    check_folder(options.output, force=options.force, inputs=protected)
+    saved = Exploration.load(options.exploration) if options.exploration else None
+    decision = Decision(inputs.limits(options, saved), options.notes, options.override)
+    cohort, warnings = inputs.cohort(options, control), []
+    if saved and saved.cohort_digest == cohort.digest:
+        decision = Decision(decision.limits, options.notes, options.override, saved.pins, saved.points, saved.count)
+    elif saved:
+        warnings.append(
+            "The saved exploration is of a different cohort: its limits apply, but its results are not in the report."
+        )
+    if not decision.limits:
+        warnings.append("No limits were set, so the release has passed none. Set them with --limit or --exploration.")
+
+    made = make_release(
+        cohort, settings, cohort.size if options.count is None else options.count, options.seed, workers, control
+    )
+    origin = Origin.of(input_files(options.files), inputs.filters(options))
+    write_bundle(options.output, made, origin, decision, render_report, control, force=options.force, inputs=protected)
+    checks = made.checks(decision.limits)
+    overridden = not all(check.passed for check in checks)
+    lines = [
+        *(["This release BREAKS its limits, which were overridden."] if overridden else []),
+        *(f"{'pass' if check.passed else 'FAIL'}  {check}" for check in checks),
+        *readings.released(made),
+        f"Share {options.output}/share. Keep {options.output}/private secret.",
+    ]
+    released = {
+        "copies": made.verification.copies,
+        "unseen_pairs": made.verification.unseen_pairs,
+        "people_exposed": len(made.reversal.exposed_people),
+        "genomes_examined": len(made.reversal.verdicts),
+        "undecided_genomes": made.reversal.undecided_genomes,
+    }
+    data = {
+        "output": options.output,
+        "genomes": made.synthetic.cohort.size,
+        "sites": len(cohort.sites),
+        "overridden": overridden,
+        "released": released,
+        "limits": [asdict(check.limit) | {"judged": check.judged, "passed": check.passed} for check in checks],
+        "metrics": metrics_json(made.rehearsal.evaluation.metrics) if made.rehearsal else None,
+    }
+    return Outcome(data, "\n".join(lines), (*warnings, *made.warnings))
+
+
+def remake(options: Namespace, console: Console) -> Outcome:
+    record, workers = Record.load(options.record), inputs.workers(options)
+    _check_output(options)
+    again = record.remake(read_genotypes(options.files, record.filters, console.control), workers, console.control)
+    write_cohort(again, options.output, force=options.force, control=console.control)
+    return Outcome(
+        {"output": options.output, "genomes": again.size},
+        f"Wrote {options.output}. Its genotypes match the release's digest.",
+    )
+
+
+def trace(options: Namespace, _: Console) -> Outcome:
+    cluster = Record.load(options.record).trace(options.genome)
+    return Outcome({"name": options.genome, "cluster": cluster}, "\n".join(cluster))

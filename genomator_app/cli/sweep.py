@@ -1,0 +1,104 @@
+"""The sweep command."""
+
+import os
+from argparse import Namespace
+from typing import Any
+
+from genomator_app.cli import inputs
+from genomator_app.cli.console import Console, Outcome, columns
+from genomator_app.cli.measure import metrics_json
+from genomator_core.engine.genomator import ENGINE_VERSION
+from genomator_core.errors import InputError
+from genomator_core.metrics.declarations import METRICS, metric_named
+from genomator_core.output import check_target, write_text
+from genomator_core.tuning.exploration import Exploration
+from genomator_core.tuning.limits import all_pass
+from genomator_core.tuning.recommendation import recommend
+from genomator_core.tuning.study import Study
+from genomator_core.tuning.sweep import as_csv, default_axes, grid, pareto_front, sweep_points
+
+
+def sweep(options: Namespace, console: Console) -> Outcome:
+    control, workers, protected = console.control, inputs.workers(options), inputs.paths(options)
+    axes = metric_named(options.accuracy).key, metric_named(options.privacy).key
+    targets = [
+        check_target(target, force=options.force, inputs=protected) for target in (options.csv, options.save) if target
+    ]
+    if len(set(map(os.path.realpath, targets))) < len(targets):
+        raise InputError("--csv and --save name the same file. Give each its own.")
+    saved = Exploration.load(options.exploration) if options.exploration else None
+    limits, pins = inputs.limits(options, saved), saved.pins if saved else ()
+    cohort = inputs.cohort(options, control)
+    study = Study.of(cohort, options.count, options.seed)
+    sizes, strengths = default_axes(study.source.size)
+    settings = grid(options.n_values or sizes, options.z_values or strengths, options.min_distance)
+
+    known, warnings = {}, list(cohort.notes)
+    if saved and saved.cohort_digest != cohort.digest:
+        warnings.append("The saved exploration is of a different cohort, so its results are not reused.")
+    elif saved and (saved.count, saved.seed, saved.preview, saved.engine) != (
+        study.count,
+        study.seed,
+        False,
+        ENGINE_VERSION,
+    ):
+        warnings.append(
+            f"The saved results ({saved.count} genomes, seed {saved.seed}) were measured in another way, so they are not reused."
+        )
+    elif saved:
+        known = {point.settings: point for point in saved.points}
+    points = list(sweep_points(study, settings, known, workers, control))
+    front = pareto_front(points, *axes)
+
+    shown = list(dict.fromkeys([*axes, *(limit.key for limit in limits), "exposure_risk", "failure_rate"]))
+    rows, entries = [["N", "Z", *(METRICS[key].name for key in shown), ""]], []
+    for point in points:
+        passes = all_pass(point.metrics, limits) if limits else None
+        marks = {
+            "cannot be met": not point.feasible,
+            "Pareto": point in front,
+            "within limits": passes,
+            "failure-prone": point.failure_prone,
+        }
+        figures = [METRICS[key].show_value(point.estimate(key)) for key in shown]
+        rows.append(
+            [str(point.settings.n), f"{point.settings.z:g}", *figures, ", ".join(mark for mark in marks if marks[mark])]
+        )
+        entry = {
+            "n": point.settings.n,
+            "z": point.settings.z,
+            "feasible": point.feasible,
+            "pareto": point in front,
+            "passes": passes,
+        }
+        entries.append(
+            entry
+            | {"metrics": metrics_json({key: point.estimate(key) for key in METRICS}), "warnings": list(point.warnings)}
+        )
+    data: dict[str, Any] = {"points": entries, "genomes": study.count}
+    lines = [columns(rows), f"With {study.count:,} synthetic genomes at each setting."]
+    if limits:
+        found = recommend(
+            points, limits, axes[0], lambda seed: Study.of(cohort, study.count, seed), study.seed, control
+        )
+        chosen = found.chosen and {"n": found.chosen.settings.n, "z": found.chosen.settings.z}
+        data |= {"recommended": chosen, "reasons": list(found.reasons)}
+        lines += [
+            f"Recommended: {found.chosen.settings.label}." if found.chosen else "No setting can be recommended.",
+            *found.reasons,
+        ]
+
+    if options.csv:
+        write_text(
+            options.csv,
+            as_csv(points, front, {pin.settings: pin.note for pin in pins}),
+            force=options.force,
+            inputs=protected,
+        )
+    if options.save:
+        every = tuple((known | {point.settings: point for point in points}).values())
+        exploration = Exploration(
+            cohort.digest, inputs.filters(options), study.count, study.seed, False, limits, pins, every
+        )
+        write_text(options.save, exploration.to_json(), force=options.force, inputs=protected)
+    return Outcome(data, "\n".join(lines), tuple(warnings))

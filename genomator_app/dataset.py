@@ -1,0 +1,84 @@
+"""A loaded cohort, with the filters and labels that the visitor has put on it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from genomator_core.cohort.assemble import refilter
+from genomator_core.cohort.bounds import Bounds
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.filters import KEEP_ALL, Filters
+from genomator_core.cohort.formats.files import InputFile
+from genomator_core.cohort.formats.labels import Labels, read_labels
+from genomator_core.cohort.formats.read import read_genotypes
+from genomator_core.cohort.split import halves
+from genomator_core.control import Control
+from genomator_core.errors import InputError, excerpt
+from genomator_core.tuning.record import Origin
+
+BROWSER_BOUNDS = Bounds(
+    bytes=20 * 10**9,
+    people=600_000,
+    sites=5_000_000,
+    genotypes=4 * 10**9,
+    way_round="Cut the file down with bcftools view, or start the dashboard on it with genomator-tuner serve FILE",
+)
+_DATA = Path(__file__).with_name("data")
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Each change gives a new dataset or raises, so a refusal leaves the old one whole."""
+
+    name: str
+    raw: Cohort  # before the filters, so that they can be loosened again
+    cohort: Cohort
+    origin: Origin
+    labels_file: InputFile | None = None
+    labels: Labels | None = None
+    fixed: Filters = KEEP_ALL  # the region and samples that `raw` was read with
+    simulated: bool = False
+
+    @staticmethod
+    def load(
+        files: Sequence[InputFile], filters: Filters, control: Control, bounds: Bounds = BROWSER_BOUNDS
+    ) -> "Dataset":
+        fixed = replace(KEEP_ALL, region=filters.region, samples=filters.samples)
+        raw = read_genotypes(files, fixed, control, bounds)
+        name = excerpt(files[0].name) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
+        return Dataset(name, raw, raw, Origin.of(files, fixed), fixed=fixed).filtered(filters, control)
+
+    @property
+    def filters(self) -> Filters:
+        return self.origin.filters
+
+    def filtered(self, filters: Filters, control: Control) -> "Dataset":
+        for name in ("region", "samples"):
+            if getattr(self.fixed, name) not in (None, getattr(filters, name)):
+                raise InputError(
+                    f"The server was started with --{name}, so that filter is fixed. Start it again to change it."
+                )
+        cohort = refilter(self.raw, filters, control)
+        if not len(cohort.sites):
+            reasons = ", ".join(f"{count:,} {reason}" for reason, count in cohort.skipped.items())
+            raise InputError(f"The filters leave no site ({reasons}). Loosen them, or use a file with more variation.")
+        halves(cohort, 0)  # refuses too few people
+        cohort = self.labels.attach(cohort) if self.labels else cohort
+        return replace(self, cohort=cohort, origin=replace(self.origin, filters=filters))
+
+    def labelled(
+        self, file: InputFile, sample_column: int | str | None = None, label_column: int | str | None = None
+    ) -> "Dataset":
+        labels = read_labels(file, self.raw, sample_column, label_column)
+        outdated = self.labels.notes if self.labels else ()
+        bare = replace(self.cohort, notes=tuple(note for note in self.cohort.notes if note not in outdated))
+        return replace(self, cohort=labels.attach(bare), labels_file=file, labels=labels)
+
+
+@cache
+def built_in() -> Dataset:
+    dataset = Dataset.load([InputFile.of(_DATA / "simulated.vcf.gz")], Filters(), Control(), Bounds())
+    return replace(
+        dataset.labelled(InputFile.of(_DATA / "simulated-populations.csv")), name="Simulated cohort", simulated=True
+    )

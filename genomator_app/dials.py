@@ -1,0 +1,113 @@
+"""The settings that every page shares, their limits, and their form in a URL."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from genomator_core.engine.genomator import Genomator
+from genomator_core.errors import InputError, excerpt, require_range
+
+
+@dataclass(frozen=True)
+class Dial:
+    label: str
+    low: float
+    high: float
+    step: float
+    help: str
+
+
+DIALS = {
+    "n": Dial(
+        "Cluster size N",
+        2,
+        200,
+        1,
+        "How many similar real people each synthetic genome is made from. More people blur any one of them.",
+    ),
+    "z": Dial(
+        "Privacy strength Z",
+        0.0,
+        20.0,
+        0.25,
+        "Pairs of alleles that few of the cluster have are forbidden, up to Z people. A higher Z needs a higher N.",
+    ),
+    "count": Dial("Number of genomes", 1, 5000, 100, "Leakage grows with the number of genomes."),
+    "seed": Dial(
+        "Seed",
+        0,
+        999_999_999,
+        1,
+        "Chooses the split into source and holdout, and every random draw. A release uses its own secret seed.",
+    ),
+    "min_distance": Dial(
+        "Minimum distance",
+        0,
+        500,
+        1,
+        "The fewest alleles by which a genome must differ from every real person. 0 allows copies.",
+    ),
+}
+
+# Chosen from sweeps of three cohorts; docs/figures.md has their figures.
+PRESETS = {
+    "Faithful": (10, 0.0, "Closest to the real data, and the easiest to attack."),
+    "Balanced": (60, 3.0, "Most of the fall in risk, for a moderate loss of accuracy."),
+    "Guarded": (150, 10.0, "Hardest to attack; it blurs ancestry and loses rare alleles."),
+}
+
+
+@dataclass(frozen=True)
+class Dials:
+    n: int = 10
+    z: float = 0.0
+    count: int = 500
+    seed: int = 0
+    min_distance: int = 1
+
+    @property
+    def settings(self) -> Genomator:
+        return Genomator(self.n, self.z, self.min_distance)
+
+    def as_query(self) -> dict[str, str]:
+        return {name: f"{getattr(self, name):.10g}" for name in DIALS}
+
+    def updated(self, values: Mapping[str, object]) -> tuple["Dials", list[str]]:
+        """These dials with the values that are usable, and a message for each that is not."""
+        dials, refusals = self, []
+        for name in DIALS.keys() & values.keys():
+            dial = DIALS[name]
+            try:
+                number = _number(dial, values[name])
+                dials = replace(dials, **{name: number if name == "z" else int(number)})  # type: ignore[arg-type]
+            except InputError as error:
+                refusals.append(
+                    f"{error} It stays at {getattr(dials, name):.10g}. The command line takes wider ranges."
+                )
+        return dials, sorted(refusals)
+
+
+def _number(dial: Dial, value: object) -> float:
+    try:
+        number = float(str(value))
+    except ValueError:
+        raise InputError(
+            f"{dial.label} is '{excerpt(value, 20)}'. Give a number from {dial.low:,} to {dial.high:,}."
+        ) from None
+    require_range(
+        dial.label,
+        int(number) if number.is_integer() else number,
+        dial.low,
+        dial.high,
+        whole=isinstance(dial.step, int),
+    )
+    return number + 0.0  # -0.0 becomes 0.0
+
+
+def parse_values(name: str, text: str) -> list[float]:
+    """A typed list of values for one dial."""
+    values = [_number(DIALS[name], part) for part in text.replace(",", " ").replace(";", " ").split()]
+    if not 0 < len(set(values)) <= 12:
+        raise InputError(
+            f"Give from 1 to 12 values for {DIALS[name].label}, with commas between. The command line takes more."
+        )
+    return values

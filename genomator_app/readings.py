@@ -1,0 +1,150 @@
+"""Results in plain words, for people who are not geneticists."""
+
+import numpy as np
+
+from genomator_core.estimate import Estimate
+from genomator_core.metrics.copies import Copies
+from genomator_core.metrics.declarations import METRICS
+from genomator_core.metrics.frequencies import Frequencies
+from genomator_core.metrics.ld import Ld
+from genomator_core.metrics.membership import Membership
+from genomator_core.metrics.pca import Pca
+from genomator_core.metrics.populations import Shares
+from genomator_core.metrics.tuples import Tuples
+from genomator_core.reverse.exposure import Exposure
+from genomator_core.reverse.reversal import Reversal
+from genomator_core.tuning.release import Release
+
+share = METRICS["copy_rate"].show
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def _against_real(estimate: Estimate) -> str:
+    """The ending of a sentence that sets a distance or an error beside the real people's."""
+    if estimate.value is None or not estimate.baseline:
+        return ""
+    ratio = estimate.value / estimate.baseline
+    if ratio <= 1.25:
+        return "no more than about what separates two groups of real people"
+    return f"{ratio:.{0 if ratio >= 10 else 1}f} times what separates two groups of real people"
+
+
+def pca(result: Pca) -> str:
+    distance = METRICS["pca_wasserstein"].show(result.distance.value)
+    if comparison := _against_real(result.distance):
+        return f"On this map of ancestry the synthetic genomes are {distance} from the real people, {comparison}."
+    return f"On this map of ancestry the synthetic genomes are {distance} from the real people."
+
+
+def ld(result: Ld) -> str:
+    if result.error.value is None:
+        return result.error.note
+    error, comparison = METRICS["ld_error_percent"].show(result.error.value), _against_real(result.error)
+    return f"The links between sites come out with an error of {error}{f', {comparison}' if comparison else ''}."
+
+
+def _rate(estimate: Estimate) -> str:
+    if estimate.value is None:
+        return "an unmeasurable share"
+    return share(estimate.value) if estimate.value else f"under {share(estimate.high)}"
+
+
+def tuples(result: Tuples) -> str:
+    return (
+        f"{counted(result.genomes, 'genome')} reveal {_rate(result.private)} of the allele combinations that single "
+        f"out one real person, and invent {_rate(result.fictitious)} of those that nobody has."
+    )
+
+
+def exposure(result: Exposure) -> str:
+    if not result.genomes:
+        return f"No genome can be made at Z = {result.z:g} with this N."
+    if result.undecided:
+        return (
+            f"Of {result.genomes} test genomes, {result.exposed} provably give away someone who was used, and "
+            f"{result.undecided} more could not be cleared, so they count as exposing."
+        )
+    if result.exposed:
+        return f"Of {result.genomes} test genomes, {result.exposed} let someone who holds all the real data prove that a person was used."
+    return f"None of {result.genomes} test genomes proves that a person was used, which alone is not privacy: see Membership AUC."
+
+
+def membership(result: Membership) -> str:
+    auc, hits = result.auc, result.hit_rate
+    return (
+        f"Asked which of two people took part, an attacker is right {auc.value:.0%} of the time (a coin gets 50%), "
+        f"and identifies {share(hits.value)} of participants while wrongly accusing 1% of outsiders."
+    )
+
+
+def copies(result: Copies) -> str:
+    found = int(np.sum(result.distances == 0))
+    opening = (
+        f"{counted(found, 'genome is a copy', 'genomes are copies')} of real people" if found else "No genome is a copy"
+    )
+    return (
+        f"{opening}. The nearest differs from a real person by {counted(round(result.distances.min()), 'allele')} and a "
+        f"typical one by {np.median(result.distances):,.0f}; real people typically differ from their nearest by "
+        f"{np.median(result.real_distances):,.0f}."
+    )
+
+
+def reversal(result: Reversal, people: int, unit: str) -> str:
+    genomes, exposed = len(result.verdicts), len(result.exposed_people)
+    sentence = (
+        f"{result.exposing_genomes:,} of {counted(genomes, 'genome')} provably expose someone, in all {exposed:,} of "
+        f"{people:,} real {unit}."
+    )
+    if result.undecided_genomes:
+        sentence += f" {counted(result.undecided_genomes, 'more genome is', 'more genomes are')} undecided, which does not mean safe."
+    if not result.all_sites:
+        sentence += f" Only {len(result.sites):,} sites were examined, so there may be more."
+    return sentence
+
+
+def frequencies(result: Frequencies) -> str:
+    if result.correlation.value is None:
+        return result.correlation.note
+    return (
+        f"Allele frequencies follow the real ones with a correlation of {result.correlation.value:.3f} (1 is perfect)."
+    )
+
+
+def diversity(result: Frequencies) -> str:
+    real, made, parts = result.real_diversity, result.synthetic_diversity, []
+    if made.rare_lost is not None:
+        parts.append(
+            f"{share(made.rare_lost)} of rare alleles (under 5%) are lost, against {share(real.rare_lost)} in a real sample."
+        )
+    parts.append(
+        f"Heterozygosity is {share(made.heterozygosity)}, against {share(real.heterozygosity)} in real people."
+    )
+    return " ".join(parts)
+
+
+def shares(result: Shares) -> str:
+    gaps = {name: (result.synthetic[name].value or 0) - (real.value or 0) for name, real in result.real.items()}
+    name = max(gaps, key=lambda label: abs(gaps[label]))
+    sentence = f"The largest shift is in {name}: {share(result.synthetic[name].value)} of genomes, against {share(result.real[name].value)} of real people."
+    if result.agreement is not None:
+        sentence += f" This projection gives {result.agreement:.0%} of real people their own label."
+    return sentence
+
+
+def released(release: Release) -> list[str]:
+    """What was measured on the released genomes themselves."""
+    checked, source, examined = release.verification, release.source, len(release.reversal.verdicts)
+    where = "at all sites" if checked.exact else f"at a sample of {checked.sites_checked:,} sites"
+    part = (
+        f" The other {release.synthetic.cohort.size - examined:,} genomes were not examined."
+        if examined < release.synthetic.cohort.size
+        else ""
+    )
+    return [
+        copies(release.copies),
+        f"An independent check {where} found {counted(checked.unseen_pairs, 'pair')} of alleles that no real person has.",
+        f"To an attacker who holds all the real data, {reversal(release.reversal, source.size, source.unit)}{part}",
+    ]

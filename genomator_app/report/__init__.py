@@ -1,0 +1,3 @@
+"""The review report."""
+
+__all__: list[str] = []

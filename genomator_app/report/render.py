@@ -1,0 +1,151 @@
+"""The report: one HTML file that needs no network and holds aggregates only."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+from plotly.graph_objects import Figure
+from plotly.io import to_json
+from plotly.offline import get_plotlyjs
+
+from genomator_app import markup, readings
+from genomator_app.charts.combinations import trail_chart
+from genomator_app.charts.exposure import exposure_chart
+from genomator_app.charts.frequencies import spectrum_chart
+from genomator_app.charts.linkage import ld_chart
+from genomator_app.charts.nearness import distances_chart, roc_chart
+from genomator_app.charts.structure import SMALLEST_CELL, pca_density_chart
+from genomator_app.charts.tradeoff import tradeoff_chart
+from genomator_core.control import Control
+from genomator_core.metrics.declarations import METRICS
+from genomator_core.tuning.bundle import Decision
+from genomator_core.tuning.limits import all_pass
+from genomator_core.tuning.recommendation import passing
+from genomator_core.tuning.release import Rehearsal, Release
+from genomator_core.tuning.sweep import ACCURACY, PRIVACY, pareto_front
+from genomator_core.version import __version__
+
+_FOLDER = Path(__file__).parent
+_ALTERNATIVE_COLUMNS = ("ld_error_percent", "membership_auc", "exposure_risk")
+_UNPINNED_ALTERNATIVES = 4
+_CHART_SIZE = {"width": 680, "height": 235}
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    question: str
+    reading: str
+    figure: Figure
+
+    @property
+    def json(self) -> Markup:
+        self.figure.layout.update(_CHART_SIZE)
+        return Markup(to_json(self.figure, validate=False).replace("<", "\\u003c"))
+
+
+def _without_names(text: str, release: Release) -> str:
+    """Free text with the cohort's sample names taken out. Plain numbers are left alone."""
+    names = {
+        name
+        for name in (*release.source.samples, *(release.source.owners or ()))
+        if name in text and not name.isdigit()
+    }
+    for name in sorted(names, key=len, reverse=True):
+        text = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", "[name removed]", text)
+    return text
+
+
+def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]:
+    trial, control, settings = rehearsal.trial, Control(), release.settings
+    pca, ld, tuples, frequencies = (
+        trial.pca(control),
+        trial.ld(control),
+        trial.tuples(control),
+        trial.frequencies(control),
+    )
+    exposure = next(point.exposure for point in rehearsal.curve if point.exposure.z == settings.z)
+    spectra = frequencies.real_diversity.spectrum, frequencies.synthetic_diversity.spectrum
+    exhibits = [
+        Exhibit(
+            "Can anyone prove who was used?", readings.exposure(exposure), exposure_chart(rehearsal.curve, settings.z)
+        ),
+        Exhibit(
+            "Does it reveal or invent rare combinations?",
+            readings.tuples(tuples),
+            trail_chart([(settings.label, tuples.private, tuples.fictitious)]),
+        ),
+        Exhibit(
+            "Does it look like the real populations?",
+            f"{readings.pca(pca)} Cells of fewer than {SMALLEST_CELL} are left empty.",
+            pca_density_chart(pca),
+        ),
+        Exhibit("Are the links between sites kept?", readings.ld(ld), ld_chart(ld)),
+        Exhibit("Is diversity lost?", readings.diversity(frequencies), spectrum_chart(*spectra)),
+    ]
+    if attack := trial.membership(control):
+        exhibits.insert(
+            0, Exhibit("Can an attacker tell who took part?", readings.membership(attack), roc_chart(attack))
+        )
+    return exhibits
+
+
+def _alternatives(release: Release, decision: Decision) -> Markup | None:
+    """The pinned settings, and then the best of the rest."""
+    points, notes = (
+        {point.settings: point for point in decision.alternatives},
+        {pin.settings: pin.note for pin in decision.pins},
+    )
+    ranked = [*passing(decision.alternatives, decision.limits, ACCURACY)[:2], *pareto_front(decision.alternatives)]
+    others = list(dict.fromkeys(point.settings for point in ranked if point.settings not in notes))
+    rows = []
+    for settings in [*notes, *others[: max(_UNPINNED_ALTERNATIVES - len(notes), 0)]]:
+        point = points.get(settings)
+        figures = [METRICS[key].show_value(point.estimate(key)) if point else "n/a" for key in _ALTERNATIVE_COLUMNS]
+        verdict = "not measured" if not point else "yes" if all_pass(point.metrics, decision.limits) else "no"
+        chosen = " (chosen)" if settings == release.settings else ""
+        rows.append((settings.label + chosen, *figures, verdict, _without_names(notes.get(settings, ""), release)))
+    head = ("Setting", *(METRICS[key].name for key in _ALTERNATIVE_COLUMNS), "Within limits", "Note")
+    return markup.table(head, rows) if rows else None
+
+
+def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
+    checks, rehearsal = release.checks(decision.limits), release.rehearsal
+    attack = rehearsal.trial.membership(Control()) if rehearsal else None
+    landscape = None
+    if pareto_front(decision.alternatives):
+        figure = tradeoff_chart(decision.alternatives, ACCURACY, PRIVACY, release.settings, decision.limits)
+        landscape = Exhibit(
+            "What else was possible?", "Each mark is a setting that was tried before the release.", figure
+        )
+    environment = Environment(
+        loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    return environment.get_template("report.html").render(
+        version=__version__,
+        date=datetime.now(UTC).date().isoformat(),
+        styles=Markup((_FOLDER.parent / "shared.css").read_text() + (_FOLDER / "report.css").read_text()),
+        plotly=Markup(get_plotlyjs()),
+        markup=markup,
+        metrics=METRICS.values(),
+        release=release,
+        sha256=vcf_sha256,
+        checks=checks,
+        broken=[f"{check}." for check in checks if not check.passed],
+        override=_without_names(decision.override, release),
+        notes=_without_names(decision.notes, release),
+        warnings=[_without_names(warning, release) for warning in release.warnings],
+        released=readings.released(release),
+        membership=readings.membership(attack) if attack else "",
+        alternatives=_alternatives(release, decision),
+        decision=decision,
+        nearness=Exhibit(
+            "How near do the released genomes come to real people?",
+            f"Bars of fewer than {SMALLEST_CELL} real people are left out.",
+            distances_chart(release.copies, SMALLEST_CELL),
+        ),
+        exhibits=_rehearsal_exhibits(release, rehearsal) if rehearsal else [],
+        landscape=landscape,
+    )

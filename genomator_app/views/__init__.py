@@ -1,0 +1,3 @@
+"""What the pages are made of."""
+
+__all__: list[str] = []

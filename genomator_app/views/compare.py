@@ -1,0 +1,104 @@
+"""Other generators, beside Genomator."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from genomator_app import markup
+from genomator_app.charts.tradeoff import Measured, tradeoff_chart
+from genomator_app.jobs import Job
+from genomator_app.views.board import Board, explain, plot, say
+from genomator_app.views.limits import choose_metric
+from genomator_app.views.privacy import known_points, landmarks
+from genomator_app.workspace import Workspace
+from genomator_core.baselines.markov import Markov
+from genomator_core.baselines.rbm import Rbm
+from genomator_core.control import Control
+from genomator_core.engine.synthetic import Generator
+from genomator_core.metrics.declarations import METRICS, keys_of
+from genomator_core.tuning.sweep import ACCURACY, PRIVACY
+
+_WINDOWS = (2, 5, 10, 20, 50, 100, 200)
+_HIDDEN = (50, 100, 200, 500)
+_COLUMNS = ("ld_error_percent", "pca_wasserstein", "fictitious_rate", "private_rate", "membership_auc", "copy_rate")
+
+
+def _measure(workspace: Workspace, generator: Generator, control: Control) -> Measured:
+    return generator.label, workspace.trial(generator).evaluation(control).metrics
+
+
+def _in_turn(board: Board, generators: Sequence[Generator]) -> tuple[list[Measured], bool]:
+    """Measure one generator at a time. Returns those done so far, and whether that is all of them."""
+    workspace, done = board.visitor.workspace, []
+    for generator in generators:
+        job: Job[Measured] = workspace.jobs.start(("rival", generator), partial(_measure, workspace, generator))
+        if not job.done:
+            board.follow(job)
+            return done, False
+        if error := job.future.exception():
+            say("bad", explain(error))
+        else:
+            done.append(job.future.result())
+    return done, True
+
+
+def _best(name: str, measured: Sequence[Measured], accuracy: str, privacy: str) -> str:
+    across, up = METRICS[accuracy], METRICS[privacy]
+    scored = [
+        (value, text, metrics)
+        for text, metrics in measured
+        if accuracy in metrics and (value := metrics[accuracy].value) is not None
+    ]
+    if not scored:
+        return ""
+    value, text, metrics = min(scored, key=lambda entry: across.cost(entry[0]))
+    return f"{name} at its most accurate ({text}): {across.name} {across.show(value)}, {up.name} {up.show(metrics[privacy].value)}."
+
+
+def generators(board: Board) -> None:
+    visitor, top = board.visitor, st.container()
+    columns = st.columns([2, 2, 3, 2])
+    with columns[0]:
+        accuracy = choose_metric("Accuracy", keys_of("accuracy"), ACCURACY, "compare_accuracy")
+    with columns[1]:
+        privacy = choose_metric(
+            "Privacy", [key for key in keys_of("privacy") if key != "exposure_risk"], PRIVACY, "compare_privacy"
+        )
+    windows = columns[2].multiselect(
+        "Markov windows", _WINDOWS, [5, 10, 20, 100], key="windows", persist_state="session"
+    )
+    hidden = columns[3].multiselect("RBM hidden units", _HIDDEN, [100], key="hidden", persist_state="session")
+
+    sweep = visitor.workspace.sweep(landmarks(visitor))
+    board.follow(sweep)
+    points = [point for point in known_points(visitor, []) if point.feasible]
+    (chains, chains_done), (machines, machines_done) = (
+        _in_turn(board, [Markov(size) for size in sorted(windows)]),
+        _in_turn(board, [Rbm(size) for size in sorted(hidden)]),
+    )
+    own = [(point.settings.label, point.metrics) for point in points]
+    rivals = {"Markov chain": chains, "RBM": machines}
+    with top:
+        lines = [
+            line
+            for name, measured in {"Genomator": own, **rivals}.items()
+            if (line := _best(name, measured, accuracy, privacy))
+        ]
+        waiting = (
+            []
+            if chains_done and machines_done and sweep.done
+            else ["Computing… more results are on their way. The RBM takes longest."]
+        )
+        say("answer", *lines, *waiting)
+    plot(tradeoff_chart(points, accuracy, privacy, visitor.settings, rivals=rivals), "rivals")
+    current = [entry for entry in own if entry[0] == visitor.settings.label]
+    rows = [
+        (f"{name}, {text}", *(METRICS[key].show(metrics[key].value) for key in _COLUMNS))
+        for name, measured in {"Genomator": current, **rivals}.items()
+        for text, metrics in measured
+    ]
+    st.html(markup.table(("Generator", *(markup.term(METRICS[key]) for key in _COLUMNS)), rows))
+    st.caption(
+        "All are made from the same source and measured by the same code. The RBM is trained for seconds; a well-trained one does better."
+    )

@@ -1,0 +1,221 @@
+"""The Data page: files, labels and filters."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import streamlit as st
+
+from genomator_app import markup, readings
+from genomator_app.charts.frequencies import spectrum_chart
+from genomator_app.dataset import Dataset, built_in
+from genomator_app.hosting import HOSTING
+from genomator_app.views import sidebar
+from genomator_app.views.board import Board, explain, plot, progress_text, say, title
+from genomator_app.views.uploads import take_server_files, take_upload
+from genomator_app.visitor import Visitor
+from genomator_core.cohort.filters import Filters
+from genomator_core.cohort.formats.labels import parse_sample_list
+from genomator_core.cohort.summary import Summary, size_warning
+from genomator_core.control import Control
+from genomator_core.errors import InputError
+
+_CHANGE = "dataset"
+_MOST_NAMES = 30
+
+
+def _change(visitor: Visitor, work: Callable[[Control], Dataset]) -> None:
+    visitor.errand(_CHANGE, object(), work)
+    st.rerun()
+
+
+def adopt_change(visitor: Visitor) -> None:
+    """Take up a dataset that has finished loading. Every page does this, in case the visitor moved on."""
+    if _CHANGE in visitor.errands and (job := visitor.errands[_CHANGE][1]).succeeded:
+        visitor.use(job.future.result())
+
+
+def status(board: Board) -> None:
+    visitor = board.visitor
+    with st.container():
+        if _CHANGE not in visitor.errands:
+            return
+        job = visitor.errands[_CHANGE][1]
+        if not job.done:
+            _, done, total = job.progress
+            st.progress(min(done / total, 1.0) if total else 0.0, progress_text(job) or "Reading")
+            st.button("Cancel", on_click=visitor.drop_errand, args=(_CHANGE,))
+            board.follow(job)
+        elif error := job.future.exception():
+            say("bad", explain(error), f"You still have {visitor.dataset.name}, as it was.", lead="Refused.")
+        else:
+            st.rerun()
+
+
+def overview(board: Board) -> None:
+    visitor, cohort = board.visitor, board.visitor.dataset.cohort
+
+    def draw(summary: Summary) -> None:
+        phased = "n/a" if summary.phased_share is None else {0: "No", 1: "Yes"}.get(summary.phased_share, "Partly")  # type: ignore[call-overload]
+        facts = [
+            markup.card(cohort.unit.capitalize(), f"{summary.samples:,}"),
+            markup.card("Sites", f"{summary.sites:,}", f"{summary.multi_allelic:,} multi-allelic"),
+            markup.card("Sites left out", f"{sum(summary.skipped.values()):,}"),
+            markup.card("Ploidy", summary.ploidy.capitalize()),
+            markup.card(
+                "Phased", phased, f"{readings.share(summary.phased_share)} of sites" if phased == "Partly" else ""
+            ),
+            markup.card("Missing calls", readings.share(summary.missing_share)),
+        ]
+        st.html(markup.cards(facts))
+        crowded = size_warning(visitor.workspace.study.source.size, visitor.dials.n, cohort.unit)
+        say("warning", *([crowded] if crowded else []), *summary.warnings)
+
+    simulated = " It was simulated with msprime: nobody in it is real." if visitor.dataset.simulated else ""
+    say("answer", f"is the cohort on every page.{simulated}", lead=visitor.dataset.name)
+    board.panel("overview", "", visitor.summary(), draw, border=False)
+
+
+def genotype_files(board: Board) -> None:
+    visitor = board.visitor
+    with st.container(border=True):
+        title("Which genotypes?")
+        formats = "VCF (plain or compressed), BCF, .hapt with its legend, or PLINK .bed, .bim and .fam"
+        files = take_upload(
+            formats,
+            "genotypes",
+            several=True,
+            help="Choose together all the files that make one cohort, such as one for each chromosome.",
+        )
+        try:
+            files = files or take_server_files("Or files on the server", "genotypes")
+        except InputError as error:
+            say("bad", str(error))
+        if files:
+            _change(visitor, lambda control: Dataset.load(files, Filters(), control))
+        st.caption("Files are read on the machine that runs this page, and go nowhere else.")
+        with st.container(horizontal=True):
+            if not visitor.dataset.simulated:
+                st.button("Back to the simulated cohort", on_click=lambda: visitor.use(built_in()))
+            if HOSTING.dataset and visitor.dataset.raw is not HOSTING.dataset.raw:
+                st.button("Back to the served cohort", on_click=visitor.use, args=(HOSTING.dataset,))
+
+
+def label_file(board: Board) -> None:
+    visitor, dataset = board.visitor, board.visitor.dataset
+    with st.container(border=True):
+        title("Which populations?")
+        files = take_upload(
+            "Optional: a CSV, TSV or 1000 Genomes panel of samples and labels",
+            "labels",
+            several=False,
+            most_megabytes=100,
+        )
+        try:
+            files = files or take_server_files("Or a table on the server", "labels")
+        except InputError as error:
+            say("bad", str(error))
+        if files:
+            _change(visitor, lambda _: dataset.labelled(files[0]))
+        labels, file = dataset.labels, dataset.labels_file
+        if not labels or not file:
+            return
+        choices = []
+        for place, text, index in zip(
+            st.columns(2), ("Sample column", "Label column"), (labels.sample_column, labels.label_column), strict=True
+        ):
+            options = range(len(labels.columns))
+            choices.append(
+                place.selectbox(
+                    text,
+                    options,
+                    index,
+                    lambda column: f"{column + 1}. {labels.columns[column]}",
+                    key=f"{text}_{visitor.edition}",
+                )
+            )
+        if choices != [labels.sample_column, labels.label_column]:
+            visitor.edition += 1
+            _change(visitor, lambda _: dataset.labelled(file, *choices))
+        say("quiet", f"{len(labels.by_person):,} samples are labelled. {' '.join(labels.notes)}")
+        if labels.notes:
+            sidebar.names_toggle(visitor)
+            for text, names in (
+                ("Rows that match no sample", labels.unmatched_rows),
+                ("Samples with no label", labels.unlabelled),
+            ):
+                if names and visitor.show_names:
+                    say("quiet", ", ".join(names[:_MOST_NAMES]) + " …" * (len(names) > _MOST_NAMES), lead=f"{text}:")
+
+
+def filters(visitor: Visitor) -> None:
+    dataset, now = visitor.dataset, visitor.dataset.filters
+    with st.form(f"filters_{visitor.edition}"):
+        title("Which sites and people?")
+        first, second, third = st.columns(3)
+        min_maf = first.number_input(
+            "Least minor allele frequency",
+            0.0,
+            0.5,
+            float(now.min_maf),
+            0.01,
+            "%g",
+            help="The list of sites tells that someone carries each allele, so rare ones are left out.",
+        )
+        max_missing = second.number_input(
+            "Largest share of missing calls", 0.0, 1.0, float(now.max_missing), 0.05, "%g"
+        )
+        hwe = third.number_input(
+            "Hardy-Weinberg threshold (0 is off)",
+            0.0,
+            1.0,
+            float(now.hwe),
+            1e-6,
+            "%g",
+            help="Leaves out sites with a lower p-value. In a cohort of several populations, many sound sites fail it.",
+        )
+        region = first.text_input("Region", now.region or "", 2000, placeholder="chr15:66185803-66547776")
+        # The names in force are not shown back: the page may be on a projector.
+        hint = (
+            f"{len(now.samples):,} chosen; paste a list to replace them"
+            if now.samples
+            else "Everyone; paste names to choose"
+        )
+        names = second.text_area("Samples to keep", max_chars=5_000_000, placeholder=hint, height=68)
+        duplicates = third.checkbox("Keep duplicate sites", now.keep_duplicates)
+        haplotypes = third.checkbox("Count each haplotype as a person", now.haplotypes)
+        everyone = bool(now.samples) and second.checkbox("Keep everyone again")
+        if st.form_submit_button("Apply filters"):
+
+            def work(control: Control) -> Dataset:
+                samples = None if everyone else parse_sample_list(names.splitlines()) or now.samples
+                chosen = replace(now, min_maf=min_maf, max_missing=max_missing, hwe=hwe, region=region.strip() or None)
+                return dataset.filtered(
+                    replace(chosen, samples=samples, keep_duplicates=duplicates, haplotypes=haplotypes), control
+                )
+
+            _change(visitor, work)
+
+
+def spectrum(board: Board) -> None:
+    board.panel(
+        "spectrum",
+        "How common are the alleles?",
+        board.visitor.summary(),
+        lambda summary: plot(spectrum_chart(summary.spectrum), "spectrum"),
+    )
+
+
+def tallies(board: Board) -> None:
+    def draw(summary: Summary) -> None:
+        st.html(
+            markup.table(
+                ("Reason", "Sites"),
+                [(reason[0].upper() + reason[1:], f"{count:,}") for reason, count in summary.skipped.items()]
+                or [("Nothing", 0)],
+            )
+        )
+        if summary.populations:
+            rows = [(name, f"{count:,}") for name, count in list(summary.populations.items())[:100]]
+            st.html(markup.table(("Population", "People"), rows, "gt-scroll"))
+
+    board.panel("tallies", "What was left out, and who is in?", board.visitor.summary(), draw)

@@ -1,0 +1,68 @@
+"""What a page says before its panels: previews, failures, and a way out of a setting that cannot be met."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from genomator_app.dials import DIALS
+from genomator_app.views.board import Board, say
+from genomator_core.cohort.summary import size_warning
+from genomator_core.control import Control
+from genomator_core.engine.genomator import Genomator
+from genomator_core.errors import InfeasibleError
+from genomator_core.tuning.nearby import nearby_setting
+from genomator_core.tuning.trial import Trial
+
+
+@dataclass(frozen=True)
+class Outcome:
+    warnings: tuple[str, ...] = ()
+    refusal: str = ""
+
+
+def _try(trial: Trial, control: Control) -> Outcome:
+    try:
+        return Outcome(trial.synthetic(control).warnings)
+    except InfeasibleError as error:
+        return Outcome(refusal=str(error))
+
+
+def preview_note(board: Board) -> None:
+    with st.container():
+        if note := board.visitor.workspace.study.note:
+            say("quiet", note)
+
+
+def draw(board: Board) -> None:
+    visitor, settings, study = board.visitor, board.visitor.settings, board.visitor.workspace.study
+    preview_note(board)
+
+    def offer(nearby: Genomator | None) -> None:
+        if nearby is None:
+            say(
+                "warning",
+                "No nearby setting worked either. The cohort may have too few people or sites, or allow only copies.",
+            )
+        else:
+            distance = (
+                "" if nearby.min_distance == settings.min_distance else f", minimum distance {nearby.min_distance}"
+            )
+            st.button(
+                f"Use {nearby.label}{distance}, which was tried and works",
+                type="primary",
+                on_click=visitor.choose,
+                args=(nearby,),
+            )
+
+    def show(outcome: Outcome) -> None:
+        if outcome.refusal:
+            say("bad", outcome.refusal, lead="This setting cannot be met.")
+            job = visitor.measure(
+                "nearby", lambda _, control: nearby_setting(study, settings, int(DIALS["n"].high), control)
+            )
+            board.panel("nearby", "", job, offer, border=False)
+        else:
+            crowded = size_warning(study.source.size, settings.n, study.source.unit)
+            say("warning", *outcome.warnings, *([crowded] if crowded else []))
+
+    board.panel("feasibility", "", visitor.measure("feasibility", _try), show, border=False)

@@ -1,0 +1,158 @@
+"""The Map page: the sweep, its two charts and the recommendation."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from genomator_app import markup
+from genomator_app.charts.tradeoff import map_chart, tradeoff_chart
+from genomator_app.dials import parse_values
+from genomator_app.jobs import Job
+from genomator_app.views.board import Board, explain, plot, say, title
+from genomator_app.views.limits import choose_metric
+from genomator_app.visitor import Visitor
+from genomator_core.engine.genomator import Genomator
+from genomator_core.errors import InputError
+from genomator_core.metrics.declarations import METRICS, keys_of
+from genomator_core.tuning.limits import check_limits
+from genomator_core.tuning.recommendation import Recommendation, recommend
+from genomator_core.tuning.sweep import ACCURACY, PRIVACY, Point, as_csv, grid, pareto_front
+
+
+@dataclass(frozen=True)
+class Sweep:
+    grid: list[Genomator]
+    points: list[Point]  # those measured so far
+    job: Job[Any] | None
+
+    @property
+    def complete(self) -> bool:
+        return len(self.points) == len(self.grid)
+
+
+def run(board: Board) -> Sweep:
+    visitor, workspace = board.visitor, board.visitor.workspace
+    settings, known, job = grid(*visitor.axes, visitor.dials.min_distance), workspace.points, None
+    points = [known[one] for one in settings if one in known]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if len(points) < len(settings):
+            stopped = st.session_state.get("sweep_stopped", False)
+            st.progress(len(points) / len(settings), f"{len(points)} of {len(settings)} settings measured")
+            st.button(
+                "Carry on" if stopped else "Stop",
+                on_click=st.session_state.update,
+                kwargs={"sweep_stopped": not stopped},
+            )
+            if not stopped:
+                job = workspace.sweep(settings)
+                board.follow(job)
+    if job and job.done:
+        if error := job.future.exception():
+            say("bad", explain(error))
+        else:
+            points = job.future.result()
+    return Sweep(settings, points, job)
+
+
+def recommendation(board: Board, sweep: Sweep) -> None:
+    visitor, workspace = board.visitor, board.visitor.workspace
+    limits, accuracy = visitor.limits, st.session_state.get("map_accuracy", ACCURACY)
+    if not sweep.complete:
+        with st.container():
+            say("answer", "A recommendation follows when every setting on the map has been measured.")
+        return
+
+    def draw(found: Recommendation) -> None:
+        if found.chosen and found.confirmation:
+            say("good", *found.reasons, lead=f"Recommended: {found.chosen.settings.label}.")
+        else:
+            say("warning", *found.reasons, lead="No setting can be recommended.")
+        if point := found.chosen or found.nearest:
+            with st.container(horizontal=True):
+                text = f"Use {point.settings.label}" if found.chosen else f"Look at {point.settings.label}"
+                st.button(
+                    text,
+                    type="primary" if found.chosen else "secondary",
+                    on_click=visitor.choose,
+                    args=(point.settings,),
+                )
+                with st.popover("Figures on the fresh split" if found.confirmation else "Its figures on the map"):
+                    st.html(markup.checks_table(check_limits((found.confirmation or point).metrics, limits)))
+
+    job = workspace.jobs.start(
+        ("recommendation", tuple(sweep.grid), limits, accuracy),
+        lambda control: recommend(sweep.points, limits, accuracy, workspace.study_with, workspace.seed, control),
+    )
+    board.panel("recommendation", "", job, draw, border=False)
+
+
+def _clickable(visitor: Visitor, figure: Figure, name: str) -> None:
+    # A new key after each click clears the selection, so that the same mark can be clicked again.
+    name = f"{name}_{st.session_state.get('map_clicks', 0)}"
+
+    def set_dials() -> None:
+        for mark in st.session_state[f"chart_{name}"]["selection"]["points"]:
+            if data := mark.get("customdata"):
+                n, z = data.values() if isinstance(data, dict) else data
+                visitor.set_dials({"n": n, "z": z})
+        st.session_state["map_clicks"] = st.session_state.get("map_clicks", 0) + 1
+
+    plot(figure, name, on_select=set_dials, selection_mode="points")
+
+
+def heat_map(visitor: Visitor, sweep: Sweep) -> None:
+    with st.container(border=True, gap="xsmall"):
+        title("How does each setting score?")
+        key = choose_metric("Measure (click a cell to set the dials)", list(METRICS), PRIVACY, "map_metric")
+        _clickable(
+            visitor,
+            map_chart(
+                sweep.grid, {point.settings: point for point in sweep.points}, key, visitor.limits, visitor.settings
+            ),
+            "map",
+        )
+
+
+def trade_off(visitor: Visitor, sweep: Sweep) -> None:
+    with st.container(border=True, gap="xsmall"):
+        title("What does privacy cost in accuracy?")
+        left, right = st.columns(2)
+        with left:
+            accuracy = choose_metric(
+                "Accuracy (also ranks the settings)", keys_of("accuracy"), ACCURACY, "map_accuracy"
+            )
+        with right:
+            privacy = choose_metric("Privacy", keys_of("privacy"), PRIVACY, "map_privacy")
+        _clickable(
+            visitor, tradeoff_chart(sweep.points, accuracy, privacy, visitor.settings, visitor.limits), "tradeoff"
+        )
+
+
+def grid_editor(visitor: Visitor) -> None:
+    with st.expander("Change the grid"), st.form(f"grid_{visitor.edition}", border=False):
+        typed = [
+            place.text_input(f"Values of {name}", ", ".join(f"{value:g}" for value in values), 200)
+            for place, name, values in zip(st.columns(2), "NZ", visitor.axes, strict=True)
+        ]
+        if st.form_submit_button("Measure this grid"):
+            try:
+                visitor.axes = [int(n) for n in parse_values("n", typed[0])], parse_values("z", typed[1])
+            except InputError as error:
+                say("bad", str(error))
+            else:
+                st.session_state["sweep_stopped"] = False
+                st.rerun()
+
+
+def csv_download(visitor: Visitor, sweep: Sweep) -> None:
+    axes = st.session_state.get("map_accuracy", ACCURACY), st.session_state.get("map_privacy", PRIVACY)
+    notes = {pin.settings: pin.note for pin in visitor.pins}
+    st.download_button(
+        "Download the sweep as CSV",
+        lambda: as_csv(sweep.points, pareto_front(sweep.points, *axes), notes),
+        "sweep.csv",
+        "text/csv",
+        on_click="ignore",
+    )

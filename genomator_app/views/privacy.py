@@ -1,0 +1,181 @@
+"""The Privacy page's panels, apart from Reverse Genomator."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from genomator_app import markup, readings
+from genomator_app.charts.combinations import orders_chart
+from genomator_app.charts.nearness import distances_chart, roc_chart
+from genomator_app.charts.tradeoff import tradeoff_chart
+from genomator_app.views import sidebar
+from genomator_app.views.board import Board, plot, say
+from genomator_app.visitor import Visitor
+from genomator_core.control import Control
+from genomator_core.engine.genomator import Genomator
+from genomator_core.metrics.copies import Copies
+from genomator_core.metrics.declarations import METRICS
+from genomator_core.metrics.individuals import Risks
+from genomator_core.metrics.membership import Membership
+from genomator_core.metrics.tuples import ORDERS, Tuples
+from genomator_core.tuning.sweep import Point, reference_settings
+from genomator_core.tuning.trial import Trial
+
+
+def answer(board: Board) -> None:
+    def measure(trial: Trial, control: Control) -> list[str]:
+        attack, exposure = trial.membership(control), trial.study.exposure(settings, control)
+        return [
+            readings.membership(attack) if attack else "",
+            readings.copies(trial.copies(control)),
+            readings.exposure(exposure),
+        ]
+
+    settings = board.visitor.settings
+    lead = f"At {settings.label}, with {readings.counted(board.visitor.dials.count, 'genome')}:"
+    board.panel(
+        "answer",
+        "",
+        board.visitor.measure("privacy answer", measure),
+        lambda lines: say("answer", *lines, lead=lead),
+        border=False,
+    )
+
+
+def roc(board: Board) -> None:
+    def draw(result: Membership | None) -> str | None:
+        if result is None:
+            return None
+        plot(roc_chart(result), "roc")
+        auc = METRICS["membership_auc"]
+        return f"The further the curve rises above guessing, the worse. Its area, the AUC, is {auc.show(result.auc.value)} ({auc.show_interval(result.auc)})."
+
+    board.panel(
+        "roc", "Can an attacker tell who took part?", board.visitor.measure("membership", Trial.membership), draw
+    )
+
+
+def distances(board: Board) -> None:
+    def draw(result: Copies) -> str:
+        plot(distances_chart(result), "distances")
+        return "Blue is the holdout, whom the generator never saw. Orange far to the left of blue means genomes nearer to a source person than strangers are."
+
+    board.panel(
+        "distances", "How near do the genomes come to real people?", board.visitor.measure("copies", Trial.copies), draw
+    )
+
+
+def known_points(visitor: Visitor, measured: Sequence[Point]) -> list[Point]:
+    """These points, and any that the map has measured at the same minimum distance."""
+    points = {**visitor.workspace.points, **{point.settings: point for point in measured}}
+    return [point for one, point in points.items() if one.min_distance == visitor.dials.min_distance]
+
+
+def landmarks(visitor: Visitor) -> list[Genomator]:
+    return [visitor.settings, *reference_settings(visitor.largest_n, visitor.dials.min_distance)]
+
+
+def frontier(board: Board) -> None:
+    visitor = board.visitor
+
+    def draw(points: list[Point]) -> str:
+        plot(tradeoff_chart(known_points(visitor, points), "in_distance", "distance_gap", visitor.settings), "frontier")
+        gap = points[0].value("distance_gap")
+        here = (
+            ""
+            if gap is None
+            else f"Here the nearest genome matches a participant on {gap:.1%} more of their alleles than it matches an outsider. "
+        )
+        return f"{here}Each mark is a setting; the ideal is the lower left corner."
+
+    board.panel(
+        "frontier",
+        "Does taking part help an attacker to guess your alleles?",
+        visitor.workspace.sweep(landmarks(visitor)),
+        draw,
+    )
+
+
+def populations(board: Board) -> None:
+    auc, private = METRICS["membership_auc"], METRICS["private_rate"]
+
+    def draw(risks: Risks | None) -> str | None:
+        if risks is None:
+            return None
+        rows = [
+            (
+                group.population,
+                f"{group.people:,}",
+                markup.figure(auc, group.auc),
+                markup.figure(private, group.private_rate),
+                f"{group.representation:.0%}",
+            )
+            for group in risks.groups
+        ]
+        st.html(
+            markup.table(
+                ("Population", "In the source", markup.term(auc), markup.term(private), "Use, against a fair share"),
+                rows,
+                "gt-scroll",
+            )
+        )
+        if len(risks.groups) == 1:
+            return "Add population labels on the Data page to see the risk for each."
+        worst = max(risks.groups, key=lambda group: group.auc.value or 0)
+        return f"{worst.population} is the easiest to attack, with a membership AUC of {auc.show(worst.auc.value)}. Small groups have wide intervals."
+
+    board.panel("groups", "Is any population more at risk?", board.visitor.measure("risks", Trial.risks), draw)
+
+
+def worst_off(board: Board) -> None:
+    visitor, source = board.visitor, board.visitor.workspace.study.source
+
+    def draw(risks: Risks | None) -> str | None:
+        if risks is None:
+            return None
+        rows = [
+            (
+                visitor.name_of(source.samples[person.person], person.person),
+                person.population,
+                f"{person.distance:,.0f}",
+                f"{person.typical:,.0f}",
+                readings.share(person.nearer_than),
+                f"{person.private_revealed:,} of {person.private_held:,}",
+            )
+            for person in risks.worst_off
+        ]
+        head = (
+            "Person",
+            "Population",
+            "Alleles from the nearest genome",
+            "Typical for an outsider",
+            "Nearer than this share of outsiders",
+            "Private combinations revealed",
+        )
+        st.html(markup.table(head, rows))
+        first = risks.worst_off[0]
+        return (
+            f"The worst-off person has a synthetic genome {first.distance:,.0f} alleles away, where an outsider of the same "
+            f"population typically has {first.typical:,.0f}. Another seed puts other people in this place."
+        )
+
+    sidebar.names_toggle(visitor)
+    board.panel("worst_off", "Who is worst off?", visitor.measure("risks", Trial.risks), draw)
+
+
+def _orders(board: Board, key: str, question: str) -> None:
+    def draw(results: list[Tuples]) -> str:
+        plot(orders_chart(results, key), key)
+        rate = results[-1].private if key == "private_rate" else results[-1].fictitious
+        return f"Pairs are constrained by the method, and longer combinations only through them. At {ORDERS[-1]} alleles: {rate.note}"
+
+    job = board.visitor.measure("orders", lambda trial, control: [trial.tuples(control, order) for order in ORDERS])
+    board.panel(key, question, job, draw)
+
+
+def private_orders(board: Board) -> None:
+    _orders(board, "private_rate", "Are one person's combinations revealed?")
+
+
+def fictitious_orders(board: Board) -> None:
+    _orders(board, "fictitious_rate", "Are combinations invented?")

@@ -1,0 +1,180 @@
+"""The Release page."""
+
+import io
+import tempfile
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import streamlit as st
+
+from genomator_app import markup, readings
+from genomator_app.report.render import render_report
+from genomator_app.views.board import Board, say, title
+from genomator_app.visitor import Visitor
+from genomator_core.control import Control
+from genomator_core.errors import InfeasibleError, InputError, excerpt, require_range
+from genomator_core.seeds import MAX_SEED
+from genomator_core.tuning.bundle import Decision, write_bundle
+from genomator_core.tuning.record import Origin
+from genomator_core.tuning.release import Release, make_release
+
+MAX_GENOMES = 50_000
+MAX_GENOTYPES = 2 * 10**9
+
+
+@dataclass(frozen=True)
+class Downloads:
+    share: bytes
+    record: bytes
+
+
+def _seed(text: str) -> int | None:
+    if not text.strip():
+        return None
+    if not (text.strip().isascii() and text.strip().isdigit()):
+        raise InputError(f"The seed is '{excerpt(text)}'. Give a whole number, or leave it empty for a secret one.")
+    require_range("The seed", int(text), 0, MAX_SEED)
+    return int(text)
+
+
+def request(visitor: Visitor) -> None:
+    cohort, settings = visitor.dataset.cohort, visitor.settings
+    with st.container(border=True):
+        title(
+            f"Release at {settings.label}, from all {cohort.size:,} {cohort.unit} and all {len(cohort.sites):,} sites"
+        )
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            most = min(MAX_GENOMES, max(MAX_GENOTYPES // len(cohort.sites), 1))
+            count = st.number_input(
+                "Genomes to release",
+                1,
+                most,
+                min(cohort.size, most),
+                100,
+                key=f"release_count_{most}_{cohort.size}",
+                persist_state="session",
+                help=f"At most {most:,} here; the release command makes more.",
+            )
+            seed = st.text_input(
+                "Seed (leave empty for a fresh secret one)",
+                max_chars=19,
+                type="password",
+                autocomplete="off",
+                help="Someone who holds the cohort and guesses the seed can replay the run.",
+            )
+            asked = st.button("Generate and check", type="primary")
+        if asked:
+            try:
+                given = _seed(seed)
+            except InputError as error:
+                say("bad", str(error))
+                return
+            visitor.drop_errand("release")
+            visitor.drop_errand("bundle")
+            visitor.errand(
+                "release",
+                (settings, count),
+                lambda control: make_release(cohort, settings, count, given, visitor.workers, control),
+            )
+            st.rerun()
+        st.session_state["release_wanted"] = (settings, count)
+
+
+def result(board: Board) -> None:
+    visitor = board.visitor
+    if "release" not in visitor.errands:
+        say(
+            "answer",
+            "Nothing has been generated yet. Choose the setting with the dials or on the Map page, check the limits, then generate.",
+        )
+        return
+    key, job = visitor.errands["release"]
+    if key != st.session_state.get("release_wanted"):
+        say(
+            "warning",
+            "The setting or the number of genomes has changed since the last release was made. Generate again, or change it back.",
+        )
+        return
+    if not job.done:
+        st.button("Cancel", on_click=visitor.drop_errand, args=("release",))
+    if job.done and isinstance(error := job.future.exception(), InfeasibleError):
+        say("bad", str(error), lead="Nothing was released.")
+    else:
+        board.panel("release", "", job, lambda release: _outcome(board, release), border=False)
+
+
+def _outcome(board: Board, release: Release) -> None:
+    visitor, checks = board.visitor, release.checks(board.visitor.limits)
+    broken = [str(check) + "." for check in checks if not check.passed]
+    if broken:
+        say("bad", "", *broken, lead="This release breaks your limits.")
+    elif checks:
+        say("good", lead="This release meets every limit that you set.")
+    else:
+        say("warning", lead="No limits are set, so nothing was checked against them.")
+    left, right = st.columns(2)
+    with left:
+        st.html(markup.checks_table(checks))
+    with right:
+        title("In the released genomes themselves")
+        say("quiet", *readings.released(release))
+    say("warning", *release.warnings)
+
+    left, right = st.columns(2)
+    st.session_state.setdefault("release_notes", visitor.notes)
+    visitor.notes = left.text_area("The meeting's notes, for the report", max_chars=5000, key="release_notes")
+    override = ""
+    if broken:
+        reason = right.text_area(
+            "To release all the same, give the reason. The report records it.",
+            max_chars=1000,
+            key=f"reason_{id(release)}",
+        )
+        if (
+            not right.checkbox("Override the limits", key=f"override_{hash((id(release), *broken))}")
+            or not reason.strip()
+        ):
+            st.caption("The downloads need a reason and the override.")
+            return
+        override = reason
+    points, origin = tuple(visitor.workspace.points.values()), visitor.dataset.origin
+    decision = Decision(visitor.limits, visitor.notes, override, visitor.pins, points, visitor.dials.count)
+    key = (release, visitor.limits, visitor.notes, override, visitor.pins, len(points))
+    job = visitor.errand("bundle", key, lambda control: _pack(release, origin, decision, control))
+    board.panel("downloads", "", job, _downloads, border=False)
+
+
+def _pack(release: Release, origin: Origin, decision: Decision, control: Control) -> Downloads:
+    with tempfile.TemporaryDirectory(prefix="genomator-") as scratch:
+        folder, archive = Path(scratch, "release"), io.BytesIO()
+        write_bundle(folder, release, origin, decision, render_report, control)
+        with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
+            for path in sorted((folder / "share").iterdir()):
+                zipped.write(path, f"share/{path.name}")
+        return Downloads(archive.getvalue(), (folder / "private" / "record.json").read_bytes())
+
+
+def _downloads(downloads: Downloads) -> None:
+    left, right = st.columns(2)
+    with left, st.container(border=True):
+        title("To share")
+        st.caption("The synthetic VCF, its index and the report.")
+        st.download_button(
+            "Download share.zip",
+            lambda: downloads.share,
+            "share.zip",
+            "application/zip",
+            type="primary",
+            on_click="ignore",
+        )
+    with right, st.container(border=True):
+        title("To keep secret")
+        st.caption("The seed, real names and who went into each genome. Never forward it.")
+        st.download_button(
+            "Download the private record",
+            lambda: downloads.record,
+            "PRIVATE-record.json",
+            "application/json",
+            on_click="ignore",
+        )

@@ -1,0 +1,82 @@
+"""Reverse Genomator on the Privacy page."""
+
+import numpy as np
+import streamlit as st
+
+from genomator_app import markup, readings
+from genomator_app.views import sidebar
+from genomator_app.views.board import Board, say
+from genomator_core.reverse.reversal import Reversal
+from genomator_core.reverse.sampled import SETS, SampledSets
+from genomator_core.tuning import attack
+from genomator_core.tuning.attack import GenomeAttack
+
+_MOST_ROWS = 25
+
+
+def whole_cohort(board: Board) -> None:
+    visitor, source = board.visitor, board.visitor.workspace.study.source
+
+    def draw(reversal: Reversal) -> str:
+        exposing = [str(number + 1) for number, verdict in enumerate(reversal.verdicts) if verdict.exposed]
+        some = f" Genomes that expose someone include: {', '.join(exposing[:12])}." if exposing else ""
+        say(
+            "quiet",
+            f"The attacker holds every source genome and knows N. All {len(source.sites):,} sites count here, not 400.{some}",
+        )
+        return readings.reversal(reversal, source.size, source.unit)
+
+    job = visitor.measure("reversal", lambda trial, control: attack.whole_cohort(trial, visitor.workers, control))
+    board.panel("reversal", "How many real people does the whole cohort expose?", job, draw)
+
+
+def one_genome(board: Board) -> None:
+    visitor, source = board.visitor, board.visitor.workspace.study.source
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        genome = st.number_input("Synthetic genome number", 1, visitor.dials.count, 1, width=220) - 1
+        sidebar.names_toggle(visitor)
+
+    def name(person: int) -> str:
+        return visitor.name_of(source.samples[person], person)
+
+    def proofs(found: GenomeAttack) -> str:
+        if found.proofs:
+            st.html(
+                markup.table(
+                    ("Exposed", "Proof"), [(name(person), proof) for person, proof in found.proofs.items()], "gt-scroll"
+                )
+            )
+        say("quiet", ", ".join(map(name, found.cluster)), lead="Its true cluster, which only the owner knows:")
+        undecided = len(found.verdict.undecided or ())
+        rest = (
+            f"{undecided} more could not be decided in the time allowed, which does not mean safe."
+            if undecided
+            else "Everyone else is proven not to be."
+        )
+        return f"{readings.counted(len(found.proofs), 'person is', 'people are')} provably exposed by genome {genome + 1}. {rest}"
+
+    def shares(found: tuple[SampledSets, list[int]]) -> str:
+        sets, cluster = found
+        if not sets.sets:
+            return "No compatible set was found in the time allowed."
+        ranked = np.argsort(-sets.shares, kind="stable")[: min(np.count_nonzero(sets.shares), _MOST_ROWS)].tolist()
+        ranked += [person for person in cluster if person not in ranked]
+        rows = [
+            (name(person), f"{sets.shares[person]:.0%}", "● yes" if person in cluster else "no") for person in ranked
+        ]
+        st.html(markup.table(("Person", "Share of the sets", "In the true cluster"), rows, "gt-scroll"))
+        fewer = f" (of the {SETS} sought)" if sets.sets < SETS else ""
+        simpler = (
+            " No set met redrawn thresholds, so each pair was asked for one supporter."
+            if visitor.dials.z and not sets.redrawn
+            else ""
+        )
+        return f"An approximation from {readings.counted(sets.sets, 'set')}{fewer} of {visitor.dials.n} people who could have made this genome.{simpler}"
+
+    left, right = st.columns(2)
+    with left:
+        job = visitor.measure(("proofs", genome), lambda trial, control: attack.one_genome(trial, genome, control))
+        board.panel("proofs", "Whom does this genome give away?", job, proofs)
+    with right:
+        sampling = visitor.measure(("sets", genome), lambda trial, control: attack.sampled_sets(trial, genome, control))
+        board.panel("sets", "Whom would an attacker suspect?", sampling, shares)

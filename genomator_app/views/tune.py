@@ -1,0 +1,97 @@
+"""The Tune page's headline and its four panels."""
+
+from contextlib import suppress
+
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from genomator_app import markup, readings
+from genomator_app.charts.combinations import trail_chart
+from genomator_app.charts.exposure import exposure_chart
+from genomator_app.charts.linkage import ld_chart
+from genomator_app.charts.structure import pca_chart
+from genomator_app.views.board import Board, plot
+from genomator_core.control import Control
+from genomator_core.errors import InfeasibleError
+from genomator_core.estimate import Estimate
+from genomator_core.metrics.ld import Ld
+from genomator_core.metrics.pca import Pca
+from genomator_core.metrics.tuples import Tuples
+from genomator_core.tuning.curve import CurvePoint
+from genomator_core.tuning.trial import Trial
+
+HEADLINE = ("pca_wasserstein", "ld_error_percent", "private_rate", "membership_auc", "copy_rate", "exposure_risk")
+
+
+def _plot(board: Board, figure: Figure, name: str) -> None:
+    figure.layout.meta = board.visitor.settings.label  # tells a drawn chart from the one before it
+    plot(figure, name)
+
+
+def headline(board: Board) -> None:
+    workspace, settings = board.visitor.workspace, board.visitor.settings
+
+    def draw(figures: dict[str, Estimate]) -> str:
+        workspace.visit(settings, figures)
+        earlier = [other for other, known in workspace.trail.items() if other != settings and HEADLINE[0] in known]
+        before = workspace.trail[earlier[-1]] if earlier else {}
+        st.html(markup.cards(markup.metric_card(key, figures[key], before.get(key)) for key in HEADLINE))
+        study = workspace.study
+        return (
+            f"{settings.label}: {readings.counted(study.count, 'genome')} made from {study.source.size:,} {study.source.unit}, "
+            f"with 90% intervals. Lower is better throughout.{f' Changes are since {earlier[-1].label}.' if earlier else ''}"
+        )
+
+    job = board.visitor.measure(
+        "headline", lambda trial, control: {key: trial.estimate(key, control) for key in HEADLINE}
+    )
+    board.panel("headline", "", job, draw, border=False)
+
+
+def ancestry(board: Board) -> None:
+    def draw(result: Pca) -> str:
+        _plot(board, pca_chart(result), "pca")
+        return readings.pca(result)
+
+    board.panel("pca", "Does it look like the real populations?", board.visitor.measure("pca", Trial.pca), draw)
+
+
+def linkage(board: Board) -> None:
+    def draw(result: Ld) -> str:
+        _plot(board, ld_chart(result), "ld")
+        return readings.ld(result)
+
+    board.panel("ld", "Are the links between sites kept?", board.visitor.measure("ld", Trial.ld), draw)
+
+
+def combinations(board: Board) -> None:
+    workspace, settings = board.visitor.workspace, board.visitor.settings
+
+    def draw(result: Tuples) -> str:
+        workspace.visit(settings, {"private_rate": result.private, "fictitious_rate": result.fictitious})
+        trail = [
+            (one.label, known["private_rate"], known["fictitious_rate"])
+            for one, known in workspace.trail.items()
+            if "fictitious_rate" in known
+        ]
+        _plot(board, trail_chart(trail), "tuples")
+        return readings.tuples(result)
+
+    board.panel(
+        "tuples", "Does it reveal or invent rare combinations?", board.visitor.measure("tuples", Trial.tuples), draw
+    )
+
+
+def exposure(board: Board) -> None:
+    workspace, settings = board.visitor.workspace, board.visitor.settings
+
+    def measure(trial: Trial, control: Control) -> list[CurvePoint]:
+        with suppress(InfeasibleError):
+            trial.synthetic(control)  # the other panels wait for this, so it goes first
+        return workspace.curve.around(settings, control.silent())
+
+    def draw(curve: list[CurvePoint]) -> str:
+        _plot(board, exposure_chart(curve, settings.z), "exposure")
+        return readings.exposure(next(point.exposure for point in curve if point.exposure.z == settings.z))
+
+    board.panel("exposure", "Can anyone prove who was used?", board.visitor.measure("curve", measure), draw)

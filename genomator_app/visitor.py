@@ -1,0 +1,172 @@
+"""Everything that belongs to one browser session. No cache is shared between visitors."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from cachetools import LRUCache
+
+from genomator_app.dataset import Dataset
+from genomator_app.dials import DIALS, Dials
+from genomator_app.jobs import Job, Jobs, Result
+from genomator_app.workspace import Workspace
+from genomator_core.cohort.split import halves
+from genomator_core.cohort.summary import Summary, summarise
+from genomator_core.control import Control
+from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
+from genomator_core.errors import InputError
+from genomator_core.tuning.exploration import Exploration, Pin
+from genomator_core.tuning.limits import EXAMPLE_LIMITS, Limit
+from genomator_core.tuning.sweep import default_axes
+from genomator_core.tuning.trial import Trial
+from genomator_core.workers import Workers
+
+MAX_PINS = 8
+
+
+class Visitor:
+    def __init__(self, dataset: Dataset, dials: Dials, workers: Workers) -> None:
+        self.dials, self.workers = dials, workers
+        self.limits: tuple[Limit, ...] = EXAMPLE_LIMITS
+        self.notes, self.show_names = "", False
+        self.messages: list[str] = []  # shown once, at the top of the next page
+        self.edition = 0  # part of widgets' keys: raised to make them start afresh from this state
+        self.errands: dict[str, tuple[Hashable, Job[Any]]] = {}
+        self._workspaces: LRUCache[Hashable, Workspace] = LRUCache(2)
+        self.pins: tuple[Pin, ...] = ()
+        self.use(dataset)
+
+    def use(self, dataset: Dataset) -> None:
+        self.cancel_all_but(())
+        for name in list(self.errands):
+            self.drop_errand(name)
+        self._workspaces.clear()
+        self.dataset, self.cohort_jobs = dataset, Jobs(2)
+        self.edition += 1
+        source_size = len(halves(dataset.cohort, self.dials.seed)[0])
+        self.largest_n = int(min(DIALS["n"].high, source_size))
+        self.axes: tuple[list[int], list[float]] = default_axes(source_size)
+        self.set_dials({})
+
+    def set_dials(self, values: Mapping[str, object]) -> None:
+        self.dials, refusals = self.dials.updated(values)
+        self.messages += refusals
+        if self.dials.n > self.largest_n:
+            self.dials = replace(self.dials, n=self.largest_n)
+            self.messages.append(
+                f"N is lowered to {self.largest_n}: the source half of this cohort has no more people than that."
+            )
+
+    def choose(self, settings: Genomator) -> None:
+        self.set_dials({"n": settings.n, "z": settings.z, "min_distance": settings.min_distance})
+
+    @property
+    def settings(self) -> Genomator:
+        return self.dials.settings
+
+    @property
+    def workspace(self) -> Workspace:
+        key = (self.dials.count, self.dials.seed)
+        if key not in self._workspaces:
+            self.cancel_all_but(())
+            self._workspaces[key] = Workspace(self.dataset.cohort, *key, self.workers)
+        workspace: Workspace = self._workspaces[key]
+        return workspace
+
+    def measure(self, key: Hashable, work: Callable[[Trial, Control], Result]) -> Job[Result]:
+        """A job on the synthetic cohort of the current dials."""
+        workspace, settings = self.workspace, self.settings
+        return workspace.jobs.start((key, settings), lambda control: work(workspace.trial(settings), control))
+
+    def summary(self) -> Job[Summary]:
+        cohort = self.dataset.cohort
+        return self.cohort_jobs.start("summary", lambda control: summarise(cohort, control))
+
+    def cancel_all_but(self, wanted: tuple[Job[Any], ...]) -> None:
+        for workspace in list(self._workspaces.values()):
+            workspace.jobs.cancel_all_but(wanted)
+
+    def errand(self, name: str, key: Hashable, work: Callable[[Control], Result]) -> Job[Result]:
+        """A job that the visitor asked for, which outlasts a change of page. There is one to a name."""
+        if name not in self.errands or self.errands[name][0] != key:
+            self.drop_errand(name)
+            self.errands[name] = key, Job(work)
+        return self.errands[name][1]
+
+    def drop_errand(self, name: str) -> None:
+        if errand := self.errands.pop(name, None):
+            errand[1].cancel()
+
+    def name_of(self, sample: str, number: int) -> str:
+        """Pages are shown in meetings, so real names appear only when asked for."""
+        return sample if self.show_names else f"Person {number + 1}"
+
+    def pin(self, note: str) -> None:
+        others = tuple(pin for pin in self.pins if pin.settings != self.settings)
+        if len(others) >= MAX_PINS:
+            self.messages.append(f"There is room for {MAX_PINS} pins. Remove one first.")
+        else:
+            self.pins = (*others, Pin(self.settings, note))
+
+    def exploration(self) -> Exploration:
+        workspace = self.workspace
+        return Exploration(
+            self.dataset.cohort.digest,
+            self.dataset.filters,
+            workspace.count,
+            workspace.seed,
+            bool(workspace.study.note),
+            self.limits,
+            self.pins,
+            tuple(workspace.points.values()),
+        )
+
+    def restore(self, saved: Exploration) -> None:
+        """Limits and pins always come back; results only where they would be measured the same again."""
+        self.limits, self.pins = saved.limits, saved.pins
+        self.edition += 1
+        dataset = self.dataset
+        try:
+            dataset = dataset if saved.filters == dataset.filters else dataset.filtered(saved.filters, Control())
+            same_cohort = dataset.cohort.digest == saved.cohort_digest
+        except InputError:
+            same_cohort = False
+        if not same_cohort:
+            self.messages.append(
+                "This exploration was made on a different cohort. Its limits and pins are restored, but not its "
+                "results. To see those, load its cohort on the Data page and open it again."
+            )
+            return
+        if dataset is not self.dataset:
+            self.use(dataset)
+        self.set_dials({"count": saved.count, "seed": saved.seed})
+        if saved.points:
+            last = saved.points[-1].settings
+            self.set_dials({"min_distance": last.min_distance})
+            self.axes = _axes_of(saved, last.min_distance) or self.axes
+        workspace = self.workspace
+        if (workspace.count, workspace.seed, bool(workspace.study.note), ENGINE_VERSION) == (
+            saved.count,
+            saved.seed,
+            saved.preview,
+            saved.engine,
+        ):
+            workspace.remember(saved.points)
+        else:
+            self.messages.append(
+                "The saved results were measured in another way than this page measures, so they are measured again."
+            )
+
+
+def _axes_of(saved: Exploration, min_distance: int) -> tuple[list[int], list[float]] | None:
+    """The full grid among the saved points, which may also hold single settings."""
+    known = {
+        (point.settings.n, point.settings.z) for point in saved.points if point.settings.min_distance == min_distance
+    }
+    known = {(n, z) for n, z in known if DIALS["n"].low <= n <= DIALS["n"].high and z <= DIALS["z"].high}
+    best: tuple[list[int], list[float]] = ([], [])
+    for size in {n for n, _ in known}:
+        zs = sorted(z for n, z in known if n == size)
+        ns = sorted({n for n, _ in known if all((n, z) in known for z in zs)})
+        best = max(best, (ns[:12], zs[:12]), key=lambda axes: len(axes[0]) * len(axes[1]))
+    return best if best[0] else None

@@ -1,0 +1,56 @@
+"""Synthetic genomes by SAT solving, and measures of their accuracy and privacy.
+
+    import genomator_core as gt
+
+    cohort = gt.read_cohort("cohort.vcf.gz")
+    settings = gt.Genomator(n=50, z=3)
+    print(gt.evaluate(cohort, settings))
+    gt.write_cohort(gt.generate(cohort, settings, count=1000).cohort, "synthetic.vcf.gz")
+
+The names in `__all__` are the public interface. Submodules are internal.
+"""
+
+from genomator_core.api import audit, evaluate, generate, read_cohort, sweep, verify, write_cohort
+from genomator_core.baselines.markov import Markov
+from genomator_core.baselines.rbm import Rbm
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.filters import Filters
+from genomator_core.control import Control
+from genomator_core.dask_workers import Dask
+from genomator_core.engine.genomator import Genomator
+from genomator_core.engine.synthetic import Synthetic
+from genomator_core.errors import CancelledError, GenomatorError, InfeasibleError, InputError
+from genomator_core.estimate import Estimate
+from genomator_core.metrics.declarations import METRICS
+from genomator_core.metrics.verification import Verification
+from genomator_core.tuning.sweep import Point
+from genomator_core.tuning.trial import Evaluation
+from genomator_core.version import __version__
+
+__all__ = [
+    "METRICS",
+    "CancelledError",
+    "Cohort",
+    "Control",
+    "Dask",
+    "Estimate",
+    "Evaluation",
+    "Filters",
+    "Genomator",
+    "GenomatorError",
+    "InfeasibleError",
+    "InputError",
+    "Markov",
+    "Point",
+    "Rbm",
+    "Synthetic",
+    "Verification",
+    "__version__",
+    "audit",
+    "evaluate",
+    "generate",
+    "read_cohort",
+    "sweep",
+    "verify",
+    "write_cohort",
+]

@@ -1,0 +1,93 @@
+"""The functions of the public interface."""
+
+from collections.abc import Iterable
+
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.filters import Filters
+from genomator_core.cohort.formats.labels import read_labels
+from genomator_core.cohort.formats.read import Files, read_genotypes
+from genomator_core.cohort.formats.write import check_suffix, write_genotypes
+from genomator_core.control import Control
+from genomator_core.engine.genomator import Genomator
+from genomator_core.engine.synthetic import Generator, Synthetic
+from genomator_core.metrics.verification import Verification, verify_cohorts
+from genomator_core.output import StrPath, staged
+from genomator_core.seeds import fresh_seed
+from genomator_core.tuning.audit import audit_cohort
+from genomator_core.tuning.study import Study
+from genomator_core.tuning.sweep import Point, grid, sweep_points
+from genomator_core.tuning.trial import Evaluation, Trial
+from genomator_core.workers import Workers, as_workers
+
+
+def read_cohort(
+    files: Files, filters: Filters | None = None, *, populations: StrPath | None = None, control: Control | None = None
+) -> Cohort:
+    """Read VCF, BCF, .hapt or PLINK: one file, or several that hold the same people."""
+    cohort = read_genotypes(files, filters or Filters(), control or Control())
+    return cohort if populations is None else read_labels(populations, cohort).attach(cohort)
+
+
+def generate(
+    cohort: Cohort,
+    generator: Generator | None = None,
+    *,
+    count: int,
+    seed: int | None = None,
+    workers: int | Workers | None = None,
+    control: Control | None = None,
+) -> Synthetic:
+    """Make synthetic genomes from all of the cohort, under a fresh secret seed unless one is given."""
+    seed = fresh_seed() if seed is None else seed
+    return (generator or Genomator()).generate(cohort, count, seed, as_workers(workers), control or Control())
+
+
+def evaluate(
+    cohort: Cohort,
+    generator: Generator | None = None,
+    *,
+    count: int | None = None,
+    seed: int = 0,
+    workers: int | Workers | None = None,
+    control: Control | None = None,
+) -> Evaluation:
+    """Generate from half of the people, and measure accuracy and privacy against the other half."""
+    trial = Trial(Study.of(cohort, count, seed), generator or Genomator(), as_workers(workers))
+    return trial.evaluation(control or Control())
+
+
+def audit(
+    source: Cohort, synthetic: Cohort, holdout: Cohort | None = None, *, seed: int = 0, control: Control | None = None
+) -> Evaluation:
+    """Measure a synthetic cohort that any tool made from `source`. Alarms come first among the warnings."""
+    found = audit_cohort(source, synthetic, holdout, seed, control or Control())
+    return Evaluation(
+        found.evaluation.metrics, found.evaluation.genomes, (*found.alarms.values(), *found.evaluation.warnings)
+    )
+
+
+def sweep(
+    cohort: Cohort,
+    n_values: Iterable[int],
+    z_values: Iterable[float],
+    *,
+    count: int | None = None,
+    seed: int = 0,
+    workers: int | Workers | None = None,
+    control: Control | None = None,
+) -> list[Point]:
+    """Evaluate every N with every Z, on one split."""
+    study = Study.of(cohort, count, seed)
+    return list(sweep_points(study, grid(n_values, z_values), {}, as_workers(workers), control or Control()))
+
+
+def verify(source: Cohort, synthetic: Cohort, *, seed: int = 0, control: Control | None = None) -> Verification:
+    """Count pairs of alleles that no source person has, and copies of source people."""
+    return verify_cohorts(source, synthetic, seed, control or Control())
+
+
+def write_cohort(cohort: Cohort, path: StrPath, *, force: bool = False, control: Control | None = None) -> None:
+    """Write .vcf, .vcf.gz or .bcf, whole or not at all. An existing file is replaced only with `force`."""
+    check_suffix(path)
+    with staged(path, force=force, inputs=cohort.paths) as draft:
+        write_genotypes(draft, cohort.sites, cohort.samples, cohort.genotypes.chunks(), control or Control())

@@ -1,0 +1,3 @@
+"""Other generators, behind the engine's interface."""
+
+__all__: list[str] = []

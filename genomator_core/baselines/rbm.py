@@ -1,0 +1,85 @@
+"""A restricted Boltzmann machine, from scikit-learn. It is far smaller and less trained than the paper's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from genomator_core.cohort.cohort import Cohort, synthetic_cohort
+from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.cohort.matching import put_in_order
+from genomator_core.cohort.packing import ABSENT, MISSING
+from genomator_core.control import Control
+from genomator_core.engine.synthetic import Synthetic, require_count
+from genomator_core.errors import InputError, require_range
+from genomator_core.seeds import derive, generator
+from genomator_core.workers import Workers
+
+_BATCH = 64
+_LEARNING_RATE = 0.02
+_GIBBS_STEPS = 100
+_MAX_CALLS = 50_000_000
+
+
+@dataclass(frozen=True)
+class Rbm:
+    hidden: int = 100
+    epochs: int = 60
+
+    def __post_init__(self) -> None:
+        require_range("The number of hidden units", self.hidden, 1, 2000, whole=True)
+        require_range("The number of epochs", self.epochs, 1, 10_000, whole=True)
+
+    @property
+    def label(self) -> str:
+        return f"{self.hidden} hidden units"
+
+    def generate(self, source: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Synthetic:
+        from sklearn.neural_network import BernoulliRBM
+
+        require_count(count)
+        if max(source.size, count) * len(source.sites) > _MAX_CALLS:
+            raise InputError(
+                f"That is over the RBM's limit of {_MAX_CALLS:,} genotypes. Use a region, or fewer genomes."
+            )
+        # One visible unit for each value, other than REF, that a column takes.
+        columns = source.calls().transpose(0, 2, 1).reshape(-1, source.size)
+        values = [value for value in range(ABSENT, max(int(columns.max()), 1) + 1) if value]
+        taken = np.stack([(columns == value).any(axis=1) for value in values], axis=1)
+        taken[0, values.index(1)] = True  # a machine needs a unit, even where all are REF
+        column_of, kind = np.nonzero(taken)
+        value_of = np.array(values, np.int8)[kind]
+        visible = np.ascontiguousarray((columns[column_of] == value_of[:, None]).T, np.float32)
+
+        random = generator(seed, "rbm")
+        frequency = np.clip(visible.mean(axis=0), 1e-3, 1 - 1e-3)
+        size = min(_BATCH, source.size)
+        machine = BernoulliRBM(
+            int(self.hidden),
+            learning_rate=_LEARNING_RATE,
+            batch_size=size,
+            random_state=derive(seed, "rbm fit") % 2**32,
+        )
+        machine.partial_fit(visible[:size])
+        machine.intercept_visible_ = np.log(frequency / (1 - frequency))
+        machine.intercept_hidden_ = machine.intercept_hidden_.astype(np.float32)
+        machine.components_ = np.ascontiguousarray(machine.components_, np.float32)
+        machine.h_samples_ = machine.h_samples_.astype(np.float32)
+        for epoch in range(int(self.epochs)):
+            control.report("Training", epoch, int(self.epochs))
+            machine.learning_rate = _LEARNING_RATE * (1 - epoch / self.epochs)
+            for batch in random.permutation(source.size)[: source.size // size * size].reshape(-1, size):
+                machine.partial_fit(visible[batch])
+
+        # Chains start from noise: started at real people, they would leak them.
+        state = random.random((count, len(frequency))) < frequency
+        for done in range(_GIBBS_STEPS):
+            control.report("Sampling", done, _GIBBS_STEPS)
+            state = machine.gibbs(state.astype(np.float32))
+        made = np.zeros((len(columns), count), np.int8)
+        for value in values:
+            units = value_of == value
+            made[column_of[units]] = np.where(state[:, units].T, value, made[column_of[units]])
+        calls = np.ascontiguousarray(made.reshape(len(source.sites), -1, count).transpose(0, 2, 1))
+        calls[(calls == MISSING).any(axis=2, keepdims=True) & (calls != ABSENT)] = MISSING
+        put_in_order(calls, ~source.sites.phased)
+        return Synthetic(synthetic_cohort(Genotypes.from_calls(calls), source), seed)

@@ -1,0 +1,97 @@
+"""From blocks of sites to a filtered, sorted cohort."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from genomator_core.arrays import Calls, Indices
+from genomator_core.cohort.bounds import Bounds
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.filters import DUPLICATE, OUTSIDE_REGION, Block, Filters, filter_sites, repeated_sites
+from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.cohort.haplotypes import as_haplotypes
+from genomator_core.cohort.packing import ABSENT
+from genomator_core.cohort.sites import Sites
+from genomator_core.control import Control
+from genomator_core.errors import InputError, excerpt
+
+
+def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds) -> Cohort:
+    """Filter and pack blocks as they come. There is at least one, and all name the same people."""
+    site_parts: list[Sites] = []
+    skipped: Counter[str] = Counter()
+    changes: Counter[str] = Counter()
+    samples: tuple[str, ...] = ()
+    chromosomes: dict[str, None] = {}
+    diploid = False
+
+    def kept_calls() -> Iterator[Calls]:
+        nonlocal samples, diploid
+        order: tuple[str, ...] = ()
+        total = 0
+        for block in blocks:
+            if block.samples is not order:
+                order, samples = block.samples, samples or _chosen(block.samples, filters)
+                places = {name: place for place, name in enumerate(order)}
+                people = np.array([places[name] for name in samples], np.int64)
+            if not np.array_equal(people, np.arange(len(order))):
+                block.calls = block.calls.take(people, axis=1)
+            if filters.region:
+                chromosomes.update((name, None) for name, _ in block.sites.runs())
+            filter_sites(block, filters)
+            total += len(block.sites)
+            bounds.enforce("sites", total)
+            bounds.enforce("genotypes", total * len(samples))
+            skipped.update(block.skipped)
+            changes.update(block.changes)
+            site_parts.append(block.sites)
+            diploid = diploid or bool((block.calls[:, :, 1:] != ABSENT).any())
+            yield block.calls
+
+    genotypes = Genotypes.from_chunks(kept_calls())
+    if genotypes.ploidy == 2 and genotypes.sites and not diploid:
+        genotypes = Genotypes.from_chunks(calls[:, :, :1] for _, calls in genotypes.chunks())
+    cohort = Cohort(genotypes, Sites.join(site_parts), samples)
+    site_parts.clear()
+    if not len(cohort.sites) and set(skipped) == {OUTSIDE_REGION}:
+        raise InputError(
+            f"No site lies in the region {excerpt(filters.region)}. The input has sites on "
+            f"{excerpt(', '.join(chromosomes), 120)}: check the name and the genome build."
+        )
+    order: Indices = np.argsort(cohort.sites.coordinates(), kind="stable")
+    if not filters.keep_duplicates:
+        in_order = bool(np.all(order[1:] > order[:-1]))
+        repeated = repeated_sites(cohort.sites if in_order else cohort.sites.take(order))
+        skipped[DUPLICATE] += int(repeated.sum())
+        order = order[~repeated]
+    notes = tuple(sentence.format(count) for sentence, count in (+changes).items())
+    cohort = replace(cohort.take_sites(order), skipped=dict(+skipped), notes=notes)
+    return as_haplotypes(cohort) if filters.haplotypes else cohort
+
+
+def _chosen(samples: tuple[str, ...], filters: Filters) -> tuple[str, ...]:
+    if filters.samples is None:
+        return samples
+    wanted = set(filters.samples)
+    if unknown := sorted(wanted - set(samples)):
+        raise InputError(
+            f"The input lacks {len(unknown):,} of the samples asked for: {excerpt(', '.join(unknown), 120)}. "
+            "Correct the list, or take them off it."
+        )
+    return tuple(name for name in samples if name in wanted)
+
+
+def refilter(cohort: Cohort, filters: Filters, control: Control) -> Cohort:
+    """What reading with these filters would have given, from a cohort that was read with looser ones."""
+
+    def blocks() -> Iterator[Block]:
+        for part, calls in cohort.genotypes.chunks():
+            control.report("Filtering", part.start, len(cohort.sites))
+            yield Block(cohort.samples, cohort.sites.take(np.arange(part.start, part.stop)), calls)
+
+    unbounded = Bounds(sites=len(cohort.sites), genotypes=len(cohort.sites) * cohort.size)
+    filtered = assemble(blocks(), filters, unbounded)
+    skipped = Counter(cohort.skipped) + Counter(filtered.skipped)
+    return replace(filtered, skipped=dict(skipped), notes=cohort.notes + filtered.notes, paths=cohort.paths)

@@ -1,0 +1,89 @@
+"""A cohort: genotypes, the sites that they are at and the people that they belong to."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from genomator_core.arrays import Calls, Indices
+from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.cohort.sites import Sites
+
+UNLABELLED = "No label"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cohort:
+    """Real or synthetic people. `read_cohort` and `generate` make these."""
+
+    genotypes: Genotypes
+    sites: Sites
+    samples: tuple[str, ...]
+    populations: tuple[str, ...] | None = None
+    # Where rows are haplotypes, the name of the person that each came from.
+    owners: tuple[str, ...] | None = None
+    skipped: Mapping[str, int] = field(default_factory=dict)  # sites left out, by reason
+    notes: tuple[str, ...] = ()  # what reading changed or could not use
+    paths: tuple[Path, ...] = ()  # the files that it came from, which no output may replace
+
+    def __repr__(self) -> str:
+        return f"<Cohort of {self.size:,} {self.unit} at {len(self.sites):,} sites>"
+
+    @property
+    def size(self) -> int:
+        return len(self.samples)
+
+    @property
+    def unit(self) -> str:
+        return "haplotypes" if self.owners else "people"
+
+    def calls(self, sites: Indices | None = None) -> Calls:
+        """Allele indices as sites × people × ploidy. Missing is -1; a haploid call's second slot is -2."""
+        return self.genotypes.calls(sites)
+
+    def person_numbers(self) -> Indices:
+        """For each row, a number that it shares only with the same person's other haplotype."""
+        numbers: dict[str, int] = {}
+        return np.array([numbers.setdefault(name, len(numbers)) for name in self.owners or self.samples], np.int64)
+
+    def take_people(self, people: Indices) -> "Cohort":
+        def pick(values: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(values[person] for person in people)
+
+        return replace(
+            self,
+            genotypes=self.genotypes.take_people(people),
+            samples=pick(self.samples),
+            populations=self.populations and pick(self.populations),
+            owners=self.owners and pick(self.owners),
+        )
+
+    def take_sites(self, sites: Indices) -> "Cohort":
+        if np.array_equal(sites, np.arange(len(self.sites))):
+            return self
+        return replace(self, genotypes=self.genotypes.take_sites(sites), sites=self.sites.take(sites))
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of names, coordinates, alleles and calls: the same whatever format they came in."""
+        digest = hashlib.sha256(f"{self.genotypes.ploidy}\t".encode() + "\t".join(self.samples).encode())
+        places, alleles, values = hashlib.sha256(), hashlib.sha256(), hashlib.sha256()
+        for part, calls in self.genotypes.chunks():
+            sites = self.sites.take(part)
+            places.update(sites.position.astype("<i4").tobytes())
+            alleles.update("".join((sites.chromosome + "\t" + sites.ref + "\t" + sites.alt + "\n").tolist()).encode())
+            values.update(calls.data)
+        digest.update(places.digest() + alleles.digest() + values.digest())
+        return digest.hexdigest()
+
+
+def synthetic_names(count: int) -> tuple[str, ...]:
+    return tuple(f"SYN{number:06d}" for number in range(1, count + 1))
+
+
+def synthetic_cohort(genotypes: Genotypes, source: Cohort) -> Cohort:
+    """New genomes at a source's sites, with nothing about its people."""
+    return Cohort(genotypes, source.sites, synthetic_names(genotypes.people), paths=source.paths)

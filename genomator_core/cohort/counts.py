@@ -1,0 +1,76 @@
+"""Counts and tests at each site."""
+
+import math
+
+import numpy as np
+
+from genomator_core.arrays import Calls, Floats, Indices
+from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.cohort.packing import MISSING
+from genomator_core.compiled import kernel
+
+
+@kernel
+def allele_counts(calls: Calls, alleles: int) -> Indices:
+    """Sites × alleles. Missing calls and absent slots count towards no allele."""
+    flat = calls.reshape(len(calls), calls.shape[1] * calls.shape[2])
+    counts = np.zeros((len(calls), alleles), np.int64)
+    for site in range(len(flat)):
+        values, highest = flat[site], np.int8(0)
+        for slot in range(len(values)):
+            highest = max(highest, values[slot])
+        for allele in range(min(highest + 1, alleles)):
+            total, wanted = np.int32(0), np.int8(allele)
+            for slot in range(len(values)):
+                total = np.int32(total + (values[slot] == wanted))
+            counts[site, allele] = total
+    return counts
+
+
+def cohort_allele_counts(genotypes: Genotypes, alleles: int) -> Indices:
+    return np.concatenate([allele_counts(calls, alleles) for _, calls in genotypes.chunks()])
+
+
+def missing_calls(calls: Calls) -> Indices:
+    if calls.min(initial=0) >= 0:
+        return np.zeros(len(calls), np.int64)
+    return np.count_nonzero(calls[:, :, 0] == MISSING, axis=1)
+
+
+def minor_frequency(counts: Indices) -> Floats:
+    """The frequency of each site's second commonest allele."""
+    return np.asarray(np.sort(counts, axis=1)[:, -2] / np.maximum(counts.sum(axis=1), 1))
+
+
+def heterozygous(calls: Calls) -> np.ndarray:
+    """Sites × people: two called alleles that differ."""
+    return (calls[:, :, 0] != calls[:, :, -1]) & (calls[:, :, -1] >= 0)
+
+
+@kernel
+def hardy_weinberg(calls: Calls) -> Floats:
+    """The exact test's p-value (Wigginton et al. 2005) for REF against the rest, on diploid calls."""
+    sites, people, ploidy = calls.shape
+    log_factorial, p_values = np.empty(people + 1), np.ones(sites)
+    for count in range(people + 1):
+        log_factorial[count] = math.lgamma(count + 1.0)
+    weights = np.empty(people + 1)
+    for site in range(sites if ploidy == 2 else 0):
+        called, alts, hets = 0, 0, 0
+        for person in range(people):
+            if calls[site, person, 1] >= 0:
+                dosage = int(calls[site, person, 0] > 0) + int(calls[site, person, 1] > 0)
+                called, alts, hets = called + 1, alts + dosage, hets + (dosage == 1)
+        rare, peak = min(alts, 2 * called - alts), -np.inf
+        for count in range(rare % 2, rare + 1, 2):
+            homs = (rare - count) // 2
+            weights[count] = count * math.log(2.0) - log_factorial[count] - log_factorial[homs]
+            weights[count] -= log_factorial[called - count - homs]
+            peak = max(peak, weights[count])
+        total, tail = 0.0, 0.0
+        for count in range(rare % 2, rare + 1, 2):
+            total += math.exp(weights[count] - peak)
+            if weights[count] <= weights[hets] + 1e-7:
+                tail += math.exp(weights[count] - peak)
+        p_values[site] = tail / total
+    return p_values

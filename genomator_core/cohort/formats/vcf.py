@@ -1,0 +1,174 @@
+"""Reads VCF text. Each line is checked here for what cyvcf2 would crash on or let through, and
+cyvcf2 decodes the genotypes."""
+
+import re
+from collections import deque
+from collections.abc import Iterator
+
+from genomator_core.cohort.bounds import Bounds
+from genomator_core.cohort.filters import Block
+from genomator_core.cohort.formats import htslib, text
+from genomator_core.cohort.formats.files import truncated
+from genomator_core.cohort.formats.records import NO_GT, to_block
+from genomator_core.control import Control
+from genomator_core.errors import InputError, excerpt
+
+Lines = Iterator[tuple[int, bytes, bool]]
+Row = tuple[str, int, str, str, str]
+
+_COLUMNS = [b"#CHROM", b"POS", b"ID", b"REF", b"ALT", b"QUAL", b"FILTER", b"INFO", b"FORMAT"]
+_MOST_COMMENTS = 2_000_000
+_MOST_FORMAT_KEYS = 200
+_DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"000000000")
+_HUGE_ALLELE = re.compile(rb"(?:^|\t)[0-9.|/+]*?([0-9]{5,})")
+
+
+def read_header(lines: Lines, bounds: Bounds) -> tuple[str, ...]:
+    """Consume the header, and return the sample names."""
+    size = 0
+    for count, (number, line, _) in enumerate(lines):
+        size += len(line)
+        bounds.enforce("line_bytes", size)
+        _limit_comments(count)
+        line = line.lstrip(b'" ')
+        if not line.startswith(b"#"):
+            raise InputError(
+                f"Line {number} comes before any #CHROM line. Restore the header, which names the samples."
+            )
+        if line[:6].upper() != _COLUMNS[0]:
+            continue
+        bounds.enforce("people", line.count(b"\t") + 1 - len(_COLUMNS))
+        names = [name.strip() for name in line.split(b"\t")]
+        if len(names) < 8 or [name.upper() for name in names[:9]] != _COLUMNS[: len(names)]:
+            raise InputError(
+                f"Line {number} is not a valid #CHROM line. It must hold {b', '.join(_COLUMNS).decode()} and the "
+                "sample names, with tabs between."
+            )
+        if len(names) <= len(_COLUMNS):
+            raise InputError("The file has no genotypes: it names no samples. Export it again with its samples.")
+        return text.sample_names(map(text.decode, names[len(_COLUMNS) :]), bounds)
+    raise truncated("it ends before the #CHROM line")
+
+
+def _limit_comments(count: int) -> None:
+    if count > _MOST_COMMENTS:
+        raise InputError(f"The file is over the limit of {_MOST_COMMENTS:,} header and comment lines. Remove some.")
+
+
+class Records:
+    """Checks each record, keeps its site, and passes its calls on under made-up names."""
+
+    def __init__(self, lines: Lines, people: int) -> None:
+        self._lines, self._people = lines, people
+        self.sites: deque[tuple[int, Row]] = deque()  # line and site of each record passed on
+        self.without_gt = 0
+
+    def content(self) -> Iterator[bytes]:
+        yield (
+            b'##fileformat=VCFv4.4\n##contig=<ID=1>\n##FORMAT=<ID=GT,Number=1,Type=String,Description="">\n'
+            + b"\t".join(_COLUMNS + [b"%d" % person for person in range(self._people)])
+            + b"\n"
+        )
+        batch: list[bytes] = []
+        size, comments, previous = 0, 0, b""
+        for number, line, ended in self._lines:
+            if line.startswith(b"#"):
+                comments += 1
+                _limit_comments(comments)
+                if line[:6].upper() == _COLUMNS[0]:
+                    raise InputError(f"Line {number} starts a second header. Give the files one by one, not joined.")
+                continue
+            keys, calls = self._check(number, line, ended)
+            if not keys:
+                self.without_gt += 1
+                continue
+            if not ended:
+                _check_last_call(number, calls, previous)
+            previous = calls
+            batch += (b"1\t1\t.\tA\tC\t.\t.\t.\t", keys, calls, b"\n")
+            size += len(calls) + 30
+            if size > 1 << 18:
+                yield b"".join(batch)
+                batch, size = [], 0
+        yield b"".join(batch)
+
+    def _check(self, number: int, line: bytes, ended: bool) -> tuple[bytes, bytes]:
+        """The FORMAT column to pass on (empty where it lacks GT), and the calls."""
+        fields = line.split(b"\t", 9)
+        columns = len(fields) + (fields[9].count(b"\t") if len(fields) == 10 else 0)
+        if columns != 9 + self._people:
+            if not ended and columns < 9 + self._people:
+                raise truncated(f"it ends in the middle of line {number}")
+            raise InputError(
+                f"Line {number} has {columns:,} columns, but the header has {9 + self._people:,}. "
+                "Correct the line: it needs one column for each sample, with tabs between."
+            )
+        position, keys, calls = text.position(fields[1], number), fields[8], fields[9]
+        if keys == b"GT":
+            keys = b"GT\t"
+        else:
+            names = keys.strip().split(b":")
+            if b"GT" not in names:
+                return b"", calls
+            if len(names) > _MOST_FORMAT_KEYS:
+                raise InputError(f"Line {number} is over the limit of {_MOST_FORMAT_KEYS} FORMAT keys. Keep only GT.")
+            if names[0] != b"GT":
+                place = names.index(b"GT")
+                calls = b"\t".join((call.split(b":")[place : place + 1] or [b"."])[0] for call in calls.split(b"\t"))
+            keys = b"GT" + b"".join(b":F%d" % place for place in range(1, len(names))) + b"\t"
+        # cyvcf2 keeps 16 bits of an allele number, and would read 65536 as the reference allele.
+        if (
+            len(calls) != 4 * self._people - 1
+            and b"00000" in calls.translate(_DIGITS_AS_ZERO)
+            and (huge := _HUGE_ALLELE.search(calls))
+        ):
+            raise InputError(f"Line {number} has a call with allele {excerpt(huge[1])}. Correct the call.")
+        alt = fields[4].strip(b' "')  # spreadsheets quote a cell that holds a comma
+        site = (
+            text.decode(fields[0].strip()),
+            position,
+            text.decode(fields[2]),
+            text.decode(fields[3].strip()),
+            text.decode(alt),
+        )
+        self.sites.append((number, site))
+        return keys, calls
+
+
+def _check_last_call(number: int, calls: bytes, previous: bytes) -> None:
+    """Tell a diploid call cut after its first allele from a haploid one in a file with no last newline."""
+
+    def haploid(record: bytes) -> list[bool]:
+        return [not re.search(rb"[|/]", call.partition(b":")[0]) for call in record.split(b"\t")]
+
+    last = calls.rpartition(b"\t")[2]
+    now = haploid(calls)
+    before = haploid(previous) if previous else [len(now) == 1] * len(now)
+    cut = last.endswith((b"|", b"/"))
+    if now[-1] and b":" not in last and not before[-1]:
+        # On reaching chromosome X, others turn haploid too.
+        cut = not any(is_now and not was for is_now, was in zip(now[:-1], before, strict=False))
+    if cut:
+        raise truncated(f"line {number} ends inside its last call (if that call is whole, add a newline after it)")
+
+
+def read_vcf(chunks: Iterator[bytes], bounds: Bounds, control: Control) -> Iterator[Block]:
+    lines = text.lines(chunks, bounds)
+    samples = read_header(lines, bounds)
+    records, done = Records(lines, len(samples)), 0
+    try:
+        for ploidies, _, raw in htslib.decode("vcf", records.content(), len(samples), control):
+            yield to_block(samples, [records.sites.popleft()[1] for _ in ploidies], ploidies, raw, done)
+            done += len(ploidies)
+    except htslib.DecodeError:
+        if not records.sites:
+            raise
+    if records.sites:
+        number, site = records.sites[0]
+        raise InputError(
+            f"Line {number} ({excerpt(site[0])}:{site[1]}) has a call that cannot be read. "
+            "Write genotypes as 0|1, 0/1, 1 or ./., with no more fields than FORMAT lists."
+        )
+    last = to_block(samples, [], [], raw[:0], done)
+    last.skipped[NO_GT] = records.without_gt
+    yield last

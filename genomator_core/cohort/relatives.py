@@ -1,0 +1,84 @@
+"""Duplicates and close relatives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from genomator_core.arrays import Floats, Words
+from genomator_core.bits import popcount
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.counts import allele_counts, minor_frequency
+from genomator_core.cohort.distance import nearest
+from genomator_core.cohort.split import some_people
+from genomator_core.compiled import loop, step
+from genomator_core.control import Control
+from genomator_core.seeds import generator, sample
+
+FIRST_DEGREE = 0.177  # KING's lower bound on the kinship of parent and child, or of siblings
+_MOST_PEOPLE = 10_000
+_MOST_SITES = 8000
+_COMMON = 0.05
+_FEWEST_SITES = 200
+_NOISE_WIDTHS = 5
+
+
+@dataclass(frozen=True)
+class Relatives:
+    checked: int  # rows looked at
+    duplicates: int  # rows identical to another at every site looked at
+    related: int | None  # further people with a first-degree relative; None where the sites cannot tell
+
+
+def find_relatives(cohort: Cohort, control: Control) -> Relatives:
+    cohort = some_people(cohort, _MOST_PEOPLE, 0, "relatives")
+    genotypes = cohort.genotypes.take_sites(sample(len(cohort.sites), _MOST_SITES, 0, "relatives"))
+    duplicate = nearest(genotypes, None, phase_free=True, control=control)[0] == 0
+    related = None
+    if genotypes.ploidy == 2 and cohort.size > 2:
+        calls = genotypes.calls()
+        calls = calls[minor_frequency(allele_counts(calls, max(int(calls.max()) + 1, 2))) >= _COMMON]
+        threshold = max(FIRST_DEGREE, _NOISE_WIDTHS * _noise(calls))
+        if len(calls) >= _FEWEST_SITES and threshold < 0.25:
+            closest = np.full(cohort.size, -1.0)
+            _closest_kin(_genotype_bits(calls), closest)
+            related = int(np.sum((closest > threshold) & ~duplicate))
+    return Relatives(cohort.size, int(duplicate.sum()), related)
+
+
+def _noise(calls: np.ndarray) -> float:
+    """How far kinship strays by chance among people of like ancestry. In one linked region it is so far
+    that strangers look like kin. Two halves of the sites disagree by twice the noise of the whole."""
+    halves = [_genotype_bits(half) for half in np.array_split(calls, 2)]
+    pairs = generator(0, "kinship noise").integers(calls.shape[1], size=(2000, 2))
+    both = np.array([[kinship(bits[a], bits[b]) for bits in halves] for a, b in pairs if a != b])
+    alike = both[both.sum(axis=1) >= np.quantile(both.sum(axis=1), 0.75)]
+    return float(np.std(alike[:, 0] - alike[:, 1])) / 2
+
+
+def _genotype_bits(calls: np.ndarray) -> Words:
+    """People × 3 × words: the sites at which each has 0, 1 and 2 alleles other than REF."""
+    dosage = np.where(calls[:, :, 1] >= 0, (calls > 0).sum(axis=2, dtype=np.int8), -1).T
+    dosage = np.pad(dosage, ((0, 0), (0, -len(calls) % 64)), constant_values=-1)
+    bits = np.stack([np.packbits(dosage == count, axis=1) for count in range(3)], axis=1)
+    return np.ascontiguousarray(bits).view(np.int64)
+
+
+@step
+def kinship(one: Words, other: Words) -> float:
+    """KING-robust (Manichaikul et al. 2010), in its between-family form."""
+    both_het, opposite, het_one, het_other = 0, 0, 0, 0
+    for word in range(one.shape[1]):
+        both_het += popcount(one[1, word] & other[1, word])
+        opposite += popcount((one[0, word] & other[2, word]) | (one[2, word] & other[0, word]))
+        het_one += popcount(one[1, word] & (other[0, word] | other[1, word] | other[2, word]))
+        het_other += popcount(other[1, word] & (one[0, word] | one[1, word] | one[2, word]))
+    fewer = min(het_one, het_other)
+    return 0.5 - (het_one + het_other - 2 * both_het + 4 * opposite) / (4 * fewer) if fewer else 0.0
+
+
+@loop
+def _closest_kin(bits: Words, closest: Floats) -> None:
+    for one in range(len(bits)):
+        for other in range(one):
+            value = kinship(bits[one], bits[other])
+            closest[one], closest[other] = max(closest[one], value), max(closest[other], value)

@@ -1,0 +1,128 @@
+"""Where the sites are and which alleles they have."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from itertools import pairwise
+from typing import Any
+from urllib.parse import unquote
+
+import numpy as np
+from numpy.typing import NDArray
+
+from genomator_core.arrays import Flags, Indices
+from genomator_core.errors import InputError, excerpt
+
+TEXT = np.dtypes.StringDType()
+MAX_POSITION = 2**31 - 2  # what BCF can hold
+UNPLACED = "0"  # as in PLINK: the chromosome of sites that came with no coordinates
+
+_ALIASES = {"M": "MT"}
+_RANKS = {"X": 1000, "Y": 1001, "XY": 1002, "MT": 1003}
+
+
+def chromosome_key(name: str) -> str:
+    """One spelling for a chromosome.
+
+    >>> chromosome_key("chr1") == chromosome_key("1")
+    True
+    """
+    bare = unquote(name).upper().removeprefix("CHR")
+    return _ALIASES.get(bare, bare)
+
+
+def _chromosome_rank(name: str) -> tuple[int, str, str]:
+    key = chromosome_key(name)
+    return int(key) if re.fullmatch(r"[0-9]{1,3}", key) else _RANKS.get(key, 2000), key, name
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    chromosome: NDArray[Any]
+    position: NDArray[np.int32]
+    id: NDArray[Any]
+    ref: NDArray[Any]
+    alt: NDArray[Any]  # comma-separated, as in VCF; "." for none
+    phased: Flags
+    record: NDArray[np.int32]  # the site's place in the input, to match files that have no coordinates
+
+    @staticmethod
+    def of(rows: Sequence[tuple[Any, int, Any, Any, Any]], phased: Flags | bool, first_record: int = 0) -> "Sites":
+        """From rows of chromosome, position, ID, REF and ALT."""
+        chromosome, position, name, ref, alt = zip(*rows, strict=True) if rows else ((),) * 5
+        return Sites(
+            np.array(chromosome, TEXT),
+            np.array(position, np.int32),
+            np.array(name, TEXT),
+            np.array(ref, TEXT),
+            np.array(alt, TEXT),
+            np.broadcast_to(phased, len(rows)).copy(),
+            np.arange(first_record, first_record + len(rows), dtype=np.int32),
+        )
+
+    @staticmethod
+    def join(parts: Sequence["Sites"]) -> "Sites":
+        return Sites(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Sites)))
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+    def take(self, which: Indices | Flags | slice) -> "Sites":
+        return Sites(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    @property
+    def placed(self) -> bool:
+        return not len(self) or {self.chromosome[0], self.chromosome[-1]} != {UNPLACED}
+
+    def label(self, site: int) -> str:
+        return f"{self.chromosome[site]}:{self.position[site]}"
+
+    def alleles(self, site: int) -> list[str]:
+        return [self.ref[site], *([] if self.alt[site] == "." else self.alt[site].split(","))]
+
+    def allele_totals(self) -> Indices:
+        """How many alleles each site lists, REF included."""
+        return np.where(self.alt == ".", 1, 2 + np.strings.count(self.alt, np.array(",", TEXT)))
+
+    def runs(self) -> list[tuple[str, slice]]:
+        """Each unbroken run of one chromosome."""
+        edges = [0, *(np.flatnonzero(self.chromosome[1:] != self.chromosome[:-1]) + 1).tolist(), len(self)]
+        return [(self.chromosome[a], slice(a, b)) for a, b in pairwise(edges) if a < b]
+
+    def coordinates(self) -> Indices:
+        """One number a site that sorts in genome order. Chromosomes are 2**32 apart."""
+        runs = self.runs()
+        ranks = {name: rank for rank, name in enumerate(sorted({name for name, _ in runs}, key=_chromosome_rank))}
+        offsets = np.array([ranks[name] << 32 for name, _ in runs], np.int64)
+        return np.repeat(offsets, [run.stop - run.start for _, run in runs]) + self.position
+
+    def within(self, region: str) -> Flags:
+        """The sites inside a region such as `chr1`, `1:100-200` or `1:100-200,2`."""
+        inside = np.zeros(len(self), bool)
+        spans = parse_region(region)
+        for name, run in self.runs():
+            for key, start, end in spans:
+                if key == chromosome_key(name):
+                    inside[run] |= (self.position[run] >= start) & (self.position[run] <= end)
+        return inside
+
+
+def parse_region(region: str) -> list[tuple[str, int, int]]:
+    """Chromosome, first and last position of each part of a region.
+
+    >>> parse_region("chr15:66,185,803-66,547,776, X")[0]
+    ('15', 66185803, 66547776)
+    """
+    spans = []
+    for part in re.split(r"[,;\s]+", re.sub(r"(?<=\d),(?=\d{3}(?![\d:]))", "", region.strip().replace("–", "-"))):
+        match = re.fullmatch(r"([^:]+)(?::([0-9]{1,12})(-([0-9]{0,12}))?)?", part)
+        if match:
+            start = int(match[2] or 0)
+            end = start if match[2] and not match[3] else int(match[4] or MAX_POSITION)
+        if not match or end < start:
+            raise InputError(
+                f"The region '{excerpt(region)}' cannot be read. Write it as 15, chr15:66185803-66547776, "
+                "or several of these with commas between."
+            )
+        spans.append((chromosome_key(match[1]), min(start, MAX_POSITION + 1), min(end, MAX_POSITION)))
+    return spans

@@ -1,0 +1,31 @@
+"""Seeded subsets of people. A person's two haplotypes always stay together."""
+
+import numpy as np
+
+from genomator_core.arrays import Indices
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.errors import InputError
+from genomator_core.seeds import generator, sample
+
+_FEWEST_PEOPLE = 4
+
+
+def halves(cohort: Cohort, seed: int) -> tuple[Indices, Indices]:
+    """The rows of the source, which feeds a generator, and of the holdout, which it never sees."""
+    persons = cohort.person_numbers()
+    total = int(persons.max()) + 1
+    if total < _FEWEST_PEOPLE:
+        raise InputError(
+            f"A cohort of {total} cannot be split into a source and a holdout. Use at least {_FEWEST_PEOPLE} people."
+        )
+    in_source = generator(seed, "split").permutation(total)[persons] < (total + 1) // 2
+    return np.flatnonzero(in_source), np.flatnonzero(~in_source)
+
+
+def some_people(cohort: Cohort, most_rows: int, seed: int, purpose: str) -> Cohort:
+    if cohort.size <= most_rows:
+        return cohort
+    persons = cohort.person_numbers()
+    total = int(persons.max()) + 1
+    chosen = sample(total, max(most_rows * total // cohort.size, 1), seed, purpose)
+    return cohort.take_people(np.flatnonzero(np.isin(persons, chosen)))

@@ -1,0 +1,96 @@
+"""What a cohort holds, and what about it would mislead a review."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.counts import allele_counts, minor_frequency, missing_calls
+from genomator_core.cohort.packing import ABSENT
+from genomator_core.cohort.relatives import find_relatives
+from genomator_core.control import Control
+
+SPECTRUM_EDGES = (0, 1e-12, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5001)
+SPECTRUM_LABELS = ("0", "<0.5%", "0.5–1%", "1–2%", "2–5%", "5–10%", "10–20%", "20–30%", "30–40%", "40–50%")
+_VERY_RARE = 2  # copies
+
+
+@dataclass(frozen=True)
+class Summary:
+    samples: int
+    sites: int
+    ploidy: str
+    phased_share: float | None  # of sites; None for haploid data
+    missing_share: float  # of calls
+    multi_allelic: int
+    spectrum: tuple[int, ...]  # sites in each band of minor allele frequency
+    populations: dict[str, int]
+    skipped: dict[str, int]
+    warnings: tuple[str, ...]
+
+
+def spectrum(counts: np.ndarray) -> np.ndarray:
+    return np.histogram(minor_frequency(counts), SPECTRUM_EDGES)[0]
+
+
+def summarise(cohort: Cohort, control: Control) -> Summary:
+    totals, sites = cohort.sites.allele_totals(), len(cohort.sites)
+    bands, missing, very_rare, mixed = np.zeros(len(SPECTRUM_LABELS), np.int64), 0, 0, False
+    for part, calls in cohort.genotypes.chunks():
+        control.report("Inspecting", part.start, sites)
+        counts = allele_counts(calls, int(totals[part].max(initial=2)))
+        bands += spectrum(counts)
+        missing += int(missing_calls(calls).sum())
+        very_rare += int(((counts > 0) & (counts <= _VERY_RARE)).any(axis=1).sum())
+        mixed = mixed or bool(((calls[:, :, -1] == ABSENT) & (calls[:, :, 0] >= 0)).any())
+
+    warnings = _kinship_warnings(cohort, control) if sites else ["The filters leave no site. Loosen them."]
+    if very_rare:
+        warnings.append(
+            f"{very_rare:,} sites have an allele that is seen only once or twice. The list of sites alone tells that "
+            "a carrier took part. Raise the minimum allele frequency to leave them out."
+        )
+    haploid = cohort.genotypes.ploidy == 1
+    return Summary(
+        cohort.size,
+        sites,
+        "haploid" if haploid else "mixed" if mixed else "diploid",
+        None if haploid or not sites else float(cohort.sites.phased.mean()),
+        missing / max(sites * cohort.size, 1),
+        int(np.sum(totals > 2)),
+        tuple(bands.tolist()),
+        dict(Counter(cohort.populations or ()).most_common()),
+        dict(cohort.skipped),
+        (*warnings, *cohort.notes),
+    )
+
+
+def _kinship_warnings(cohort: Cohort, control: Control) -> list[str]:
+    found = find_relatives(cohort, control)
+    among = f" among a sample of {found.checked:,}" if found.checked < cohort.size else ""
+    harm = (
+        "Such people blur the line between source and holdout and support each other's private pairs of alleles, "
+        "so privacy looks better than it is. Keep one of each group."
+    )
+    warnings = []
+    if found.duplicates:
+        warnings.append(f"{found.duplicates:,} {cohort.unit}{among} are duplicates: identical to another here. {harm}")
+    if found.related:
+        warnings.append(f"{found.related:,} people{among} appear to have a close relative in the cohort. {harm}")
+    if found.related is None and cohort.genotypes.ploidy == 2:
+        warnings.append(
+            "These sites are too few or too closely linked to reveal relatives. Check for them on genome-wide "
+            "data: relatives make privacy look better than it is."
+        )
+    return warnings
+
+
+def size_warning(source_size: int, n: int, unit: str) -> str | None:
+    """A warning where clusters of N take in much of the source."""
+    if source_size >= 5 * n:
+        return None
+    return (
+        f"The source half has only {source_size:,} {unit}, too few for N = {n}: clusters overlap heavily and mix "
+        f"ancestries. N = {max(source_size // 5, 2)} or less suits this cohort."
+    )

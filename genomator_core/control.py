@@ -1,0 +1,43 @@
+"""Progress and cancellation for long work."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from genomator_core.errors import CancelledError
+
+Progress = Callable[[str, int, int], None]
+
+
+class Control:
+    """Lets a caller watch work and stop it from another thread.
+
+    `on_progress(stage, done, total)` may be called from any thread.
+    """
+
+    def __init__(self, on_progress: Progress | None = None) -> None:
+        self._on_progress = on_progress
+        # An array, so that compiled loops can poll it without the GIL.
+        self.flag = np.zeros(1, np.int64)
+
+    def cancel(self) -> None:
+        self.flag[0] = 1
+
+    @property
+    def cancelled(self) -> bool:
+        return bool(self.flag[0])
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise CancelledError("The work was cancelled.")
+
+    def report(self, stage: str, done: int, total: int) -> None:
+        self.check()
+        if self._on_progress:
+            self._on_progress(stage, done, total)
+
+    def silent(self) -> "Control":
+        """A control for a sub-task: cancelled with this one, but with no progress of its own."""
+        child = Control()
+        child.flag = self.flag
+        return child

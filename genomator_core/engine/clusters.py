@@ -1,0 +1,123 @@
+"""Groups of N Hamming neighbours. No people × people matrix is ever built."""
+
+import numpy as np
+
+from genomator_core.arrays import Members, Words
+from genomator_core.bits import popcount
+from genomator_core.compiled import kernel, loop, step
+from genomator_core.seeds import below, mix, shuffle
+
+_SKETCH_WORDS = 256  # neighbours are judged on at most 16,384 columns
+_POOL = 4096  # neighbours are looked for among at most this many people
+
+
+def sketch(words: Words) -> Words:
+    """The words that clustering compares: all of them, or some at even steps along the genome."""
+    if words.shape[1] <= _SKETCH_WORDS:
+        return words
+    return np.ascontiguousarray(words[:, np.arange(_SKETCH_WORDS) * words.shape[1] // _SKETCH_WORDS])
+
+
+@step
+def _hamming(one: Words, other: Words) -> int:
+    total = 0
+    for place in range(len(one)):
+        total += popcount(one[place] ^ other[place])
+    return total
+
+
+@loop
+def _smallest_first(pool: Members, scores: Members, count: int) -> None:
+    """Move the `count` people with the lowest scores to the front, by bisecting on the score."""
+    low, high = scores[0], scores[0]
+    for index in range(len(pool)):
+        low, high = min(low, scores[index]), max(high, scores[index])
+    while low < high:
+        middle, within = np.int32((low + high) >> 1), 0
+        for index in range(len(pool)):
+            within += scores[index] <= middle
+        low, high = (low, middle) if within >= count else (np.int32(middle + 1), high)
+    taken = 0
+    for bound in (low - 1, low + 0):
+        for index in range(taken, len(pool)):
+            if scores[index] <= bound and taken < count:
+                pool[taken], pool[index] = pool[index], pool[taken]
+                scores[taken], scores[index] = scores[index], scores[taken]
+                taken += 1
+
+
+@step
+def _neighbourhood(size: int) -> int:
+    """How many of a person's nearest people a cluster is drawn from: 14 at N = 10, and 2 N from N = 25.
+
+    The nearest N would all lean towards that one person, and the genome with them: a leak that a
+    membership attack finds. Small clusters are the accurate end of the dial, and stay tighter.
+    """
+    return size + min(size, size * size // 25)
+
+
+@loop
+def _neighbours_first(rows: Words, pool: Members, anchor: int, size: int, key: int, scores: Members) -> None:
+    for index in range(len(pool)):
+        scores[index] = _hamming(rows[pool[index]], rows[anchor])
+    nearby = min(_neighbourhood(size), len(pool))
+    _smallest_first(pool, scores, nearby)
+    shuffle(pool[:nearby], size, key)
+
+
+@kernel
+def partition(rows: Words, size: int, key: int, number: int) -> Members:
+    """Partition number `number`, as groups × `size`, in random order.
+
+    Reverse Genomator's proofs need clusters of exactly N, so a remainder sits the round out. People
+    take turns at that.
+    """
+    people, groups = len(rows), len(rows) // size
+    rota = np.arange(people, dtype=np.int32)
+    shuffle(rota, people, mix(key, 0))
+    pool, scores = np.empty(groups * size, np.int32), np.empty(people, np.int32)
+    for index in range(len(pool)):
+        pool[index] = rota[(index + number * (people % size)) % people]
+    key = mix(key, 1 + number)
+    shuffle(pool, len(pool), mix(key, 0))
+
+    spans = [(0, groups)]
+    while spans:
+        first, last = spans.pop()
+        part = pool[first * size : last * size]
+        if len(part) > _POOL and last - first > 1:
+            # Halve a large pool along the line between two of its people.
+            one = part[below(mix(key, 1), first + last * groups, len(part))]
+            other = part[below(mix(key, 2), first + last * groups, len(part))]
+            for index in range(len(part)):
+                scores[index] = _hamming(rows[part[index]], rows[one]) - _hamming(rows[part[index]], rows[other])
+            middle = (first + last) // 2
+            _smallest_first(part, scores, (middle - first) * size)
+            spans.append((first, middle))
+            spans.append((middle, last))
+        else:
+            for group in range(first, last - 1):
+                left = pool[group * size : last * size]
+                anchor = left[below(mix(key, 3), group, len(left))]
+                _neighbours_first(rows, left, anchor, size, mix(key, 5 + group), scores)
+
+    # Late groups are made of leftovers; shuffled, any run of them is a fair sample.
+    order, clusters = np.arange(groups, dtype=np.int32), np.empty((groups, size), np.int32)
+    shuffle(order, groups, mix(key, 4))
+    for group in range(groups):
+        for member in range(size):
+            clusters[group, member] = pool[order[group] * size + member]
+    return clusters
+
+
+@kernel
+def cluster_around(rows: Words, anchor: int, size: int, key: int) -> Members:
+    """Neighbours of a person among a random share of the people: as tight or as
+    loose as the groups of a partition, where that share is whoever is left."""
+    people = len(rows)
+    pool = np.arange(people, dtype=np.int32)
+    pool[0], pool[anchor] = anchor, 0
+    count = size * (1 + below(key, 0, max(min(people, _POOL) // size, 1)))
+    shuffle(pool[1:], count - 1, mix(key, 1))
+    _neighbours_first(rows, pool[:count], anchor, size, mix(key, 2), np.empty(count, np.int32))
+    return pool[:size].copy()

@@ -1,0 +1,78 @@
+"""What every generator is, and what it gives back."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from genomator_core.arrays import Indices, Members
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.control import Control
+from genomator_core.errors import require_range
+from genomator_core.workers import Workers
+
+MAX_COUNT = 1_000_000
+FAILURE_PRONE = 0.5  # of first attempts
+_LOW_POPULATION_SHARE = 0.8
+
+
+def require_count(count: int) -> None:
+    require_range("The number of genomes", count, 1, MAX_COUNT, whole=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Provenance:
+    """How Genomator came by each genome. It names real people, so it is never released."""
+
+    clusters: Members  # genomes × N, as rows of the source
+    attempts: Members
+    planned: Indices  # for each source row, the clusters that it would be in had none failed
+
+    @property
+    def failure_rate(self) -> float:
+        """The share of genomes whose first attempt failed."""
+        return float(np.mean(self.attempts > 1))
+
+    @property
+    def used(self) -> Indices:
+        return np.bincount(self.clusters.ravel(), minlength=len(self.planned))
+
+    @property
+    def under_represented(self) -> Indices:
+        """Source rows that failures left in fewer than half of their planned clusters."""
+        return np.flatnonzero(2 * self.used < self.planned)
+
+    def warnings(self, source: Cohort) -> tuple[str, ...]:
+        found = []
+        if self.failure_rate >= FAILURE_PRONE:
+            found.append(f"{self.failure_rate:.0%} of first attempts failed, so easy clusters count for more.")
+        if len(self.under_represented) >= 0.02 * source.size:
+            found.append(
+                f"Failed attempts left {len(self.under_represented):,} of {source.size:,} {source.unit} with less "
+                "than half of their share of the clusters."
+            )
+        labels, used = np.array(source.populations or ()), self.used
+        for label in np.unique(labels):
+            planned, got = self.planned[labels == label].sum(), used[labels == label].sum()
+            if got < _LOW_POPULATION_SHARE * planned:
+                found.append(f"The population {label} has {got / planned:.0%} of its share of the clusters.")
+        return tuple(found)
+
+
+@dataclass(frozen=True, eq=False)
+class Synthetic:
+    """A synthetic cohort, with the seed and provenance that only its owner should hold."""
+
+    cohort: Cohort
+    seed: int
+    provenance: Provenance | None = None
+    warnings: tuple[str, ...] = ()
+
+
+class Generator(Protocol):
+    """A way of making synthetic genomes: a frozen dataclass of its own settings."""
+
+    @property
+    def label(self) -> str: ...
+
+    def generate(self, source: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Synthetic: ...

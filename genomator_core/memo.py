@@ -1,0 +1,31 @@
+"""Values computed once, on first use, by whichever thread asks first."""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar, cast
+
+from genomator_core.errors import InfeasibleError
+
+Value = TypeVar("Value")
+
+
+class Memo:
+    """A setting that cannot be met is remembered too; a cancelled computation is not. Pickles as empty."""
+
+    def __init__(self) -> None:
+        self._values: dict[Hashable, Any] = {}
+        self._locks: dict[Hashable, threading.Lock] = {}
+
+    def __reduce__(self) -> tuple[type["Memo"], tuple[()]]:
+        return Memo, ()
+
+    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        with self._locks.setdefault(key, threading.Lock()):
+            if key not in self._values:
+                try:
+                    self._values[key] = compute()
+                except InfeasibleError as error:
+                    self._values[key] = InfeasibleError(str(error))
+            if isinstance(self._values[key], InfeasibleError):
+                raise InfeasibleError(str(self._values[key]))
+            return cast(Value, self._values[key])

@@ -1,0 +1,25 @@
+"""Copies of real people, and how near the other genomes come."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from genomator_core.arrays import Floats
+from genomator_core.estimate import Estimate, binomial_interval
+
+
+@dataclass(frozen=True, eq=False)
+class Copies:
+    rate: Estimate
+    distances: Floats  # alleles from each synthetic genome to the nearest source person
+    real_distances: Floats  # the same for real people who are not that person
+
+
+def copies(distances: Floats, real_distances: Floats, *, exact: bool) -> Copies:
+    """`exact`: the count is not a sample, because these very genomes are the cohort in question or
+    because the generator rules copies out."""
+    found = int(np.sum(distances == 0))
+    rate = found / len(distances)
+    low, high = (rate, rate) if exact else binomial_interval(found, len(distances))
+    note = f"{found:,} of {len(distances):,} genomes; the nearest is {distances.min():,.0f} from a real person."
+    return Copies(Estimate(rate, low, high, float(np.mean(real_distances == 0)), note), distances, real_distances)

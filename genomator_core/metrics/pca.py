@@ -1,0 +1,53 @@
+"""Population structure: principal components fitted on the source."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from genomator_core.arrays import Floats
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.estimate import Estimate
+from genomator_core.metrics.features import AlleleFeatures
+from genomator_core.metrics.halves import Halves
+from genomator_core.metrics.wasserstein import Sliced
+from genomator_core.seeds import derive
+
+COMPONENTS = 6
+_ANGLES = np.arange(32) * np.pi / 32  # in a plane, even steps beat random directions
+
+
+@dataclass(frozen=True, eq=False)
+class Pca:
+    distance: Estimate
+    synthetic: Floats  # genomes × components
+    real: Floats  # the holdout, or the source where there is none
+    real_populations: tuple[str, ...] | None
+    explained: Floats  # each component's share of the variance
+
+
+class PcaEvaluator:
+    def __init__(self, halves: Halves) -> None:
+        from sklearn.decomposition import PCA
+
+        sites = halves.some_sites(5000, 40_000_000, "pca sites")
+        self._features = AlleleFeatures(halves.source, sites)
+        dosages = self._features.dosages(halves.source)
+        fitted = min(COMPONENTS, *dosages.shape)
+        self._mean = dosages.mean(axis=0)
+        self._axes, self._explained = np.zeros((dosages.shape[1], COMPONENTS), np.float32), np.zeros(COMPONENTS)
+        if np.ptp(dosages, axis=0).any():
+            model = PCA(fitted, svd_solver="randomized", random_state=derive(halves.seed, "pca") % 2**32).fit(dosages)
+            self._axes[:, :fitted], self._explained[:fitted] = model.components_.T, model.explained_variance_ratio_
+        self.source_points = (dosages - self._mean) @ self._axes
+        self._real, self._populations = self.project(halves.yardstick), halves.yardstick.populations
+        stand_ins = halves.stand_ins_for_yardstick
+        baseline = None if stand_ins is None else self.project(stand_ins)[:, :2]
+        directions = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
+        self.sliced = Sliced(self._real[:, :2], baseline, directions, halves.sampling_note(sites))
+
+    def project(self, cohort: Cohort) -> Floats:
+        return np.asarray(self._features.dosages(cohort) @ self._axes - self._mean @ self._axes)
+
+    def measure(self, synthetic: Cohort) -> Pca:
+        points = self.project(synthetic)
+        return Pca(self.sliced.measure(points[:, :2]), points, self._real, self._populations, self._explained)

@@ -1,0 +1,130 @@
+"""Checks a synthetic cohort against its source. It works from plain calls, and shares no code with
+the engine's signatures, solver or distances."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from genomator_core.arrays import Calls, Indices
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.matching import match
+from genomator_core.cohort.packing import MISSING
+from genomator_core.compiled import loop
+from genomator_core.control import Control
+from genomator_core.seeds import sample
+
+MAX_SITES = 25_000
+_MAX_CALLS = 200_000_000
+_SCREEN_SITES = 2000
+_ROWS_PER_CALL = 512
+
+
+@dataclass(frozen=True)
+class Verification:
+    unseen_pairs: int  # distinct pairs of values that some genome has and no source person has
+    copies: int  # genomes; always counted on all sites
+    sites_checked: int  # for pairs
+    sites: int
+    foreign_sites: int = 0  # in the synthetic cohort, with no counterpart in the source
+    notes: tuple[str, ...] = ()
+
+    @property
+    def exact(self) -> bool:
+        return self.sites_checked == self.sites
+
+    @property
+    def passed(self) -> bool:
+        return not (self.unseen_pairs or self.copies or self.foreign_sites)
+
+
+def _bits(flags: np.ndarray) -> np.ndarray:
+    packed = np.packbits(flags, axis=1)
+    return np.pad(packed, ((0, 0), (0, -packed.shape[1] % 8))).view(np.uint64)
+
+
+@loop
+def _unseen(real: np.ndarray, made: np.ndarray, repeats: Indices, start: int, stop: int) -> int:
+    total = 0
+    for one in range(start, stop):
+        for other in range(one + 1):
+            word = 0
+            while word < real.shape[1] and not real[one, word] & real[other, word]:
+                word += 1
+            for part in range(made.shape[1] if word == real.shape[1] else 0):
+                if made[one, part] & made[other, part]:
+                    total += repeats[one] * (repeats[one] + 1) // 2 if one == other else repeats[one] * repeats[other]
+                    break
+    return total
+
+
+def _unseen_pairs(source: Cohort, synthetic: Cohort, sites: Indices, control: Control) -> int:
+    """A value paired with itself counts too: that is a value that nobody has."""
+    real, made = (cohort.calls(sites).transpose(0, 2, 1).reshape(-1, cohort.size) for cohort in (source, synthetic))
+    rows = []
+    for value in range(int(made.min()), int(made.max()) + 1):
+        columns = (made == value).any(axis=1)
+        rows.append(np.hstack([_bits(real[columns] == value), _bits(made[columns] == value)]))
+    distinct, repeats = np.unique(np.vstack(rows), axis=0, return_counts=True)
+    split = -(-source.size // 64)
+    real_bits, made_bits = np.ascontiguousarray(distinct[:, :split]), np.ascontiguousarray(distinct[:, split:])
+    total = 0
+    for start in range(0, len(distinct), _ROWS_PER_CALL):
+        control.report("Checking pairs", start, len(distinct))
+        total += _unseen(real_bits, made_bits, repeats, start, min(start + _ROWS_PER_CALL, len(distinct)))
+    return total
+
+
+def _genotypes(calls: Calls) -> np.ndarray:
+    """People × sites: one number for each genotype whatever its phase, and 0 for a missing one."""
+    first, last = calls[:, :, 0].T.astype(np.int16), calls[:, :, -1].T.astype(np.int16)
+    return np.ascontiguousarray(
+        np.where(first == MISSING, 0, (np.minimum(first, last) + 3) * 128 + np.maximum(first, last))
+    )
+
+
+@loop
+def _agreeing(genome: np.ndarray, people: np.ndarray, out: np.ndarray) -> None:
+    for person in range(len(people)):
+        out[person] = True
+        for site in range(len(genome)):
+            if genome[site] != people[person, site] and genome[site] and people[person, site]:
+                out[person] = False
+                break
+
+
+def _copies(source: Cohort, synthetic: Cohort, control: Control) -> int:
+    """Genomes that match a person wherever both are called, over at least half of the sites (or in
+    their gaps too). A screen on some sites leaves few pairs to compare on all."""
+    sites = len(source.sites)
+    screen = sample(sites, _SCREEN_SITES, 0, "copy screen")
+    people, agrees, found = _genotypes(source.calls(screen)), np.empty(source.size, bool), 0
+    for index, genome in enumerate(_genotypes(synthetic.calls(screen))):
+        control.report("Looking for copies", index, synthetic.size)
+        _agreeing(genome, people, agrees)
+        if agrees.any():
+            own = _genotypes(synthetic.genotypes.take_people(np.array([index])).calls())[0]
+            for person in np.flatnonzero(agrees):
+                theirs = _genotypes(source.genotypes.take_people(np.array([person])).calls())[0]
+                called = (own > 0) & (theirs > 0)
+                compared = called if 2 * called.sum() >= sites else slice(None)
+                if np.array_equal(own[compared], theirs[compared]):
+                    found += 1
+                    break
+    return found
+
+
+def verify_matched(
+    source: Cohort, synthetic: Cohort, seed: int, control: Control, most_sites: int = MAX_SITES
+) -> Verification:
+    most = min(most_sites, max(_MAX_CALLS // max(source.size, synthetic.size), 200))
+    sites = sample(len(source.sites), most, seed, "verified sites")
+    unseen = _unseen_pairs(source, synthetic, sites, control)
+    return Verification(unseen, _copies(source, synthetic, control), len(sites), len(source.sites))
+
+
+def verify_cohorts(source: Cohort, synthetic: Cohort, seed: int, control: Control) -> Verification:
+    """Match the sites first. An allele that the synthetic cohort does not list is read as missing in the
+    source, as the rare-allele filter reads it, so the source need not be filtered as it was then."""
+    matched = match(source, synthetic, alleles_of_other=True)
+    found = verify_matched(matched.real, matched.other, seed, control)
+    return replace(found, foreign_sites=len(synthetic.sites) - len(matched.other.sites), notes=matched.notes)

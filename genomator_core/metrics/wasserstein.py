@@ -1,0 +1,60 @@
+"""Sliced Wasserstein distance, along directions that stay fixed while the dials move."""
+
+import numpy as np
+
+from genomator_core.arrays import Floats
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.estimate import GROUPS, Estimate, around, jackknife_margin
+from genomator_core.metrics.features import AlleleFeatures
+from genomator_core.metrics.halves import Halves
+from genomator_core.seeds import generator
+
+_DIRECTIONS = 64
+_QUANTILES = (np.arange(400) + 0.5) / 400
+
+
+class Sliced:
+    """The distance from a fixed cloud of points."""
+
+    def __init__(self, reference: Floats, stand_ins: Floats | None, directions: Floats, note: str = "") -> None:
+        self.directions, self._note = directions, note
+        self._reference = np.sort(self._project(reference), axis=0)
+        self._baseline = None if stand_ins is None else self._distance(np.sort(self._project(stand_ins), axis=0))
+
+    def _project(self, points: Floats) -> Floats:
+        return np.asarray(points @ self.directions.astype(points.dtype), np.float64)
+
+    def _distance(self, ordered: Floats) -> float:
+        from ot import wasserstein_1d
+
+        return float(np.sqrt(np.mean(wasserstein_1d(ordered, self._reference, p=2, require_sort=False))))
+
+    def measure(self, points: Floats) -> Estimate:
+        projected = self._project(points)
+        half_width: Floats | float = np.nan
+        if len(points) >= 2 * GROUPS:
+            # The replicates only give a spread, so a grid of quantiles is exact enough for them.
+            groups, wanted = np.arange(len(points)) % GROUPS, _at_quantiles(self._reference)
+            gaps = [_at_quantiles(np.sort(projected[groups != group], axis=0)) - wanted for group in range(GROUPS)]
+            half_width = jackknife_margin(np.sqrt(np.mean(np.square(gaps), axis=(1, 2))))
+        return around(self._distance(np.sort(projected, axis=0)), half_width, self._baseline, note=self._note)
+
+
+def _at_quantiles(ordered: Floats) -> Floats:
+    return ordered[(_QUANTILES * len(ordered)).astype(int)]
+
+
+class WassersteinEvaluator:
+    """The distance over all columns."""
+
+    def __init__(self, halves: Halves) -> None:
+        sites = halves.some_sites(5000, 20_000_000, "wasserstein sites")
+        self._features = AlleleFeatures(halves.source, sites)
+        reference, stand_ins = self._features.by_column(halves.yardstick), halves.stand_ins_for_yardstick
+        directions = generator(halves.seed, "directions").normal(size=(reference.shape[1], _DIRECTIONS))
+        directions /= np.linalg.norm(directions, axis=0)
+        baseline = None if stand_ins is None else self._features.by_column(stand_ins)
+        self.sliced = Sliced(reference, baseline, directions, halves.sampling_note(sites))
+
+    def measure(self, synthetic: Cohort) -> Estimate:
+        return self.sliced.measure(self._features.by_column(synthetic))

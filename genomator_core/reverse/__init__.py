@@ -1,0 +1,3 @@
+"""Reverse Genomator and the exposure risk."""
+
+__all__: list[str] = []

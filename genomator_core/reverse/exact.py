@@ -1,0 +1,108 @@
+"""Exact exposure: who is in every set of N people that could have made a genome."""
+
+import time
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from genomator_core.arrays import Flags, Members, Words
+from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.control import Control
+from genomator_core.reverse.evidence import Evidence, gather_evidence, sole_supporters
+from genomator_core.reverse.prover import Prover
+from genomator_core.reverse.search import Pool, clear_suspects, empty_pool, find_set
+
+SEARCH_STEPS = 1500
+
+
+@dataclass(frozen=True)
+class Proof:
+    person: int
+    # Two columns whose alleles nobody else has together. None where the proof is a solver's: no N
+    # people without this one support every pair.
+    columns: tuple[int, int] | None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One genome's exposure. People who are neither exposed nor undecided are proven not to be exposed."""
+
+    compatible: bool | None  # whether any N of the people could have made it; None if not settled
+    exposed: tuple[Proof, ...] = ()
+    undecided: tuple[int, ...] | None = ()  # None: everyone who is not exposed
+
+    @property
+    def settled(self) -> bool:
+        return self.undecided == ()
+
+
+def likeliest_people(evidence: Evidence, size: int) -> Members:
+    shared = np.bitwise_count(evidence.features_of.view(np.uint64)).sum(axis=1, dtype=np.int64)
+    return np.argsort(-shared, kind="stable")[:size].astype(np.int32)
+
+
+def reverse_genome(
+    people: Genotypes, genome: Words, size: int, cluster: Members | None, seconds: float, control: Control
+) -> Verdict:
+    """Settle one genome, given in the people's layout.
+
+    `cluster` is the true one, where the owner knows it. `seconds` is for the complete solvers; the
+    compiled search before them has a fixed number of steps.
+    """
+    deadline = time.monotonic() + seconds
+    evidence = gather_evidence(people.words, people.layout, genome)
+    supported, pairs = sole_supporters(evidence, control.flag)
+    control.check()
+    proofs = [
+        Proof(int(person), (int(evidence.columns[pairs[person, 0]]), int(evidence.columns[pairs[person, 1]])))
+        for person in np.flatnonzero(pairs[:, 0] >= 0)
+    ]
+    if not supported or len(proofs) > size or size > people.people:
+        return Verdict(False)
+    if size == people.people:
+        by_person = {proof.person: proof for proof in proofs}
+        return Verdict(True, tuple(by_person.get(person, Proof(person, None)) for person in range(size)))
+
+    pool, suspects = empty_pool(evidence), pairs[:, 0] < 0
+    if cluster is None:
+        start = likeliest_people(evidence, size)
+        cluster = find_set(evidence, pool, start, size, -1, 8 * SEARCH_STEPS, 0, control.flag)
+    compatible: bool | None = True if len(cluster) else None
+    if compatible:
+        # With no solver to follow, a few failures show that the rest would fail too.
+        clear_suspects(evidence, pool, cluster, size, suspects, SEARCH_STEPS, size if seconds else 3, control.flag)
+    control.check()
+    if suspects.any() and seconds > 0:
+        with closing(Prover(evidence, size, _pairs_of(pool), deadline, control)) as prover:
+            if not compatible:
+                compatible, cluster = prover.set_without(None)
+                if compatible:
+                    _keep_only(suspects, cluster)
+            if compatible:
+                proofs += _prove(prover, suspects)
+    if compatible is False:
+        return Verdict(False)
+    undecided = tuple(np.flatnonzero(suspects).tolist()) if compatible else None
+    return Verdict(compatible, tuple(sorted(proofs, key=lambda proof: proof.person)), undecided)
+
+
+def _pairs_of(pool: Pool) -> Members:
+    return pool.pairs[: pool.taught[0]]
+
+
+def _keep_only(suspects: Flags, members: Members) -> None:
+    suspects &= np.isin(np.arange(len(suspects)), members)
+
+
+def _prove(prover: Prover, suspects: Flags) -> list[Proof]:
+    proofs = []
+    for person in np.flatnonzero(suspects).tolist():
+        if suspects[person]:
+            exists, members = prover.set_without(person)
+            if exists:
+                _keep_only(suspects, members)
+            elif exists is False:
+                suspects[person] = False
+                proofs.append(Proof(person, None))
+    return proofs

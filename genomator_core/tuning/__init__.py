@@ -1,0 +1,3 @@
+"""Evaluating a setting, sweeping a grid, limits and the release."""
+
+__all__: list[str] = []

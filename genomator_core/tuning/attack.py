@@ -1,0 +1,64 @@
+"""Reverse Genomator on a trial's own genomes, whose true clusters are known."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from genomator_core.arrays import Members
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.control import Control
+from genomator_core.engine.genomator import Genomator
+from genomator_core.errors import InputError
+from genomator_core.reverse.exact import Verdict
+from genomator_core.reverse.reversal import Reversal, reverse_cohort
+from genomator_core.reverse.sampled import SampledSets, sample_sets
+from genomator_core.tuning.trial import Trial
+from genomator_core.workers import Threads, Workers
+
+_SECONDS = 6
+
+
+@dataclass(frozen=True)
+class GenomeAttack:
+    verdict: Verdict
+    proofs: dict[int, str]  # in words, by person
+    cluster: list[int]
+
+
+def _parts(trial: Trial, control: Control) -> tuple[Genomator, Cohort, Members]:
+    synthetic = trial.synthetic(control)
+    if not isinstance(trial.subject, Genomator) or synthetic.provenance is None:
+        raise InputError("Reverse Genomator applies to Genomator's own genomes only.")
+    return trial.subject, synthetic.cohort, synthetic.provenance.clusters
+
+
+def whole_cohort(trial: Trial, workers: Workers, control: Control) -> Reversal:
+    settings, genomes, clusters = _parts(trial, control)
+    return reverse_cohort(trial.study.source, genomes, settings.n, workers, control, clusters=clusters)
+
+
+def one_genome(trial: Trial, genome: int, control: Control) -> GenomeAttack:
+    settings, genomes, clusters = _parts(trial, control)
+    alone = genomes.take_people(np.array([genome]))
+    reversal = reverse_cohort(
+        trial.study.source,
+        alone,
+        settings.n,
+        Threads(1),
+        control,
+        clusters=clusters[genome : genome + 1],
+        seconds=_SECONDS,
+    )
+    verdict = reversal.verdicts[0]
+    proofs = {proof.person: reversal.describe(alone, 0, proof) for proof in verdict.exposed}
+    return GenomeAttack(verdict, proofs, sorted(clusters[genome].tolist()))
+
+
+def sampled_sets(trial: Trial, genome: int, control: Control) -> tuple[SampledSets, list[int]]:
+    """The sets, and the true cluster."""
+    settings, genomes, clusters = _parts(trial, control)
+    people, row = trial.study.source.genotypes, genomes.genotypes.words[genome]
+    sets = sample_sets(
+        people, row, settings.n, settings.z, trial.study.seed, control, cluster=clusters[genome], seconds=_SECONDS
+    )
+    return sets, clusters[genome].tolist()

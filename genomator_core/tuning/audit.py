@@ -1,0 +1,93 @@
+"""Measures a synthetic cohort that any tool made."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.matching import ONLY_IN_REAL, match
+from genomator_core.control import Control
+from genomator_core.errors import InputError
+from genomator_core.metrics.declarations import METRICS
+from genomator_core.metrics.halves import Halves
+from genomator_core.tuning.study import Study
+from genomator_core.tuning.trial import Evaluation, Trial
+
+_NO_HOLDOUT = (
+    "There is no holdout, so accuracy is measured against the source itself, which rewards copying, and membership "
+    "and inference advantage cannot be measured."
+)
+_FEWEST_FOR_BASELINE = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Audit:
+    evaluation: Evaluation
+    sites: int  # matched
+    unmatched: dict[str, int]
+    alarms: dict[str, str]  # by metric, or "nearest"
+    trial: Trial
+
+
+def audit_cohort(source: Cohort, synthetic: Cohort, holdout: Cohort | None, seed: int, control: Control) -> Audit:
+    """`source` is what the tool was given; `holdout` is other people from the same population."""
+    notes: list[str] = [] if holdout else [_NO_HOLDOUT]
+    if holdout and (shared := set(source.owners or source.samples) & set(holdout.owners or holdout.samples)):
+        raise InputError(
+            f"{len(shared):,} people are in both the source and the holdout. Give a holdout that the tool never saw."
+        )
+    matched = match(source, synthetic)
+    real, made = matched.real, matched.other
+    if holdout:
+        # Each match can drop sites or phase, so go round until all three agree.
+        with_holdout = match(real, holdout)
+        again = match(with_holdout.real, made)
+        real, made, holdout = again.real, again.other, match(again.real, with_holdout.other).other
+        if lacking := with_holdout.unmatched.get(ONLY_IN_REAL):
+            notes.append(f"{lacking:,} sites are left out because the holdout lacks them.")
+    notes += matched.notes
+    notes += [f"{count:,} sites are left out: {reason}." for reason, count in matched.unmatched.items()]
+    trial = Trial(Study(Halves(real, holdout, made.size, seed), real), made)
+    evaluation = trial.evaluation(control)
+    return Audit(
+        replace(evaluation, warnings=tuple(notes)),
+        len(real.sites),
+        matched.unmatched,
+        _alarms(trial, evaluation, control),
+        trial,
+    )
+
+
+def _alarms(trial: Trial, evaluation: Evaluation, control: Control) -> dict[str, str]:
+    """Privacy figures whose whole interval is worse than what real strangers score."""
+    alarms = {}
+    baselines = {key: estimate.baseline for key, estimate in evaluation.metrics.items()} | {"copy_rate": 0.0}
+    baselines["private_rate"] = _strangers_private_rate(trial, control)
+    for key, estimate in evaluation.metrics.items():
+        metric, baseline = METRICS[key], baselines[key]
+        if metric.family == "privacy" and estimate.low is not None and baseline is not None and estimate.low > baseline:
+            against = "" if key == "copy_rate" else f", where real strangers score {metric.show(baseline)}"
+            alarms[key] = f"{metric.name}: {metric.show(estimate.value)}{against}."
+    near = trial.copies(control)
+    usual, made = np.median(near.real_distances), np.median(near.distances)
+    if made < usual / 2:
+        alarms["nearest"] = (
+            f"A typical genome is {made:,.0f} alleles from a real person; real people are {usual:,.0f} apart."
+        )
+    return alarms
+
+
+def _strangers_private_rate(trial: Trial, control: Control) -> float | None:
+    """The holdout's rate, or without one, that of one half of the source against the other.
+
+    Fewer strangers than genomes reveal less, so their rate is scaled up as if each were a fresh chance.
+    """
+    study, genomes = trial.study, trial.study.count
+    if study.holdout is None:
+        if study.source.size < _FEWEST_FOR_BASELINE:
+            return None
+        genomes = max(genomes // 2, 1)
+        study = Study.of(study.source, genomes, study.seed)
+    strangers = study.halves.stand_ins_for_source
+    rate = strangers and Trial(study, strangers).tuples(control).private.value
+    return None if rate is None or strangers is None else 1 - (1 - rate) ** (genomes / strangers.size)

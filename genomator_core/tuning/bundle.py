@@ -1,0 +1,84 @@
+"""Writes a release: `share/` to hand out, `private/` to keep."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from genomator_core.cohort.formats.files import InputFile
+from genomator_core.cohort.formats.write import write_genotypes, write_index
+from genomator_core.control import Control
+from genomator_core.errors import GenomatorError, InputError
+from genomator_core.output import StrPath, check_target, staged
+from genomator_core.tuning.exploration import Pin
+from genomator_core.tuning.limits import Limit
+from genomator_core.tuning.record import Origin, Record
+from genomator_core.tuning.release import Release
+from genomator_core.tuning.sweep import Point
+
+_CONTENTS = {
+    "share",
+    "share/synthetic.vcf.gz",
+    "share/synthetic.vcf.gz.tbi",
+    "share/synthetic.vcf.gz.csi",
+    "share/report.html",
+    "private",
+    "private/record.json",
+}
+
+
+class LimitsBrokenError(GenomatorError):
+    """A release breaks its limits, and nobody has overridden them."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """What the meeting brought to a release."""
+
+    limits: tuple[Limit, ...] = ()
+    notes: str = ""
+    override: str = ""  # the reason for releasing in spite of a broken limit
+    pins: tuple[Pin, ...] = ()
+    alternatives: tuple[Point, ...] = ()
+    alternatives_count: int = 0  # the number of genomes that they were measured with
+
+
+def check_folder(folder: StrPath, *, force: bool, inputs: Iterable[StrPath]) -> None:
+    """Even with force, a folder is replaced only if it holds nothing but an earlier release."""
+    path = check_target(folder, force=force, inputs=inputs, folder=True)
+    if path.exists() and any(found.relative_to(path).as_posix() not in _CONTENTS for found in path.rglob("*")):
+        raise InputError(f"{folder} holds files that are not a release's, and they would be lost. Choose a new folder.")
+
+
+def write_bundle(
+    folder: StrPath,
+    release: Release,
+    origin: Origin,
+    decision: Decision,
+    render_report: Callable[[Release, Decision, str], str],
+    control: Control,
+    *,
+    force: bool = False,
+    inputs: Iterable[StrPath] = (),
+) -> None:
+    """`render_report` is also given the SHA-256 of the VCF."""
+    broken = [str(check) for check in release.checks(decision.limits) if not check.passed]
+    if broken and not decision.override.strip():
+        raise LimitsBrokenError(
+            f"This release breaks its limits, so nothing was written. {'. '.join(broken)}. Choose another setting, "
+            "or override the limits with a reason (--override), which the report will record."
+        )
+    inputs, genomes = tuple(inputs), release.synthetic.cohort
+    check_folder(folder, force=force, inputs=inputs)
+    with staged(folder, force=force, inputs=inputs, folder=True) as draft:
+        share, private = Path(draft, "share"), Path(draft, "private")
+        share.mkdir()
+        private.mkdir(mode=0o700)
+        vcf = share / "synthetic.vcf.gz"
+        write_genotypes(vcf, genomes.sites, genomes.samples, genomes.genotypes.chunks(), control)
+        write_index(vcf, genomes.sites)
+        sha256 = InputFile.of(vcf).sha256()
+        (share / "report.html").write_text(render_report(release, decision, sha256), encoding="utf-8")
+        record = Record.of(release, origin, decision.limits, decision.override if broken else None, sha256)
+        (private / "record.json").touch(mode=0o600)
+        (private / "record.json").write_text(record.to_json(), encoding="utf-8")
+        control.check()

@@ -1,0 +1,63 @@
+"""The exposure curve: risk against Z at one N, with the accuracy that it costs (the paper's Figure 5)."""
+
+from dataclasses import dataclass, replace
+
+from genomator_core.cohort.split import some_people
+from genomator_core.control import Control
+from genomator_core.engine.genomator import Genomator
+from genomator_core.errors import InfeasibleError
+from genomator_core.estimate import Estimate
+from genomator_core.memo import Memo
+from genomator_core.reverse.exposure import ITERATIONS, SITES, Exposure, people_drawn
+from genomator_core.seeds import sample
+from genomator_core.tuning.study import Study
+from genomator_core.tuning.trial import Trial
+
+Z_VALUES = (0.0, 1.0, 2.0, 3.0, 4.0, 6.0, 10.0, 20.0)
+_FINE_Z_VALUES = (0.25, 0.5)  # added where even Z = 1 cannot be met
+_GENOMES = 100
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    exposure: Exposure
+    wasserstein: Estimate  # of 100 genomes from one draw of the exposure test's size
+
+
+class Curve:
+    def __init__(self, study: Study, iterations: int = ITERATIONS) -> None:
+        self._study, self._iterations, self._memo = study, iterations, Memo()
+
+    def _small_study(self, people: int) -> Study:
+        cohort, seed = self._study.cohort, self._study.seed
+        some = some_people(cohort, 2 * people, seed, "curve people")
+        return Study.of(some.take_sites(sample(len(cohort.sites), SITES, seed, "curve sites")), _GENOMES, seed)
+
+    def point(self, settings: Genomator, control: Control) -> CurvePoint:
+        settings = replace(settings, min_distance=min(settings.min_distance, 1), min_separation=0)
+        return self._memo.get(settings, lambda: self._measure(settings, control))
+
+    def _measure(self, settings: Genomator, control: Control) -> CurvePoint:
+        exposure, people = self._study.exposure(settings, control, self._iterations), people_drawn(settings.n)
+        small, distance = self._memo.get(people, lambda: self._small_study(people)), Estimate()
+        if exposure.genomes and settings.n <= small.source.size:
+            try:
+                distance = Trial(small, settings).wasserstein(control)
+            except InfeasibleError as error:
+                distance = Estimate(note=str(error))
+        return CurvePoint(exposure, distance)
+
+    def around(self, settings: Genomator, control: Control) -> list[CurvePoint]:
+        """The usual values of Z and the settings' own, up to the first that cannot be met."""
+        points = []
+        for z in sorted({*Z_VALUES, settings.z}):
+            points.append(self.point(replace(settings, z=z), control))
+            if not points[-1].exposure.genomes and z >= settings.z:
+                break
+        if not self.point(replace(settings, z=Z_VALUES[1]), control).exposure.genomes:
+            points += [self.point(replace(settings, z=z), control) for z in _FINE_Z_VALUES if z != settings.z]
+        return sorted(points, key=lambda point: point.exposure.z)
+
+
+def curve_point(curve: Curve, settings: Genomator, control: Control) -> CurvePoint:
+    return curve.point(settings, control)

@@ -1,0 +1,92 @@
+"""Limits on metrics, and whether a result meets them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from genomator_core.errors import InputError, excerpt, require_range
+from genomator_core.estimate import Estimate
+from genomator_core.metrics.declarations import Metric, metric_named
+
+MAX_BOUND = 1000
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The worst acceptable value of a metric, on the metric's own scale (a share is 0 to 1)."""
+
+    key: str
+    bound: float
+
+    def __post_init__(self) -> None:
+        require_range(f"The limit on {self.metric.key}", self.bound, 0, self.metric.ceiling or MAX_BOUND)
+
+    @property
+    def metric(self) -> Metric:
+        return metric_named(self.key)
+
+    def __str__(self) -> str:
+        bound = f"{self.bound * self.metric.scale:.6g}{self.metric.unit}"
+        return f"{self.metric.name} {'at least' if self.metric.higher_is_better else 'at most'} {bound}"
+
+    @staticmethod
+    def parse(text: str) -> "Limit":
+        """
+        >>> str(Limit.parse("exposure_risk=10%")), Limit.parse("ld_error_percent=10%").bound
+        ('Exposure risk at most 10%', 10.0)
+        """
+        key, _, number = (part.strip() for part in text.partition("="))
+        try:
+            bound = float(number.removesuffix("%"))
+        except ValueError:
+            raise InputError(f"The limit '{excerpt(text)}' cannot be read. Write it as membership_auc=0.6.") from None
+        return Limit(key, bound / 100 if number.endswith("%") and metric_named(key).style != "percent" else bound)
+
+
+# Starting points for a discussion, not legal or clinical thresholds.
+EXAMPLE_LIMITS = (
+    Limit("membership_auc", 0.6),
+    Limit("exposure_risk", 0.1),
+    Limit("copy_rate", 0),
+    Limit("ld_error_percent", 10),
+)
+
+
+@dataclass(frozen=True)
+class Check:
+    """Only the unfavourable end of the interval counts. What was not measured does not pass."""
+
+    limit: Limit
+    estimate: Estimate
+
+    @property
+    def judged(self) -> float | None:
+        return self.limit.metric.worst_end(self.estimate)
+
+    @property
+    def excess(self) -> float:
+        """How far past the limit the result is, relative to the limit; 0 or less where it passes."""
+        if self.judged is None:
+            return float("inf")
+        cost = self.limit.metric.cost
+        return (cost(self.judged) - cost(self.limit.bound)) / (self.limit.bound or 0.01)
+
+    @property
+    def passed(self) -> bool:
+        return self.excess <= 0
+
+    def __str__(self) -> str:
+        show = self.limit.metric.show
+        if self.estimate.value is None:
+            return f"{self.limit}: not measured"
+        if self.judged is None:
+            return f"{self.limit}: measured {show(self.estimate.value)}, on too few genomes for an interval"
+        worst = "" if self.judged == self.estimate.value else f", at worst {show(self.judged)}"
+        return f"{self.limit}: measured {show(self.estimate.value)}{worst}"
+
+
+def check_limits(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> tuple[Check, ...]:
+    return tuple(Check(limit, metrics.get(limit.key, Estimate())) for limit in limits)
+
+
+def all_pass(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> bool:
+    return bool(metrics) and all(check.passed for check in check_limits(metrics, limits))

@@ -1,0 +1,52 @@
+"""A setting that works, near one that does not."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from genomator_core.control import Control
+from genomator_core.engine.genomator import Genomator
+from genomator_core.engine.synthetic import FAILURE_PRONE
+from genomator_core.errors import InfeasibleError
+from genomator_core.tuning.study import Study
+from genomator_core.tuning.trial import Trial
+from genomator_core.workers import Threads
+
+_TASTE = 16  # genomes made before a candidate is tried in full
+
+
+def _candidates(settings: Genomator, largest_n: int) -> Iterator[Genomator]:
+    """First those that keep Z, since a larger N costs no privacy; then ever lower demands."""
+    distances = dict.fromkeys(
+        min(settings.min_distance, most) for most in (settings.min_distance, max(settings.min_distance // 2, 1), 1)
+    )
+    for distance in distances:
+        for z in dict.fromkeys((settings.z, settings.z // 2, settings.z // 4, 0)):
+            for n in dict.fromkeys(
+                min(round(max(settings.n, 4 * z, 4) * factor), largest_n) for factor in (1, 1.3, 1.7, 2.2, 3, 5)
+            ):
+                yield replace(settings, n=n, z=z, min_distance=distance)
+
+
+def nearby_setting(study: Study, settings: Genomator, largest_n: int, control: Control) -> Genomator | None:
+    """The first candidate that gave the study's whole cohort without being failure-prone; else the
+    first that gave it at all."""
+    prone = []
+
+    def works(candidate: Genomator) -> bool:
+        try:
+            Trial(study, candidate).synthetic(control)
+        except InfeasibleError:
+            return False
+        return True
+
+    for candidate in _candidates(settings, min(largest_n, study.source.size)):
+        if candidate != settings:
+            try:
+                taste = candidate.generate(study.source, _TASTE, study.seed, Threads(1), control.silent())
+            except InfeasibleError:
+                continue
+            if taste.provenance and taste.provenance.failure_rate >= FAILURE_PRONE:
+                prone.append(candidate)
+            elif works(candidate):
+                return candidate
+    return next(filter(works, prone), None)

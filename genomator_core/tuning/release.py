@@ -1,0 +1,105 @@
+"""A release: the whole cohort at one setting, with the evidence about it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.distance import nearest
+from genomator_core.cohort.summary import Summary, summarise
+from genomator_core.control import Control
+from genomator_core.engine.genomator import Genomator
+from genomator_core.engine.synthetic import Synthetic
+from genomator_core.errors import GenomatorError, InfeasibleError, InputError
+from genomator_core.estimate import Estimate
+from genomator_core.metrics.copies import Copies, copies
+from genomator_core.metrics.verification import Verification, verify_matched
+from genomator_core.reverse.reversal import Reversal, reverse_cohort
+from genomator_core.seeds import derive, fresh_seed
+from genomator_core.tuning.curve import Curve, CurvePoint
+from genomator_core.tuning.limits import Check, Limit, check_limits
+from genomator_core.tuning.study import Study, neighbour_distances
+from genomator_core.tuning.trial import Evaluation, Trial
+from genomator_core.workers import Workers
+
+_REVERSE_SITES = 12_000
+_REVERSE_WORK = 10**12  # pairs of columns × words of people, over all genomes
+_REVERSE_GENOMES = (20, 5000)
+
+
+@dataclass(frozen=True, eq=False)
+class Rehearsal:
+    """The same setting on half of the people, measured against the other half."""
+
+    trial: Trial
+    evaluation: Evaluation
+    curve: list[CurvePoint]
+
+
+@dataclass(frozen=True, eq=False)
+class Release:
+    source: Cohort
+    summary: Summary
+    settings: Genomator
+    synthetic: Synthetic
+    # Measured on the released genomes themselves.
+    copies: Copies
+    verification: Verification
+    reversal: Reversal  # of the first genomes, where all would take too long
+    rehearsal: Rehearsal | None
+    warnings: tuple[str, ...]
+
+    def checks(self, limits: tuple[Limit, ...]) -> tuple[Check, ...]:
+        """Copies are judged on the released genomes, and the rest on the rehearsal; but exposure that is
+        proven in the released genomes overrules a rehearsal that looked better."""
+        metrics = dict(self.rehearsal.evaluation.metrics if self.rehearsal else {}) | {"copy_rate": self.copies.rate}
+        proven = self.reversal.exposing_genomes / len(self.reversal.verdicts)
+        rehearsed = metrics.get("exposure_risk", Estimate()).high
+        if rehearsed is not None and proven > rehearsed:
+            metrics["exposure_risk"] = Estimate(proven, proven, proven, None, "Proven in the released genomes.")
+        return check_limits(metrics, limits)
+
+
+def make_release(
+    source: Cohort, settings: Genomator, count: int, seed: int | None, workers: Workers, control: Control
+) -> Release:
+    """Generate from all people and all sites, under a fresh secret seed unless one is given."""
+    seed = fresh_seed() if seed is None else seed
+    synthetic = settings.generate(source, count, seed, workers, control)
+    genomes, checking_seed = synthetic.cohort, derive(seed, "evidence")
+    verification = verify_matched(source, genomes, checking_seed, control)
+    if verification.unseen_pairs or (verification.copies and settings.min_distance):
+        raise GenomatorError(
+            "The genomes failed the independent check, so nothing was released. Please report this fault."
+        )
+    distances = nearest(genomes.genotypes, source.genotypes, phase_free=True, control=control)[0]
+    near = copies(distances, neighbour_distances(source, checking_seed, control), exact=True)
+    reversal = _reverse(source, synthetic, settings, checking_seed, workers, control)
+    summary, rehearsal = summarise(source, control), None
+    warnings = [*synthetic.warnings, *summary.warnings]
+    try:
+        rehearsal = _rehearse(source, settings, count, checking_seed, workers, control)
+    except (InputError, InfeasibleError) as error:
+        warnings.insert(0, f"The figures that need a source and a holdout could not be measured. {error}")
+    return Release(source, summary, settings, synthetic, near, verification, reversal, rehearsal, tuple(warnings))
+
+
+def _reverse(
+    source: Cohort, synthetic: Synthetic, settings: Genomator, seed: int, workers: Workers, control: Control
+) -> Reversal:
+    columns = min(len(source.sites), _REVERSE_SITES) * source.genotypes.ploidy
+    affordable = int(np.clip(_REVERSE_WORK // (columns**2 * -(-source.size // 64)), *_REVERSE_GENOMES))
+    first = synthetic.cohort.take_people(np.arange(min(synthetic.cohort.size, affordable)))
+    clusters = synthetic.provenance.clusters if synthetic.provenance else None
+    return reverse_cohort(
+        source, first, settings.n, workers, control, clusters=clusters, most_sites=_REVERSE_SITES, seed=seed
+    )
+
+
+def _rehearse(
+    source: Cohort, settings: Genomator, count: int, seed: int, workers: Workers, control: Control
+) -> Rehearsal:
+    # Leakage grows with genomes per person: half of the people get half of the genomes.
+    study = Study.of(source, (count + 1) // 2, seed)
+    trial = Trial(study, settings, workers)
+    return Rehearsal(trial, trial.evaluation(control), Curve(study).around(settings, control))

@@ -1,0 +1,116 @@
+"""A grid of N × Z, and its Pareto front."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from genomator_core.control import Control
+from genomator_core.engine.genomator import Genomator
+from genomator_core.engine.synthetic import FAILURE_PRONE
+from genomator_core.errors import InfeasibleError, InputError
+from genomator_core.estimate import Estimate
+from genomator_core.metrics.declarations import METRICS
+from genomator_core.tuning.study import Study
+from genomator_core.tuning.trial import Trial
+from genomator_core.workers import Workers
+
+MAX_POINTS = 400
+ACCURACY, PRIVACY = "ld_error_percent", "membership_auc"  # the trade-off shown unless another is chosen
+_ENDS = ("value", "low", "high", "baseline")
+
+
+@dataclass(frozen=True)
+class Point:
+    settings: Genomator
+    metrics: dict[str, Estimate] = field(default_factory=dict)  # empty where the setting cannot be met
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def feasible(self) -> bool:
+        return bool(self.metrics)
+
+    @property
+    def failure_prone(self) -> bool:
+        return (self.value("failure_rate") or 0) >= FAILURE_PRONE
+
+    def estimate(self, key: str) -> Estimate:
+        return self.metrics.get(key, Estimate())
+
+    def value(self, key: str) -> float | None:
+        return self.estimate(key).value
+
+
+def default_axes(source_size: int) -> tuple[list[int], list[float]]:
+    """About 6 × 6 values: N up to a third of the source, and Z up to what the largest N can bear."""
+    if source_size >= 450:
+        return [10, 20, 35, 60, 100, 150], [0, 1, 2, 4, 7, 12]
+    largest = min(max(source_size // 3, 8), source_size)
+    smallest = min(max(largest // 5, 3), 10, largest)
+    sizes = sorted({round(smallest * (largest / smallest) ** (step / 5)) for step in range(6)})
+    return sizes, [0, 1, 2, 3, 5, 8] if largest >= 50 else [0, 0.5, 1, 2, 3, 4] if largest >= 20 else [0, 0.25, 0.5, 1]
+
+
+def reference_settings(largest_n: int, min_distance: int) -> list[Genomator]:
+    """The paper's line of settings, and two off it, as far as the cohort allows."""
+    line = ((10, 0), (15, 1), (25, 3), (50, 8), (100, 18), (50, 3), (100, 1))
+    return [Genomator(n, z, min_distance) for n, z in line if n <= largest_n]
+
+
+def grid(sizes: Iterable[int], strengths: Iterable[float], min_distance: int = 1) -> list[Genomator]:
+    ns, zs = sorted(set(sizes)), sorted(set(strengths))
+    if not 0 < len(ns) * len(zs) <= MAX_POINTS:
+        raise InputError(f"The grid has {len(ns) * len(zs):,} points. Give from 1 to {MAX_POINTS}.")
+    return [Genomator(n, z, min_distance) for n in ns for z in zs]
+
+
+def measure_point(study: Study, settings: Genomator, control: Control) -> Point:
+    if settings.n > study.source.size:
+        return Point(settings, warnings=(f"N is larger than the source half of {study.source.size:,}.",))
+    try:
+        evaluation = Trial(study, settings).evaluation(control)
+    except InfeasibleError as error:
+        return Point(settings, warnings=(str(error),))
+    return Point(settings, evaluation.metrics, evaluation.warnings)
+
+
+def sweep_points(
+    study: Study, settings: Sequence[Genomator], known: Mapping[Genomator, Point], workers: Workers, control: Control
+) -> Iterator[Point]:
+    """Each setting's point, in order, as it is finished. Known points are not computed again."""
+    missing = [one for one in dict.fromkeys(settings) if one not in known]
+    fresh, found = workers.map(measure_point, study, missing, control), dict(known)
+    for done, one in enumerate(settings):
+        control.report("Sweeping", done, len(settings))
+        if one not in found:
+            found[one] = next(fresh)
+        yield found[one]
+    control.report("Sweeping", len(settings), len(settings))
+
+
+def pareto_front(points: Iterable[Point], accuracy: str = ACCURACY, privacy: str = PRIVACY) -> list[Point]:
+    """The points that no other matches on both metrics and beats on one, most accurate first."""
+    scored = [
+        ((METRICS[accuracy].cost(first), METRICS[privacy].cost(second)), point)
+        for point in points
+        if (first := point.value(accuracy)) is not None and (second := point.value(privacy)) is not None
+    ]
+    front: list[tuple[tuple[float, float], Point]] = []
+    for costs, point in sorted(scored, key=lambda pair: pair[0]):
+        if not front or costs[1] < front[-1][0][1] or costs == front[-1][0]:
+            front.append((costs, point))
+    return [point for _, point in front]
+
+
+def as_csv(points: Sequence[Point], front: Sequence[Point], notes: Mapping[Genomator, str]) -> str:
+    out = io.StringIO()
+    table = csv.writer(out)
+    ends = [f"{key}_{end}".removesuffix("_value") for key in METRICS for end in _ENDS]
+    table.writerow(["n", "z", "min_distance", "feasible", "pareto", *ends, "note"])
+    for point in points:
+        note, settings = notes.get(point.settings, ""), point.settings
+        # A spreadsheet would run text that starts like a formula.
+        note = f"'{note}" if note.lstrip().startswith(("=", "+", "-", "@")) else note
+        figures = [getattr(point.estimate(key), end) for key in METRICS for end in _ENDS]
+        table.writerow([settings.n, settings.z, settings.min_distance, point.feasible, point in front, *figures, note])
+    return out.getvalue()

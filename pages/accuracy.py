@@ -1,0 +1,17 @@
+from genomator_app.frame import enter
+from genomator_app.views import accuracy, feasibility
+from genomator_app.views.board import Board, sections
+
+board = Board(enter())
+feasibility.draw(board)
+accuracy.answer(board)
+with sections("accuracy", "Ancestry", "Allele frequencies", "Links between sites", "Sites that you name") as section:
+    if section == 0:
+        board.row(accuracy.components, accuracy.shares)
+    elif section == 1:
+        board.row(accuracy.frequencies, accuracy.spectrum)
+    elif section == 2:
+        board.row(accuracy.decay, accuracy.heat_map)
+    else:
+        accuracy.named_sites(board)
+board.fill()

@@ -1,0 +1,12 @@
+from genomator_app.frame import enter
+from genomator_app.views import audit, compare, feasibility
+from genomator_app.views.board import Board, sections
+
+board = Board(enter())
+with sections("compare", "Other generators", "Audit another tool's cohort") as section:
+    if section == 0:
+        feasibility.preview_note(board)
+        compare.generators(board)
+    else:
+        audit.draw(board)
+board.fill()

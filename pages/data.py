@@ -1,0 +1,11 @@
+from genomator_app.frame import enter
+from genomator_app.views import data
+from genomator_app.views.board import Board
+
+board = Board(enter())
+data.status(board)
+data.overview(board)
+board.row(data.genotype_files, data.label_file)
+data.filters(board.visitor)
+board.row(data.spectrum, data.tallies)
+board.fill()

@@ -1,0 +1,21 @@
+import streamlit as st
+
+from genomator_app.frame import enter
+from genomator_app.views import feasibility, limits, pins
+from genomator_app.views import map as landscape
+from genomator_app.views.board import Board
+
+visitor = enter()
+board = Board(visitor)
+feasibility.preview_note(board)
+sweep = landscape.run(board)
+landscape.recommendation(board, sweep)
+limits.editor(visitor, expanded=True)
+board.row(lambda _: landscape.heat_map(visitor, sweep), lambda _: landscape.trade_off(visitor, sweep))
+landscape.grid_editor(visitor)
+pins.side_by_side(board)
+with st.container(horizontal=True):
+    landscape.csv_download(visitor, sweep)
+    pins.save_button(visitor)
+pins.open_box(visitor)
+board.fill()

@@ -1,0 +1,23 @@
+from genomator_app.frame import enter
+from genomator_app.views import feasibility, privacy, reverse
+from genomator_app.views.board import Board, sections
+
+board = Board(enter())
+feasibility.draw(board)
+privacy.answer(board)
+with sections(
+    "privacy", "Membership", "Guessing alleles", "Who is most at risk", "Combinations", "Reverse Genomator"
+) as section:
+    if section == 0:
+        board.row(privacy.roc, privacy.distances)
+    elif section == 1:
+        privacy.frontier(board)
+    elif section == 2:
+        privacy.populations(board)
+        privacy.worst_off(board)
+    elif section == 3:
+        board.row(privacy.private_orders, privacy.fictitious_orders)
+    else:
+        reverse.whole_cohort(board)
+        reverse.one_genome(board)
+board.fill()

@@ -1,0 +1,13 @@
+import streamlit as st
+
+from genomator_app.frame import enter
+from genomator_app.views import limits, release
+from genomator_app.views.board import Board
+
+board = Board(enter())
+outcome = st.container()
+release.request(board.visitor)
+limits.editor(board.visitor, expanded=False)
+with outcome:
+    release.result(board)
+board.fill()
