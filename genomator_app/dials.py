@@ -51,8 +51,8 @@ DIALS = {
 # Chosen from sweeps of three cohorts; docs/figures.md has their figures.
 PRESETS = {
     "Faithful": (10, 0.0, "Closest to the real data, and the easiest to attack."),
-    "Balanced": (60, 3.0, "Most of the fall in risk, for a moderate loss of accuracy."),
-    "Guarded": (150, 10.0, "Hardest to attack; it blurs ancestry and loses rare alleles."),
+    "Balanced": (60, 3.0, "Much harder to attack. Keeps broad ancestry, and loses many rare alleles."),
+    "Guarded": (150, 10.0, "Hardest to attack. Blurs ancestry, and loses most rare alleles."),
 }
 
 

@@ -101,4 +101,6 @@ def metric_card(key: str, estimate: Estimate, earlier: Estimate | None) -> Marku
     interval = metric.show_interval(estimate) or ("exact count" if estimate.low is not None else "\xa0")
     if estimate.upper_bound:
         baseline = "includes undecided"
-    return card(term(metric), metric.show_value(estimate), interval, baseline, Markup("<strong>{}</strong>").format(change))
+    return card(
+        term(metric), metric.show_value(estimate), interval, baseline, Markup("<strong>{}</strong>").format(change)
+    )

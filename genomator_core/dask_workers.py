@@ -8,6 +8,7 @@ from genomator_core.control import Control
 from genomator_core.errors import GenomatorError, InputError, excerpt
 from genomator_core.workers import Result, Shared, Task
 
+_CONNECT_SECONDS = 10
 _WAIT_SECONDS = 30
 
 
@@ -54,7 +55,7 @@ class Dask:
             raise InputError('A scheduler needs Dask. Install the extra: pip install ".[dask]".') from None
         client = None
         try:
-            client = Client(self.address, timeout=10, set_as_default=False)
+            client = Client(self.address, timeout=_CONNECT_SECONDS, set_as_default=False)
             client.wait_for_workers(1, timeout=_WAIT_SECONDS)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             if client is not None:

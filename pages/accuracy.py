@@ -7,7 +7,7 @@ feasibility.draw(board)
 accuracy.answer(board)
 with sections("accuracy", "Ancestry", "Allele frequencies", "Links between sites", "Sites that you name") as section:
     if section == 0:
-        board.row(accuracy.components, accuracy.shares)
+        accuracy.ancestry(board)
     elif section == 1:
         board.row(accuracy.frequencies, accuracy.spectrum)
     elif section == 2:

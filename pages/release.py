@@ -7,7 +7,7 @@ from genomator_app.views.board import Board
 board = Board(enter())
 outcome = st.container()
 release.request(board.visitor)
-limits.editor(board.visitor, expanded=False)
+limits.editor(board.visitor)
 with outcome:
     release.result(board)
 board.fill()

@@ -144,8 +144,9 @@ def tradeoff_chart(
     rest = [point for point in points if point.feasible and point not in front]
     traces = []
     for name, group, colour, mode in (
-        ("Other settings", rest, NEUTRAL, "markers"),
-        ("Pareto front", front, SYNTHETIC, "lines+markers"),
+        ("Other settings", [point for point in rest if not point.failure_prone], NEUTRAL, "markers"),
+        ("Failure-prone", [point for point in rest if point.failure_prone], NEUTRAL, "markers"),
+        ("Genomator's Pareto front" if rivals else "Pareto front", front, SYNTHETIC, "lines+markers"),
     ):
         marker = {
             "color": colour,
@@ -156,7 +157,7 @@ def tradeoff_chart(
         clicks = [[point.settings.n, point.settings.z] for point in group]
         traces.append(
             _marks(
-                f"Genomator: {name.lower()}".replace("pareto", "Pareto") if rivals else name,
+                name,
                 items,
                 across,
                 up,

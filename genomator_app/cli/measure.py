@@ -14,7 +14,7 @@ from genomator_core.cohort.matching import match
 from genomator_core.cohort.summary import size_warning, summarise
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator
-from genomator_core.errors import InputError
+from genomator_core.errors import InputError, excerpt
 from genomator_core.estimate import Estimate
 from genomator_core.metrics.declarations import METRICS
 from genomator_core.reverse.reversal import reverse_cohort
@@ -39,6 +39,8 @@ def inspect(options: Namespace, console: Console) -> Outcome:
         *([f"Left out: {reason}", f"{count:,}"] for reason, count in summary.skipped.items()),
         *([f"Population {name}", f"{count:,}"] for name, count in summary.populations.items()),
     ]
+    if summary.duplicates_or_relatives:
+        rows.append(["Duplicates or relatives", excerpt(", ".join(summary.duplicates_or_relatives), 400)])
     return Outcome(asdict(summary), columns(rows), summary.warnings)
 
 

@@ -38,31 +38,33 @@ def answer(board: Board) -> None:
     )
 
 
-def components(board: Board) -> None:
-    def draw(result: Pca) -> str:
-        plot(pca_chart(result, first, first + 1), "components")
-        return "Later components hold finer structure, which large clusters blur first."
-
-    pairs = range(0, COMPONENTS, 2)
+def ancestry(board: Board) -> None:
     first = st.segmented_control(
         "Components",
-        pairs,
+        range(0, COMPONENTS, 2),
         default=2,
         required=True,
         format_func=lambda start: f"Components {start + 1} and {start + 2}",
         label_visibility="collapsed",
     )
+    board.row(lambda _: _components(board, first), _shares)
+
+
+def _components(board: Board, first: int) -> None:
+    def draw(result: Pca) -> str:
+        plot(pca_chart(result, first, first + 1), "components")
+        return "Later components hold finer structure, which large clusters blur first."
+
     board.panel("components", "Is finer ancestry kept?", board.visitor.measure("pca", Trial.pca), draw)
 
 
-def shares(board: Board) -> None:
+def _shares(board: Board) -> None:
     def draw(result: Shares | None) -> str:
         if result is None:
             return _NO_LABELS
         plot(shares_chart(result), "shares")
         return readings.shares(result)
 
-    st.space(38)
     board.panel("shares", "Does each population keep its share?", board.visitor.measure("shares", Trial.shares), draw)
 
 

@@ -104,6 +104,25 @@ class Board:
         if not job.done:
             self._redraw_for.append(job)
 
+    def errand(self, name: str, failure_lead: str, *after_failure: str) -> Any:
+        """Show an errand's progress, with a way to cancel it, or its failure. Returns its result once it has one."""
+        with st.container():
+            if name not in self.visitor.errands:
+                return None
+            job = self.visitor.errands[name][1]
+            if not job.done:
+                _, done, total = job.progress
+                with st.container(horizontal=True, vertical_alignment="center"):
+                    st.progress(min(done / total, 1.0) if total else 0.0, progress_text(job) or "Starting")
+                    st.button("Cancel", on_click=self.visitor.drop_errand, args=(name,))
+                self._wanted.append(job)
+                self._redraw_for.append(job)
+            elif error := job.future.exception():
+                say("bad", explain(error), *after_failure, lead=failure_lead)
+            else:
+                return job.future.result()
+        return None
+
     def _show_progress(self, panel: _Panel) -> None:
         text = f"Computing… {progress_text(panel.job)}"
         if text != panel.shown:

@@ -10,7 +10,7 @@ from genomator_app.charts.frequencies import spectrum_chart
 from genomator_app.dataset import Dataset, built_in
 from genomator_app.hosting import HOSTING
 from genomator_app.views import sidebar
-from genomator_app.views.board import Board, explain, plot, progress_text, say, title
+from genomator_app.views.board import Board, plot, say, title
 from genomator_app.views.uploads import take_server_files, take_upload
 from genomator_app.visitor import Visitor
 from genomator_core.cohort.filters import Filters
@@ -28,6 +28,11 @@ def _change(visitor: Visitor, work: Callable[[Control], Dataset]) -> None:
     st.rerun()
 
 
+def _names(visitor: Visitor, what: str, names: tuple[str, ...]) -> None:
+    if names and visitor.show_names:
+        say("quiet", ", ".join(names[:_MOST_NAMES]) + " …" * (len(names) > _MOST_NAMES), lead=f"{what}:")
+
+
 def adopt_change(visitor: Visitor) -> None:
     """Take up a dataset that has finished loading. Every page does this, in case the visitor moved on."""
     if _CHANGE in visitor.errands and (job := visitor.errands[_CHANGE][1]).succeeded:
@@ -35,20 +40,8 @@ def adopt_change(visitor: Visitor) -> None:
 
 
 def status(board: Board) -> None:
-    visitor = board.visitor
-    with st.container():
-        if _CHANGE not in visitor.errands:
-            return
-        job = visitor.errands[_CHANGE][1]
-        if not job.done:
-            _, done, total = job.progress
-            st.progress(min(done / total, 1.0) if total else 0.0, progress_text(job) or "Reading")
-            st.button("Cancel", on_click=visitor.drop_errand, args=(_CHANGE,))
-            board.follow(job)
-        elif error := job.future.exception():
-            say("bad", explain(error), f"You still have {visitor.dataset.name}, as it was.", lead="Refused.")
-        else:
-            st.rerun()
+    if board.errand(_CHANGE, "Refused.", f"You still have {board.visitor.dataset.name}, as it was."):
+        st.rerun()
 
 
 def overview(board: Board) -> None:
@@ -69,9 +62,12 @@ def overview(board: Board) -> None:
         st.html(markup.cards(facts))
         crowded = size_warning(visitor.workspace.study.source.size, visitor.dials.n, cohort.unit)
         say("warning", *([crowded] if crowded else []), *summary.warnings)
+        _names(visitor, "Duplicates or relatives", summary.duplicates_or_relatives)
 
     simulated = " It was simulated with msprime: nobody in it is real." if visitor.dataset.simulated else ""
-    say("answer", f"is the cohort on every page.{simulated}", lead=visitor.dataset.name)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        say("answer", f"is the cohort on every page.{simulated}", lead=visitor.dataset.name)
+        sidebar.names_toggle(visitor)
     board.panel("overview", "", visitor.summary(), draw, border=False)
 
 
@@ -137,14 +133,8 @@ def label_file(board: Board) -> None:
             visitor.edition += 1
             _change(visitor, lambda _: dataset.labelled(file, *choices))
         say("quiet", f"{len(labels.by_person):,} samples are labelled. {' '.join(labels.notes)}")
-        if labels.notes:
-            sidebar.names_toggle(visitor)
-            for text, names in (
-                ("Rows that match no sample", labels.unmatched_rows),
-                ("Samples with no label", labels.unlabelled),
-            ):
-                if names and visitor.show_names:
-                    say("quiet", ", ".join(names[:_MOST_NAMES]) + " …" * (len(names) > _MOST_NAMES), lead=f"{text}:")
+        _names(visitor, "Rows that match no sample", labels.unmatched_rows)
+        _names(visitor, "Samples with no label", labels.unlabelled)
 
 
 def filters(visitor: Visitor) -> None:

@@ -45,7 +45,7 @@ def set_up() -> Lesson | None:
         start,
         column_config=letter,
         num_rows="dynamic",
-        hide_index=True,
+        hide_index=False,
         key=f"lesson_table_{turn}_{sites}",
         row_height=30,
     )
@@ -92,7 +92,7 @@ def signatures(lesson: Lesson) -> None:
     )
     for place, has in zip(st.columns(2), (True, False), strict=True):
         rows = [
-            (f"Do you have {question}?", _dots(question))
+            (f"Do you {'have' if has else 'lack'} {question.letter} at site {site + 1}?", _dots(question))
             for question in lesson.questions
             if question.site == site and question.has == has
         ]
@@ -128,7 +128,7 @@ def forbidden(lesson: Lesson) -> None:
 
 
 def _solution(lesson: Lesson) -> str | None:
-    genome = lesson.solve(st.session_state.get("lesson_picks", 0))
+    genome = lesson.solve(lesson.first_new_pick() + st.session_state.get("lesson_picks", 0))
     if genome is None:
         say(
             "bad",
@@ -196,7 +196,7 @@ def attacker(lesson: Lesson) -> None:
     answer, people = st.container(), len(lesson.people)
     left, right = st.columns(2)
     genome = left.selectbox("The synthetic genome that you have seen", allowed[:200])
-    size = right.slider("How many people you know it was made from", 1, people, min(3, people))
+    size = right.slider("How many people you know it was made from", 1, people, lesson.smallest_cluster(genome))
     verdict, sets = lesson.attack(genome, size)
     rule = "You hold the whole table. Every pair of the genome's letters must be some cluster member's, so which people could the cluster be?"
     with answer:

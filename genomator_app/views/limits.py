@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from genomator_app.views.board import say
 from genomator_app.visitor import Visitor
 from genomator_core.metrics.declarations import METRICS
 from genomator_core.tuning.limits import EXAMPLE_LIMITS, MAX_BOUND, Limit
@@ -21,38 +22,43 @@ def _set_bound(visitor: Visitor, name: str, key: str) -> None:
     visitor.limits = tuple(changed if limit.key == name else limit for limit in visitor.limits)
 
 
-def editor(visitor: Visitor, *, expanded: bool) -> None:
-    with st.expander("Your limits", expanded):
-        st.caption(
-            "The starting limits are examples, not legal thresholds. A setting passes only if the unfavourable end "
-            "of its 90% interval passes."
-        )
-        for start in range(0, len(visitor.limits), 4):
-            for place, limit in zip(st.columns(4), visitor.limits[start : start + 4], strict=False):
-                metric, key = limit.metric, f"limit_{limit.key}_{visitor.edition}"
-                st.session_state.setdefault(key, float(limit.bound * metric.scale))
-                place.number_input(
-                    f"{metric.name} {'at least' if metric.higher_is_better else 'at most'}{' (%)' if metric.unit else ''}",
-                    0.0,
-                    float((metric.ceiling or MAX_BOUND) * metric.scale),
-                    step=1.0 if metric.unit else 0.01,
-                    format="%g",
+def _bound_input(visitor: Visitor, limit: Limit) -> None:
+    metric, key = limit.metric, f"limit_{limit.key}_{visitor.edition}"
+    st.number_input(
+        f"{metric.name} {'at least' if metric.higher_is_better else 'at most'}{' (%)' if metric.unit else ''}",
+        0.0,
+        float((metric.ceiling or MAX_BOUND) * metric.scale),
+        float(limit.bound * metric.scale),
+        1.0 if metric.unit else 0.01,
+        "%g",
+        key=key,
+        help=metric.meaning,
+        on_change=_set_bound,
+        args=(visitor, limit.key, key),
+        width=200,
+    )
+
+
+def editor(visitor: Visitor) -> None:
+    with st.container(border=True, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            for limit in visitor.limits:
+                _bound_input(visitor, limit)
+            with st.popover("Other limits"):
+                key, limited = f"limited_{visitor.edition}", [limit.key for limit in visitor.limits]
+                st.pills(
+                    "Measures to limit",
+                    list(METRICS),
+                    selection_mode="multi",
+                    default=limited,
+                    format_func=lambda name: METRICS[name].name,
                     key=key,
-                    help=metric.meaning,
-                    on_change=_set_bound,
-                    args=(visitor, limit.key, key),
+                    on_change=_choose_metrics,
+                    args=(visitor, key),
                 )
-        key = f"limited_{visitor.edition}"
-        st.session_state.setdefault(key, [limit.key for limit in visitor.limits])
-        st.multiselect(
-            "Measures to limit",
-            list(METRICS),
-            format_func=lambda name: METRICS[name].name,
-            key=key,
-            on_change=_choose_metrics,
-            args=(visitor, key),
-            label_visibility="collapsed",
-            placeholder="Add a limit",
+        say(
+            "quiet",
+            "Your limits. The starting ones are examples, not legal thresholds. A setting passes only if the unfavourable end of its 90% interval does.",
         )
 
 

@@ -13,7 +13,7 @@ from genomator_app.report.render import render_report
 from genomator_app.views.board import Board, say, title
 from genomator_app.visitor import Visitor
 from genomator_core.control import Control
-from genomator_core.errors import InfeasibleError, InputError, excerpt, require_range
+from genomator_core.errors import InputError, excerpt, require_range
 from genomator_core.seeds import MAX_SEED
 from genomator_core.tuning.bundle import Decision, write_bundle
 from genomator_core.tuning.record import Origin
@@ -89,19 +89,14 @@ def result(board: Board) -> None:
             "Nothing has been generated yet. Choose the setting with the dials or on the Map page, check the limits, then generate.",
         )
         return
-    key, job = visitor.errands["release"]
-    if key != st.session_state.get("release_wanted"):
+    if visitor.errands["release"][0] != st.session_state.get("release_wanted"):
         say(
             "warning",
             "The setting or the number of genomes has changed since the last release was made. Generate again, or change it back.",
         )
         return
-    if not job.done:
-        st.button("Cancel", on_click=visitor.drop_errand, args=("release",))
-    if job.done and isinstance(error := job.future.exception(), InfeasibleError):
-        say("bad", str(error), lead="Nothing was released.")
-    else:
-        board.panel("release", "", job, lambda release: _outcome(board, release), border=False)
+    if release := board.errand("release", "Nothing was released."):
+        _outcome(board, release)
 
 
 def _outcome(board: Board, release: Release) -> None:
@@ -122,8 +117,9 @@ def _outcome(board: Board, release: Release) -> None:
     say("warning", *release.warnings)
 
     left, right = st.columns(2)
-    st.session_state.setdefault("release_notes", visitor.notes)
-    visitor.notes = left.text_area("The meeting's notes, for the report", max_chars=5000, key="release_notes")
+    visitor.notes = left.text_area(
+        "The meeting's notes, for the report", visitor.notes, max_chars=5000, key="release_notes"
+    )
     override = ""
     if broken:
         reason = right.text_area(

@@ -53,6 +53,8 @@ def one_genome(board: Board) -> None:
             if undecided
             else "Everyone else is proven not to be."
         )
+        if not found.proofs and not undecided:
+            return f"Nobody: for each person, there is a cluster without them that could have made genome {genome + 1}."
         return f"{readings.counted(len(found.proofs), 'person is', 'people are')} provably exposed by genome {genome + 1}. {rest}"
 
     def shares(found: tuple[SampledSets, list[int]]) -> str:

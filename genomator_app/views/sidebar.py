@@ -12,12 +12,13 @@ from genomator_app.visitor import Visitor
 def _widget_options(visitor: Visitor, name: str) -> dict[str, Any]:
     """The visitor holds the value, so that it survives pages without the widget and can be set by a click."""
     dial, key, value = DIALS[name], f"dial_{name}", getattr(visitor.dials, name)
-    if st.session_state.get(key) != value:
+    if st.session_state.get(key, value) != value:
         st.session_state[key] = value
     return {
         "label": dial.label,
         "min_value": dial.low,
         "max_value": dial.high,
+        "value": value,  # what the widget starts at on a new page
         "step": dial.step,
         "help": dial.help,
         "key": key,
@@ -56,5 +57,8 @@ def draw(visitor: Visitor) -> None:
 
 def names_toggle(visitor: Visitor) -> None:
     visitor.show_names = st.toggle(
-        "Show real sample names", key="show_names", help="They are hidden because this page may be on a projector."
+        "Show real sample names",
+        visitor.show_names,
+        key="show_names",
+        help="They are hidden because this page may be on a projector.",
     )

@@ -45,7 +45,7 @@ def take_server_files(label: str, name: str) -> Sequence[InputFile]:
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
         chosen = st.multiselect(label, offered, select_all=False)
-        if not st.form_submit_button("Open"):
+        if not st.form_submit_button("Load"):
             return ()
     # A .bed brings its .bim and .fam, if the folder offers them.
     chosen += [

@@ -55,7 +55,7 @@ def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds) -> Cohor
         genotypes = Genotypes.from_chunks(calls[:, :, :1] for _, calls in genotypes.chunks())
     cohort = Cohort(genotypes, Sites.join(site_parts), samples)
     site_parts.clear()
-    if not len(cohort.sites) and set(skipped) == {OUTSIDE_REGION}:
+    if not len(cohort.sites) and set(+skipped) == {OUTSIDE_REGION}:
         raise InputError(
             f"No site lies in the region {excerpt(filters.region)}. The input has sites on "
             f"{excerpt(', '.join(chromosomes), 120)}: check the name and the genome build."

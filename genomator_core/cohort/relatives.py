@@ -1,6 +1,7 @@
 """Duplicates and close relatives."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -25,8 +26,8 @@ _NOISE_WIDTHS = 5
 @dataclass(frozen=True)
 class Relatives:
     checked: int  # rows looked at
-    duplicates: int  # rows identical to another at every site looked at
-    related: int | None  # further people with a first-degree relative; None where the sites cannot tell
+    duplicates: tuple[str, ...]  # identical to another at every site looked at
+    related: tuple[str, ...] | None  # further people with a first-degree relative; None where the sites cannot tell
 
 
 def find_relatives(cohort: Cohort, control: Control) -> Relatives:
@@ -41,8 +42,8 @@ def find_relatives(cohort: Cohort, control: Control) -> Relatives:
         if len(calls) >= _FEWEST_SITES and threshold < 0.25:
             closest = np.full(cohort.size, -1.0)
             _closest_kin(_genotype_bits(calls), closest)
-            related = int(np.sum((closest > threshold) & ~duplicate))
-    return Relatives(cohort.size, int(duplicate.sum()), related)
+            related = tuple(compress(cohort.samples, (closest > threshold) & ~duplicate))
+    return Relatives(cohort.size, tuple(compress(cohort.samples, duplicate)), related)
 
 
 def _noise(calls: np.ndarray) -> float:

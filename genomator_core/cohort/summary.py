@@ -8,7 +8,7 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts, minor_frequency, missing_calls
 from genomator_core.cohort.packing import ABSENT
-from genomator_core.cohort.relatives import find_relatives
+from genomator_core.cohort.relatives import Relatives, find_relatives
 from genomator_core.control import Control
 
 SPECTRUM_EDGES = (0, 1e-12, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5001)
@@ -28,6 +28,7 @@ class Summary:
     populations: dict[str, int]
     skipped: dict[str, int]
     warnings: tuple[str, ...]
+    duplicates_or_relatives: tuple[str, ...]  # real names, which the warnings leave out
 
 
 def spectrum(counts: np.ndarray) -> np.ndarray:
@@ -45,7 +46,8 @@ def summarise(cohort: Cohort, control: Control) -> Summary:
         very_rare += int(((counts > 0) & (counts <= _VERY_RARE)).any(axis=1).sum())
         mixed = mixed or bool(((calls[:, :, -1] == ABSENT) & (calls[:, :, 0] >= 0)).any())
 
-    warnings = _kinship_warnings(cohort, control) if sites else ["The filters leave no site. Loosen them."]
+    kin = find_relatives(cohort, control) if sites else Relatives(cohort.size, (), None)
+    warnings = _kinship_warnings(cohort, kin) if sites else ["The filters leave no site. Loosen them."]
     if very_rare:
         warnings.append(
             f"{very_rare:,} sites have an allele that is seen only once or twice. The list of sites alone tells that "
@@ -63,11 +65,11 @@ def summarise(cohort: Cohort, control: Control) -> Summary:
         dict(Counter(cohort.populations or ()).most_common()),
         dict(cohort.skipped),
         (*warnings, *cohort.notes),
+        kin.duplicates + (kin.related or ()),
     )
 
 
-def _kinship_warnings(cohort: Cohort, control: Control) -> list[str]:
-    found = find_relatives(cohort, control)
+def _kinship_warnings(cohort: Cohort, found: Relatives) -> list[str]:
     among = f" among a sample of {found.checked:,}" if found.checked < cohort.size else ""
     harm = (
         "Such people blur the line between source and holdout and support each other's private pairs of alleles, "
@@ -75,9 +77,11 @@ def _kinship_warnings(cohort: Cohort, control: Control) -> list[str]:
     )
     warnings = []
     if found.duplicates:
-        warnings.append(f"{found.duplicates:,} {cohort.unit}{among} are duplicates: identical to another here. {harm}")
+        warnings.append(
+            f"{len(found.duplicates):,} {cohort.unit}{among} are duplicates: identical to another at these sites. {harm}"
+        )
     if found.related:
-        warnings.append(f"{found.related:,} people{among} appear to have a close relative in the cohort. {harm}")
+        warnings.append(f"{len(found.related):,} people{among} appear to have a close relative in the cohort. {harm}")
     if found.related is None and cohort.genotypes.ploidy == 2:
         warnings.append(
             "These sites are too few or too closely linked to reveal relatives. Check for them on genome-wide "

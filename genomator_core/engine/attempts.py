@@ -73,6 +73,8 @@ def make_genome(
     for attempt in range(first, last):
         if is_raised(stop):
             break
+        if rules.z == 0 and 0 < attempt < HOME_ATTEMPTS and unsettled < 0:
+            continue  # there is nothing to draw again, and this cluster is proven to have no solution
         if attempt > first and attempt >= HOME_ATTEMPTS:
             members = attempt_cluster(source, home, key, attempt)
             problem = build_problem(source.words, source.layout, members)

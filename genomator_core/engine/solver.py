@@ -25,11 +25,13 @@ _OPEN_COUNT, _TRAIL_END, _TRAIL_HEAD = 0, 1, 2
 
 class _State(NamedTuple):
     truth: NDArray[np.int8]  # by literal: 1, -1, or 0 while undecided
-    # Open literals (undecided, or true and not yet scanned) are kept at the front of these two.
-    # Closing one swaps it behind the count, so restoring the count undoes that.
-    open_literals: Members
-    open_signatures: Words  # words × literals
-    places: Members  # by literal: its place in the open list
+    # The table of literals to scan, rarest first. A literal in it is *open* while it is undecided,
+    # or true and not yet scanned. Closed ones are squeezed out now and then.
+    literals: Members
+    signatures: Words  # words × places in the table
+    open_bits: Words  # LANES places to a word
+    ends: Members  # by number of carriers: where the literals with at most that many end
+    places: Members  # by literal: its place in the table, or -1
     trail: Members
     counters: Indices
     suspects: Members
@@ -38,15 +40,36 @@ class _State(NamedTuple):
 
 
 @step
-def _close(state: _State, literal: int) -> None:
-    state.counters[_OPEN_COUNT] -= 1
-    place, last = state.places[literal], state.counters[_OPEN_COUNT]
-    other = state.open_literals[last]
-    state.open_literals[place], state.open_literals[last] = other, literal
-    state.places[other], state.places[literal] = place, last
-    table = state.open_signatures
-    for part in range(len(table)):
-        table[part, place], table[part, last] = table[part, last], table[part, place]
+def _is_open(state: _State, literal: int) -> bool:
+    place = state.places[literal]
+    return bool(place >= 0 and (state.open_bits[place // LANES] >> (place % LANES)) & 1)
+
+
+@step
+def _toggle(state: _State, literal: int, change: int) -> None:
+    """Open (+1) or close (-1) a literal."""
+    place = state.places[literal]
+    state.open_bits[place // LANES] ^= 1 << (place % LANES)
+    state.counters[_OPEN_COUNT] += change
+
+
+@loop
+def _squeeze(problem: Problem, state: _State) -> None:
+    """Drop closed literals from the table. Nothing before this can be undone."""
+    kept, start = 0, 0
+    for carriers in range(problem.size + 1):
+        for place in range(start, state.ends[carriers]):
+            literal = state.literals[place]
+            if _is_open(state, literal):
+                state.literals[kept], state.places[literal] = literal, kept
+                for part in range(len(state.signatures)):
+                    state.signatures[part, kept] = state.signatures[part, place]
+                kept += 1
+            else:
+                state.places[literal] = -1
+        start, state.ends[carriers] = state.ends[carriers], kept
+    for word in range(kept // LANES + 1):
+        state.open_bits[word] = low_bits(min(kept - word * LANES, LANES))
 
 
 @step
@@ -54,23 +77,22 @@ def _set(state: _State, literal: int) -> None:
     state.truth[literal], state.truth[literal ^ 1] = 1, -1
     state.trail[state.counters[_TRAIL_END]] = literal
     state.counters[_TRAIL_END] += 1
-    _close(state, literal ^ 1)
+    _toggle(state, literal ^ 1, -1)
 
 
 @step
 def _scan(problem: Problem, draws: Draws, state: _State, literal: int) -> bool:
     """Falsify all that a true literal forbids. False on a conflict."""
-    _close(state, literal)
-    probe, limit = problem.signatures[literal], largest_draw(draws)
-    count, suspects = state.counters[_OPEN_COUNT], 0
-    for start in range(0, count, LANES):
-        mask = sparse_overlaps(state.open_signatures, start, probe, limit)
-        if mask:
-            mask &= low_bits(count - start)
-            while mask:
-                state.suspects[suspects] = state.open_literals[start + lowest_bit(mask)]
-                suspects += 1
-                mask &= mask - 1
+    _toggle(state, literal, -1)
+    probe, limit, suspects = problem.signatures[literal], largest_draw(draws), 0
+    # Two sets of a and b members share at least a + b - N, so only the rarer literals can be forbidden.
+    end = state.ends[min(problem.size - problem.carriers[literal] + limit, problem.size)]
+    for word in range((end + LANES - 1) // LANES):
+        mask = sparse_overlaps(state.signatures, word * LANES, probe, limit) & state.open_bits[word]
+        while mask:
+            state.suspects[suspects] = state.literals[word * LANES + lowest_bit(mask)]
+            suspects += 1
+            mask &= mask - 1
     for index in range(suspects):
         other = state.suspects[index]
         if state.truth[other] >= 0 and is_forbidden(problem, draws, literal, other):
@@ -78,7 +100,7 @@ def _scan(problem: Problem, draws: Draws, state: _State, literal: int) -> bool:
                 return False
             _set(state, other ^ 1)
             if limit == 0:  # at Z = 0 a superset forbids nothing that this literal has not
-                _close(state, other ^ 1)
+                _toggle(state, other ^ 1, -1)
     return True
 
 
@@ -102,7 +124,7 @@ def _propagate(problem: Problem, draws: Draws, state: _State, stop: Words) -> bo
         state.counters[_TRAIL_HEAD] += 1
         if is_raised(stop):
             return False
-        if state.places[literal] < state.counters[_OPEN_COUNT] and not _scan(problem, draws, state, literal):
+        if _is_open(state, literal) and not _scan(problem, draws, state, literal):
             return False
         for index in range(state.clause_starts[literal ^ 1], state.clause_starts[(literal ^ 1) + 1]):
             left, last = _options_left(problem, state, state.clauses[index])
@@ -116,14 +138,18 @@ def _propagate(problem: Problem, draws: Draws, state: _State, stop: Words) -> bo
 @step
 def _decide(problem: Problem, draws: Draws, state: _State, literal: int, stop: Words) -> bool:
     """Set a literal, or failing that its negation. False if both fail."""
-    count, end = state.counters[_OPEN_COUNT], state.counters[_TRAIL_END]
+    if 3 * state.counters[_OPEN_COUNT] < 2 * state.ends[problem.size]:
+        _squeeze(problem, state)
+    end = state.counters[_TRAIL_END]
     for flip in range(2):
         _set(state, literal ^ flip)
         if _propagate(problem, draws, state, stop):
             return True
         for index in range(end, state.counters[_TRAIL_END]):
-            state.truth[state.trail[index]] = state.truth[state.trail[index] ^ 1] = 0
-        state.counters[_OPEN_COUNT] = count
+            for side in range(2):
+                state.truth[state.trail[index] ^ side] = 0
+                if not _is_open(state, state.trail[index] ^ side):
+                    _toggle(state, state.trail[index] ^ side, 1)
         state.counters[_TRAIL_END] = state.counters[_TRAIL_HEAD] = end
     return False
 
@@ -159,6 +185,7 @@ def _search(
                 return UNSATISFIABLE
             if state.truth[literal] == 0:
                 _set(state, literal ^ 1)
+    _squeeze(problem, state)
     if not _propagate(problem, draws, state, stop):
         return UNSATISFIABLE
 
@@ -187,10 +214,21 @@ def _search(
 @kernel
 def _initial_state(problem: Problem) -> _State:
     literals, parts = problem.signatures.shape
+    ends = np.zeros(problem.size + 2, np.int32)
+    for carriers in problem.carriers:
+        ends[carriers + 1] += 1
+    for carriers in range(problem.size):
+        ends[carriers + 1] += ends[carriers]
     table = np.zeros((parts, padded(literals)), np.int64)
+    in_order, places = np.empty(literals, np.int32), np.empty(literals, np.int32)
+    open_bits = np.zeros(literals // LANES + 1, np.int64)
     for literal in range(literals):
+        place = places[literal] = ends[problem.carriers[literal]]
+        ends[problem.carriers[literal]] += 1
+        in_order[place] = literal
+        open_bits[place // LANES] |= 1 << (place % LANES)
         for part in range(parts):
-            table[part, literal] = problem.signatures[literal, part]
+            table[part, place] = problem.signatures[literal, part]
     starts, clauses = np.zeros(literals + 1, np.int32), np.empty(len(problem.options), np.int32)
     for literal in problem.options:
         starts[literal] += 1
@@ -204,9 +242,11 @@ def _initial_state(problem: Problem) -> _State:
     counters[_OPEN_COUNT] = literals
     return _State(
         np.zeros(literals, np.int8),
-        np.arange(literals, dtype=np.int32),
+        in_order,
         table,
-        np.arange(literals, dtype=np.int32),
+        open_bits,
+        ends,
+        places,
         np.empty(literals, np.int32),
         counters,
         np.empty(literals, np.int32),

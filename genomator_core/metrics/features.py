@@ -15,7 +15,7 @@ class AlleleFeatures:
         self.site_of = np.repeat(np.arange(len(sites)), alts)
         self.allele_of = (np.arange(len(self.site_of)) - np.repeat(np.cumsum(alts) - alts, alts) + 1).astype(np.int8)
         carried, called = self._slots(source)
-        self._frequency = (carried.sum(axis=(0, 2)) / np.maximum(called.sum(axis=(0, 2)), 1)).astype(np.float32)
+        self._frequency = carried.sum(axis=(0, 2)) / np.maximum(called.sum(axis=(0, 2)), 1)
 
     def _slots(self, cohort: Cohort) -> tuple[np.ndarray, np.ndarray]:
         """Slots × features × people: has the allele, and is called."""
@@ -25,7 +25,7 @@ class AlleleFeatures:
     def by_column(self, cohort: Cohort) -> Floats:
         """People × (slots × features): 1 where the slot holds the allele."""
         carried, called = self._slots(cohort)
-        values = carried.astype(np.float32)
+        values = carried.astype(float)
         if not called.all():
             values = np.where(called, values, self._frequency[:, None])
         return values.reshape(-1, cohort.size).T
@@ -33,8 +33,8 @@ class AlleleFeatures:
     def dosages(self, cohort: Cohort) -> Floats:
         """People × features: copies of the allele. Among diploids, a haploid call counts as homozygous."""
         carried, called = self._slots(cohort)
-        copies = carried.sum(axis=0, dtype=np.int8).astype(np.float32)
+        copies = carried.sum(axis=0, dtype=np.int8).astype(float)
         if not called.all():
             known = called.sum(axis=0, dtype=np.int8)
             copies = len(called) * np.where(known > 0, copies / np.maximum(known, 1), self._frequency[:, None])
-        return np.asarray(copies.T, np.float32)
+        return copies.T

@@ -29,12 +29,12 @@ class PcaEvaluator:
     def __init__(self, halves: Halves) -> None:
         from sklearn.decomposition import PCA
 
-        sites = halves.some_sites(5000, 40_000_000, "pca sites")
+        sites = halves.some_sites(5000, 25_000_000, "pca sites")
         self._features = AlleleFeatures(halves.source, sites)
         dosages = self._features.dosages(halves.source)
         fitted = min(COMPONENTS, *dosages.shape)
         self._mean = dosages.mean(axis=0)
-        self._axes, self._explained = np.zeros((dosages.shape[1], COMPONENTS), np.float32), np.zeros(COMPONENTS)
+        self._axes, self._explained = np.zeros((dosages.shape[1], COMPONENTS)), np.zeros(COMPONENTS)
         if np.ptp(dosages, axis=0).any():
             model = PCA(fitted, svd_solver="randomized", random_state=derive(halves.seed, "pca") % 2**32).fit(dosages)
             self._axes[:, :fitted], self._explained[:fitted] = model.components_.T, model.explained_variance_ratio_

@@ -22,7 +22,8 @@ class Sliced:
         self._baseline = None if stand_ins is None else self._distance(np.sort(self._project(stand_ins), axis=0))
 
     def _project(self, points: Floats) -> Floats:
-        return np.asarray(points @ self.directions.astype(points.dtype), np.float64)
+        # Rounded, because the last bits of a product depend on how many threads BLAS has.
+        return np.asarray(np.round(points @ self.directions, 5))
 
     def _distance(self, ordered: Floats) -> float:
         from ot import wasserstein_1d
@@ -48,7 +49,7 @@ class WassersteinEvaluator:
     """The distance over all columns."""
 
     def __init__(self, halves: Halves) -> None:
-        sites = halves.some_sites(5000, 20_000_000, "wasserstein sites")
+        sites = halves.some_sites(5000, 12_500_000, "wasserstein sites")
         self._features = AlleleFeatures(halves.source, sites)
         reference, stand_ins = self._features.by_column(halves.yardstick), halves.stand_ins_for_yardstick
         directions = generator(halves.seed, "directions").normal(size=(reference.shape[1], _DIRECTIONS))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from pysat.solvers import Minicard
 
-from genomator_core.arrays import Floats, Indices, Members, Words
+from genomator_core.arrays import Flags, Floats, Indices, Members, Words
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.compiled import kernel
 from genomator_core.control import Control
@@ -20,10 +20,10 @@ from genomator_core.reverse.search import empty_pool, find_set
 from genomator_core.seeds import generator
 
 SETS = 500
-_CONFLICTS = 2000
+_CONFLICTS = 500
 _ROUNDS = 60
-_THIN_PAIRS = 20_000
-_LESSON_PAIRS = 150
+_THIN_PAIRS = 200_000
+_LESSON_PAIRS = 300
 _FRUITLESS_TRIES = 200
 
 
@@ -53,7 +53,7 @@ def sample_sets(
     found: set[tuple[int, ...]] = set()
     redrawn = z > 0
     if redrawn:
-        found = _distinct(_solved_sets(evidence, size, z, random, control), sets, seconds, control)
+        found = _distinct(_redrawn_sets(evidence, size, z, random, control), sets, seconds, control)
     if not found:
         redrawn = False
         found = _distinct(_searched_sets(evidence, size, cluster, random, control), sets, seconds, control)
@@ -83,46 +83,77 @@ def _supporters_needed(pairs: Members, draws: Draws) -> Indices:
     return needed
 
 
-def _solved_sets(
+def _redrawn_sets(
     evidence: Evidence, size: int, z: float, random: np.random.Generator, control: Control
 ) -> Iterator[Members | None]:
-    """One set for each new draw of the thresholds, from Minicard with random phases."""
-    everyone = np.arange(1, len(evidence.features_of) + 1)
+    """One set for each new draw of the thresholds, until ten draws running have given none."""
     failures = 0
     while failures < 10:
-        draws, members = Draws(float(z), int(random.integers(2**62))), None
-        with Minicard() as solver:
-            solver.add_atmost(everyone.tolist(), size)
-            solver.add_atmost((-everyone).tolist(), len(everyone) - size)
-            phases = np.where(random.permutation(len(everyone)) < size, everyone, -everyone).tolist()
-            for _ in range(_ROUNDS):
-                control.check()
-                solver.set_phases(phases)
-                solver.conf_budget(_CONFLICTS)
-                if not solver.solve_limited(expect_interrupt=True):
-                    break
-                candidate = chosen_people(solver)
-                if _add_unmet(solver, evidence, candidate, draws, control):
-                    members = candidate
-                    break
+        members = _meet_draws(evidence, size, Draws(float(z), int(random.integers(2**62))), random, control)
         failures = failures + 1 if members is None else 0
         yield members
 
 
-def _add_unmet(solver: Minicard, evidence: Evidence, members: Members, draws: Draws, control: Control) -> bool:
-    """Constrain the solver by pairs that the members fall short on. True if there is none."""
-    pairs = thin_pairs(evidence, members, math.ceil(draws.z), _THIN_PAIRS, control.flag)
-    holders = supporters(evidence, pairs)
-    # A real pair cannot have needed more supporters than the cohort has.
-    needed = np.clip(holders.sum(axis=1), 1, _supporters_needed(pairs, draws))
-    short = np.flatnonzero(holders[:, members].sum(axis=1) < needed)
-    for index in short[:_LESSON_PAIRS]:
-        people = np.flatnonzero(holders[index]) + 1
-        if needed[index] == 1:
-            solver.add_clause(people.tolist())
-        else:
-            solver.add_atmost((-people).tolist(), int(len(people) - needed[index]))
-    return not len(short) and len(pairs) < _THIN_PAIRS
+def _meet_draws(
+    evidence: Evidence, size: int, draws: Draws, random: np.random.Generator, control: Control
+) -> Members | None:
+    """Start from random people, and bring in those that the pairs they fall short on call for."""
+    people = len(evidence.features_of)
+    order, chosen = random.permutation(people).astype(np.int32), np.zeros(people, bool)
+    holders, needed = np.empty((0, people), bool), np.empty(0, np.int64)
+    for _ in range(_ROUNDS):
+        members = np.concatenate([order[chosen[order]], order[~chosen[order]]])[:size]
+        pairs = thin_pairs(evidence, members, math.ceil(draws.z), _THIN_PAIRS, control.flag)
+        control.check()
+        both = evidence.holders[pairs[:, 0]] & evidence.holders[pairs[:, 1]]
+        inside = np.packbits(np.isin(np.arange(64 * both.shape[1]), members), bitorder="little").view(np.int64)
+        # A real pair cannot have needed more supporters than the cohort has.
+        wanted = np.clip(_bit_counts(both), 1, _supporters_needed(pairs, draws))
+        short = np.flatnonzero(_bit_counts(both & inside) < wanted)[:_LESSON_PAIRS]
+        if not len(short):
+            return members if len(pairs) < _THIN_PAIRS else None
+        holders = np.concatenate([holders, supporters(evidence, pairs[short])])
+        needed = np.concatenate([needed, wanted[short]])
+        if not _extend(chosen, holders, needed, size, random):
+            chosen[:] = False
+            if not (_extend(chosen, holders, needed, size, random) or _solve(chosen, holders, needed, size)):
+                return None
+    return None
+
+
+def _bit_counts(rows: Words) -> Indices:
+    return np.asarray(np.bitwise_count(rows.view(np.uint64)).sum(axis=1, dtype=np.int64))
+
+
+def _extend(chosen: Flags, holders: Flags, needed: Indices, size: int, random: np.random.Generator) -> bool:
+    """Add people greedily, with some noise, until every pair has its supporters or the set is full."""
+    lacking = needed - holders[:, chosen].sum(axis=1)
+    gains, noise = holders[lacking > 0].sum(axis=0), random.uniform(0.6, 1, len(chosen))
+    for _ in range(size - int(chosen.sum())):
+        person = np.argmax(gains * noise * ~chosen)
+        if not gains[person] or chosen[person]:
+            break
+        chosen[person] = True
+        lacking -= holders[:, person]
+        gains -= holders[holders[:, person] & (lacking == 0)].sum(axis=0)
+    return bool(np.all(lacking <= 0))
+
+
+def _solve(chosen: Flags, holders: Flags, needed: Indices, size: int) -> bool:
+    """Let Minicard repair a greedy choice that fell short."""
+    everyone = np.arange(1, len(chosen) + 1)
+    with Minicard() as solver:
+        solver.add_atmost(everyone.tolist(), size)
+        for people, least in zip(holders, needed.tolist(), strict=True):
+            if people.sum() < least:
+                return False
+            solver.add_atmost((-everyone[people]).tolist(), int(people.sum()) - least)
+        solver.set_phases(np.where(chosen, everyone, -everyone).tolist())
+        solver.conf_budget(_CONFLICTS)
+        if not solver.solve_limited(expect_interrupt=True):
+            return False
+        chosen[:] = np.isin(everyone - 1, chosen_people(solver))
+    return True
 
 
 def _searched_sets(

@@ -66,7 +66,11 @@ def _alarms(trial: Trial, evaluation: Evaluation, control: Control) -> dict[str,
     for key, estimate in evaluation.metrics.items():
         metric, baseline = METRICS[key], baselines[key]
         if metric.family == "privacy" and estimate.low is not None and baseline is not None and estimate.low > baseline:
-            against = "" if key == "copy_rate" else f", where real strangers score {metric.show(baseline)}"
+            against = (
+                ""
+                if key == "copy_rate"
+                else f", where real strangers score {'up to ' * (key == 'private_rate')}{metric.show(baseline)}"
+            )
             alarms[key] = f"{metric.name}: {metric.show(estimate.value)}{against}."
     near = trial.copies(control)
     usual, made = np.median(near.real_distances), np.median(near.distances)
@@ -78,7 +82,7 @@ def _alarms(trial: Trial, evaluation: Evaluation, control: Control) -> dict[str,
 
 
 def _strangers_private_rate(trial: Trial, control: Control) -> float | None:
-    """The holdout's rate, or without one, that of one half of the source against the other.
+    """The upper end of the holdout's rate, or without one, of one half of the source against the other.
 
     Fewer strangers than genomes reveal less, so their rate is scaled up as if each were a fresh chance.
     """
@@ -89,5 +93,5 @@ def _strangers_private_rate(trial: Trial, control: Control) -> float | None:
         genomes = max(genomes // 2, 1)
         study = Study.of(study.source, genomes, study.seed)
     strangers = study.halves.stand_ins_for_source
-    rate = strangers and Trial(study, strangers).tuples(control).private.value
+    rate = strangers and Trial(study, strangers).tuples(control).private.high
     return None if rate is None or strangers is None else 1 - (1 - rate) ** (genomes / strangers.size)

@@ -146,6 +146,15 @@ class Lesson:
             return None
         return "".join(LETTERS[value] for value in Genotypes(genome[None, :], layout).calls().ravel())
 
+    def first_new_pick(self) -> int:
+        """A pick that gives a new genome rather than a copy, if one of the first few dozen does."""
+        return next((pick for pick in range(60) if self.solve(pick) not in self.people), 0)
+
+    def smallest_cluster(self, genome: str) -> int:
+        """The fewest of the people who could have made an allowed genome."""
+        row, sizes = _pack([genome]).words[0], range(1, len(self.people) + 1)
+        return next(size for size in sizes if reverse_genome(self._genotypes, row, size, None, 5, Control()).compatible)
+
     def attack(self, genome: str, size: int) -> tuple[Verdict, SampledSets]:
         """Reverse Genomator, for an attacker who believes that `size` of the people made the genome."""
         row, control = _pack([genome]).words[0], Control()

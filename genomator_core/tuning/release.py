@@ -23,7 +23,7 @@ from genomator_core.tuning.trial import Evaluation, Trial
 from genomator_core.workers import Workers
 
 _REVERSE_SITES = 12_000
-_REVERSE_WORK = 10**12  # pairs of columns × words of people, over all genomes
+_REVERSE_WORK = 2 * 10**12  # pairs of columns × words of people, over all genomes
 _REVERSE_GENOMES = (20, 5000)
 
 

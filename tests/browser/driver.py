@@ -17,8 +17,15 @@ from playwright.sync_api import expect, sync_playwright
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 COMMAND = [sys.executable, "-m", "genomator_app.cli"]
 PANELS = ("pca", "ld", "tuples", "exposure")
-PATIENCE = 180_000  # milliseconds; a first start compiles the engine
-_QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+PATIENCE = int(os.environ.get("BROWSER_PATIENCE", 180_000))  # milliseconds; a first start compiles the engine
+_QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 
 expect.set_options(timeout=PATIENCE)
 
@@ -45,7 +52,10 @@ def server(*arguments, command=None, port_flag="--port", cwd=None, env=None):
         with log.open("w") as output:
             process = subprocess.Popen(
                 [*(command or [*COMMAND, "serve"]), *map(str, arguments), port_flag, str(port)],
-                stdout=output, stderr=subprocess.STDOUT, cwd=cwd, env=os.environ | {"TMPDIR": str(scratch)} | (env or {}),
+                stdout=output,
+                stderr=subprocess.STDOUT,
+                cwd=cwd,
+                env=os.environ | {"TMPDIR": str(scratch)} | (env or {}),
             )
         try:
             url, deadline = f"http://127.0.0.1:{port}", time.monotonic() + PATIENCE / 1000
@@ -60,7 +70,10 @@ def server(*arguments, command=None, port_flag="--port", cwd=None, env=None):
 
 def _answers(url):
     try:
-        return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{url}/_stcore/health", timeout=2).status == 200
+        return (
+            urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{url}/_stcore/health", timeout=2).status
+            == 200
+        )
     except OSError:
         return False
 
@@ -77,7 +90,9 @@ class Visit:
     """One visitor, in a browser context of their own."""
 
     def __init__(self, browser, url, height=768, dark=False):
-        self.context = browser.new_context(viewport={"width": 1366, "height": height}, color_scheme="dark" if dark else "light")
+        self.context = browser.new_context(
+            viewport={"width": 1366, "height": height}, color_scheme="dark" if dark else "light"
+        )
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE)
         self.requests = []
@@ -134,7 +149,9 @@ class Visit:
         return self.settle()
 
     def upload(self, name, *paths):
-        self.page.locator(f'[class*="st-key-upload_{name}_"] input[type=file]').set_input_files([str(path) for path in paths])
+        self.page.locator(f'[class*="st-key-upload_{name}_"] input[type=file]').set_input_files(
+            [str(path) for path in paths]
+        )
         self.page.wait_for_timeout(300)
         return self.settle()
 
@@ -164,7 +181,9 @@ class Visit:
     def panel(self, name):
         """A panel's sentence, and what its chart has drawn."""
         panel = self.page.locator(f".st-key-panel_{name}")
-        drawn = panel.locator(".js-plotly-plot").evaluate("chart => JSON.stringify(chart.data.map(trace => [trace.x, trace.y, trace.z]))")
+        drawn = panel.locator(".js-plotly-plot").evaluate(
+            "chart => JSON.stringify(chart.data.map(trace => [trace.x, trace.y, trace.z]))"
+        )
         return panel.locator(".gt-reading").inner_text(), drawn
 
     def headline(self):

@@ -128,4 +128,6 @@ class InputFile:
     def _open_member(self, entry: zipfile.ZipInfo) -> IO[bytes]:
         # A member keeps its archive's file open until it is itself closed.
         with zipfile.ZipFile(self.path or self.open()) as archive:
+            if not 0 <= entry.header_offset < self.size:
+                raise zipfile.BadZipFile("a member lies outside the archive")
             return archive.open(entry)

@@ -1,0 +1,1 @@
+"""Speed, memory and the paper's figures: `make bench`, or `python -m benchmarks NAME …`."""

@@ -1,0 +1,24 @@
+import os
+import sys
+
+from benchmarks import dashboard, engine, paper, scale
+
+BENCHMARKS = {
+    "paper": paper.figures,
+    "presets": paper.presets,
+    "engine": engine.against_transcription,
+    "awkward": engine.awkward_data,
+    "exposure": engine.exact_exposure,
+    "large": scale.large_cohorts,
+    "files": scale.file_to_file,
+    "growth": scale.growth,
+    "sliders": dashboard.sliders,
+    "start": dashboard.start_and_map,
+    "visitors": dashboard.visitors,
+}
+
+if __name__ == "__main__":
+    if not os.environ.get("GENOMATOR_REAL_DATA") or set(sys.argv[1:]) - set(BENCHMARKS):
+        sys.exit(f"Set GENOMATOR_REAL_DATA to the folder of real cohorts, and name any of: {', '.join(BENCHMARKS)}.")
+    for name in sys.argv[1:] or BENCHMARKS:
+        BENCHMARKS[name]()

@@ -1,0 +1,116 @@
+"""The dashboard, timed in Chromium."""
+
+import random
+import statistics
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import psutil
+
+import genomator_core as gt
+from benchmarks.measuring import real_file, table
+from genomator_app.views.tune import HEADLINE
+from tests.browser.driver import PANELS, Visit, chromium, server
+
+FILES = ("1kg-805", "1kg-chr15")
+_N, _Z = "Cluster size N", "Privacy strength Z"
+# Seconds from the key press to the frame after each panel has drawn the setting.
+_WATCH = """([names, label]) => {
+    window.drawn = new Promise(finish => addEventListener('keydown', event => {
+        const times = {};
+        const look = () => {
+            for (const name of names) {
+                const panel = document.querySelector('.st-key-panel_' + name);
+                if (!times[name] && panel?.querySelector('.js-plotly-plot')?._fullLayout?.meta === label && !panel.querySelector('.gt-computing'))
+                    times[name] = (performance.now() - event.timeStamp) / 1000;
+            }
+            Object.keys(times).length === names.length ? finish(Object.values(times)) : requestAnimationFrame(look);
+        };
+        look();
+    }, {once: true, capture: true}));
+}"""
+
+
+def _timed_step(visit: Visit, step: int, n: int, z: float) -> list[float]:
+    visit.slider(_N).focus()
+    visit.page.evaluate(_WATCH, [PANELS, f"N = {n}, Z = {z:g}"])
+    visit.page.keyboard.press("ArrowRight" if step > 0 else "ArrowLeft")
+    times: list[float] = visit.page.evaluate("window.drawn")
+    visit.settle()
+    return times
+
+
+def sliders() -> None:
+    """N is moved, which is the slower slider: it makes the whole exposure curve anew."""
+
+    def rows(browser: Any) -> Iterator[list[str]]:
+        for name in FILES:
+            with server(real_file(f"{name}.vcf.gz"), "--populations", real_file("1kg.panel")) as running:
+                for n, z in ((10, 0), (20, 1), (50, 3)):
+                    runs = []
+                    for _ in range(3):
+                        visit = Visit(browser, f"{running.url}/tune?n={n + 1}&z={z}").settle()
+                        new = _timed_step(visit, -1, n, z)
+                        _timed_step(visit, 1, n + 1, z)
+                        runs.append((min(new), max(new), max(_timed_step(visit, -1, n, z))))
+                        visit.close()
+                    yield [
+                        f"`{name}`",
+                        f"{n}, {z}",
+                        *(f"{statistics.median(each):.2f} s" for each in zip(*runs, strict=True)),
+                    ]
+
+    with chromium() as browser:
+        table(("cohort", "N, Z", "first panel", "all four", "all four, visited before"), rows(browser))
+
+
+def start_and_map() -> None:
+    def rows(browser: Any) -> Iterator[list[str]]:
+        for name in ("built-in", *FILES):
+            starts, swept = [], 0.0
+            for run in range(3):
+                start = time.perf_counter()
+                with server(*([] if name == "built-in" else [real_file(f"{name}.vcf.gz")])) as running:
+                    visit = Visit(browser, running.url)
+                    visit.wait_for_panels(10, 0)
+                    starts.append(time.perf_counter() - start)
+                    if run == 0:
+                        start = time.perf_counter()
+                        visit.go("Map").sees("ecommended")
+                        swept = time.perf_counter() - start
+                    visit.close()
+            yield [name if name == "built-in" else f"`{name}`", f"{statistics.median(starts):.1f} s", f"{swept:.0f} s"]
+
+    with chromium() as browser:
+        table(("cohort", "server start to first full page", "default map, with its recommendation"), rows(browser))
+
+
+def visitors(duration: float = 120) -> None:
+    """Five visitors move sliders at once. Every headline that they are left with is checked against the library."""
+    path, dice = real_file("1kg-chr15.vcf.gz"), random.Random(0)
+    seen: list[tuple[int, gt.Genomator, list[str]]] = []
+    memory, moves = [], 0
+    with server(path) as running, chromium() as browser:
+        visits = [Visit(browser, f"{running.url}/tune?n=60&z=2&seed={seed}").settle() for seed in range(5)]
+        start = time.monotonic()
+        while time.monotonic() - start < duration:
+            for _ in range(2):  # the second move cancels the first one's work
+                for visit in visits:
+                    visit.slide(dice.choice((_N, _Z)), dice.choice((-1, 1)))
+                    moves += 1
+            for seed, visit in enumerate(visits):
+                settings = gt.Genomator(int(visit.slider(_N).input_value()), float(visit.slider(_Z).input_value()))
+                visit.wait_for_panels(settings.n, settings.z)
+                seen.append((seed, settings, visit.settle().headline()))
+            memory.append(psutil.Process(running.process.pid).memory_info().rss / 1e9)
+        errors = running.log.read_text().count("Traceback")
+    cohort, wrong = gt.read_cohort(path), 0
+    for seed, settings, shown in seen:
+        metrics = gt.evaluate(cohort, settings, count=500, seed=seed).metrics
+        wrong += shown != [gt.METRICS[key].show_value(metrics[key]) for key in HEADLINE]
+    levels = ", ".join(f"{memory[round(share * (len(memory) - 1))]:.2f}" for share in (0, 0.25, 0.5, 0.75, 1))
+    table(
+        ("five visitors, two minutes: moves", "errors", "wrong headlines", "server GB at each quarter"),
+        [(moves, errors, f"{wrong} of {len(seen)}", levels)],
+    )

@@ -1,0 +1,117 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from plotly.graph_objects import Figure
+
+import genomator_core as gt
+from genomator_app import markup, readings
+from genomator_app.charts import combinations, exposure, frequencies, linkage, nearness, structure, tradeoff
+from genomator_app.charts.lesson import pairs_chart
+from genomator_core.tuning.curve import Curve
+from genomator_core.tuning.lesson import PAPER_EXAMPLE, Lesson
+from genomator_core.tuning.limits import EXAMPLE_LIMITS
+from genomator_core.tuning.named_sites import named_frequencies
+from genomator_core.tuning.study import Study
+from genomator_core.tuning.sweep import grid, measure_point
+from genomator_core.tuning.trial import Trial
+from tests.factories import cohort_of
+
+HOSTILE = "<a href='x'>%{x}</a>"
+
+
+def tune_charts(study, settings):
+    trial, control = Trial(study, settings), gt.Control()
+    rates = trial.tuples(control)
+    return [
+        structure.pca_chart(trial.pca(control)),
+        linkage.ld_chart(trial.ld(control)),
+        combinations.trail_chart([("a", rates.private, rates.fictitious)] * 2),
+        exposure.exposure_chart(Curve(study).around(settings, control), settings.z),
+    ]
+
+
+@pytest.mark.parametrize("kind", ["ordinary", "one site", "no variation"])
+def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
+    cohort = {
+        "ordinary": cohort,
+        "one site": cohort.take_sites(np.arange(1)),
+        "no variation": cohort_of(np.zeros((9, 8, 2))),
+    }[kind]
+    cohort = replace(cohort, populations=(HOSTILE, "b") * (cohort.size // 2))
+    study, settings = Study.of(cohort, 20, 0), gt.Genomator(4, 0, 0)
+    trial, cells = Trial(study, settings), grid([4, 500], [0, 0.5], 0)
+    points = [measure_point(study, each, control) for each in cells[:3]]
+    spectra = trial.frequencies(control)
+    figures = [
+        *tune_charts(study, settings),
+        structure.pca_density_chart(trial.pca(control)),
+        structure.shares_chart(trial.shares(control)),
+        structure.site_frequency_chart(named_frequencies(trial, cohort, np.arange(1), control)),
+        linkage.decay_chart(trial.ld(control)),
+        linkage.overview_chart(trial.ld(control)),
+        combinations.orders_chart([trial.tuples(control, order) for order in (2, 7)], "private_rate"),
+        nearness.roc_chart(trial.membership(control)),
+        nearness.distances_chart(trial.copies(control)),
+        frequencies.frequency_chart(spectra),
+        frequencies.spectrum_chart(spectra.real_diversity.spectrum, spectra.synthetic_diversity.spectrum),
+        tradeoff.map_chart(
+            cells, {point.settings: point for point in points}, "ld_error_percent", EXAMPLE_LIMITS, settings
+        ),
+        tradeoff.tradeoff_chart(
+            points,
+            "ld_error_percent",
+            "membership_auc",
+            settings,
+            EXAMPLE_LIMITS,
+            {"Markov": [("w", points[0].metrics)]},
+        ),
+        pairs_chart(Lesson(PAPER_EXAMPLE, 1)),
+    ]
+    for figure in figures:
+        assert len(Figure(figure.to_dict()).data) == len(figure.data)  # this validates it
+        assert "<a" not in str(figure.to_dict()) and "'>%{x}" not in str(figure.to_dict())
+    for name in ("pca", "ld", "tuples", "membership", "copies", "frequencies", "shares"):
+        sentence = getattr(readings, name)(getattr(trial, name)(control))
+        assert sentence.endswith(".") and "nan" not in sentence and "None" not in sentence
+
+
+def test_axes_stay_still_while_the_dials_move(cohort):
+    study = Study.of(cohort, 100, 0)
+    first, second = (
+        [
+            {name: figure.layout[name].range for name in figure.to_dict()["layout"] if "axis" in name}
+            for figure in tune_charts(study, settings)
+        ]
+        for settings in (gt.Genomator(8), gt.Genomator(60, 4))
+    )
+    assert first == second
+
+
+def test_a_rate_of_zero_is_drawn_as_an_upper_bound():
+    mark = combinations.trail_chart([("a", gt.Estimate(0, 0, 3e-5), gt.Estimate(0.01, 0.009, 0.011))]).to_dict()[
+        "data"
+    ][0]
+    assert mark["y"] == pytest.approx([3e-3]) and list(mark["marker"]["symbol"]) == ["triangle-down"]
+
+
+def test_text_stays_text():
+    for html in (
+        markup.notice("bad", HOSTILE, lead=HOSTILE),
+        markup.table([HOSTILE], [[HOSTILE]]),
+        markup.card(HOSTILE, HOSTILE, HOSTILE),
+    ):
+        assert "<a" not in html and "&lt;a href" in html
+
+
+@pytest.mark.parametrize(
+    ("earlier", "word"),
+    [
+        ((0.9, 0.88, 0.92), "▼ better"),
+        ((0.5, 0.48, 0.52), "▲ worse"),
+        ((0.61, 0.59, 0.63), "▼ similar"),
+        ((0.6, 0.58, 0.62), "no change"),
+    ],
+)
+def test_a_change_is_called_better_only_beyond_the_noise(earlier, word):
+    assert word in markup.metric_card("membership_auc", gt.Estimate(0.6, 0.58, 0.62, 0.5), gt.Estimate(*earlier))

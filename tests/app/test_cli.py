@@ -1,0 +1,185 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import genomator_core as gt
+from genomator_app.cli.main import main
+from tests.cohort.oddities import CLEAN, REFUSED, SAME_AS_CLEAN
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Run a command in a scratch folder with --json, and return its one object."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        found = main([*map(str, arguments), "--json"])
+        out, err = capsys.readouterr()
+        assert found == status, err
+        return json.loads(out)
+
+    return run
+
+
+def test_inspect(run, tmp_path):
+    (tmp_path / "a.vcf").write_bytes(SAME_AS_CLEAN["utf-16"])
+    (tmp_path / "keep.txt").write_text("P01\nP02\nP03\n")
+    result = run(
+        "inspect", "a.vcf", "--min-maf", "0", "--region", "chr1:1-2000", "--samples", "keep.txt", "--haplotypes"
+    )
+    assert (result["samples"], result["sites"], result["skipped"]) == (6, 8, {"outside the region": 22})
+    assert result["warnings"]
+
+
+@pytest.mark.parametrize("kind", REFUSED)
+def test_a_broken_file_is_status_2(run, tmp_path, kind):
+    (tmp_path / "a.vcf").write_bytes(REFUSED[kind][0])
+    assert run("generate", "a.vcf", "-o", "out.vcf", status=2)["error"].startswith("a.vcf: ")
+    assert os.listdir(tmp_path) == ["a.vcf"]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "evaluate -n 0",
+        "evaluate -n 121",
+        "evaluate -z nan",
+        "evaluate --count 0",
+        "evaluate --seed -1",
+        "evaluate --workers 0",
+        "evaluate --holdout x",
+        "evaluate --nonsense",
+        "exposure --z-values 1,x",
+        "exposure --iterations 0",
+        "exposure -n 500",
+        "sweep --limit x=1",
+        "sweep --accuracy x",
+        "generate -o out.txt",
+        "generate -o out.vcf --count 0",
+        "generate -o out.vcf -n 241",
+        "serve --port 0",
+        "serve --data-dir nowhere",
+    ],
+)
+def test_bad_usage_is_status_2(run, cohort_file, arguments):
+    command, *options = arguments.split()
+    assert run(command, cohort_file, *options, status=2)["error"]
+
+
+def test_generate_verify_and_reverse(run, cohort, cohort_file):
+    made = run("generate", cohort_file, "-o", "out.bcf", "-n", 60, "--count", 12, "--min-maf", 0)
+    assert (
+        gt.read_cohort("out.bcf", gt.Filters(0)).digest
+        == gt.generate(cohort, gt.Genomator(60), count=12, seed=made["seed"]).cohort.digest
+    )
+    assert "--force" in run("generate", cohort_file, "-o", "out.bcf", status=2)["error"]
+    assert "destroy the input" in run("generate", cohort_file, "-o", cohort_file, "--force", status=2)["error"]
+    assert "Raise N" in run("generate", cohort_file, "-o", "none.vcf", "-n", 5, "-z", 4, status=3)["error"]
+    assert os.listdir() == ["out.bcf"]
+    checked = run("verify", cohort_file, "out.bcf")
+    assert (checked["unseen_pairs"], checked["copies"]) == (0, 0)
+    assert run("verify", cohort_file, cohort_file, status=1)["copies"] == 240
+    genomes = run("reverse", cohort_file, "out.bcf", "-n", 60)["genomes"]
+    assert [genome["compatible"] for genome in genomes] == [True] * 12
+    assert set() < {name for genome in genomes for name in genome["exposed"]} < set(cohort.samples)
+
+
+def test_evaluate_gives_the_librarys_numbers(run, cohort_file):
+    expected = gt.evaluate(gt.read_cohort(cohort_file), gt.Genomator(20, 1), count=50, seed=4).metrics
+    metrics = run("evaluate", cohort_file, "-n", 20, "-z", 1, "--count", 50, "--seed", 4)["metrics"]
+    assert {key: gt.Estimate(**fields) for key, fields in metrics.items()} == expected
+    audit = run("evaluate", cohort_file, "--synthetic", cohort_file)
+    assert (
+        audit["metrics"]["copy_rate"]["value"] == 1
+        and audit["metrics"]["membership_auc"]["value"] is None
+        and audit["alarms"]
+    )
+
+
+def test_exposure(run, cohort_file):
+    curve = run("exposure", cohort_file, "-n", 60, "--z-values", "0,5,55", "--iterations", 40)["curve"]
+    assert [point["z"] for point in curve] == [0, 5, 55]
+    assert curve[0]["low"] > curve[1]["high"] and curve[2]["value"] is None
+
+
+def test_from_sweep_to_release_and_back(run, cohort_file, tmp_path):
+    grid = ["--n-values", "6,30", "--z-values", "0,4", "--count", 60]
+    swept = run("sweep", cohort_file, *grid, "--limit", "membership_auc=0.85", "--csv", "a.csv", "--save", "a.json")
+    assert [(point["n"], point["z"], point["feasible"]) for point in swept["points"]] == [
+        (6, 0, True),
+        (6, 4, False),
+        (30, 0, True),
+        (30, 4, True),
+    ]
+    assert any(point["pareto"] for point in swept["points"]) and swept["recommended"]["n"] == 30
+    assert run("sweep", cohort_file, *grid, "--exploration", "a.json") == swept
+    assert (
+        "different cohort"
+        in run("sweep", cohort_file, *grid, "--exploration", "a.json", "--min-maf", 0.2)["warnings"][0]
+    )
+
+    release = [
+        "release",
+        cohort_file,
+        "-o",
+        "out",
+        "-n",
+        30,
+        "--count",
+        80,
+        "--exploration",
+        "a.json",
+        "--min-maf",
+        0.01,
+    ]
+    assert "breaks its limits" in run(*release, "--limit", "ld_error_percent=0.01", status=1)["error"]
+    assert sorted(os.listdir()) == ["a.csv", "a.json"]
+    assert run(*release)["overridden"] is False
+    run("verify", cohort_file, "out/share/synthetic.vcf.gz")
+    run("remake", "out/private/record.json", cohort_file, "-o", "again.vcf.gz")
+    assert (tmp_path / "again.vcf.gz").read_bytes() == (tmp_path / "out/share/synthetic.vcf.gz").read_bytes()
+    assert len(run("trace", "out/private/record.json", "SYN000080")["cluster"]) == 30
+    assert "no genome" in run("trace", "out/private/record.json", "SYN000081", status=2)["error"]
+
+
+@pytest.mark.parametrize(
+    "command", ["inspect", "evaluate -n 5", "exposure -n 5", "sweep", "release -o out -n 5", "reverse a.vcf -n 5"]
+)
+def test_plain_output_is_readable_and_cannot_steer_a_terminal(command, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.vcf").write_text(CLEAN.replace("P01", "P\x1b[2J"))
+    name, *options = command.split()
+    assert main([name, "a.vcf", *options]) == 0
+    out = capsys.readouterr().out
+    assert len(out.splitlines()) >= 3 and "\x1b" not in out and "nan" not in out.split() and "None" not in out
+
+
+@pytest.mark.parametrize("interruption", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_command_leaves_nothing(cohort_file, tmp_path, interruption):
+    command = [
+        sys.executable,
+        "-m",
+        "genomator_app.cli",
+        "generate",
+        cohort_file,
+        "-o",
+        tmp_path / "out.vcf",
+        "--count",
+        "1000000",
+        "-n",
+        "100",
+    ]
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    ) as process:
+        while not os.listdir(tmp_path) and process.poll() is None:
+            time.sleep(0.01)
+        time.sleep(1)
+        process.send_signal(interruption)
+        assert "Traceback" not in process.communicate()[1]
+    assert (process.returncode, os.listdir(tmp_path)) == (130, [])

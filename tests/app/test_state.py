@@ -1,0 +1,117 @@
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import genomator_core as gt
+from genomator_app import hosting
+from genomator_app.dataset import Dataset, built_in
+from genomator_app.dials import PRESETS, Dials
+from genomator_app.jobs import Jobs
+from genomator_app.visitor import Visitor
+from genomator_core.cohort.formats.files import InputFile
+from genomator_core.tuning.exploration import Exploration
+from genomator_core.tuning.limits import Limit
+from genomator_core.workers import Threads
+
+
+def test_the_url_holds_every_dial():
+    dials = Dials(37, 2.25, 123, 999_999_999, 4)
+    assert Dials().updated(dials.as_query()) == (dials, [])
+
+
+@pytest.mark.parametrize(
+    "query",
+    [{"n": "1e9"}, {"n": "2.5"}, {"z": "nan"}, {"z": "-1"}, {"count": "inf"}, {"seed": "<b>"}, {"min_distance": ""}],
+)
+def test_a_url_past_a_limit_is_refused_by_name(query):
+    dials, refusals = Dials().updated(query)
+    assert dials == Dials() and len(refusals) == 1 and " to " in refusals[0]
+
+
+def test_work_that_is_no_longer_wanted_is_cancelled_and_finished_work_is_kept():
+    jobs, started = Jobs(2), threading.Event()
+
+    def endless(control):
+        started.set()
+        while True:
+            control.check()
+
+    old, new = jobs.start("old", endless), jobs.start("new", lambda control: 1)
+    started.wait()
+    jobs.cancel_all_but([new])
+    assert isinstance(old.future.exception(), gt.CancelledError) and new.future.result() == 1
+    assert jobs.start("new", endless) is new
+    assert jobs.start("old", lambda control: 2).future.result() == 2
+    jobs.start("third", lambda control: 3)
+    assert jobs.start("new", lambda control: 4).future.result() == 4  # the cache is bounded
+
+
+def test_the_built_in_cohort_has_populations_and_suits_the_presets():
+    cohort = built_in().cohort
+    assert cohort.size == 1000 and len(set(cohort.populations)) == 4 and built_in().simulated
+    aucs = [gt.evaluate(cohort, gt.Genomator(n, z)).metrics["membership_auc"].value for n, z, _ in PRESETS.values()]
+    assert aucs == sorted(aucs, reverse=True)
+
+
+def visitor_of(path, **filters):
+    return Visitor(Dataset.load([InputFile.of(path)], gt.Filters(**filters), gt.Control()), Dials(count=30), Threads())
+
+
+def test_an_exploration_comes_back_with_its_filters_and_a_different_cohort_is_noticed(cohort_file):
+    first = visitor_of(cohort_file, min_maf=0.2)
+    first.limits = (Limit("private_rate", 0.01),)
+    first.pin("note")
+    first.workspace.sweep(
+        [gt.Genomator(n, z) for n in (10, 20) for z in (0, 1)] + [gt.Genomator(33, 7)]
+    ).future.result()
+    saved = Exploration.load(InputFile.in_memory("saved.json", first.exploration().to_json().encode()))
+
+    second = visitor_of(cohort_file)
+    second.restore(saved)
+    assert (second.exploration(), second.axes, second.messages) == (saved, ([10, 20], [0, 1]), [])
+    stranger = Visitor(built_in(), Dials(), Threads())
+    stranger.restore(saved)
+    assert "different cohort" in stranger.messages[0] and not stranger.workspace.points and stranger.pins == saved.pins
+    outdated = visitor_of(cohort_file)
+    outdated.restore(replace(saved, engine=0))
+    assert not outdated.workspace.points
+
+
+def test_results_follow_the_cohort_even_where_one_call_differs(cohort, tmp_path):
+    calls = cohort.calls()
+    calls[80, 120, 0] ^= 1
+    changed = replace(cohort, genotypes=type(cohort.genotypes).from_calls(calls))
+    visitor = Visitor(built_in(), Dials(count=10), Threads())
+    for each in (cohort, changed):
+        visitor.use(replace(built_in(), cohort=each))
+        assert np.array_equal(
+            visitor.measure("cohort", lambda trial, control: trial.study.cohort).future.result().calls(), each.calls()
+        )
+
+
+def test_only_files_inside_the_named_folder_can_be_opened(tmp_path, monkeypatch):
+    folder, outside = tmp_path / "offered", tmp_path / "outside.vcf"
+    (folder / "deep").mkdir(parents=True)
+    for path in (outside, folder / "deep" / "a.vcf"):
+        path.write_text("x")
+    (folder / "link.vcf").symlink_to(outside)
+    (folder / "up").symlink_to(tmp_path)
+    assert hosting.server_files() == []
+    with pytest.raises(gt.InputError):
+        hosting.server_file(str(outside))
+    monkeypatch.setenv(hosting.DATA_DIR_VARIABLE, str(folder))
+    assert hosting.server_files() == ["deep/a.vcf"]
+    assert hosting.server_file("deep/a.vcf").path is None
+    for name in ("../outside.vcf", str(outside), "link.vcf", "up/outside.vcf", "http://localhost/a.vcf", "deep", "a\0"):
+        with pytest.raises(gt.InputError, match="not inside"):
+            hosting.server_file(name)
+
+
+@pytest.mark.parametrize(
+    ("address", "warns"),
+    [("127.0.0.1", False), ("localhost", False), ("::1", False), ("0.0.0.0", True), (None, True), ("a-name", True)],
+)
+def test_listening_beyond_loopback_is_warned_of(address, warns):
+    assert bool(hosting.exposure_warning(address)) == warns

@@ -1,0 +1,68 @@
+import subprocess
+
+import psutil
+
+from tests.cohort.oddities import CLEAN, REFUSED, SAME_AS_CLEAN
+
+HOSTILE = ["<b>x</b>", "**x**", "![](x)", "=1+1"]
+
+
+def test_broken_files_are_refused_and_the_cohort_stays(visit, tmp_path):
+    visitor, path = visit("/data"), tmp_path / "upload.vcf"
+    path.write_bytes(SAME_AS_CLEAN["blank lines"])
+    visitor.upload("genotypes", path).sees("12 people, 30 sites")
+    for kind, words in (("bad call", "Line 10"), ("cut at a block", "truncated"), ("duplicate sample", "P03")):
+        path.write_bytes(REFUSED[kind][0])
+        assert "12 people, 30 sites" in visitor.upload("genotypes", path).sees(words).text()
+    assert len(visitor.go("Tune").headline()) == 6
+
+
+def test_visitors_are_apart_and_nothing_is_left_or_sent(visit, server, tmp_path, genetics_tools):
+    (tmp_path / "a.vcf").write_text(CLEAN)
+    subprocess.run(
+        ["plink2", "--vcf", "a.vcf", "--make-bed", "--out", "mine"], cwd=tmp_path, capture_output=True, check=True
+    )
+    first, second = visit("/data"), visit("/data")
+    first.upload("genotypes", *(tmp_path / f"mine.{suffix}" for suffix in ("bed", "bim", "fam"))).sees(
+        "12 people, 30 sites"
+    )
+    second.page.get_by_role("combobox", name="Or files on the server").click()
+    second.page.get_by_role("option", name="offered.bcf").click()
+    second.page.keyboard.press("Escape")
+    second.page.get_by_role("button", name="Load", exact=True).click()
+    second.sees("240 people")
+    assert first.go("Tune").headline() != second.go("Tune").headline()
+    assert "mine.bed" in first.text() and "mine.bed" not in second.text() and "Simulated cohort" in visit().text()
+    assert list(server.scratch.iterdir()) == []
+    connections = psutil.Process(server.process.pid).net_connections()
+    assert {address.ip for each in connections for address in (each.laddr, each.raddr) if address} == {"127.0.0.1"}
+
+
+def test_names_are_hidden_and_text_stays_text(visit, tmp_path):
+    names = [f"{HOSTILE[person % 4]}#{person}" for person in range(12)]
+    text = CLEAN.replace("\t".join(f"P{person:02d}" for person in range(1, 13)), "\t".join(names))
+    (tmp_path / "**x** <i>y.vcf").write_text(text)
+    (tmp_path / "labels.csv").write_text(
+        "id,<b>x</b>\n" + "".join(f"{name},{HOSTILE[index // 3]}\n" for index, name in enumerate(names))
+    )
+    visitor = (
+        visit("/data?n=4&count=30")
+        .upload("genotypes", tmp_path / "**x** <i>y.vcf")
+        .sees("**x** <i>y.vcf is the cohort")
+    )
+    visitor.upload("labels", tmp_path / "labels.csv").sees("12 samples are labelled")
+    assert all(label in visitor.text() for label in HOSTILE)
+    legend = visitor.go("Tune").page.locator(".st-key-panel_pca .legendtext").all_text_contents()
+    assert len(legend) > 2 and set(legend) <= {*HOSTILE, "Synthetic"}
+    for tab in ("Who is most at risk", "Reverse Genomator"):
+        visitor.go("Privacy").tab(tab)
+        assert "#" not in visitor.text() and "Person " in visitor.text()
+    visitor.page.get_by_text("Show real sample names").click()
+    assert sum(name in visitor.sees("#").text() for name in names) >= 4
+    assert not visitor.page.locator("img[src='x'], b:text-is('x'), strong:text-is('x')").count()
+
+
+def test_filters_change_the_cohort_and_a_bad_one_changes_nothing(visit):
+    visitor = visit("/data").type("Region", "chr99").sees("No site lies in the region")
+    assert "1,200 sites" in visitor.text()
+    assert "Outside the region\t1,050" in visitor.type("Region", "chr2").sees("150 sites").text()

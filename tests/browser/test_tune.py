@@ -1,0 +1,52 @@
+import genomator_core as gt
+from genomator_app.views.tune import HEADLINE
+from tests.browser.driver import PANELS
+
+
+def test_an_upload_and_both_sliders_change_all_four_panels(visit, cohort_file):
+    visitor = visit().sees("Simulated cohort")
+    seen = [[visitor.panel(name) for name in PANELS]]
+    visitor.go("Data").upload("genotypes", cohort_file).sees("240 people").go("Tune")
+    for slider, steps, n, z in (
+        ("Cluster size N", 0, 10, 0),
+        ("Cluster size N", 10, 20, 0),
+        ("Privacy strength Z", 4, 20, 1),
+    ):
+        visitor.slide(slider, steps)
+        visitor.wait_for_panels(n, z)
+        seen.append([visitor.settle().panel(name) for name in PANELS])
+        assert all(now != before for now, before in zip(seen[-1], seen[-2], strict=True))
+
+    expected = gt.evaluate(gt.read_cohort(cohort_file), gt.Genomator(20, 1), count=500).metrics
+    assert visitor.headline() == [gt.METRICS[key].show_value(expected[key]) for key in HEADLINE]
+    assert "n=20&z=1&" in visitor.page.url and "Changes are since" in visitor.text()
+    for page in ("Privacy", "Learn", "Accuracy"):
+        visitor.go(page)
+    assert [visitor.slider(name).input_value() for name in ("Cluster size N", "Privacy strength Z")] == ["20", "1"]
+    visitor.sees("At N = 20, Z = 1")
+
+
+def test_an_old_result_is_marked_until_the_new_one_is_in(visit):
+    visitor = visit("/?count=3000")
+    visitor.page.get_by_role("button", name="Guarded").click()
+    marked = visitor.page.wait_for_function(
+        """() => {
+            const panel = document.querySelector('.st-key-panel_exposure');
+            if (!panel.querySelector('.gt-computing')) return false;
+            return [panel.querySelector('.js-plotly-plot').layout.meta, getComputedStyle(panel.querySelector('.st-key-body_exposure')).opacity];
+        }"""
+    )
+    assert marked.json_value() == ["N = 10, Z = 0", "0.2"]
+    visitor.wait_for_panels(150, 10)
+
+
+def test_a_setting_that_cannot_be_met_offers_one_that_works(visit):
+    visitor = visit("/tune?n=10&z=5").sees("This setting cannot be met.")
+    assert "Raise N or lower Z" in visitor.text() and visitor.headline() == []
+    visitor.click("which was tried and works")
+    assert "This setting cannot be met." not in visitor.text() and len(visitor.headline()) == 6
+
+
+def test_a_url_past_the_limits_is_refused_by_name(visit):
+    visitor = visit("/?n=99999&z=1&count=<b>x</b>").sees("Give a whole number from 2 to 200")
+    assert "Number of genomes is '<b>x</b>'" in visitor.text()

@@ -1,0 +1,84 @@
+import io
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from genomator_core.cohort import genotypes as module
+from genomator_core.cohort.distance import first_within, nearest
+from genomator_core.cohort.formats import spool
+from genomator_core.cohort.genotypes import Genotypes, aligned
+from genomator_core.cohort.haplotypes import as_haplotypes
+from genomator_core.cohort.split import halves
+from genomator_core.errors import InputError
+from tests.factories import awkward_calls, cohort_of, naive_distance, random_calls
+
+
+@given(awkward_calls(sites=(1, 300)), st.integers(1, 9))
+def test_packing_loses_nothing(calls, pieces):
+    sites = np.random.default_rng(pieces).integers(len(calls), size=40)
+    for packed in (Genotypes.from_calls(calls), Genotypes.from_chunks(np.array_split(calls, pieces))):
+        assert np.array_equal(packed.calls(), calls)
+        assert np.array_equal(packed.take_sites(sites).calls(), calls[sites])
+
+
+def test_the_highest_allele_fits():
+    calls = np.array([[[123, 0], [-1, -2]]], np.int8)
+    assert np.array_equal(Genotypes.from_calls(calls).calls(), calls)
+
+
+def test_one_odd_site_costs_one_block():
+    calls = np.zeros((6400, 3, 2), np.int8)
+    assert Genotypes.from_calls(calls).words.shape == (3, 200)
+    calls[77, 0, 0] = 5
+    assert Genotypes.from_calls(calls).words.shape == (3, 202)
+
+
+@given(awkward_calls(people=(4, 10)), st.booleans(), st.integers(0, 40))
+def test_distances_equal_a_plain_loop(calls, phase_free, bound):
+    first, second = Genotypes.from_calls(calls[:, :2]), Genotypes.from_calls(calls[:, 2:])
+    people = calls.transpose(1, 0, 2)
+    counts = np.array([[naive_distance(one, other, phase_free) for other in people[2:]] for one in people[:2]])
+    scaled = counts[:, :, 0] * people[0].size / counts[:, :, 1]
+    forward, backward = nearest(first, second, phase_free=phase_free)
+    assert forward == pytest.approx(scaled.min(axis=1))
+    assert backward == pytest.approx(scaled.min(axis=0))
+    first, second = aligned(first, second)
+    near = [index for index, other in enumerate(people[2:]) if naive_distance(people[0], other, True)[0] < bound]
+    assert first_within(first.words[0], second.words, first.layout, bound) == (near[0] if near else -1)
+
+
+def test_haplotypes_stay_with_their_person_in_a_split(cohort):
+    haplotypes = as_haplotypes(cohort)
+    assert np.array_equal(haplotypes.calls().reshape(cohort.calls().shape), cohort.calls())
+    source, holdout = (haplotypes.take_people(rows) for rows in halves(haplotypes, 3))
+    assert source.size == holdout.size == cohort.size
+    assert not set(source.owners) & set(holdout.owners)
+
+
+def test_unphased_calls_are_no_haplotypes():
+    with pytest.raises(InputError, match="1:1000 is unphased"):
+        as_haplotypes(cohort_of([[[0, 1]]], phased=False))
+
+
+def test_the_spool_gives_back_what_it_was_given(monkeypatch):
+    monkeypatch.setattr(spool, "_STRIPE_BYTES", 1000)
+    calls = random_calls(np.random.default_rng(0), 500, 9)
+    calls[[3, 200, 499], 2] = (-1, -1), (4, 0), (1, -2)
+    packed = Genotypes.from_calls(calls)
+    store = spool.Spool(io.BytesIO(), packed.layout, 9)
+    store[0:4], store[4:9] = packed.words[:4], packed.words[4:]
+    chunks = list(store.chunks())
+    assert len(chunks) > 2
+    assert all(np.array_equal(chunk, calls[place]) for place, chunk in chunks)
+    assert sum(len(chunk) for _, chunk in chunks) == 500
+
+
+def test_the_digest_does_not_depend_on_chunking(monkeypatch):
+    calls = random_calls(np.random.default_rng(0), 300, 5)
+    whole = cohort_of(calls).digest
+    monkeypatch.setattr(module, "_CHUNK_CALLS", 1)
+    assert cohort_of(calls).digest == whole
+    calls[299, 4, 1] ^= 1
+    assert cohort_of(calls).digest != whole

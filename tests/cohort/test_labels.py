@@ -1,0 +1,86 @@
+import pytest
+
+import genomator_core as gt
+from genomator_core.cohort.formats.files import InputFile
+from genomator_core.cohort.formats.labels import parse_sample_list, read_labels
+from tests.cohort.oddities import CALLS, zipped
+from tests.factories import cohort_of
+
+COHORT = cohort_of(CALLS[:, :4], prefix="")
+LABELS = {"0000": "Nord", "0001": "Süd", "0002": "Süd", "0003": "Nord"}
+BODY = "".join(f"{name},{label}\n" for name, label in LABELS.items())
+TABLE = "sample,population\n" + BODY
+
+
+def labels_of(content, *columns):
+    return read_labels(
+        InputFile.in_memory("labels.csv", content.encode() if isinstance(content, str) else content), COHORT, *columns
+    )
+
+
+SPELLINGS = {
+    "plain": TABLE,
+    "semicolons": TABLE.replace(",", ";"),
+    "tabs": TABLE.replace(",", "\t"),
+    "spaces": TABLE.replace(",", "   "),
+    "windows-1252": TABLE.replace("\n", "\r\n").encode("cp1252"),
+    "utf-16": TABLE.replace(",", "\t").encode("utf-16"),
+    "byte-order mark": TABLE.encode("utf-8-sig"),
+    "title": "Cohort labels, spring\n\n" + TABLE,
+    "padded title": "Cohort labels,\n,\n" + TABLE,
+    "separator line": "sep=;\n" + TABLE.replace(",", ";"),
+    "empty rows": TABLE.replace("\n", "\n,\n\n"),
+    "upper-case header": "SAMPLE,POPULATION\n" + BODY,
+    "unknown header": "Probe,Herkunft\n" + BODY,
+    "no header": BODY,
+    "quoted": "".join('"{}", "{}"\n'.format(*line.split(",")) for line in TABLE.splitlines()),
+    "zeros dropped": TABLE.replace("000", ""),
+    "decomposed accent": TABLE.replace("ü", "u\u0308"),
+    "other columns": "".join(
+        f"{index},female,{label},{name}\n" for index, (name, label) in enumerate(LABELS.items(), 20)
+    ),
+    "row numbers": ",sample,population\n"
+    + "".join(f"{3 - index},{line}\n" for index, line in enumerate(BODY.splitlines())),
+    "zip": zipped(labels_csv=TABLE),
+}
+
+
+@pytest.mark.parametrize("kind", SPELLINGS)
+def test_however_a_spreadsheet_saved_it(kind):
+    labels = labels_of(SPELLINGS[kind])
+    assert (labels.by_person, labels.notes) == (LABELS, ())
+
+
+PANEL = "sample\tpop\tsuper_pop\tgender\t\t\nZZ9\tGBR\tEUR\tmale\n0000\tGBR\tEUR\tmale\n0001\tYRI\tAFR\tfemale\n0002\tYRI\tNA\tmale\n"
+
+
+def test_a_panel_and_what_does_not_match():
+    labels = labels_of(PANEL)
+    assert labels.attach(COHORT).populations == ("EUR", "AFR", "No label", "No label")
+    assert (labels.unmatched_rows, labels.unlabelled) == (("ZZ9",), ("0002", "0003"))
+    assert labels_of("ZZ9,Nord\n" + BODY).unmatched_rows == ("ZZ9",)
+
+
+@pytest.mark.parametrize("column", [1, "2", "POP"])
+def test_the_choice_of_column_can_be_changed(column):
+    assert set(labels_of(PANEL, None, column).by_person.values()) == {"GBR", "YRI"}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a,b\nc,d\n", "No row has one of"),
+        ("0000\n0001\n", "No row has one of"),
+        (TABLE + "0000,Ost\n", "both Nord and Ost"),
+        (zipped(mimetype="x"), "Save it as CSV"),
+        ("", "No row"),
+    ],
+)
+def test_tables_that_cannot_be_used(content, message):
+    with pytest.raises(gt.InputError, match=message):
+        labels_of(content)
+
+
+@pytest.mark.parametrize("lines", [["a, b"], ["Sample", "a", "", "b"], ["a\tEUR", "b\tAFR", "a\tEUR"]])
+def test_sample_lists(lines):
+    assert parse_sample_list(lines) == ("a", "b")

@@ -1,0 +1,51 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import genomator_core as gt
+from tests.factories import structured_cohort
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("long", settings.get_profile("quick"), derandomize=False, max_examples=1500)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def require(present, reason):
+    """Skip for want of something, except in CI, where everything must run."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = os.environ.get("GENOMATOR_REAL_DATA")
+    if not folder:
+        pytest.skip("GENOMATOR_REAL_DATA is unset")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def genetics_tools():
+    require(shutil.which("bcftools") and shutil.which("plink2"), "bcftools and plink2 are not on PATH")
+
+
+@pytest.fixture(scope="session")
+def cohort():
+    return structured_cohort()
+
+
+@pytest.fixture(scope="session")
+def cohort_file(cohort, tmp_path_factory):
+    path = tmp_path_factory.mktemp("cohort") / "cohort.vcf.gz"
+    gt.write_cohort(cohort, path)
+    return path
+
+
+@pytest.fixture
+def control():
+    return gt.Control()

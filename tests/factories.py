@@ -1,0 +1,130 @@
+"""Small invented cohorts and files."""
+
+from dataclasses import replace
+
+import numpy as np
+from hypothesis import strategies as st
+
+import genomator_core as gt
+from genomator_core.cohort.filters import KEEP_ALL
+from genomator_core.cohort.formats.files import InputFile
+from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.cohort.sites import Sites
+
+ALTS = ("C", "G", "T", "AA", "AC", "AG", "AT", "CA", "CC", "CG", "CT", "GA", "GC")
+
+
+def cohort_of(calls, phased=True, prefix="REAL"):
+    calls = np.asarray(calls, np.int8)
+    rows = [
+        ("1", 1000 + 137 * site, f"rs{site}", "A", ",".join(ALTS[: max(calls[site].max(), 1)]))
+        for site in range(len(calls))
+    ]
+    return gt.Cohort(
+        Genotypes.from_calls(calls),
+        Sites.of(rows, phased),
+        tuple(f"{prefix}{person:04d}" for person in range(calls.shape[1])),
+    )
+
+
+def with_calls(cohort, calls):
+    """Other people at a cohort's sites."""
+    return replace(cohort_of(calls, prefix="OTHER"), sites=cohort.sites)
+
+
+def random_calls(random, sites, people, ploidy=2, alleles=2, missing=0.0, haploid=0.0):
+    calls = (random.random((sites, people, ploidy)) < random.uniform(0.1, 0.6, (sites, 1, 1))).astype(np.int8)
+    odd = (random.random((sites, 1, 1)) < 0.4) & (calls > 0)
+    calls = np.where(odd, random.integers(1, alleles, calls.shape), calls).astype(np.int8)
+    calls[random.random((sites, people)) < missing] = -1
+    if ploidy == 2:
+        calls[sites // 2 :, random.random(people) < haploid, 1] = -2
+    return calls
+
+
+@st.composite
+def awkward_calls(draw, sites=(1, 70), people=(1, 12)):
+    """Calls of every kind, built from a seed so that examples are cheap."""
+    return random_calls(
+        np.random.default_rng(draw(st.integers(0, 2**32))),
+        draw(st.integers(*sites)),
+        draw(st.integers(*people)),
+        draw(st.sampled_from([1, 2])),
+        draw(st.sampled_from([2, 2, 3, 4, 9])),
+        draw(st.sampled_from([0, 0, 0.05, 0.6])),
+        draw(st.sampled_from([0, 0, 0.5])),
+    )
+
+
+def structured_cohort(people=240, sites=160, seed=0):
+    """Three populations whose haplotypes are mosaics of a few founders, so that there is LD."""
+    random = np.random.default_rng(seed)
+    frequencies = np.clip(random.uniform(0.1, 0.6, sites) + random.normal(0, 0.2, (3, 1, sites)), 0.02, 0.98)
+    founders = random.random((3, 8, sites)) < frequencies
+    population = np.arange(people) % 3
+    chosen = np.repeat(random.integers(8, size=(people, 2, sites // 10)), 10, axis=2)
+    calls = founders[population[:, None, None], chosen, np.arange(sites)] ^ (random.random((people, 2, sites)) < 0.02)
+    return replace(
+        cohort_of(calls.transpose(2, 0, 1)), populations=tuple(("North", "South", "East")[each] for each in population)
+    )
+
+
+def vcf_text(calls, names=None, separator="|"):
+    def spell(call):
+        return separator.join("." if allele == -1 else str(allele) for allele in call if allele != -2)
+
+    sites = cohort_of(calls).sites
+    names = names or [f"P{person + 1:02d}" for person in range(calls.shape[1])]
+    lines = [
+        "##fileformat=VCFv4.2",
+        "##contig=<ID=1>",
+        '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
+        "\t".join(["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT", *names]),
+    ]
+    for site, row in enumerate(calls):
+        lines.append(
+            "\t".join(
+                [
+                    "1",
+                    str(sites.position[site]),
+                    sites.id[site],
+                    "A",
+                    sites.alt[site],
+                    ".",
+                    "PASS",
+                    ".",
+                    "GT",
+                    *map(spell, row),
+                ]
+            )
+        )
+    return "\n".join(lines) + "\n"
+
+
+def read(content, filters=KEEP_ALL, name="cohort.vcf"):
+    return gt.read_cohort(InputFile.in_memory(name, content.encode() if isinstance(content, str) else content), filters)
+
+
+def columns_of(calls):
+    """People × columns."""
+    return calls.transpose(1, 0, 2).reshape(calls.shape[1], -1)
+
+
+def naive_distance(one, other, phase_free):
+    """Between two people's sites × ploidy calls: differing alleles, and columns compared."""
+    differing = unknown = lopsided = 0
+    for a, b in zip(one.tolist(), other.tolist(), strict=True):
+        if a[0] == -1 or b[0] == -1:
+            unknown += len(a)
+            lopsided += len(a) * ((a[0] == -1) != (b[0] == -1))
+        else:
+            differing += min(
+                sum(x != y for x, y in zip(a, way, strict=True)) for way in ([b, b[::-1]] if phase_free else [b])
+            )
+    return (differing + lopsided, one.size) if 2 * unknown > one.size else (differing, one.size - unknown)
+
+
+def pairs_are_supported(genome, members):
+    """Whether each pair of a genome's column values occurs together in one of the members."""
+    agrees = (members == genome).astype(int)
+    return bool(np.all(agrees.T @ agrees > 0))

@@ -1,0 +1,165 @@
+"""Each metric beside a library's version, or a plain loop."""
+
+import itertools
+from dataclasses import astuple
+
+import allel
+import numpy as np
+import ot
+import pytest
+from hypothesis import given
+from scipy.stats import binomtest
+from sklearn.decomposition import PCA
+from sklearn.metrics import roc_auc_score
+
+import genomator_core as gt
+from genomator_core.estimate import binomial_interval
+from genomator_core.metrics import r_squared
+from genomator_core.metrics.features import AlleleFeatures
+from genomator_core.metrics.halves import Halves
+from genomator_core.metrics.ld import LdEvaluator
+from genomator_core.metrics.membership import auc_of
+from genomator_core.metrics.populations import find_sites, site_frequencies
+from genomator_core.metrics.tuples import TupleEvaluator
+from genomator_core.tuning.study import Study
+from genomator_core.tuning.trial import Trial
+from tests.factories import awkward_calls, cohort_of, columns_of, naive_distance, random_calls, with_calls
+
+
+@pytest.fixture(scope="module")
+def trial(cohort):
+    return Trial(Study.of(cohort, 90, 0), gt.Genomator(12))
+
+
+def allel_r2(calls):
+    dosages = allel.GenotypeArray(calls).to_n_alt(fill=-1)
+    matrix = np.zeros((len(calls),) * 2)
+    matrix[np.triu_indices(len(calls), 1)] = np.nan_to_num(allel.rogers_huff_r(dosages), posinf=0, neginf=0) ** 2
+    return matrix
+
+
+@pytest.mark.parametrize("groups", [1, 8])
+@pytest.mark.parametrize("people", [20, 700])
+def test_r_squared_and_its_replicates_equal_scikit_allel(groups, people):
+    calls = random_calls(np.random.default_rng(0), 40, people, alleles=4, missing=0.1)
+    calls[7] = 0
+    matrix, errors, _ = r_squared.compare(
+        r_squared.bit_planes(calls, groups), np.zeros((40, 40), np.float32), np.zeros((40, 1), np.int64), 1 + groups
+    )
+    assert matrix == pytest.approx(allel_r2(calls), abs=1e-4)
+    for group in range(groups if groups > 1 else 0):
+        without = allel_r2(calls[:, np.arange(people) % groups != group])
+        assert errors[1 + group] == pytest.approx(
+            [np.sum(np.diagonal(without, gap) ** 2) for gap in range(1, 40)], abs=1e-3
+        )
+
+
+def test_ld_error_follows_its_definition(trial, control):
+    real, made = allel_r2(trial.study.holdout.calls()), allel_r2(trial.genomes(control).calls())
+
+    def average(matrix):
+        return np.mean([np.diagonal(matrix, gap).mean() for gap in range(1, len(matrix))])
+
+    result = trial.ld(control)
+    assert result.error.value == pytest.approx(100 * average((real - made) ** 2) / average(real), rel=1e-3)
+    apart = trial.study.source.sites.position[None, :] - trial.study.source.sites.position[:, None]
+    for window, error in zip(result.windows, result.window_error, strict=True):
+        inside = (apart > 0) & (apart <= window)
+        assert error == pytest.approx(100 * np.sum((real - made)[inside] ** 2) / real[inside].sum(), rel=1e-3)
+
+
+def test_windows_do_not_cross_chromosomes():
+    real = cohort_of(random_calls(np.random.default_rng(0), 4, 50))
+    real.sites.chromosome[2:] = "2"
+    made = real.calls()
+    made[2:] = made[2:, ::-1]  # keeps the LD within each chromosome, and changes that between them
+    result = LdEvaluator(Halves(real, None, 50, 0)).measure(with_calls(real, made))
+    assert result.error.value > 0
+    assert result.window_error.tolist() == [0]
+
+
+def test_wasserstein_distances_equal_pot(trial, control):
+    study, made = trial.study, trial.genomes(control)
+    source, holdout, genomes = (
+        cohort.calls().sum(axis=2).T.astype(float) for cohort in (study.source, study.holdout, made)
+    )
+    model = PCA(2, svd_solver="full").fit(source)
+    expected = ot.sliced_wasserstein_distance(
+        model.transform(genomes), model.transform(holdout), n_projections=4000, seed=0
+    )
+    assert trial.pca(control).distance.value == pytest.approx(expected, rel=0.02)
+    points = [
+        cohort.calls().transpose(1, 2, 0).reshape(cohort.size, -1).astype(float) for cohort in (made, study.holdout)
+    ]
+    expected = ot.sliced_wasserstein_distance(*points, projections=study.wasserstein().sliced.directions)
+    assert trial.wasserstein(control).value == pytest.approx(expected, rel=1e-4)
+
+
+def test_an_allele_index_is_no_dosage_and_a_gap_is_no_reference():
+    cohort = cohort_of([[[0, 2], [1, 1], [2, -2], [-1, -1]]])
+    assert AlleleFeatures(cohort, np.arange(1)).dosages(cohort) == pytest.approx(
+        np.array([[0, 1], [2, 0], [0, 2], [0.8, 0.8]])
+    )
+    assert r_squared.dosages(cohort.calls()).tolist() == [[1, 2, 2, -1]]
+    rows = site_frequencies(cohort, cohort, None, find_sites(cohort.sites, "rs0, chr1:1,000"))
+    assert [(row.site, row.real.value) for row in rows] == [("rs0 C", 0.4), ("rs0 G", 0.4)]
+
+
+@pytest.mark.parametrize("order", [2, 3, 4])
+def test_tuple_rates_equal_full_enumeration(order):
+    random = np.random.default_rng(order)
+    real, made = (random_calls(random, 4, people, alleles=3, missing=0.1) for people in (14, 70))
+    people, genomes, found = columns_of(real), columns_of(made), {0: [], 1: []}
+    for columns in map(list, itertools.combinations(range(8), order)):
+        for values in itertools.product(*(set(people[:, column]) - {-1} for column in columns)):
+            holders = (people[:, columns] == values).all(axis=1).sum()
+            found.get(holders, []).append((genomes[:, columns] == values).all(axis=1).any())
+    source = cohort_of(real)
+    result = TupleEvaluator(Halves(source, None, 70, 0), order).measure(with_calls(source, made))
+    assert (result.private.value, result.fictitious.value) == pytest.approx((np.mean(found[1]), np.mean(found[0])))
+    assert f"of {len(found[1]):,} sampled" in result.private.note
+
+
+def test_distances_and_frequencies_follow_their_definitions(cohort, control):
+    small = cohort.take_people(np.arange(41)).take_sites(np.arange(60))
+    study = Study.of(small, 15, 0)
+    made = gt.generate(study.source, count=15, seed=0).cohort
+    trial = Trial(study, made)
+
+    def nearest(people, phase_free):
+        return np.array(
+            [
+                min(naive_distance(one, other, phase_free)[0] for other in made.calls().transpose(1, 0, 2))
+                for one in people.calls().transpose(1, 0, 2)
+            ]
+        )
+
+    inside, outside = nearest(study.source, False), nearest(study.holdout, False)
+    assert trial.attribute(control).in_distance.value == pytest.approx(np.median(inside) / 120)
+    assert trial.attribute(control).gap.value == pytest.approx((np.median(outside) - np.median(inside)) / 120)
+    aucs = [
+        roc_auc_score([1] * 21 + [0] * 20, -np.r_[nearest(study.source, free), nearest(study.holdout, free)])
+        for free in (False, True)
+    ]
+    assert trial.membership(control).auc.value == pytest.approx(max(aucs))
+    frequencies = [each.calls().mean(axis=(1, 2)) for each in (study.source, made)]
+    assert trial.frequencies(control).correlation.value == pytest.approx(np.corrcoef(frequencies)[0, 1])
+
+
+@pytest.mark.parametrize(("hits", "trials"), [(0, 100), (3, 100), (7, 7)])
+def test_binomial_intervals_equal_scipy(hits, trials):
+    assert binomial_interval(hits, trials) == pytest.approx(tuple(binomtest(hits, trials).proportion_ci(0.9)))
+
+
+def test_the_auc_interval_covers_the_truth_nine_times_in_ten():
+    random, people = np.random.default_rng(0), np.arange(150)
+    estimates = [auc_of(random.normal(size=150), random.normal(0.358, size=150), people, people) for _ in range(400)]
+    assert np.mean([each.low <= 0.6 <= each.high for each in estimates]) >= 0.87
+
+
+@given(awkward_calls(people=(4, 24)))
+def test_every_figure_is_finite_or_explained_on_any_cohort(calls):
+    for key, estimate in gt.evaluate(cohort_of(calls), gt.Genomator(2, 0, 0), count=17, workers=1).metrics.items():
+        assert all(number is None or np.isfinite(number) for number in astuple(estimate)[:4]), key
+        assert estimate.value is not None or estimate.note, key
+        assert estimate.low is None or estimate.low - 1e-9 <= estimate.value <= estimate.high + 1e-9, key

@@ -1,0 +1,99 @@
+"""A leak must raise each privacy figure, and damage must worsen each accuracy figure."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import genomator_core as gt
+from genomator_core.metrics.declarations import keys_of
+from genomator_core.metrics.halves import Halves
+from genomator_core.metrics.verification import verify_matched
+from genomator_core.tuning.study import Study
+from genomator_core.tuning.trial import Trial
+from tests.factories import awkward_calls, cohort_of, columns_of, naive_distance, structured_cohort, with_calls
+
+
+@pytest.fixture(scope="module")
+def thirds():
+    everyone = structured_cohort(900)
+    return [everyone.take_people(rows) for rows in np.arange(900).reshape(3, -1)]
+
+
+@pytest.fixture(scope="module")
+def study(thirds):
+    return Study(Halves(thirds[0], thirds[1], 300, 0), thirds[0])
+
+
+@pytest.mark.parametrize("key", [key for key in keys_of("privacy") if key != "exposure_risk"])
+def test_source_people_among_strangers_raise_it(key, thirds, study, control):
+    source, _, strangers = thirds
+    leaky = with_calls(source, np.concatenate([source.calls()[:, :200], strangers.calls()[:, 200:]], axis=1))
+    innocent, guilty = (Trial(study, each).estimate(key, control) for each in (strangers, leaky))
+    assert guilty.low > innocent.high
+    assert innocent.value == pytest.approx(innocent.baseline, abs=0.06)
+
+
+@pytest.mark.parametrize("key", keys_of("accuracy"))
+def test_scrambled_sites_worsen_it(key, thirds, study, control):
+    strangers, metric, random = thirds[2], gt.METRICS[key], np.random.default_rng(0)
+    scrambled = with_calls(strangers, random.permuted(random.permutation(strangers.calls()), axis=1))
+    sound, damaged = (Trial(study, each).estimate(key, control) for each in (strangers, scrambled))
+    assert metric.cost(damaged.value) > metric.cost(metric.worst_end(sound))
+
+
+def test_neither_phase_nor_gaps_disguise_a_copy(thirds, study, control):
+    calls = thirds[0].calls()[:, :, ::-1].copy()
+    calls[::10] = -1
+    disguised = with_calls(thirds[0], calls)
+    assert Trial(study, disguised).copies(control).rate.value == 1
+    assert Trial(study, disguised).membership(control).auc.value == 1
+    assert gt.verify(thirds[0], disguised).copies == 300
+
+
+def test_a_leak_in_one_population_is_found_there(thirds, study, control):
+    source, _, strangers = thirds
+    north = np.array(source.populations) == "North"
+    risks = Trial(study, with_calls(source, np.where(north[:, None], source.calls(), strangers.calls()))).risks(control)
+    assert {group.population: group.auc.low > 0.9 for group in risks.groups} == {
+        "North": True,
+        "South": False,
+        "East": False,
+    }
+    assert all(person.population == "North" and person.distance == 0 for person in risks.worst_off)
+
+
+def test_a_missing_population_shows_in_the_shares(thirds, study, control):
+    shares = Trial(study, thirds[2].take_people(np.flatnonzero(np.arange(300) % 3))).shares(control)
+    assert shares.agreement > 0.95
+    assert [shares.synthetic[name].value for name in ("North", "South", "East")] == pytest.approx(
+        [0, 0.5, 0.5], abs=0.03
+    )
+
+
+@given(awkward_calls(sites=(1, 8), people=(3, 9)))
+def test_verification_equals_a_plain_loop(calls):
+    real, made = calls[:, 2:], calls[:, :3]
+
+    def pairs(people):
+        return {
+            pair
+            for person in columns_of(people).tolist()
+            for pair in itertools.combinations_with_replacement(enumerate(person), 2)
+        }
+
+    copies = sum(
+        any(naive_distance(one, other, True)[0] == 0 for other in real.transpose(1, 0, 2))
+        for one in made.transpose(1, 0, 2)
+    )
+    found = verify_matched(cohort_of(real), cohort_of(made), 0, gt.Control())
+    assert (found.unseen_pairs, found.copies, found.exact) == (len(pairs(made) - pairs(real)), copies, True)
+
+
+def test_verification_on_a_sample_says_so_and_still_counts_copies_exactly(control):
+    calls = np.random.default_rng(0).integers(2, size=(9000, 6, 2))
+    made = calls[:, :5].copy()
+    made[np.arange(4) * 1999, np.arange(4)] = 2
+    found = verify_matched(cohort_of(calls), cohort_of(made), 0, control, most_sites=50)
+    assert (found.exact, found.sites_checked, found.copies) == (False, 50, 1)

@@ -1,0 +1,86 @@
+"""The paper's figures, and every real file."""
+
+import re
+
+import pytest
+
+import genomator_core as gt
+from genomator_core.cohort.filters import KEEP_ALL
+from genomator_core.tuning.audit import audit_cohort
+from genomator_core.tuning.study import Study
+from genomator_core.tuning.trial import Trial
+from genomator_core.workers import Threads
+
+
+@pytest.fixture(scope="module")
+def haplotypes(real_data):
+    return Study.of(gt.read_cohort(real_data / "1kg-805.vcf.gz", gt.Filters(min_maf=0, haplotypes=True)), 2504, 0)
+
+
+@pytest.mark.parametrize(
+    ("n", "z", "distance", "gap"),
+    [(15, 1, 0.2050, 0.0348), (25, 3, 0.2161, 0.0199), (50, 8, 0.2224, 0.0124), (100, 18, 0.2286, 0.0075)],
+)
+def test_table_8(haplotypes, control, n, z, distance, gap):
+    found = Trial(haplotypes, gt.Genomator(n, z), Threads()).attribute(control)
+    assert found.in_distance.value == pytest.approx(distance, abs=0.006)
+    assert found.gap.value == pytest.approx(gap, abs=0.004)
+
+
+@pytest.mark.parametrize(("window", "distance"), [(10, 0.339), (20, 0.277)])
+def test_table_8_for_markov(haplotypes, control, window, distance):
+    assert Trial(haplotypes, gt.Markov(window)).attribute(control).in_distance.value == pytest.approx(
+        distance, abs=0.01
+    )
+
+
+def test_ld_and_private_rate_on_a_dense_region(real_data):
+    metrics = gt.evaluate(gt.read_cohort(real_data / "1kg-chr15.vcf.gz"), count=1000).metrics
+    assert metrics["ld_error_percent"].value <= 4.5
+    assert metrics["private_rate"].value <= 0.041
+    assert metrics["copy_rate"].value == 0
+
+
+def test_exposure_falls_with_z(real_data, control):
+    study = Study.of(gt.read_cohort(real_data / "1kg-chr15.vcf.gz", gt.Filters(min_maf=0.05)), None, 0)
+    assert study.exposure(gt.Genomator(100, 0), control).estimate.value >= 0.85
+    assert study.exposure(gt.Genomator(100, 6), control).estimate.value <= 0.2
+
+
+def test_every_file_is_read_or_has_no_genotypes(real_data):
+    paths = [path for path in real_data.rglob("*") if path.is_file()]
+    assert len(paths) > 30
+    for path in paths:
+        text = path.read_text(errors="replace") if path.suffix == ".vcf" else ""
+        if path.suffix in (".gz", ".zip") or re.search(r"^[^#].*\tGT[:\t]", text, re.MULTILINE):
+            assert len(gt.read_cohort(path, KEEP_ALL).sites), path
+        else:
+            with pytest.raises(gt.InputError, match=r"(?i)no (genotypes|records)"):
+                gt.read_cohort(path)
+
+
+def test_the_hapt_and_its_vcf_are_one_cohort(real_data):
+    vcf = gt.read_cohort(real_data / "1kg-805.vcf.gz", populations=real_data / "1kg.panel")
+    assert (
+        gt.read_cohort([real_data / "805_SNP_1000G_real.hapt.zip", real_data / "805_SNP.legend"]).digest == vcf.digest
+    )
+    assert set(vcf.populations) == {"AFR", "AMR", "EAS", "EUR", "SAS"}
+
+
+@pytest.mark.parametrize("min_maf", [0, 0.01])
+def test_the_unfiltered_file_gives_every_figure(real_data, min_maf):
+    cohort = gt.read_cohort(real_data / "1kg-unfiltered.vcf.gz", gt.Filters(min_maf))
+    assert len(cohort.sites) + sum(cohort.skipped.values()) == 17_010
+    assert all(estimate.value is not None for estimate in gt.evaluate(cohort, count=100).metrics.values())
+
+
+@pytest.mark.parametrize("name", ["GAN_AG_20000epochs", "RBM_AG_800Epochs"])
+def test_published_synthetic_cohorts_can_be_audited(real_data, control, name):
+    source, made = (
+        gt.read_cohort(real_data / "1kg-805.vcf.gz"),
+        gt.read_cohort(real_data / f"805_SNP_{name}.hapt.zip", KEEP_ALL),
+    )
+    found = audit_cohort(source, made, None, 0, control)
+    assert (found.sites, found.evaluation.genomes) == (795, 5000)
+    assert found.evaluation.metrics["allele_frequency_r"].value > 0.9
+    assert found.evaluation.metrics["membership_auc"].value is None

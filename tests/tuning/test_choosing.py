@@ -1,0 +1,153 @@
+import csv
+import io
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import genomator_core as gt
+from genomator_core.tuning import recommendation, study, sweep
+from genomator_core.tuning.curve import Curve
+from genomator_core.tuning.limits import Check, Limit
+from genomator_core.tuning.named_sites import named_frequencies
+from genomator_core.tuning.nearby import nearby_setting
+from genomator_core.tuning.study import Study
+from genomator_core.tuning.sweep import Point, as_csv, default_axes, grid, pareto_front, sweep_points
+from genomator_core.tuning.trial import Trial
+from genomator_core.workers import Threads
+
+
+def point(n, error, auc, failures=0.0):
+    figures = {"ld_error_percent": (error, 1), "membership_auc": (auc, 0.01), "failure_rate": (failures, 0)}
+    return Point(
+        gt.Genomator(n),
+        {key: gt.Estimate(value, value - reach, value + reach) for key, (value, reach) in figures.items()},
+    )
+
+
+@given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), max_size=15))
+def test_the_front_equals_a_comparison_of_every_pair(scores):
+    points = [point(n, *score) for n, score in enumerate(scores, 1)] + [Point(gt.Genomator(99))]
+    expected = [
+        n
+        for n, own in enumerate(scores, 1)
+        if not any(other != own and other[0] <= own[0] and other[1] <= own[1] for other in scores)
+    ]
+    assert sorted(each.settings.n for each in pareto_front(points)) == expected
+
+
+@pytest.mark.parametrize(
+    ("limit", "estimate", "passes"),
+    [
+        ("membership_auc=0.6", (0.58, 0.56, 0.6), True),
+        ("membership_auc=0.6", (0.59, 0.57, 0.61), False),
+        ("allele_frequency_r=0.9", (0.91, 0.89, 0.93), False),
+        ("allele_frequency_r=0.9", (0.95, 0.9, 1), True),
+        ("copy_rate=0", (0, 0, 0), True),
+        ("copy_rate=0", (0, 0, 0.006), False),
+        ("exposure_risk=10%", (None, None, None), False),
+        ("ld_error_percent=10", (1, None, None), False),
+    ],
+)
+def test_only_the_unfavourable_end_counts(limit, estimate, passes):
+    assert Check(Limit.parse(limit), gt.Estimate(*estimate)).passed == passes
+
+
+@pytest.mark.parametrize("text", ["auc=0.6", "membership_auc", "exposure_risk=10", "copy_rate=nan"])
+def test_a_limit_that_makes_no_sense_is_refused(text):
+    with pytest.raises(gt.InputError):
+        Limit.parse(text)
+
+
+POINTS = [
+    point(10, 3, 0.9),
+    point(20, 6, 0.58),
+    point(30, 8, 0.55),
+    point(40, 4, 0.55, failures=0.9),
+    point(50, 20, 0.51),
+]
+
+
+def recommend(monkeypatch, limits, fresh=()):
+    seeds, again = [], {each.settings: each for each in (*POINTS, *fresh)}
+    monkeypatch.setattr(recommendation, "measure_point", lambda study, settings, control: again[settings])
+    found = recommendation.recommend(
+        POINTS, list(map(Limit.parse, limits)), "ld_error_percent", seeds.append, 0, gt.Control()
+    )
+    assert 0 not in seeds
+    return found
+
+
+def test_the_most_accurate_reliable_pass_is_recommended(monkeypatch):
+    found = recommend(monkeypatch, ["membership_auc=0.6", "ld_error_percent=10"])
+    assert found.chosen.settings.n == 20
+    assert "3 met every limit" in found.reasons[0] and "fresh split" in found.reasons[1]
+
+
+def test_a_lucky_point_falls_at_confirmation(monkeypatch):
+    found = recommend(monkeypatch, ["membership_auc=0.6", "ld_error_percent=10"], [point(20, 6, 0.62)])
+    assert found.chosen.settings.n == 30
+    assert "N = 20, Z = 0 passed on the map, but not on a fresh split" in found.reasons[2]
+    assert recommend(monkeypatch, ["membership_auc=0.53"], [point(50, 20, 0.6)]).chosen is None
+
+
+def test_where_none_passes_the_limit_in_the_way_is_named(monkeypatch):
+    found = recommend(monkeypatch, ["membership_auc=0.53", "ld_error_percent=10"])
+    assert found.chosen is None
+    assert "Membership AUC at most 0.53: measured 0.550, at worst 0.560" in found.reasons[0]
+    assert "Without the limit on Membership AUC, 4 would pass." in found.reasons
+    assert "even alone" in recommend(monkeypatch, ["membership_auc=0.5"]).reasons[1]
+
+
+def test_a_sweep_gives_the_figures_of_evaluate_and_reuses_what_is_known(cohort, control, monkeypatch):
+    points = gt.sweep(cohort, [6, 30, 500], [0, 4], count=40)
+    assert [each.feasible for each in points] == [True, False, True, True, False, False]
+    assert points[2].metrics == gt.evaluate(cohort, gt.Genomator(30), count=40).metrics
+    measured = []
+    monkeypatch.setattr(
+        sweep, "measure_point", lambda study, settings, control: measured.append(settings) or Point(settings)
+    )
+    again = list(sweep_points(None, grid([6, 7], [0]), {each.settings: each for each in points}, Threads(1), control))
+    assert again[0] is points[0] and measured == [gt.Genomator(7)]
+
+
+@pytest.mark.parametrize("people", [2, 6, 30, 150, 449, 5000])
+def test_the_default_grid_suits_the_cohort(people):
+    sizes, strengths = default_axes(people)
+    assert 2 <= min(sizes) <= max(sizes) <= people and len(sizes) <= 6 >= len(strengths)
+    assert people < 100 or (len(sizes), len(strengths)) == (6, 6)
+
+
+def test_a_note_in_the_csv_is_not_a_formula():
+    rows = list(csv.DictReader(io.StringIO(as_csv(POINTS[:2], POINTS[:1], {POINTS[0].settings: '=1+1,"x"'}))))
+    assert [(row["note"], row["pareto"], row["ld_error_percent_high"]) for row in rows] == [
+        ('\'=1+1,"x"', "True", "4"),
+        ("", "False", "7"),
+    ]
+
+
+@pytest.mark.parametrize("settings", [gt.Genomator(6, 4), gt.Genomator(2, 0), gt.Genomator(100, 90)])
+def test_the_nearby_setting_works(cohort, control, settings):
+    small = Study.of(cohort, 50, 0)
+    nearby = nearby_setting(small, settings, 200, control)
+    assert nearby != settings and Trial(small, nearby).genomes(control).size == 50
+
+
+def test_the_curve_marks_where_it_ends(cohort, control):
+    points = Curve(Study.of(cohort, 50, 0)).around(gt.Genomator(20, 1.5), control)
+    assert [each.exposure.z for each in points][:4] == [0, 1, 1.5, 2]
+    assert [bool(each.exposure.genomes) for each in points] == [True] * (len(points) - 1) + [False]
+    assert points[0].wasserstein.value > points[0].wasserstein.baseline
+
+
+def test_a_large_cohort_is_previewed_on_a_stated_seeded_part(cohort, control, monkeypatch):
+    assert Study.preview(cohort, 20, 0).note == ""
+    monkeypatch.setattr(study, "PREVIEW_SITES", 40)
+    monkeypatch.setattr(study, "PREVIEW_ALLELES", 200)
+    first, again, other = (Study.preview(cohort, 20, seed) for seed in (1, 1, 2))
+    assert "100 of 240 people and 40 of 160 sites (20 of them contiguous, for LD), drawn with seed 1" in first.note
+    assert first.cohort.digest == again.cohort.digest != other.cohort.digest
+    assert np.diff(first.cohort.sites.record[first.ld()._sites]).tolist() == [1] * 19
+    outside = np.setdiff1d(np.arange(160), first.cohort.sites.record)[:1]
+    assert named_frequencies(Trial(first, gt.Genomator()), cohort, outside, control)[0].site == f"rs{outside[0]} C"

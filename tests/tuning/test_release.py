@@ -1,0 +1,158 @@
+import base64
+import json
+import re
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import genomator_core as gt
+from genomator_app.report.render import render_report
+from genomator_core.cohort.filters import KEEP_ALL
+from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.reverse.exact import Proof, Verdict
+from genomator_core.tuning.bundle import Decision, LimitsBrokenError, write_bundle
+from genomator_core.tuning.exploration import Pin
+from genomator_core.tuning.limits import Limit
+from genomator_core.tuning.record import Origin, Record
+from genomator_core.tuning.release import make_release
+from genomator_core.workers import Threads
+from tests.factories import columns_of, pairs_are_supported
+
+SEED = 7_654_321_987_654_321
+ORIGIN = Origin(({"name": "cohort.vcf.gz", "sha256": "0" * 64},), gt.Filters())
+BROKEN = (Limit("membership_auc", 0.1), Limit("copy_rate", 0))
+
+
+@pytest.fixture(scope="module")
+def release(cohort):
+    return make_release(cohort, gt.Genomator(30, 2), 300, SEED, Threads(), gt.Control())
+
+
+def write(folder, release, decision=None, control=None, **options):
+    write_bundle(folder, release, ORIGIN, decision or Decision(), render_report, control or gt.Control(), **options)
+
+
+def test_the_release_is_of_everyone_and_the_rehearsal_in_proportion(release, cohort):
+    assert (release.synthetic.cohort.size, release.rehearsal.evaluation.genomes) == (300, 150)
+    assert len(np.unique(release.synthetic.provenance.clusters)) == cohort.size
+    assert release.verification.passed and len(release.reversal.verdicts) == 300 and release.copies.distances.min() >= 1
+
+
+def test_the_bundle_remakes_and_traces(release, cohort, control, tmp_path, genetics_tools):
+    write(tmp_path / "out", release)
+    share, private = tmp_path / "out" / "share", tmp_path / "out" / "private"
+    assert sorted(path.name for path in share.iterdir()) == ["report.html", "synthetic.vcf.gz", "synthetic.vcf.gz.tbi"]
+    assert private.stat().st_mode & 0o077 == (private / "record.json").stat().st_mode & 0o077 == 0
+    found = subprocess.run(
+        ["bcftools", "view", "-H", "-r", "1:1137", share / "synthetic.vcf.gz"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert (found.stdout.count("\n"), found.stderr) == (1, "")
+    record, released = Record.load(private / "record.json"), gt.read_cohort(share / "synthetic.vcf.gz", KEEP_ALL)
+    assert record.seed == SEED
+    assert record.remake(cohort, Threads(), control).digest == released.digest
+    members = [cohort.samples.index(name) for name in record.trace("SYN000007")]
+    assert len(members) == 30 and pairs_are_supported(
+        columns_of(released.calls())[6], columns_of(cohort.calls())[members]
+    )
+    with pytest.raises(gt.InputError, match="not the cohort"):
+        record.remake(cohort.take_people(np.arange(239)), Threads(), control)
+    with pytest.raises(gt.GenomatorError, match="came out differently"):
+        replace(record, seed=1).remake(cohort, Threads(), control)
+
+
+def test_broken_limits_need_an_override_which_the_report_puts_first(release, tmp_path):
+    with pytest.raises(LimitsBrokenError, match=r"Membership AUC at most 0\.1"):
+        write(tmp_path / "out", release, Decision(BROKEN, override="  "))
+    assert not list(tmp_path.iterdir())
+    write(tmp_path / "out", release, Decision(BROKEN, override="For teaching only"))
+    report = (tmp_path / "out" / "share" / "report.html").read_text()
+    assert (
+        report.index("breaks the limits") < report.index("For teaching only") < report.index("What is being released")
+    )
+    assert Record.load(tmp_path / "out" / "private" / "record.json").override == "For teaching only"
+
+
+def test_exposure_proven_in_the_release_overrules_the_rehearsal(release):
+    limits = (Limit("exposure_risk", 0.9),)
+    exposed = replace(release.reversal, verdicts=(Verdict(True, (Proof(0, None),)),) * 300)
+    assert release.checks(limits)[0].passed and not replace(release, reversal=exposed).checks(limits)[0].passed
+
+
+def test_a_rehearsal_that_cannot_be_run_passes_no_limit(cohort, control):
+    release = make_release(cohort.take_people(np.arange(12)), gt.Genomator(10), 5, None, Threads(), control)
+    assert [check.passed for check in release.checks((Limit("membership_auc", 1), Limit("copy_rate", 0)))] == [
+        False,
+        True,
+    ]
+    assert "could not be measured" in render_report(release, Decision(), "")
+
+
+def test_a_fault_in_the_engine_stops_the_release(cohort, control, monkeypatch):
+    honest = gt.Genomator.generate
+
+    def faulty(self, source, *arguments):
+        made = honest(self, source, *arguments)
+        return replace(made, cohort=replace(made.cohort, genotypes=Genotypes.from_calls(1 - made.cohort.calls())))
+
+    monkeypatch.setattr(gt.Genomator, "generate", faulty)
+    with pytest.raises(gt.GenomatorError, match="failed the independent check"):
+        make_release(cohort, gt.Genomator(), 5, 0, Threads(), control)
+
+
+def test_an_interrupted_release_leaves_nothing(release, tmp_path):
+    control = gt.Control(lambda stage, done, total: done == total and control.cancel())
+    with pytest.raises(gt.CancelledError):
+        write(tmp_path / "out", release, control=control)
+    assert not list(tmp_path.iterdir())
+
+
+def test_force_replaces_only_an_earlier_release(release, tmp_path):
+    write(tmp_path / "out", release)
+    with pytest.raises(gt.InputError, match="--force"):
+        write(tmp_path / "out", release)
+    write(tmp_path / "out", release, force=True)
+    (tmp_path / "out" / "share" / "minutes.txt").write_text("mine")
+    with pytest.raises(gt.InputError, match="would be lost"):
+        write(tmp_path / "out", release, force=True)
+
+
+def numbers_in(value):
+    if isinstance(value, dict) and "bdata" in value:
+        return np.frombuffer(base64.b64decode(value["bdata"]), value["dtype"]).tolist()
+    if isinstance(value, dict | list):
+        return [
+            number for item in (value.values() if isinstance(value, dict) else value) for number in numbers_in(item)
+        ]
+    return [value] if isinstance(value, int | float) else []
+
+
+def test_the_report_holds_aggregates_only_and_text_stays_text(release, cohort, control):
+    hostile = "<b>x</b></script><img src=x> about REAL0003"
+    points = tuple(gt.sweep(cohort, [10, 30], [0], count=30))
+    report = render_report(release, Decision(BROKEN, hostile, hostile, (Pin(gt.Genomator(), hostile),), points, 30), "")
+    assert not any(name in report for name in cohort.samples)
+    assert str(SEED) not in report and str(release.rehearsal.trial.study.seed) not in report
+    assert (
+        "<b>x" not in report
+        and report.count("&lt;b&gt;x&lt;/b&gt;&lt;/script&gt;&lt;img src=x&gt; about [name removed]") == 3
+    )
+
+    charts = [
+        json.loads(text) for text in re.findall(r'<script type="application/json">(.*?)</script>', report, re.DOTALL)
+    ]
+    assert len(charts) == 8
+    trial = release.rehearsal.trial
+    coordinates = np.concatenate(
+        [trial.pca(control).real, trial.study.pca().source_points, trial.pca(control).synthetic]
+    )[:, :2].ravel()
+    for chart in charts:
+        assert np.abs(np.nan_to_num(numbers_in(chart), nan=1e9)[:, None] - coordinates).min() > 1e-7
+        # No series is long enough to hold a value for each person.
+        assert all(len(numbers_in(trace.get(side, []))) < cohort.size // 2 for trace in chart["data"] for side in "xy")
+    densities = next(chart for chart in charts if chart["data"][0]["type"] == "heatmap")
+    assert np.nanmin(np.square(numbers_in(densities["data"][0]["z"]))) * 120 > 4.9

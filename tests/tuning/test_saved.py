@@ -1,0 +1,47 @@
+"""Files saved by a release open in every later one. Never regenerate those in `stored/`: add to them."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import genomator_core as gt
+from genomator_core.cohort.formats.files import InputFile
+from genomator_core.tuning.exploration import Exploration
+from genomator_core.tuning.limits import Limit
+from genomator_core.tuning.record import Record
+from genomator_core.workers import Threads
+
+STORED = Path(__file__).with_name("stored")
+
+
+def test_a_version_1_exploration_opens_whole():
+    saved = Exploration.load(STORED / "exploration-1.json")
+    assert saved.cohort_digest == gt.read_cohort(STORED / "source.vcf.gz", saved.filters).digest
+    assert saved.limits == (Limit("membership_auc", 0.9),)
+    assert [(pin.settings, pin.note) for pin in saved.pins] == [(gt.Genomator(12, 0.5), "Süd <b>x</b>")]
+    assert [point.feasible for point in saved.points] == [True, False]
+    original, again = json.loads((STORED / "exploration-1.json").read_text()), json.loads(saved.to_json())
+    assert again | {"written_by": ""} == original | {"written_by": ""}
+
+
+def test_a_version_1_record_remakes_its_genomes(control):
+    record = Record.load(STORED / "record-1.json")
+    again = record.remake(gt.read_cohort(STORED / "source.vcf.gz", record.filters), Threads(), control)
+    assert again.digest == record.output_digest
+    assert len(record.trace("SYN000040")) == record.settings.n
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"version": 2}, "Upgrade"),
+        ({"format": "genomator-tuner/record"}, "not a saved exploration"),
+        ({"points": [1]}, "not a whole"),
+        ({"count": -1}, "number of genomes"),
+    ],
+)
+def test_other_files_are_refused(change, message):
+    document = json.loads((STORED / "exploration-1.json").read_text()) | change
+    with pytest.raises(gt.InputError, match=message):
+        Exploration.load(InputFile.in_memory("saved.json", json.dumps(document).encode()))
