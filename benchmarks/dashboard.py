@@ -22,7 +22,8 @@ _WATCH = """([names, label]) => {
         const look = () => {
             for (const name of names) {
                 const panel = document.querySelector('.st-key-panel_' + name);
-                if (!times[name] && panel?.querySelector('.js-plotly-plot')?._fullLayout?.meta === label && !panel.querySelector('.gt-computing'))
+                const drawn = panel?.querySelector('.js-plotly-plot')?._fullLayout?.meta === label;
+                if (!times[name] && drawn && !panel.querySelector('.gt-computing'))
                     times[name] = (performance.now() - event.timeStamp) / 1000;
             }
             Object.keys(times).length === names.length ? finish(Object.values(times)) : requestAnimationFrame(look);

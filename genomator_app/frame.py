@@ -4,10 +4,11 @@ from pathlib import Path
 
 import streamlit as st
 
+from genomator_app.charts.style import chart
 from genomator_app.dials import Dials
 from genomator_app.hosting import HOSTING, exposure_warning, prepare_process
 from genomator_app.views import data, sidebar
-from genomator_app.views.board import say
+from genomator_app.views.board import plot, say
 from genomator_app.visitor import Visitor
 from genomator_core.workers import Threads
 
@@ -17,22 +18,28 @@ _STYLES = "".join(Path(__file__).with_name(name).read_text() for name in ("share
 
 def _navigation() -> "st.Page":
     st.session_state["navigated"] = True
-    pages = [st.Page(f"pages/{name.lower()}.py", title=name, url_path=name.lower()) for name in PAGES]
-    # The default page has no address of its own, so Tune is there twice: at / and at /tune.
-    home = st.Page(
-        lambda: st.switch_page(pages[0], query_params=st.query_params.to_dict()),
-        title="Genomator Tuner",
-        url_path="home",
-        default=True,
-        visibility="hidden",
-    )
-    return st.navigation([home, *pages], position="top")
+    home = st.Page("pages/tune.py", title=PAGES[0], url_path="home", default=True)
+    others = [st.Page(f"pages/{name.lower()}.py", title=name, url_path=name.lower()) for name in PAGES[1:]]
+
+    def go_home() -> None:
+        st.switch_page(home, query_params=st.query_params.to_dict())
+
+    # The default page has no address but /, and people will try /tune.
+    return st.navigation([home, *others, st.Page(go_home, url_path="tune", visibility="hidden")], position="top")
 
 
 def navigate() -> None:
     prepare_process()
     st.set_page_config(layout="wide", initial_sidebar_state=270)
     _navigation().run()
+
+
+def _new_visitor() -> Visitor:
+    dials, refusals = Dials().updated({"seed": HOSTING.seed} | st.query_params.to_dict())
+    with st.spinner("Loading the cohort. The very first start also compiles the engine, which takes half a minute."):
+        visitor = Visitor(HOSTING.first_dataset(), dials, Threads(HOSTING.workers))
+    visitor.messages += refusals
+    return visitor
 
 
 def enter(*, dials: bool = True) -> Visitor:
@@ -42,15 +49,13 @@ def enter(*, dials: bool = True) -> Visitor:
         _navigation()
         st.rerun()
     st.html(f"<style>{_STYLES}</style>")
-    if "visitor" not in st.session_state:
-        first, refusals = Dials().updated({"seed": HOSTING.seed} | st.query_params.to_dict())
-        with st.spinner(
-            "Loading the cohort. The very first start also compiles the engine, which takes about a minute."
-        ):
-            visitor = Visitor(HOSTING.first_dataset(), first, Threads(HOSTING.workers))
-        visitor.messages += refusals
-        st.session_state["visitor"] = visitor
-    visitor = st.session_state["visitor"]
+    first_run = "visitor" not in st.session_state
+    with st.container(key="preload"):
+        if first_run:  # an unseen chart, so that the browser fetches plotly while the server computes
+            plot(chart([], 10), "preload")
+    if first_run:
+        st.session_state["visitor"] = _new_visitor()
+    visitor: Visitor = st.session_state["visitor"]
     data.adopt_change(visitor)
     if st.query_params.to_dict() != visitor.dials.as_query():
         st.query_params.from_dict(visitor.dials.as_query())

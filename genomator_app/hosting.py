@@ -77,7 +77,7 @@ def prepare_process() -> None:
     from streamlit import net_util
 
     # On a request from a foreign origin, Streamlit would ask an outside service for this machine's address.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     # Compiled loops release the GIL, and should not wait long for it on their return.
     sys.setswitchinterval(0.001)
     # Idle BLAS threads spin, and the products here are too small to gain from them.

@@ -68,8 +68,14 @@ def exposure(result: Exposure) -> str:
             f"{result.undecided} more could not be cleared, so they count as exposing."
         )
     if result.exposed:
-        return f"Of {result.genomes} test genomes, {result.exposed} let someone who holds all the real data prove that a person was used."
-    return f"None of {result.genomes} test genomes proves that a person was used, which alone is not privacy: see Membership AUC."
+        return (
+            f"Of {result.genomes} test genomes, {result.exposed} let someone who holds all the real data prove that a "
+            f"person was used."
+        )
+    return (
+        f"None of {result.genomes} test genomes proves that a person was used, which alone is not privacy: see "
+        f"Membership AUC."
+    )
 
 
 def membership(result: Membership) -> str:
@@ -86,7 +92,8 @@ def copies(result: Copies) -> str:
         f"{counted(found, 'genome is a copy', 'genomes are copies')} of real people" if found else "No genome is a copy"
     )
     return (
-        f"{opening}. The nearest differs from a real person by {counted(round(result.distances.min()), 'allele')} and a "
+        f"{opening}. The nearest differs from a real person by {counted(round(result.distances.min()), 'allele')} and "
+        f"a "
         f"typical one by {np.median(result.distances):,.0f}; real people typically differ from their nearest by "
         f"{np.median(result.real_distances):,.0f}."
     )
@@ -99,7 +106,10 @@ def reversal(result: Reversal, people: int, unit: str) -> str:
         f"{people:,} real {unit}."
     )
     if result.undecided_genomes:
-        sentence += f" {counted(result.undecided_genomes, 'more genome is', 'more genomes are')} undecided, which does not mean safe."
+        sentence += (
+            f" {counted(result.undecided_genomes, 'more genome is', 'more genomes are')} undecided, which does not "
+            f"mean safe."
+        )
     if not result.all_sites:
         sentence += f" Only {len(result.sites):,} sites were examined, so there may be more."
     return sentence
@@ -117,7 +127,8 @@ def diversity(result: Frequencies) -> str:
     real, made, parts = result.real_diversity, result.synthetic_diversity, []
     if made.rare_lost is not None:
         parts.append(
-            f"{share(made.rare_lost)} of rare alleles (under 5%) are lost, against {share(real.rare_lost)} in a real sample."
+            f"{share(made.rare_lost)} of rare alleles (under 5%) are lost, against {share(real.rare_lost)} in a real "
+            f"sample."
         )
     parts.append(
         f"Heterozygosity is {share(made.heterozygosity)}, against {share(real.heterozygosity)} in real people."
@@ -128,7 +139,10 @@ def diversity(result: Frequencies) -> str:
 def shares(result: Shares) -> str:
     gaps = {name: (result.synthetic[name].value or 0) - (real.value or 0) for name, real in result.real.items()}
     name = max(gaps, key=lambda label: abs(gaps[label]))
-    sentence = f"The largest shift is in {name}: {share(result.synthetic[name].value)} of genomes, against {share(result.real[name].value)} of real people."
+    sentence = (
+        f"The largest shift is in {name}: {share(result.synthetic[name].value)} of genomes, against "
+        f"{share(result.real[name].value)} of real people."
+    )
     if result.agreement is not None:
         sentence += f" This projection gives {result.agreement:.0%} of real people their own label."
     return sentence
@@ -145,6 +159,7 @@ def released(release: Release) -> list[str]:
     )
     return [
         copies(release.copies),
-        f"An independent check {where} found {counted(checked.unseen_pairs, 'pair')} of alleles that no real person has.",
+        f"An independent check {where} found {counted(checked.unseen_pairs, 'pair')} of alleles that no real person "
+        f"has.",
         f"To an attacker who holds all the real data, {reversal(release.reversal, source.size, source.unit)}{part}",
     ]

@@ -1,6 +1,6 @@
 """Everything that belongs to one browser session. No cache is shared between visitors."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -31,7 +31,7 @@ class Visitor:
         self.notes, self.show_names = "", False
         self.messages: list[str] = []  # shown once, at the top of the next page
         self.edition = 0  # part of widgets' keys: raised to make them start afresh from this state
-        self.errands: dict[str, tuple[Hashable, Job[Any]]] = {}
+        self.errands: dict[str, tuple[Any, Job[Any]]] = {}
         self._workspaces: LRUCache[Hashable, Workspace] = LRUCache(2)
         self.pins: tuple[Pin, ...] = ()
         self.use(dataset)
@@ -45,7 +45,7 @@ class Visitor:
         self.edition += 1
         source_size = len(halves(dataset.cohort, self.dials.seed)[0])
         self.largest_n = int(min(DIALS["n"].high, source_size))
-        self.axes: tuple[list[int], list[float]] = default_axes(source_size)
+        self.axes: tuple[Sequence[int], Sequence[float]] = default_axes(source_size)
         self.set_dials({})
 
     def set_dials(self, values: Mapping[str, object]) -> None:

@@ -1,14 +1,25 @@
 """Compiles the engine, or loads it from the cache, ahead of the first page: `python -m genomator_app.warm_up`."""
 
+import gc
+
 import numpy as np
 
-from genomator_app.dataset import built_in
+from genomator_app.hosting import HOSTING
 from genomator_core.api import evaluate
+from genomator_core.engine.genomator import Genomator
 
 
 def warm_up() -> None:
-    cohort = built_in().cohort
-    evaluate(cohort.take_people(np.arange(0, cohort.size, 10)).take_sites(np.arange(200)), count=16, workers=1)
+    # Libraries make many objects that last for ever. Collecting among them costs half a second now,
+    # and a pause at every full collection later.
+    gc.disable()
+    try:
+        cohort = HOSTING.first_dataset().cohort
+        corner = cohort.take_people(np.arange(min(cohort.size, 50))).take_sites(np.arange(min(len(cohort.sites), 12)))
+        evaluate(corner, Genomator(2, 0, 0), count=16, workers=1)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 if __name__ == "__main__":

@@ -49,7 +49,7 @@ def main() -> None:
         ]
         for index in np.sort(random.choice(len(variants), SITES_PER_CHROMOSOME, replace=False)):
             position, alleles, genotypes = variants[index]
-            rows.append((str(chromosome), position, ".", *alleles))
+            rows.append((str(chromosome), position, ".", alleles[0], alleles[1]))
             calls.append(genotypes.reshape(-1, 2))
     labels = [name for name, count in PEOPLE.items() for _ in range(count)]
     names = tuple(f"SIM{number:04d}" for number in range(1, len(labels) + 1))

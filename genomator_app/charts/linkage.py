@@ -1,5 +1,7 @@
 """Linkage disequilibrium."""
 
+from typing import Any
+
 import numpy as np
 from plotly.graph_objects import Figure
 
@@ -12,7 +14,7 @@ _FLOOR = 0.1  # percent: the foot of the log axis
 _FADE = "rgba(138,138,138,0.08)"
 
 
-def _distance_axis(title: str, **options: object) -> Part:
+def _distance_axis(title: str, **options: Any) -> Part:
     return axis(title, type="log", exponentformat="SI", dtick=1, **options)
 
 

@@ -46,8 +46,10 @@ def generate(options: Namespace, console: Console) -> Outcome:
         "under_represented": [cohort.samples[person] for person in made.under_represented],
     }
     text = (
-        f"Wrote {readings.counted(count, 'genome')} at {len(cohort.sites):,} sites to {options.output} ({settings.label}; "
-        f"{readings.share(made.failure_rate)} of first attempts failed).\nThe seed is {seed}. Keep it secret: with the cohort, it replays the run."
+        f"Wrote {readings.counted(count, 'genome')} at {len(cohort.sites):,} sites to {options.output} "
+        f"({settings.label}; "
+        f"{readings.share(made.failure_rate)} of first attempts failed).\nThe seed is {seed}. Keep it secret: with "
+        f"the cohort, it replays the run."
     )
     return Outcome(data, text, (*made.warnings(cohort), *cohort.notes))
 

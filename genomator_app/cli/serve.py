@@ -47,7 +47,8 @@ def serve(options: Namespace, console: Console) -> Outcome:
     if options.data_dir:
         if not os.path.isdir(options.data_dir):
             raise InputError(
-                f"{excerpt(options.data_dir, 200)} is not a folder. Give --data-dir the folder that visitors may open files in."
+                f"{excerpt(options.data_dir, 200)} is not a folder. Give --data-dir the folder that visitors may open "
+                f"files in."
             )
         os.environ[DATA_DIR_VARIABLE] = os.path.abspath(options.data_dir)
     if options.files:

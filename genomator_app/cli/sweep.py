@@ -43,7 +43,8 @@ def sweep(options: Namespace, console: Console) -> Outcome:
         ENGINE_VERSION,
     ):
         warnings.append(
-            f"The saved results ({saved.count} genomes, seed {saved.seed}) were measured in another way, so they are not reused."
+            f"The saved results ({saved.count} genomes, seed {saved.seed}) were measured in another way, so they are "
+            f"not reused."
         )
     elif saved:
         known = {point.settings: point for point in saved.points}

@@ -89,7 +89,10 @@ def spectrum(board: Board) -> None:
 def decay(board: Board) -> None:
     def draw(result: Ld) -> str:
         plot(decay_chart(result), "decay")
-        return "Orange above blue means links that are too strong; below, too weak. Few genomes raise the orange line a little by chance."
+        return (
+            "Orange above blue means links that are too strong; below, too weak. Few genomes raise the orange line a "
+            "little by chance."
+        )
 
     board.panel("decay", "Do links fade with distance as they should?", board.visitor.measure("ld", Trial.ld), draw)
 

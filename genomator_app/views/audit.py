@@ -20,13 +20,16 @@ from genomator_core.control import Control
 from genomator_core.tuning.audit import Audit, audit_cohort
 
 
-def _show_audit(found: Audit) -> None:
+def _show_audit(found: Audit | None) -> None:
+    if found is None:
+        return
     if found.alarms:
         say("bad", *found.alarms.values(), lead=f"{readings.counted(len(found.alarms), 'privacy alarm')}.")
     else:
         say(
             "answer",
-            "None of the privacy figures that could be measured is clearly worse than real strangers'. That is not a proof of privacy.",
+            "None of the privacy figures that could be measured is clearly worse than real strangers'. That is not a "
+            "proof of privacy.",
             lead="No alarm.",
         )
     say("quiet", f"{found.evaluation.genomes:,} genomes, at {found.sites:,} matched sites.", *found.evaluation.warnings)
@@ -49,7 +52,7 @@ def draw(board: Board) -> None:
         held = take_upload("Optional: a holdout of real people that the tool never saw", "holdout", several=True)
     earlier: tuple[tuple[InputFile, ...], tuple[InputFile, ...]] = (
         visitor.errands["audit"][0] if "audit" in visitor.errands else ((), ())
-    )  # type: ignore[assignment]
+    )
     synthetic, holdout = tuple(made) or earlier[0], tuple(held) or earlier[1]
     if not synthetic and not holdout:
         return
@@ -72,6 +75,6 @@ def draw(board: Board) -> None:
         "audit",
         "",
         visitor.errand("audit", (synthetic, holdout), work),
-        lambda found: found and _show_audit(found),
+        _show_audit,
         border=False,
     )

@@ -52,7 +52,10 @@ def explain(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return "The server ran out of memory. Use fewer genomes, people or sites."
     logging.getLogger(__name__).error("A job failed", exc_info=error)
-    return f"This could not be computed, through a fault of ours ({type(error).__name__}). The server's log has the details."
+    return (
+        f"This could not be computed, through a fault of ours ({type(error).__name__}). The server's log has the "
+        f"details."
+    )
 
 
 def progress_text(job: Job[Any]) -> str:

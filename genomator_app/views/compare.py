@@ -30,7 +30,8 @@ def _measure(workspace: Workspace, generator: Generator, control: Control) -> Me
 
 def _in_turn(board: Board, generators: Sequence[Generator]) -> tuple[list[Measured], bool]:
     """Measure one generator at a time. Returns those done so far, and whether that is all of them."""
-    workspace, done = board.visitor.workspace, []
+    workspace = board.visitor.workspace
+    done: list[Measured] = []
     for generator in generators:
         job: Job[Measured] = workspace.jobs.start(("rival", generator), partial(_measure, workspace, generator))
         if not job.done:
@@ -53,7 +54,10 @@ def _best(name: str, measured: Sequence[Measured], accuracy: str, privacy: str) 
     if not scored:
         return ""
     value, text, metrics = min(scored, key=lambda entry: across.cost(entry[0]))
-    return f"{name} at its most accurate ({text}): {across.name} {across.show(value)}, {up.name} {up.show(metrics[privacy].value)}."
+    return (
+        f"{name} at its most accurate ({text}): {across.name} {across.show(value)}, {up.name} "
+        f"{up.show(metrics[privacy].value)}."
+    )
 
 
 def generators(board: Board) -> None:
@@ -77,7 +81,7 @@ def generators(board: Board) -> None:
         _in_turn(board, [Markov(size) for size in sorted(windows)]),
         _in_turn(board, [Rbm(size) for size in sorted(hidden)]),
     )
-    own = [(point.settings.label, point.metrics) for point in points]
+    own: list[Measured] = [(point.settings.label, point.metrics) for point in points]
     rivals = {"Markov chain": chains, "RBM": machines}
     with top:
         lines = [
@@ -100,5 +104,6 @@ def generators(board: Board) -> None:
     ]
     st.html(markup.table(("Generator", *(markup.term(METRICS[key]) for key in _COLUMNS)), rows))
     st.caption(
-        "All are made from the same source and measured by the same code. The RBM is trained for seconds; a well-trained one does better."
+        "All are made from the same source and measured by the same code. The RBM is trained for seconds; a "
+        "well-trained one does better."
     )

@@ -74,7 +74,10 @@ def _why(pair: ForbiddenPair) -> str:
     what = str(pair.one) if pair.one == pair.other else f"{pair.one} together with {pair.other}"
     if not pair.people:
         return f"Nobody has {what}."
-    return f"Only {readings.counted(pair.people, 'person has', 'people have')} {what}, and Z drew a threshold of {pair.threshold} for it."
+    return (
+        f"Only {readings.counted(pair.people, 'person has', 'people have')} {what}, and Z drew a threshold of "
+        f"{pair.threshold} for it."
+    )
 
 
 def signatures(lesson: Lesson) -> None:
@@ -103,8 +106,10 @@ def deduplication(lesson: Lesson) -> None:
     groups = lesson.signatures()
     say(
         "answer",
-        f"The {len(lesson.questions)} questions have only {len(groups)} different signatures. The synthetic genome must give questions "
-        f"with the same signature the same answer, and opposite ones opposite answers, which leaves {len(groups) // 2} choices to make.",
+        f"The {len(lesson.questions)} questions have only {len(groups)} different signatures. The synthetic genome "
+        f"must give questions "
+        f"with the same signature the same answer, and opposite ones opposite answers, which leaves "
+        f"{len(groups) // 2} choices to make.",
     )
     rows = [(_dots(group[0]), _variable(literal), "; ".join(map(str, group))) for literal, group in groups.items()]
     st.html(markup.table(("Signature", "Choice", "Questions"), rows, "gt-scroll"))
@@ -120,7 +125,8 @@ def forbidden(lesson: Lesson) -> None:
     )
     say(
         "answer",
-        "Each cell counts the people who have both features. A pair that nobody has is forbidden (grey). Raise Z on the "
+        "Each cell counts the people who have both features. A pair that nobody has is forbidden (grey). Raise Z on "
+        "the "
         "left, and pairs that few people have are forbidden too, at random (orange).",
         f"{lesson.forbidden_count()} pairs are forbidden. {left}",
     )
@@ -149,7 +155,8 @@ def solving(lesson: Lesson) -> None:
     )
     say(
         "answer",
-        f"The solver makes the choices at random, avoiding every forbidden pair. The true answers spell the genome. {verdict}",
+        f"The solver makes the choices at random, avoiding every forbidden pair. The true answers spell the genome. "
+        f"{verdict}",
         lead=f"{genome}.",
     )
     st.button("Solve again", on_click=_press, args=("lesson_picks",))
@@ -198,7 +205,10 @@ def attacker(lesson: Lesson) -> None:
     genome = left.selectbox("The synthetic genome that you have seen", allowed[:200])
     size = right.slider("How many people you know it was made from", 1, people, lesson.smallest_cluster(genome))
     verdict, sets = lesson.attack(genome, size)
-    rule = "You hold the whole table. Every pair of the genome's letters must be some cluster member's, so which people could the cluster be?"
+    rule = (
+        "You hold the whole table. Every pair of the genome's letters must be some cluster member's, so which people "
+        "could the cluster be?"
+    )
     with answer:
         if not verdict.compatible:
             say("answer", rule, f"No {size} of these people could have made {genome}. Try a larger cluster.")

@@ -58,7 +58,8 @@ def editor(visitor: Visitor) -> None:
                 )
         say(
             "quiet",
-            "Your limits. The starting ones are examples, not legal thresholds. A setting passes only if the unfavourable end of its 90% interval does.",
+            "Your limits. The starting ones are examples, not legal thresholds. A setting passes only if the "
+            "unfavourable end of its 90% interval does.",
         )
 
 

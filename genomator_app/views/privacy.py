@@ -48,7 +48,10 @@ def roc(board: Board) -> None:
             return None
         plot(roc_chart(result), "roc")
         auc = METRICS["membership_auc"]
-        return f"The further the curve rises above guessing, the worse. Its area, the AUC, is {auc.show(result.auc.value)} ({auc.show_interval(result.auc)})."
+        return (
+            f"The further the curve rises above guessing, the worse. Its area, the AUC, is "
+            f"{auc.show(result.auc.value)} ({auc.show_interval(result.auc)})."
+        )
 
     board.panel(
         "roc", "Can an attacker tell who took part?", board.visitor.measure("membership", Trial.membership), draw
@@ -58,7 +61,10 @@ def roc(board: Board) -> None:
 def distances(board: Board) -> None:
     def draw(result: Copies) -> str:
         plot(distances_chart(result), "distances")
-        return "Blue is the holdout, whom the generator never saw. Orange far to the left of blue means genomes nearer to a source person than strangers are."
+        return (
+            "Blue is the holdout, whom the generator never saw. Orange far to the left of blue means genomes nearer "
+            "to a source person than strangers are."
+        )
 
     board.panel(
         "distances", "How near do the genomes come to real people?", board.visitor.measure("copies", Trial.copies), draw
@@ -84,7 +90,10 @@ def frontier(board: Board) -> None:
         here = (
             ""
             if gap is None
-            else f"Here the nearest genome matches a participant on {gap:.1%} more of their alleles than it matches an outsider. "
+            else (
+                f"Here the nearest genome matches a participant on {gap:.1%} more of their alleles than it matches an "
+                f"outsider. "
+            )
         )
         return f"{here}Each mark is a setting; the ideal is the lower left corner."
 
@@ -122,7 +131,10 @@ def populations(board: Board) -> None:
         if len(risks.groups) == 1:
             return "Add population labels on the Data page to see the risk for each."
         worst = max(risks.groups, key=lambda group: group.auc.value or 0)
-        return f"{worst.population} is the easiest to attack, with a membership AUC of {auc.show(worst.auc.value)}. Small groups have wide intervals."
+        return (
+            f"{worst.population} is the easiest to attack, with a membership AUC of {auc.show(worst.auc.value)}. "
+            f"Small groups have wide intervals."
+        )
 
     board.panel("groups", "Is any population more at risk?", board.visitor.measure("risks", Trial.risks), draw)
 
@@ -155,7 +167,8 @@ def worst_off(board: Board) -> None:
         st.html(markup.table(head, rows))
         first = risks.worst_off[0]
         return (
-            f"The worst-off person has a synthetic genome {first.distance:,.0f} alleles away, where an outsider of the same "
+            f"The worst-off person has a synthetic genome {first.distance:,.0f} alleles away, where an outsider of "
+            f"the same "
             f"population typically has {first.typical:,.0f}. Another seed puts other people in this place."
         )
 
@@ -167,7 +180,10 @@ def _orders(board: Board, key: str, question: str) -> None:
     def draw(results: list[Tuples]) -> str:
         plot(orders_chart(results, key), key)
         rate = results[-1].private if key == "private_rate" else results[-1].fictitious
-        return f"Pairs are constrained by the method, and longer combinations only through them. At {ORDERS[-1]} alleles: {rate.note}"
+        return (
+            f"Pairs are constrained by the method, and longer combinations only through them. At {ORDERS[-1]} "
+            f"alleles: {rate.note}"
+        )
 
     job = board.visitor.measure("orders", lambda trial, control: [trial.tuples(control, order) for order in ORDERS])
     board.panel(key, question, job, draw)

@@ -86,13 +86,15 @@ def result(board: Board) -> None:
     if "release" not in visitor.errands:
         say(
             "answer",
-            "Nothing has been generated yet. Choose the setting with the dials or on the Map page, check the limits, then generate.",
+            "Nothing has been generated yet. Choose the setting with the dials or on the Map page, check the limits, "
+            "then generate.",
         )
         return
     if visitor.errands["release"][0] != st.session_state.get("release_wanted"):
         say(
             "warning",
-            "The setting or the number of genomes has changed since the last release was made. Generate again, or change it back.",
+            "The setting or the number of genomes has changed since the last release was made. Generate again, or "
+            "change it back.",
         )
         return
     if release := board.errand("release", "Nothing was released."):

@@ -22,7 +22,8 @@ def whole_cohort(board: Board) -> None:
         some = f" Genomes that expose someone include: {', '.join(exposing[:12])}." if exposing else ""
         say(
             "quiet",
-            f"The attacker holds every source genome and knows N. All {len(source.sites):,} sites count here, not 400.{some}",
+            f"The attacker holds every source genome and knows N. All {len(source.sites):,} sites count here, not "
+            f"400.{some}",
         )
         return readings.reversal(reversal, source.size, source.unit)
 
@@ -55,7 +56,10 @@ def one_genome(board: Board) -> None:
         )
         if not found.proofs and not undecided:
             return f"Nobody: for each person, there is a cluster without them that could have made genome {genome + 1}."
-        return f"{readings.counted(len(found.proofs), 'person is', 'people are')} provably exposed by genome {genome + 1}. {rest}"
+        return (
+            f"{readings.counted(len(found.proofs), 'person is', 'people are')} provably exposed by genome "
+            f"{genome + 1}. {rest}"
+        )
 
     def shares(found: tuple[SampledSets, list[int]]) -> str:
         sets, cluster = found
@@ -73,7 +77,10 @@ def one_genome(board: Board) -> None:
             if visitor.dials.z and not sets.redrawn
             else ""
         )
-        return f"An approximation from {readings.counted(sets.sets, 'set')}{fewer} of {visitor.dials.n} people who could have made this genome.{simpler}"
+        return (
+            f"An approximation from {readings.counted(sets.sets, 'set')}{fewer} of {visitor.dials.n} people who could "
+            f"have made this genome.{simpler}"
+        )
 
     left, right = st.columns(2)
     with left:

@@ -9,7 +9,7 @@ from genomator_app.views.board import say
 from genomator_app.visitor import Visitor
 
 
-def _widget_options(visitor: Visitor, name: str) -> dict[str, Any]:
+def _widget_options(visitor: Visitor, name: str, highest: int | None = None) -> dict[str, Any]:
     """The visitor holds the value, so that it survives pages without the widget and can be set by a click."""
     dial, key, value = DIALS[name], f"dial_{name}", getattr(visitor.dials, name)
     if st.session_state.get(key, value) != value:
@@ -17,7 +17,7 @@ def _widget_options(visitor: Visitor, name: str) -> dict[str, Any]:
     return {
         "label": dial.label,
         "min_value": dial.low,
-        "max_value": dial.high,
+        "max_value": highest or dial.high,
         "value": value,  # what the widget starts at on a new page
         "step": dial.step,
         "help": dial.help,
@@ -36,7 +36,7 @@ def draw(visitor: Visitor) -> None:
             label="Use your own data" if dataset.simulated else "Change the data",
             icon=":material/upload_file:",
         )
-        st.slider(**_widget_options(visitor, "n") | {"max_value": max(visitor.largest_n, 3)})
+        st.slider(**_widget_options(visitor, "n", max(visitor.largest_n, 3)))
         st.slider(**_widget_options(visitor, "z"), format="%g")
         st.caption("Presets")
         with st.container(gap="xsmall"):

@@ -25,6 +25,8 @@ HEADLINE = ("pca_wasserstein", "ld_error_percent", "private_rate", "membership_a
 
 def _plot(board: Board, figure: Figure, name: str) -> None:
     figure.layout.meta = board.visitor.settings.label  # tells a drawn chart from the one before it
+    # With margins that fit themselves, plotly draws each chart twice.
+    figure.layout.margin = {"l": 68, "r": 10, "t": 30, "b": 44, "autoexpand": False}
     plot(figure, name)
 
 
@@ -38,8 +40,10 @@ def headline(board: Board) -> None:
         st.html(markup.cards(markup.metric_card(key, figures[key], before.get(key)) for key in HEADLINE))
         study = workspace.study
         return (
-            f"{settings.label}: {readings.counted(study.count, 'genome')} made from {study.source.size:,} {study.source.unit}, "
-            f"with 90% intervals. Lower is better throughout.{f' Changes are since {earlier[-1].label}.' if earlier else ''}"
+            f"{settings.label}: {readings.counted(study.count, 'genome')} made from {study.source.size:,} "
+            f"{study.source.unit}, "
+            f"with 90% intervals. Lower is better "
+            f"throughout.{f' Changes are since {earlier[-1].label}.' if earlier else ''}"
         )
 
     job = board.visitor.measure(

@@ -43,7 +43,7 @@ class Markov:
                 random = generator(seed, f"markov {site}")
                 salts = random.integers(2**63, size=(2, 256), dtype=np.uint64)
                 order = np.argsort(context, kind="stable")
-                first, last = (np.searchsorted(context[order], context[donors], side) for side in ("left", "right"))  # type: ignore[call-overload]
+                first, last = (np.searchsorted(context[order], context[donors], side) for side in ("left", "right"))
                 donors = order[first + (random.random(count) * (last - first)).astype(np.int64)]
                 made[index] = calls[index, donors]
                 recent.append(salts[0, calls[index, :, 0]] + salts[1, calls[index, :, -1]])

@@ -19,7 +19,7 @@ def allele_counts(calls: Calls, alleles: int) -> Indices:
         values, highest = flat[site], np.int8(0)
         for slot in range(len(values)):
             highest = max(highest, values[slot])
-        for allele in range(min(highest + 1, alleles)):
+        for allele in range(min(int(highest) + 1, alleles)):
             total, wanted = np.int32(0), np.int8(allele)
             for slot in range(len(values)):
                 total = np.int32(total + (values[slot] == wanted))
@@ -34,7 +34,7 @@ def cohort_allele_counts(genotypes: Genotypes, alleles: int) -> Indices:
 def missing_calls(calls: Calls) -> Indices:
     if calls.min(initial=0) >= 0:
         return np.zeros(len(calls), np.int64)
-    return np.count_nonzero(calls[:, :, 0] == MISSING, axis=1)
+    return np.asarray(np.count_nonzero(calls[:, :, 0] == MISSING, axis=1))
 
 
 def minor_frequency(counts: Indices) -> Floats:
@@ -44,7 +44,7 @@ def minor_frequency(counts: Indices) -> Floats:
 
 def heterozygous(calls: Calls) -> np.ndarray:
     """Sites × people: two called alleles that differ."""
-    return (calls[:, :, 0] != calls[:, :, -1]) & (calls[:, :, -1] >= 0)
+    return np.asarray((calls[:, :, 0] != calls[:, :, -1]) & (calls[:, :, -1] >= 0))
 
 
 @kernel

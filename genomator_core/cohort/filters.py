@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -82,12 +83,12 @@ def _drop_rare_alleles(block: Block, least: float) -> None:
     totals = block.sites.allele_totals()
     counts = allele_counts(block.calls, int(totals.max(initial=2)))
     common = (minor_frequency(counts) >= least) & (minor_frequency(counts) > 0)
-    for site in np.flatnonzero(common & (totals > 2)):
+    for site in np.flatnonzero(common & (totals > 2)).tolist():
         kept = counts[site, : totals[site]] >= max(least * counts[site].sum(), 1)
         kept[0] = True
         if not kept.all():
             renumber(block.calls[site], np.where(kept, np.cumsum(kept) - 1, MISSING))
-            block.sites.alt[site] = ",".join(np.array(block.sites.alleles(site))[kept][1:])
+            block.sites.alt[site] = ",".join(compress(block.sites.alleles(site)[1:], kept[1:]))
             common[site] = minor_frequency(allele_counts(block.calls[site : site + 1], int(kept.sum())))[0] >= least
             block.changes[RARE_ALTS] += int(np.sum(~kept)) * int(common[site])
     block.keep(common, TOO_RARE)

@@ -110,7 +110,7 @@ def _pair_by_position(real: Sites, other: Sites) -> tuple[Indices, Indices, Coun
     candidate, kept = np.unique(candidate[alike], return_index=True)
     partner[single[alike][kept]], taken[candidate] = candidate, True
     for exact in (True, False):
-        for site in np.flatnonzero((partner < 0) & (last > first)):
+        for site in np.flatnonzero((partner < 0) & (last > first)).tolist():
             for option in order[first[site] : last[site]]:
                 if not taken[option] and _same_variant(real.alleles(option), other.alleles(site), exact):
                     partner[site], taken[option] = option, True

@@ -78,7 +78,8 @@ def _kinship_warnings(cohort: Cohort, found: Relatives) -> list[str]:
     warnings = []
     if found.duplicates:
         warnings.append(
-            f"{len(found.duplicates):,} {cohort.unit}{among} are duplicates: identical to another at these sites. {harm}"
+            f"{len(found.duplicates):,} {cohort.unit}{among} are duplicates: identical to another at these sites. "
+            f"{harm}"
         )
     if found.related:
         warnings.append(f"{len(found.related):,} people{among} appear to have a close relative in the cohort. {harm}")

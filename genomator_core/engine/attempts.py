@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from genomator_core.arrays import Members, Words
-from genomator_core.bits import is_raised
+from genomator_core.bits import is_raised, variable
 from genomator_core.cohort.distance import first_within
 from genomator_core.cohort.packing import Layout
 from genomator_core.compiled import kernel, step
@@ -119,8 +117,8 @@ def make_genomes(
             rules,
             homes[index],
             keys[index],
-            np.int64(0),
-            np.int64(NEARBY_ATTEMPTS),
+            variable(0),
+            variable(NEARBY_ATTEMPTS),
             genomes[:index],
             genomes[index],
             clusters[index],

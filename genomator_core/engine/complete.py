@@ -25,7 +25,7 @@ _DISTANCE_ROUNDS = 60
 
 
 def _dimacs(literals: Members) -> NDArray[np.int64]:
-    return ((literals >> 1) + 1).astype(np.int64) * (1 - 2 * (literals & 1))
+    return np.asarray(((literals >> 1) + 1) * (1 - 2 * (literals & 1)), np.int64)
 
 
 def solve_completely(

@@ -72,6 +72,8 @@ class Synthetic:
 class Generator(Protocol):
     """A way of making synthetic genomes: a frozen dataclass of its own settings."""
 
+    def __hash__(self) -> int: ...
+
     @property
     def label(self) -> str: ...
 

@@ -37,4 +37,4 @@ class AlleleFeatures:
         if not called.all():
             known = called.sum(axis=0, dtype=np.int8)
             copies = len(called) * np.where(known > 0, copies / np.maximum(known, 1), self._frequency[:, None])
-        return copies.T
+        return np.asarray(copies.T)

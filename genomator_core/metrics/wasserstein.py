@@ -42,7 +42,7 @@ class Sliced:
 
 
 def _at_quantiles(ordered: Floats) -> Floats:
-    return ordered[(_QUANTILES * len(ordered)).astype(int)]
+    return np.asarray(ordered[(_QUANTILES * len(ordered)).astype(int)])
 
 
 class WassersteinEvaluator:

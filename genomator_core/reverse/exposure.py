@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.arrays import Indices, Members, Words
+from genomator_core.bits import variable
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.packing import Layout, gather, make_layout
 from genomator_core.compiled import kernel
@@ -114,7 +115,7 @@ def _iterate(
     for index in range(len(draws)):
         words, key, genome, cluster = draws[index], keys[index], genomes[index], clusters[index]
         home = cluster_around(words, below(key, -1, people), size, mix(key, -2))
-        first, last = np.int64(0), np.int64(NEARBY_ATTEMPTS)
+        first, last = variable(0), variable(NEARBY_ATTEMPTS)
         if (
             make_genome(
                 Source(words, layout, words), rules, home, key, first, last, genomes[:0], genome, cluster, stop
@@ -128,7 +129,7 @@ def _iterate(
             if feature >= 0:
                 outcomes[index] = _EXPOSED
         if outcomes[index] == _CLEARED:
-            suspects, steps, patience = np.ones(people, np.bool_), np.int64(SEARCH_STEPS), np.int64(1)
+            suspects, steps, patience = np.ones(people, np.bool_), variable(SEARCH_STEPS), variable(1)
             clear_suspects(evidence, empty_pool(evidence), cluster, size, suspects, steps, patience, stop)
             for person in cluster:
                 if suspects[person]:

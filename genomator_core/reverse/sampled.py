@@ -9,6 +9,7 @@ import numpy as np
 from pysat.solvers import Minicard
 
 from genomator_core.arrays import Flags, Floats, Indices, Members, Words
+from genomator_core.bits import variable
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.compiled import kernel
 from genomator_core.control import Control
@@ -79,7 +80,7 @@ def _distinct(tries: Iterator[Members | None], sets: int, seconds: float, contro
 def _supporters_needed(pairs: Members, draws: Draws) -> Indices:
     needed = np.empty(len(pairs), np.int64)
     for index in range(len(pairs)):
-        needed[index] = 1 + draw(draws, np.int64(pairs[index, 0]), np.int64(pairs[index, 1]))
+        needed[index] = 1 + draw(draws, variable(pairs[index, 0]), variable(pairs[index, 1]))
     return needed
 
 

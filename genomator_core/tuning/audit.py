@@ -93,5 +93,5 @@ def _strangers_private_rate(trial: Trial, control: Control) -> float | None:
         genomes = max(genomes // 2, 1)
         study = Study.of(study.source, genomes, study.seed)
     strangers = study.halves.stand_ins_for_source
-    rate = strangers and Trial(study, strangers).tuples(control).private.high
+    rate = Trial(study, strangers).tuples(control).private.high if strangers else None
     return None if rate is None or strangers is None else 1 - (1 - rate) ** (genomes / strangers.size)

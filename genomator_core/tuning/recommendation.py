@@ -40,7 +40,8 @@ def recommend(
     control: Control,
 ) -> Recommendation:
     """`study_for(seed)` makes a study like the sweep's, whose own seed was `seed`."""
-    candidates, metric, setbacks = passing(points, limits, accuracy), METRICS[accuracy], []
+    candidates, metric = passing(points, limits, accuracy), METRICS[accuracy]
+    setbacks: list[str] = []
     if not candidates:
         return _obstacles([point for point in points if point.feasible], limits)
     fresh = study_for(derive(seed, "confirmation") % 10**6)
@@ -53,7 +54,8 @@ def recommend(
             reasons = (
                 f"Of {len(points)} settings, {len(candidates)} met every limit, and {point.settings.label} is "
                 f"{standing} ({metric.name} {metric.show(point.value(accuracy))}).",
-                f"It met every limit again on a fresh split and seed ({metric.name} {metric.show(again.value(accuracy))}).",
+                f"It met every limit again on a fresh split and seed ({metric.name} "
+                f"{metric.show(again.value(accuracy))}).",
             )
             return Recommendation(point, again, None, (*reasons, *setbacks, *point.warnings))
         failed = [str(check) for check in check_limits(again.metrics, limits) if not check.passed]
@@ -79,7 +81,8 @@ def _obstacles(points: Sequence[Point], limits: Sequence[Limit]) -> Recommendati
         if not any(all_pass(point.metrics, [limit]) for point in points):
             best = min(points, key=lambda point: shortfall(point, [limit]))
             reasons.append(
-                f"No setting meets this limit even alone. {check_limits(best.metrics, [limit])[0]}, at {best.settings.label}."
+                f"No setting meets this limit even alone. {check_limits(best.metrics, [limit])[0]}, at "
+                f"{best.settings.label}."
             )
         elif freed := sum(all_pass(point.metrics, others) for point in points):
             reasons.append(f"Without the limit on {limit.metric.name}, {freed} would pass.")

@@ -44,7 +44,8 @@ def load(
             raise
         except (ValueError, KeyError, TypeError, AttributeError, IndexError, OverflowError, RecursionError) as error:
             raise InputError(
-                f"This is not a whole saved {kind} ({type(error).__name__}: {excerpt(error)}). Use the file as it was saved."
+                f"This is not a whole saved {kind} ({type(error).__name__}: {excerpt(error)}). Use the file as it was "
+                f"saved."
             ) from None
 
 

@@ -87,10 +87,10 @@ class Study:
 
     def strangers(self, control: Control) -> Proximity | None:
         """The source's proximity to holdout people put in the synthetic cohort's place."""
-        return self._memo.get(
-            "strangers",
-            lambda: (others := self.halves.stand_ins_for_source) and proximity(self.source, others, control),
-        )
+        others = self._memo.get("stand-ins", lambda: self.halves.stand_ins_for_source)
+        if others is None:
+            return None
+        return self._memo.get("strangers", lambda: proximity(self.source, others, control))
 
     def real_distances(self, control: Control) -> Floats:
         """How near real people come to a source person other than themselves."""

@@ -1,6 +1,7 @@
 """Starts a dashboard and drives it in Chromium. The benchmarks use it too."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -17,7 +18,7 @@ from playwright.sync_api import expect, sync_playwright
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 COMMAND = [sys.executable, "-m", "genomator_app.cli"]
 PANELS = ("pca", "ld", "tuples", "exposure")
-PATIENCE = int(os.environ.get("BROWSER_PATIENCE", 180_000))  # milliseconds; a first start compiles the engine
+PATIENCE = 180_000  # milliseconds; a first start compiles the engine
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -131,7 +132,7 @@ class Visit:
 
     def go(self, name):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=name).click()
-        self.page.wait_for_url(f"**/{name.lower()}?*")
+        self.page.wait_for_url(re.compile(rf"\d/{'' if name == 'Tune' else name.lower()}\?"))
         return self.settle()
 
     def tab(self, name):
@@ -173,7 +174,8 @@ class Visit:
         self.page.wait_for_function(
             """([names, label]) => names.every(name => {
                 const panel = document.querySelector('.st-key-panel_' + name);
-                return panel?.querySelector('.js-plotly-plot')?.layout?.meta === label && !panel.querySelector('.gt-computing');
+                const drawn = panel?.querySelector('.js-plotly-plot')?.layout?.meta === label;
+                return drawn && !panel.querySelector('.gt-computing');
             })""",
             arg=[PANELS, f"N = {n}, Z = {z:g}"],
         )

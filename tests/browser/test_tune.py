@@ -1,5 +1,11 @@
+import sys
+from pathlib import Path
+
+import psutil
+
 import genomator_core as gt
 from genomator_app.views.tune import HEADLINE
+from tests.browser import driver
 from tests.browser.driver import PANELS
 
 
@@ -33,7 +39,8 @@ def test_an_old_result_is_marked_until_the_new_one_is_in(visit):
         """() => {
             const panel = document.querySelector('.st-key-panel_exposure');
             if (!panel.querySelector('.gt-computing')) return false;
-            return [panel.querySelector('.js-plotly-plot').layout.meta, getComputedStyle(panel.querySelector('.st-key-body_exposure')).opacity];
+            const body = panel.querySelector('.st-key-body_exposure');
+            return [panel.querySelector('.js-plotly-plot').layout.meta, getComputedStyle(body).opacity];
         }"""
     )
     assert marked.json_value() == ["N = 10, Z = 0", "0.2"]
@@ -50,3 +57,10 @@ def test_a_setting_that_cannot_be_met_offers_one_that_works(visit):
 def test_a_url_past_the_limits_is_refused_by_name(visit):
     visitor = visit("/?n=99999&z=1&count=<b>x</b>").sees("Give a whole number from 2 to 200")
     assert "Number of genomes is '<b>x</b>'" in visitor.text()
+
+
+def test_plain_streamlit_serves_the_same_page_on_loopback(visit):
+    command = [sys.executable, "-m", "streamlit", "run", Path(__file__).parents[2] / "app.py"]
+    with driver.server(command=command, port_flag="--server.port") as plain:
+        assert len(visit("", plain.url).headline()) == 6
+        assert {each.laddr.ip for each in psutil.Process(plain.process.pid).net_connections()} == {"127.0.0.1"}

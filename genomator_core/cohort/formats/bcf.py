@@ -1,7 +1,7 @@
 """Reads BCF. Its framing is checked here, and cyvcf2 decodes the records."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.filters import Block
@@ -18,7 +18,7 @@ _PREAMBLE = 9  # the magic, a minor version and the header's length
 _FIXED_FIELDS = 32  # a record's two lengths, and its fields up to the number of samples
 
 
-def read_bcf(chunks: Iterator[bytes], bounds: Bounds, control: Control) -> Iterator[Block]:
+def read_bcf(chunks: Iterator[bytes], bounds: Bounds, control: Control) -> Generator[Block, None, None]:
     held = bytearray()
 
     def fill(size: int) -> bool:

@@ -9,12 +9,12 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, cast
 
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.control import Control
@@ -24,11 +24,11 @@ from genomator_core.output import StrPath
 _CHUNK = 1 << 20
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _MOST_ZIP_MEMBERS = 1000
-_DECOMPRESSORS: dict[bytes, Callable[..., IO[bytes]]] = {
+_DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
-}  # type: ignore[dict-item]
+}
 _DAMAGE = (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, NotImplementedError, UnicodeDecodeError)
 
 
@@ -68,7 +68,7 @@ class InputFile:
 
     def sha256(self) -> str:
         with self.blamed(), self.open() as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[arg-type]
+            return hashlib.file_digest(cast(io.BufferedReader, stream), "sha256").hexdigest()
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -85,7 +85,7 @@ class InputFile:
         except _DAMAGE as error:
             raise InputError(f"{name}: the file is damaged or truncated ({excerpt(error)}). Copy it again.") from None
 
-    def chunks(self, bounds: Bounds, control: Control) -> Iterator[bytes]:
+    def chunks(self, bounds: Bounds, control: Control) -> Generator[bytes, None, None]:
         """The content, decompressed, with progress and within the bound on size."""
         with ExitStack() as stack:
             raw = stream = stack.enter_context(self.open())

@@ -1,7 +1,7 @@
 """Reads .hapt: a row to a haplotype, as `tag id allele allele …`, with an optional legend of the sites."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def read_legend(chunks: Iterator[bytes], bounds: Bounds) -> Sites:
     return checked_sites(rows, True)
 
 
-def read_hapt(chunks: Iterator[bytes], legend: Sites | None, bounds: Bounds) -> Iterator[Block]:
+def read_hapt(chunks: Iterator[bytes], legend: Sites | None, bounds: Bounds) -> Generator[Block, None, None]:
     names: list[str] = []
     rows: list[np.ndarray] = []
     width = 0

@@ -49,7 +49,8 @@ class Labels:
         if not self.unmatched_rows and not self.unlabelled:
             return ()
         return (
-            f"{len(self.unmatched_rows):,} rows of the labels match no sample, and {len(self.unlabelled):,} samples have no label.",
+            f"{len(self.unmatched_rows):,} rows of the labels match no sample, and {len(self.unlabelled):,} samples "
+            f"have no label.",
         )
 
     def attach(self, cohort: Cohort) -> Cohort:
@@ -144,7 +145,8 @@ def read_labels(
                 )
         if not by_person:
             raise InputError(
-                f"The columns {excerpt(columns[samples_at])} and {excerpt(columns[labels_at])} label nobody. Choose others."
+                f"The columns {excerpt(columns[samples_at])} and {excerpt(columns[labels_at])} label nobody. Choose "
+                f"others."
             )
     unmatched = tuple(row[samples_at] for row in body if not person(row[samples_at]))
     return Labels(

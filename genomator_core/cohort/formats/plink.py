@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -68,7 +68,7 @@ def _on_disk(file: InputFile) -> Iterator[Path]:
         yield path
 
 
-def read_bed(bed: InputFile, samples: tuple[str, ...], sites: Sites, control: Control) -> Iterator[Block]:
+def read_bed(bed: InputFile, samples: tuple[str, ...], sites: Sites, control: Control) -> Generator[Block, None, None]:
     from bed_reader import open_bed
 
     with bed.open() as stream:

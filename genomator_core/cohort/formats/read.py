@@ -1,7 +1,7 @@
 """Reads one cohort from one or more files, telling each one's format by its content."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
 from contextlib import closing
 from dataclasses import replace
 from pathlib import PurePath
@@ -35,7 +35,7 @@ def input_files(files: Files) -> list[InputFile]:
 
 
 def _kind(file: InputFile, bounds: Bounds) -> str:
-    with file.blamed(), closing(file.chunks(bounds, Control())) as chunks:  # type: ignore[type-var]
+    with file.blamed(), closing(file.chunks(bounds, Control())) as chunks:
         start = next(chunks, b"")
         if not start:
             raise InputError("The file is empty. Copy or export it again.")
@@ -74,7 +74,9 @@ def _companion(file: InputFile, kind: str, kinds: dict[InputFile, str]) -> Input
     return next(iter(named or options), None)
 
 
-def _blocks_of(file: InputFile, kinds: dict[InputFile, str], bounds: Bounds, control: Control) -> Iterator[Block]:
+def _blocks_of(
+    file: InputFile, kinds: dict[InputFile, str], bounds: Bounds, control: Control
+) -> Generator[Block, None, None]:
     chunks = file.chunks(bounds, control)
     if kinds[file] == "bed":
         bim, fam = _companion(file, "bim", kinds), _companion(file, "fam", kinds)
@@ -93,7 +95,7 @@ def _blocks_of(file: InputFile, kinds: dict[InputFile, str], bounds: Bounds, con
         blocks = (bcf.read_bcf if kinds[file] == "bcf" else vcf.read_vcf)(chunks, bounds, control)
 
     records = without_gt = 0
-    with file.blamed(), closing(chunks), closing(blocks):  # type: ignore[type-var]
+    with file.blamed(), closing(chunks), closing(blocks):
         for block in blocks:
             records += len(block.sites) + block.skipped.total()
             without_gt += block.skipped[NO_GT]
@@ -104,12 +106,12 @@ def _blocks_of(file: InputFile, kinds: dict[InputFile, str], bounds: Bounds, con
             raise InputError("The file has no genotypes: no record has a GT field. Call genotypes first.")
 
 
-def _blocks(kinds: dict[InputFile, str], bounds: Bounds, control: Control) -> Iterator[Block]:
+def _blocks(kinds: dict[InputFile, str], bounds: Bounds, control: Control) -> Generator[Block, None, None]:
     first: tuple[InputFile, set[str]] | None = None
     records = 0
     for file in [file for file in kinds if kinds[file] in _GENOTYPE_KINDS]:
         before = records
-        with closing(_blocks_of(file, kinds, bounds, control)) as blocks:  # type: ignore[type-var]
+        with closing(_blocks_of(file, kinds, bounds, control)) as blocks:
             for index, block in enumerate(blocks):
                 first = first or (file, set(block.samples))
                 if index == 0 and (odd := first[1] ^ set(block.samples)):
@@ -130,7 +132,7 @@ def read_genotypes(files: Files, filters: Filters, control: Control, bounds: Bou
         if not set(kinds.values()) & set(_GENOTYPE_KINDS):
             names = excerpt(", ".join(file.name for file in kinds) or "The input", 100)
             raise InputError(f"{names}: there are no genotypes here, only what goes with them. Give {_FORMATS}.")
-        with closing(_blocks(kinds, bounds, control)) as blocks:  # type: ignore[type-var]
+        with closing(_blocks(kinds, bounds, control)) as blocks:
             return replace(assemble(blocks, filters, bounds), paths=tuple(file.path for file in given if file.path))
     except MemoryError:
         raise InputError(f"The input does not fit in memory. {bounds.way_round}.") from None

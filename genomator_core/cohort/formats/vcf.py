@@ -3,7 +3,7 @@ cyvcf2 decodes the genotypes."""
 
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.filters import Block
@@ -152,7 +152,7 @@ def _check_last_call(number: int, calls: bytes, previous: bytes) -> None:
         raise truncated(f"line {number} ends inside its last call (if that call is whole, add a newline after it)")
 
 
-def read_vcf(chunks: Iterator[bytes], bounds: Bounds, control: Control) -> Iterator[Block]:
+def read_vcf(chunks: Iterator[bytes], bounds: Bounds, control: Control) -> Generator[Block, None, None]:
     lines = text.lines(chunks, bounds)
     samples = read_header(lines, bounds)
     records, done = Records(lines, len(samples)), 0

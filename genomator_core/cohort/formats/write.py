@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import numpy as np
@@ -18,6 +19,7 @@ from genomator_core.output import StrPath
 from genomator_core.version import __version__
 
 _SUFFIXES = (".vcf", ".vcf.gz", ".vcf.bgz", ".bcf")
+_BGZF_MODE: Any = "wb4"  # a third larger than the default level, and more than three times as fast
 _TAB, _NEWLINE, _DOT, _BAR, _SLASH, _ZERO = b"\t\n.|/0"
 
 
@@ -97,7 +99,7 @@ def write_genotypes(
         return
     from pysam import BGZFile
 
-    with path.open("wb") if path.suffix.lower() == ".vcf" else BGZFile(str(path), "wb", None) as stream:
+    with path.open("wb") if path.suffix.lower() == ".vcf" else BGZFile(str(path), _BGZF_MODE, None) as stream:
         for piece in _text(sites, samples, chunks, control):
             stream.write(piece)
 

@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test check test-install bench
+
+run: .venv/run-ready
+	$(BIN)/genomator-tuner serve $(ARGS)
+
+test: .venv/dev-ready
+	$(BIN)/pytest -q -n 2 $(ARGS)
+
+check: .venv/dev-ready
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test-install: .venv/dev-ready
+	$(BIN)/pytest -q tests/browser/installed.py
+
+bench: .venv/dev-ready
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/run-ready: pyproject.toml | $(BIN)/pip
+	@echo "Installing into .venv and compiling the engine. This takes a few minutes, once."
+	$(BIN)/pip install -q -e .
+	$(BIN)/python -m genomator_app.warm_up
+	@touch $@
+
+.venv/dev-ready: .venv/run-ready
+	$(BIN)/pip install -q -e ".[dev]"
+	@touch $@

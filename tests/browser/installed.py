@@ -1,0 +1,50 @@
+"""The product as installed outside the checkout. Slow, so only `make test-install` collects it."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import genomator_core as gt
+from genomator_app.dataset import built_in
+from genomator_app.frame import PAGES
+from genomator_app.views.tune import HEADLINE
+from tests.browser import driver
+
+ROOT = Path(__file__).parents[2]
+
+
+def run(*command):
+    subprocess.run(list(map(str, command)), check=True, capture_output=True)
+
+
+def contents(folder):
+    paths = (path for package in ("genomator_app", "genomator_core") for path in (folder / package).rglob("*"))
+    return {
+        path.relative_to(folder): path.read_bytes()
+        for path in paths
+        if path.is_file() and "__pycache__" not in path.parts
+    }
+
+
+def test_a_wheel_and_a_git_url_serve_the_same_dashboard(visit, tmp_path):
+    run("git", "clone", ROOT, tmp_path / "clone")
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, tmp_path / "clone")
+    run(sys.executable, "-m", "venv", tmp_path / "env")
+    programs = tmp_path / "env" / "bin"
+    run(programs / "pip", "install", "--no-compile", *tmp_path.glob("*.whl"))
+    run(programs / "pip", "install", "--no-deps", "--target", tmp_path / "from-git", f"git+{ROOT.as_uri()}")
+    packages = next(tmp_path.glob("env/lib/*/site-packages"))
+    assert contents(packages) == contents(tmp_path / "from-git")
+    assert (packages / "genomator_app/site/.streamlit/config.toml").read_text() == (
+        ROOT / ".streamlit/config.toml"
+    ).read_text()
+
+    with driver.server(
+        command=[programs / "genomator-tuner", "serve"], cwd=tmp_path, env={"PYTHONPATH": ""}
+    ) as installed:
+        visitor = visit("", installed.url)
+        visitor.wait_for_panels(10, 0)
+        expected = gt.evaluate(built_in().cohort, count=500).metrics
+        assert visitor.settle().headline() == [gt.METRICS[key].show_value(expected[key]) for key in HEADLINE]
+        assert visitor.page.get_by_test_id("stTopNavLink").all_inner_texts() == list(PAGES)
+        assert "Deploy" not in visitor.go("Data").sees("1GB per file").text()
