@@ -60,7 +60,15 @@ def figures() -> None:
 
 
 def presets() -> None:
-    keys = ("ld_error_percent", "allele_frequency_r", "private_rate", "membership_auc", "exposure_risk", "failure_rate")
+    keys = (
+        "ld_error_percent",
+        "allele_frequency_r",
+        "private_rate",
+        "membership_auc",
+        "strongest_auc",
+        "exposure_risk",
+        "failure_rate",
+    )
     cohorts = {"built-in": built_in().cohort} | {
         f"`{name}`": gt.read_cohort(real_file(f"{name}.vcf.gz")) for name in ("1kg-805", "1kg-chr15")
     }

@@ -44,7 +44,7 @@ class Dataset:
     def load(
         files: Sequence[InputFile], filters: Filters, control: Control, bounds: Bounds = BROWSER_BOUNDS
     ) -> "Dataset":
-        fixed = replace(KEEP_ALL, region=filters.region, samples=filters.samples)
+        fixed = filters.selection()
         raw = read_genotypes(files, fixed, control, bounds)
         name = excerpt(files[0].name) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
         return Dataset(name, raw, raw, Origin.of(files, fixed), fixed=fixed).filtered(filters, control)

@@ -1,12 +1,16 @@
 """What surrounds every page: navigation, styles, the visitor and the dials."""
 
+from functools import cache
 from pathlib import Path
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from genomator_app.charts.style import chart
 from genomator_app.dials import Dials
 from genomator_app.hosting import HOSTING, exposure_warning, prepare_process
+from genomator_app.reaper import Reaper
 from genomator_app.views import data, sidebar
 from genomator_app.views.board import plot, say
 from genomator_app.visitor import Visitor
@@ -34,6 +38,11 @@ def navigate() -> None:
     _navigation().run()
 
 
+@cache
+def _reaper() -> Reaper:
+    return Reaper(runtime.get_instance().is_active_session, st.get_option("server.disconnectedSessionTTL")).start()
+
+
 def _new_visitor() -> Visitor:
     dials, refusals = Dials().updated({"seed": HOSTING.seed} | st.query_params.to_dict())
     with st.spinner("Loading the cohort. The very first start also compiles the engine, which takes half a minute."):
@@ -57,6 +66,11 @@ def enter(*, dials: bool = True) -> Visitor:
         st.session_state["visitor"] = _new_visitor()
     visitor: Visitor = st.session_state["visitor"]
     data.adopt_change(visitor)
+    if context := get_script_run_ctx():
+        _reaper().watch(context.session_id, visitor)
+        # Only after Back or Forward: at other times the browser's address can lag behind the dials.
+        if getattr(context, "is_history_navigation", False):
+            visitor.set_dials(st.query_params.to_dict())
     if st.query_params.to_dict() != visitor.dials.as_query():
         st.query_params.from_dict(visitor.dials.as_query())
     if dials:

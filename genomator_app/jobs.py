@@ -1,6 +1,7 @@
 """Background work for a page. A script run only watches it, so a new run can cancel it or pick it up."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import Future
 from typing import Any, Generic, TypeVar
@@ -16,12 +17,15 @@ Result = TypeVar("Result")
 class Job(Generic[Result]):
     def __init__(self, work: Callable[[Control], Result]) -> None:
         self.future: Future[Result] = Future()
-        self.progress = ("", 0, 0)
-        self.control = Control(self._note_progress)
+        # Kept apart from the job: a reference cycle would hold a dropped result until the collector ran.
+        self._latest = deque([("", 0, 0)], maxlen=1)
+        note = self._latest.append
+        self.control = Control(lambda stage, done, total: note((stage, done, total)))
         threading.Thread(target=self._run, args=(work,), daemon=True, name="genomator-job").start()
 
-    def _note_progress(self, stage: str, done: int, total: int) -> None:
-        self.progress = (stage, done, total)
+    @property
+    def progress(self) -> tuple[str, int, int]:
+        return self._latest[-1]
 
     def _run(self, work: Callable[[Control], Result]) -> None:
         try:

@@ -66,16 +66,20 @@ def checks_table(checks: Iterable[Check]) -> Markup:
         tone, word = ("good", "Pass") if check.passed else ("bad", "Fail")
         return Markup('<strong class="gt-verdict gt-{}">{} {}</strong>').format(tone, _SIGNS[tone], word)
 
-    rows = (
-        (
+    def row(check: Check) -> tuple[str, ...]:
+        metric = check.limit.metric
+        return (
             str(check.limit),
-            check.limit.metric.show_value(check.estimate),
-            check.limit.metric.show(check.judged),
+            metric.show_value(check.estimate),
+            metric.show(check.judged),
             verdict(check),
+            check.where,
         )
-        for check in checks
+
+    rows = list(map(row, checks))
+    return table(
+        ("Limit", "Measured", "At worst", "Result", "Measured on" if any(row[-1] for row in rows) else ""), rows
     )
-    return table(("Limit", "Measured", "At worst", "Result"), rows)
 
 
 def card(name: str, value: str, *lines: str) -> Markup:

@@ -61,7 +61,7 @@ def tuples(result: Tuples) -> str:
 
 def exposure(result: Exposure) -> str:
     if not result.genomes:
-        return f"No genome can be made at Z = {result.z:g} with this N."
+        return f"Most test draws gave no genome at Z = {result.z:g} with this N, so exposure was not measured."
     if result.undecided:
         return (
             f"Of {result.genomes} test genomes, {result.exposed} provably give away someone who was used, and "
@@ -79,9 +79,9 @@ def exposure(result: Exposure) -> str:
 
 
 def membership(result: Membership) -> str:
-    auc, hits = result.auc, result.hit_rate
+    auc, hits = result.strongest.auc, result.hit_rate
     return (
-        f"Asked which of two people took part, an attacker is right {auc.value:.0%} of the time (a coin gets 50%), "
+        f"Asked which of two people took part, our best attack is right {auc.value:.0%} of the time (a coin gets 50%), "
         f"and identifies {share(hits.value)} of participants while wrongly accusing 1% of outsiders."
     )
 
@@ -100,7 +100,7 @@ def copies(result: Copies) -> str:
 
 
 def reversal(result: Reversal, people: int, unit: str) -> str:
-    genomes, exposed = len(result.verdicts), len(result.exposed_people)
+    genomes, exposed = len(result.verdicts) - result.incompatible_genomes, len(result.exposed_people)
     sentence = (
         f"{result.exposing_genomes:,} of {counted(genomes, 'genome')} provably expose someone, in all {exposed:,} of "
         f"{people:,} real {unit}."
@@ -109,6 +109,12 @@ def reversal(result: Reversal, people: int, unit: str) -> str:
         sentence += (
             f" {counted(result.undecided_genomes, 'more genome is', 'more genomes are')} undecided, which does not "
             f"mean safe."
+        )
+    if result.incompatible_genomes:
+        sentence += (
+            f" Nothing is known of {result.incompatible_genomes:,} more, which cannot have come from N of these "
+            f"people: "
+            "check N, the source and the phasing."
         )
     if not result.all_sites:
         sentence += f" Only {len(result.sites):,} sites were examined, so there may be more."

@@ -118,10 +118,15 @@ def naive_distance(one, other, phase_free):
             unknown += len(a)
             lopsided += len(a) * ((a[0] == -1) != (b[0] == -1))
         else:
+            a, b = ([call[0]] * len(call) if phase_free and call[-1] == -2 else call for call in (a, b))
             differing += min(
                 sum(x != y for x, y in zip(a, way, strict=True)) for way in ([b, b[::-1]] if phase_free else [b])
             )
-    return (differing + lopsided, one.size) if 2 * unknown > one.size else (differing, one.size - unknown)
+    return (
+        (differing + lopsided, one.size)
+        if one.size - unknown < min(one.size / 2, 200)
+        else (differing, one.size - unknown)
+    )
 
 
 def pairs_are_supported(genome, members):

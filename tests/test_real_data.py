@@ -84,3 +84,8 @@ def test_published_synthetic_cohorts_can_be_audited(real_data, control, name):
     assert (found.sites, found.evaluation.genomes) == (795, 5000)
     assert found.evaluation.metrics["allele_frequency_r"].value > 0.9
     assert found.evaluation.metrics["membership_auc"].value is None
+
+
+def test_setting_ancestry_aside_finds_a_leak_that_distance_misses(real_data):
+    metrics = gt.evaluate(gt.read_cohort(real_data / "1kg-805.vcf.gz"), gt.Genomator(50, 3)).metrics
+    assert metrics["strongest_auc"].low > metrics["membership_auc"].high + 0.05

@@ -45,7 +45,7 @@ def ld_chart(result: Ld) -> Figure:
     ]
     if result.window_baseline is not None:
         traces.append(line("Real people", result.windows, floored(result.window_baseline), REAL, "dash", **hover))
-    bare = {"showticklabels": False, "showgrid": False, "constrain": "domain"}
+    bare: Part = {"showticklabels": False, "showgrid": False, "constrain": "domain"}
     return chart(
         traces,
         xaxis=_distance_axis("Window size (base pairs)", domain=[0, 0.52]),
@@ -79,7 +79,7 @@ def overview_chart(result: Ld) -> Figure:
     key = label(
         f"Blue: real. Orange: synthetic. Full colour: r² of {top:.2f} or more.", 0, 1, yanchor="bottom", xanchor="left"
     )
-    sites = {"showgrid": False, "constrain": "domain"}
+    sites: Part = {"showgrid": False, "constrain": "domain"}
     return chart(
         [heat], 420, xaxis=axis("Site", **sites), yaxis=axis("Site", autorange="reversed", **sites), annotations=[key]
     )

@@ -6,14 +6,15 @@ from plotly.graph_objects import Figure
 from genomator_app.charts import style
 from genomator_app.charts.style import REAL, SYNTHETIC, axis, chart, line
 from genomator_core.metrics.copies import Copies
-from genomator_core.metrics.membership import Membership
+from genomator_core.metrics.membership import CURVE_POINTS, Membership
 
 _BINS = 30
 
 
 def roc_chart(result: Membership) -> Figure:
     traces = [
-        line("This attack", (100 * result.false_alarms).round(1), (100 * result.hits).round(1), SYNTHETIC),
+        line("Strongest attack", 100 * CURVE_POINTS, (100 * result.strongest.hits).round(1), SYNTHETIC),
+        line("Nearest genome", 100 * CURVE_POINTS, (100 * result.nearest.hits).round(1), SYNTHETIC, "dot"),
         line("Guessing", [0, 100], [0, 100], REAL, "dash"),
     ]
     percent = {"range": [-1, 101], "ticksuffix": "%"}

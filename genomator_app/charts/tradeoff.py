@@ -40,7 +40,8 @@ def map_chart(
         elif point:
             value, meets = point.value(key), bool(limits) and all_pass(point.metrics, limits)
             heights[y][x] = None if value is None else metric.cost(value)
-            text = f"{'<b>✓ ' if meets else ''}{metric.show_value(point.estimate(key))}{'</b>' if meets else ''}{' !' if point.failure_prone else ''}"
+            text = metric.show_value(point.estimate(key)) + " !" * point.failure_prone
+            text = f"<b>✓ {text}</b>" if meets else text
             hover = f"{metric.name}: {metric.show(value)} ({metric.show_interval(point.estimate(key)) or 'exact'})"
         font = {"size": 13, "color": NEUTRAL if heights[y][x] is None else "#16121F"}
         notes.append({"x": x, "y": y, "text": text, "showarrow": False, "font": font})

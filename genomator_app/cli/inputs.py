@@ -4,6 +4,7 @@ import os
 from argparse import Namespace
 from dataclasses import replace
 
+from genomator_core.cohort.assemble import without_dropped_twins
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import KEEP_ALL, Filters
 from genomator_core.cohort.formats.labels import parse_sample_list, read_labels, read_sample_list
@@ -44,11 +45,15 @@ def other_cohort(files: Files, options: Namespace, control: Control) -> Cohort:
     return read_genotypes(files, replace(KEEP_ALL, region=options.region), control)
 
 
+def unfiltered(options: Namespace, control: Control) -> Cohort:
+    """The chosen people and region, with every site."""
+    return read_genotypes(options.files, filters(options).selection(), control)
+
+
 def source_and_synthetic(options: Namespace, control: Control) -> tuple[Cohort, Cohort]:
     """For checks that must see every site of the synthetic file, whatever filters it was made with."""
-    chosen = filters(options)
-    loose = replace(KEEP_ALL, region=chosen.region, samples=chosen.samples, haplotypes=chosen.haplotypes)
-    return read_genotypes(options.files, loose, control), other_cohort(options.synthetic, options, control)
+    source = without_dropped_twins(unfiltered(options, control), filters(options), control)
+    return source, other_cohort(options.synthetic, options, control)
 
 
 def paths(options: Namespace) -> list[str]:

@@ -10,6 +10,7 @@ from genomator_app.cli.console import Console, Outcome, columns
 from genomator_core import api
 from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.rbm import Rbm
+from genomator_core.cohort.assemble import refilter
 from genomator_core.cohort.matching import match
 from genomator_core.cohort.summary import size_warning, summarise
 from genomator_core.engine.genomator import Genomator
@@ -17,6 +18,7 @@ from genomator_core.engine.synthetic import Generator
 from genomator_core.errors import InputError, excerpt
 from genomator_core.estimate import Estimate
 from genomator_core.metrics.declarations import METRICS
+from genomator_core.metrics.verification import verify_cohorts
 from genomator_core.reverse.reversal import reverse_cohort
 from genomator_core.tuning.audit import audit_cohort
 from genomator_core.tuning.curve import Curve, curve_point
@@ -67,9 +69,13 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
 
 def _audit(options: Namespace, console: Console) -> Outcome:
     control = console.control
-    source, synthetic = inputs.cohort(options, control), inputs.other_cohort(options.synthetic, options, control)
+    everything = inputs.unfiltered(options, control)
+    source, synthetic = (
+        refilter(everything, inputs.filters(options), control),
+        inputs.other_cohort(options.synthetic, options, control),
+    )
     holdout = inputs.other_cohort(options.holdout, options, control) if options.holdout else None
-    found = audit_cohort(source, synthetic, holdout, options.seed, control)
+    found = audit_cohort(source, synthetic, holdout, options.seed, control, everything)
     result = found.evaluation
     data = {
         "metrics": metrics_json(result.metrics),
@@ -107,7 +113,7 @@ def exposure(options: Namespace, console: Console) -> Outcome:
 
 def reverse(options: Namespace, console: Console) -> Outcome:
     workers, every = inputs.workers(options), inputs.source_and_synthetic(options, console.control)
-    matched = match(*every, alleles_of_other=True)
+    matched = match(*every, alleles_of_other=True, haplotypes=options.haplotypes)
     source, synthetic = matched.real, matched.other
     reversal = reverse_cohort(
         source, synthetic, options.n, workers, console.control, seconds=options.seconds, seed=options.seed
@@ -133,29 +139,23 @@ def reverse(options: Namespace, console: Console) -> Outcome:
     warnings = list(matched.notes)
     if foreign := len(every[1].sites) - len(synthetic.sites):
         warnings.append(f"{foreign:,} sites of the synthetic file are not in the real one, and were not examined.")
-    if impossible := sum(verdict.compatible is False for verdict in reversal.verdicts):
-        warnings.append(
-            f"{impossible:,} genomes cannot have come from {options.n} of these people. Check -n and the source."
-        )
     data = {
         "genomes": genomes,
         "people_exposed": len(reversal.exposed_people),
         "undecided_genomes": reversal.undecided_genomes,
+        "incompatible_genomes": reversal.incompatible_genomes,
     }
     return Outcome(data, f"{columns(rows)}\n{readings.reversal(reversal, source.size, source.unit)}", tuple(warnings))
 
 
 def verify(options: Namespace, console: Console) -> Outcome:
-    found = api.verify(
-        *inputs.source_and_synthetic(options, console.control), seed=options.seed, control=console.control
-    )
-    where = (
-        f"all {found.sites:,} sites" if found.exact else f"a sample of {found.sites_checked:,} of {found.sites:,} sites"
-    )
+    cohorts = inputs.source_and_synthetic(options, console.control)
+    found = verify_cohorts(*cohorts, options.seed, console.control, options.haplotypes)
+    where = f"{found.sites_checked:,} of {found.sites + found.unread_sites:,} sites"
     lines = [
         "Passed." if found.passed else "FAILED.",
         f"Unseen pairs: {found.unseen_pairs:,} (checked at {where})",
-        f"Copies: {found.copies:,} (checked at all sites)",
+        f"Copies: {found.copies:,} (checked at {found.sites:,} sites)",
         *([f"Sites that the source does not have: {found.foreign_sites:,}"] if found.foreign_sites else []),
     ]
     return Outcome(

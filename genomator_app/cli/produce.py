@@ -105,7 +105,7 @@ def release(options: Namespace, console: Console) -> Outcome:
         "limits": [asdict(check.limit) | {"judged": check.judged, "passed": check.passed} for check in checks],
         "metrics": metrics_json(made.rehearsal.evaluation.metrics) if made.rehearsal else None,
     }
-    return Outcome(data, "\n".join(lines), (*warnings, *made.warnings))
+    return Outcome(data, "\n".join(lines), (*warnings, *made.caveats(decision.limits), *made.warnings))
 
 
 def remake(options: Namespace, console: Console) -> Outcome:

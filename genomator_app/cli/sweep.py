@@ -51,7 +51,9 @@ def sweep(options: Namespace, console: Console) -> Outcome:
     points = list(sweep_points(study, settings, known, workers, control))
     front = pareto_front(points, *axes)
 
-    shown = list(dict.fromkeys([*axes, *(limit.key for limit in limits), "exposure_risk", "failure_rate"]))
+    shown = list(
+        dict.fromkeys([*axes, *(limit.key for limit in limits), "strongest_auc", "exposure_risk", "failure_rate"])
+    )
     rows, entries = [["N", "Z", *(METRICS[key].name for key in shown), ""]], []
     for point in points:
         passes = all_pass(point.metrics, limits) if limits else None

@@ -29,7 +29,7 @@ from genomator_core.tuning.sweep import ACCURACY, PRIVACY, pareto_front
 from genomator_core.version import __version__
 
 _FOLDER = Path(__file__).parent
-_ALTERNATIVE_COLUMNS = ("ld_error_percent", "membership_auc", "exposure_risk")
+_ALTERNATIVE_COLUMNS = ("ld_error_percent", "strongest_auc", "exposure_risk")
 _UNPINNED_ALTERNATIVES = 4
 _CHART_SIZE = {"width": 680, "height": 235}
 
@@ -47,14 +47,11 @@ class Exhibit:
 
 
 def _without_names(text: str, release: Release) -> str:
-    """Free text with the cohort's sample names taken out. Plain numbers are left alone."""
-    names = {
-        name
-        for name in (*release.source.samples, *(release.source.owners or ()))
-        if name in text and not name.isdigit()
-    }
-    for name in sorted(names, key=len, reverse=True):
-        text = re.sub(rf"(?<!\w){re.escape(name)}(?!\w)", "[name removed]", text)
+    """Free text with the cohort's sample names and the seed taken out. Short numbers are left alone."""
+    secrets = {*release.source.samples, *(release.source.owners or ()), str(release.synthetic.seed)}
+    found = [secret for secret in secrets if secret in text and not (secret.isdigit() and len(secret) < 5)]
+    for secret in sorted(found, key=len, reverse=True):
+        text = re.sub(rf"(?<!\w){re.escape(secret)}(?!\w)", "[removed]", text)
     return text
 
 
@@ -105,6 +102,7 @@ def _alternatives(release: Release, decision: Decision) -> Markup | None:
         point = points.get(settings)
         figures = [METRICS[key].show_value(point.estimate(key)) if point else "n/a" for key in _ALTERNATIVE_COLUMNS]
         verdict = "not measured" if not point else "yes" if all_pass(point.metrics, decision.limits) else "no"
+        verdict = verdict if decision.limits else "none set"
         chosen = " (chosen)" if settings == release.settings else ""
         rows.append((settings.label + chosen, *figures, verdict, _without_names(notes.get(settings, ""), release)))
     head = ("Setting", *(METRICS[key].name for key in _ALTERNATIVE_COLUMNS), "Within limits", "Note")

@@ -12,6 +12,7 @@ from genomator_app.charts.structure import pca_chart
 from genomator_app.dataset import BROWSER_BOUNDS
 from genomator_app.views.board import Board, plot, say, title
 from genomator_app.views.uploads import take_upload
+from genomator_core.cohort.assemble import refilter
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.formats.files import InputFile
@@ -61,11 +62,10 @@ def draw(board: Board) -> None:
         def read(files: Sequence[InputFile]) -> Cohort:
             return read_genotypes(files, replace(KEEP_ALL, region=dataset.filters.region), control, BROWSER_BOUNDS)
 
-        return (
-            audit_cohort(dataset.cohort, read(synthetic), read(holdout) if holdout else None, 0, control)
-            if synthetic
-            else None
-        )
+        if not synthetic:
+            return None
+        everything = refilter(dataset.raw, dataset.filters.selection(), control)
+        return audit_cohort(dataset.cohort, read(synthetic), read(holdout) if holdout else None, 0, control, everything)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         names = [", ".join(file.name for file in files) or "none" for files in (synthetic, holdout)]

@@ -21,7 +21,7 @@ from genomator_core.tuning.sweep import ACCURACY, PRIVACY
 
 _WINDOWS = (2, 5, 10, 20, 50, 100, 200)
 _HIDDEN = (50, 100, 200, 500)
-_COLUMNS = ("ld_error_percent", "pca_wasserstein", "fictitious_rate", "private_rate", "membership_auc", "copy_rate")
+_COLUMNS = ("ld_error_percent", "pca_wasserstein", "fictitious_rate", "private_rate", "strongest_auc", "copy_rate")
 
 
 def _measure(workspace: Workspace, generator: Generator, control: Control) -> Measured:

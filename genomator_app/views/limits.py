@@ -25,7 +25,7 @@ def _set_bound(visitor: Visitor, name: str, key: str) -> None:
 def _bound_input(visitor: Visitor, limit: Limit) -> None:
     metric, key = limit.metric, f"limit_{limit.key}_{visitor.edition}"
     st.number_input(
-        f"{metric.name} {'at least' if metric.higher_is_better else 'at most'}{' (%)' if metric.unit else ''}",
+        f"{metric.name} {'≥' if metric.higher_is_better else '≤'}{' (%)' if metric.unit else ''}",
         0.0,
         float((metric.ceiling or MAX_BOUND) * metric.scale),
         float(limit.bound * metric.scale),
@@ -35,7 +35,7 @@ def _bound_input(visitor: Visitor, limit: Limit) -> None:
         help=metric.meaning,
         on_change=_set_bound,
         args=(visitor, limit.key, key),
-        width=200,
+        width=172,
     )
 
 

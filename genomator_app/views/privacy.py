@@ -47,10 +47,12 @@ def roc(board: Board) -> None:
         if result is None:
             return None
         plot(roc_chart(result), "roc")
-        auc = METRICS["membership_auc"]
+        first, second = (
+            METRICS["membership_auc"].show(attack.auc.value) for attack in (result.nearest, result.strongest)
+        )
         return (
-            f"The further the curve rises above guessing, the worse. Its area, the AUC, is "
-            f"{auc.show(result.auc.value)} ({auc.show_interval(result.auc)})."
+            f"The higher above guessing, the worse. The area under the curve (AUC) is {first} by the nearest genome, "
+            f"and {second} at best."
         )
 
     board.panel(
@@ -106,7 +108,7 @@ def frontier(board: Board) -> None:
 
 
 def populations(board: Board) -> None:
-    auc, private = METRICS["membership_auc"], METRICS["private_rate"]
+    auc, private = METRICS["strongest_auc"], METRICS["private_rate"]
 
     def draw(risks: Risks | None) -> str | None:
         if risks is None:
@@ -132,7 +134,7 @@ def populations(board: Board) -> None:
             return "Add population labels on the Data page to see the risk for each."
         worst = max(risks.groups, key=lambda group: group.auc.value or 0)
         return (
-            f"{worst.population} is the easiest to attack, with a membership AUC of {auc.show(worst.auc.value)}. "
+            f"{worst.population} is the easiest to attack, with an AUC of {auc.show(worst.auc.value)}. "
             f"Small groups have wide intervals."
         )
 

@@ -107,7 +107,7 @@ def _outcome(board: Board, release: Release) -> None:
     if broken:
         say("bad", "", *broken, lead="This release breaks your limits.")
     elif checks:
-        say("good", lead="This release meets every limit that you set.")
+        say("good", *release.caveats(visitor.limits), lead="This release meets every limit that you set.")
     else:
         say("warning", lead="No limits are set, so nothing was checked against them.")
     left, right = st.columns(2)
@@ -118,28 +118,26 @@ def _outcome(board: Board, release: Release) -> None:
         say("quiet", *readings.released(release))
     say("warning", *release.warnings)
 
-    left, right = st.columns(2)
-    visitor.notes = left.text_area(
-        "The meeting's notes, for the report", visitor.notes, max_chars=5000, key="release_notes"
-    )
-    override = ""
-    if broken:
-        reason = right.text_area(
-            "To release all the same, give the reason. The report records it.",
-            max_chars=1000,
-            key=f"reason_{id(release)}",
-        )
-        if (
-            not right.checkbox("Override the limits", key=f"override_{hash((id(release), *broken))}")
-            or not reason.strip()
-        ):
-            st.caption("The downloads need a reason and the override.")
-            return
-        override = reason
+    # A form, because a click on a download would race with the text that it is meant to include.
+    with st.form(f"decision_{hash((id(release), *broken))}"):
+        left, right = st.columns(2)
+        notes = left.text_area("The meeting's notes, for the report", visitor.notes, max_chars=5000)
+        override = ""
+        if broken:
+            reason = right.text_area("To release all the same, give the reason. The report records it.", max_chars=1000)
+            override = reason.strip() if right.checkbox("Override the limits") else ""
+        submitted = st.form_submit_button("Prepare the downloads", type="primary")
+    visitor.notes = notes
+    if not submitted and "bundle" not in visitor.errands:
+        return
+    if broken and not override:
+        say("warning", "The downloads need both a reason and the override.")
+        return
     points, origin = tuple(visitor.workspace.points.values()), visitor.dataset.origin
     decision = Decision(visitor.limits, visitor.notes, override, visitor.pins, points, visitor.dials.count)
     key = (release, visitor.limits, visitor.notes, override, visitor.pins, len(points))
     job = visitor.errand("bundle", key, lambda control: _pack(release, origin, decision, control))
+    say("quiet", notes or "none", lead="Notes in this report:")
     board.panel("downloads", "", job, _downloads, border=False)
 
 

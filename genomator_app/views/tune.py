@@ -20,7 +20,15 @@ from genomator_core.metrics.tuples import Tuples
 from genomator_core.tuning.curve import CurvePoint
 from genomator_core.tuning.trial import Trial
 
-HEADLINE = ("pca_wasserstein", "ld_error_percent", "private_rate", "membership_auc", "copy_rate", "exposure_risk")
+HEADLINE = (
+    "pca_wasserstein",
+    "ld_error_percent",
+    "private_rate",
+    "membership_auc",
+    "strongest_auc",
+    "copy_rate",
+    "exposure_risk",
+)
 
 
 def _plot(board: Board, figure: Figure, name: str) -> None:

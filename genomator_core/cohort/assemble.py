@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -95,3 +96,19 @@ def refilter(cohort: Cohort, filters: Filters, control: Control) -> Cohort:
     filtered = assemble(blocks(), filters, unbounded)
     skipped = Counter(cohort.skipped) + Counter(filtered.skipped)
     return replace(filtered, skipped=dict(skipped), notes=cohort.notes + filtered.notes, paths=cohort.paths)
+
+
+def without_dropped_twins(cohort: Cohort, filters: Filters, control: Control) -> Cohort:
+    """All of a cohort's sites, but of records with one position and the same alleles, only those that
+    pass the filters if any does. A synthetic site then matches the record that it was made from."""
+    repeats = repeated_sites(cohort.sites)
+    if not repeats.any():
+        return cohort
+    coordinates = cohort.sites.coordinates()
+    shared = np.flatnonzero(np.isin(coordinates, coordinates[repeats]))
+    passing = refilter(cohort.take_sites(shared), replace(filters, haplotypes=False), control).sites.record
+    passes = np.isin(cohort.sites.record[shared], passing)
+    names = [(coordinates[site], cohort.sites.ref[site], cohort.sites.alt[site]) for site in shared]
+    kept = set(compress(names, passes))
+    dropped = shared[~passes & np.array([name in kept for name in names])]
+    return cohort.take_sites(np.delete(np.arange(len(cohort.sites)), dropped))

@@ -1,8 +1,8 @@
 """Distance between genomes, in alleles.
 
-A site where either call is missing is left out, so that a filled-in gap cannot disguise a copy.
-Only where that would leave out more than half of the columns does a gap count as a difference.
-*Phase-free* distance reads 0|1 and 1|0 as one genotype.
+A site where either call is missing is left out, so that a filled-in gap cannot disguise a copy. Only
+where that would leave too little to compare does a gap count as a difference. *Phase-free* distance
+reads 0|1 and 1|0 as one genotype, and a haploid 1 as 1|1, which is how many tools write it.
 """
 
 import numpy as np
@@ -15,6 +15,7 @@ from genomator_core.compiled import loop, step
 from genomator_core.control import Control
 
 _FIRST_SLOTS = 0x5555555555555555
+_ENOUGH_COLUMNS = 200  # to compare two genomes on; or half of all columns, if that is fewer
 _WORDS_PER_CALL = 1 << 28
 
 
@@ -40,14 +41,19 @@ def _plain_block(a: int, b: int, phase_free: bool) -> int:
 def _odd_block(a: Words, b: Words, layout: Layout, block: int, phase_free: bool) -> tuple[int, int, int]:
     """Differing alleles, columns missing in either genome, and columns missing in just one."""
     start = layout.high[block]
-    straight, crossed = a[block] ^ b[block], a[block] ^ _swap_slots(b[block])
-    gap_a, gap_b = a[start] & ~a[block], b[start] & ~b[block]
-    for plane in range(layout.planes):
-        straight |= a[start + plane] ^ b[start + plane]
-        crossed |= a[start + plane] ^ _swap_slots(b[start + plane])
-        if plane:
-            gap_a &= ~a[start + plane]
-            gap_b &= ~b[start + plane]
+    gap_a, gap_b = a[start], b[start]
+    for plane in range(1, layout.planes):
+        gap_a &= ~a[start + plane]
+        gap_b &= ~b[start + plane]
+    absent_a, absent_b = (gap_a & a[block], gap_b & b[block]) if phase_free else (0, 0)
+    gap_a, gap_b = gap_a & ~a[block], gap_b & ~b[block]
+    straight, crossed = 0, 0
+    for plane in range(-1, layout.planes):
+        place = block if plane < 0 else start + plane
+        one = (a[place] & ~absent_a) | (_swap_slots(a[place]) & absent_a)
+        other = (b[place] & ~absent_b) | (_swap_slots(b[place]) & absent_b)
+        straight |= one ^ other
+        crossed |= one ^ _swap_slots(other)
     if layout.ploidy == 2:
         gap_a |= _swap_slots(gap_a)
         gap_b |= _swap_slots(gap_b)
@@ -73,7 +79,7 @@ def differences(a: Words, b: Words, layout: Layout, phase_free: bool) -> tuple[i
         differing += counts[0] - _plain_block(a[block], b[block], phase_free)
         unknown += counts[1]
         lopsided += counts[2]
-    if 2 * unknown > layout.columns:
+    if 2 * (layout.columns - unknown) < min(layout.columns, 2 * _ENOUGH_COLUMNS):
         return differing + lopsided, layout.columns
     return differing, layout.columns - unknown
 

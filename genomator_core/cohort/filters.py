@@ -1,7 +1,7 @@
 """Which people and sites to keep."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import compress
 
 import numpy as np
@@ -45,6 +45,10 @@ class Filters:
             if isinstance(self.samples, str) or not len(self.samples):
                 raise InputError("The list of samples to keep names nobody. List sample names, or leave it out.")
             object.__setattr__(self, "samples", tuple(self.samples))
+
+    def selection(self) -> "Filters":
+        """The same people and region, with no site left out for its quality."""
+        return replace(KEEP_ALL, region=self.region, samples=self.samples)
 
 
 KEEP_ALL = Filters(min_maf=0, max_missing=1, keep_duplicates=True)

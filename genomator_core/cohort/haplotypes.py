@@ -21,7 +21,7 @@ def as_haplotypes(cohort: Cohort) -> Cohort:
         if len(unphased):
             raise InputError(
                 f"Haplotypes need phased calls, and {cohort.sites.label(part.start + unphased[0])} is unphased. "
-                "Phase the file first, or count people instead of haplotypes."
+                "Phase the file first, or use diploid people throughout."
             )
         present |= (calls != ABSENT).any(axis=0) | (not len(calls))
     rows = np.flatnonzero(present.ravel())

@@ -15,7 +15,7 @@ from genomator_core.cohort.packing import ABSENT, MISSING
 from genomator_core.cohort.sites import Sites, chromosome_key
 from genomator_core.errors import InputError
 
-ONLY_IN_OTHER = "not among the real cohort's sites"
+ONLY_IN_OTHER = "not among the real cohort's sites, or filtered out of them"
 OTHER_ALLELES = "same position, other alleles"
 ONLY_IN_REAL = "only in the real cohort"
 
@@ -28,7 +28,7 @@ class Match:
     notes: tuple[str, ...]
 
 
-def match(real: Cohort, other: Cohort, *, alleles_of_other: bool = False) -> Match:
+def match(real: Cohort, other: Cohort, *, alleles_of_other: bool = False, haplotypes: bool = False) -> Match:
     """Both cohorts at the sites that they share, found by position and alleles.
 
     Alleles are numbered as in `real`, or as in `other` if asked. A call with an allele that this
@@ -46,14 +46,8 @@ def match(real: Cohort, other: Cohort, *, alleles_of_other: bool = False) -> Mat
             "region on the same genome build."
         )
     real, other = real.take_sites(here), other.take_sites(there)
-    if real.genotypes.ploidy != other.genotypes.ploidy:
-        if real.genotypes.ploidy == 2 and _has_haploid_people(real):
-            other = _with_absent_slots(other)
-        else:
-            real, other = as_haplotypes(real), as_haplotypes(other)
-            notes.append("One file holds haplotypes, so the other's people are compared as haplotypes too.")
     standard, follower = (other, real) if alleles_of_other else (real, other)
-    phased = real.sites.phased & other.sites.phased
+    phased = (real.sites.phased | (real.genotypes.ploidy == 1)) & (other.sites.phased | (other.genotypes.ploidy == 1))
     sites = replace(standard.sites, phased=phased)
     renamed = np.zeros(len(sites), bool)
     if real.sites.placed and other.sites.placed:
@@ -62,7 +56,23 @@ def match(real: Cohort, other: Cohort, *, alleles_of_other: bool = False) -> Mat
         notes.append(f"{int(renamed.sum()):,} sites list their alleles differently and were renumbered.")
     standard, follower = _conform(standard, sites, np.zeros_like(renamed)), _conform(follower, sites, renamed)
     real, other = (follower, standard) if alleles_of_other else (standard, follower)
+    if haplotypes:
+        real, other = as_haplotypes(real), as_haplotypes(other)
+    elif real.genotypes.ploidy != other.genotypes.ploidy:
+        real, other = _in_one_ploidy(real, other, notes)
     return Match(real, other, dict(+unmatched), tuple(notes))
+
+
+def _in_one_ploidy(real: Cohort, other: Cohort, notes: list[str]) -> tuple[Cohort, Cohort]:
+    try:
+        real, other = as_haplotypes(real), as_haplotypes(other)
+    except InputError:
+        if real.genotypes.ploidy == 1 or not _has_haploid_people(real):
+            raise
+        notes.append("The real people are unphased, so the haploid genomes are compared with them whole.")
+        return real, _with_absent_slots(other)
+    notes.append("One file holds haplotypes, so the other's people are compared as haplotypes too.")
+    return real, other
 
 
 def _has_haploid_people(cohort: Cohort) -> bool:

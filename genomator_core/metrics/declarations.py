@@ -137,16 +137,25 @@ METRICS: dict[str, Metric] = {
             "membership_auc",
             "Membership AUC",
             "privacy",
-            "Shown one person who was in the source and one who was not, how often an attacker picks the right "
-            "one. 0.5 is a coin toss; 1 is always.",
+            "Shown one person who was in the source and one who was not, how often an attacker who only looks for "
+            "the nearest synthetic genome picks the right one. 0.5 is a coin toss; 1 is always.",
             "number",
-            attacker=f"{_HOLDS_A_GENOME}, and asks whether that person took part.",
+            attacker=f"{_HOLDS_A_GENOME}, and guesses that they took part if some genome is near.",
+        ),
+        Metric(
+            "strongest_auc",
+            "Strongest attack AUC",
+            "privacy",
+            "As the membership AUC, for the better of that attack and one that first sets ancestry aside, against "
+            "the people who were used. Attacks that we did not try may do better still.",
+            "number",
+            attacker=f"{_HOLDS_A_GENOME}, and also looks for a likeness that ancestry does not explain.",
         ),
         Metric(
             "membership_hit_rate",
             "Members caught",
             "privacy",
-            "The share of source people whom that attacker identifies while wrongly accusing 1 in 100 outsiders.",
+            "The share of source people whom the stronger attack identifies while wrongly accusing 1 in 100 outsiders.",
             "share",
             attacker=f"{_HOLDS_A_GENOME}, and accuses only when nearly sure.",
         ),

@@ -41,8 +41,9 @@ class Risks:
     worst_off: tuple[PersonRisk, ...]
 
 
-def risks(source: Cohort, holdout: Cohort, attack: Membership, tuples: Tuples, used: Indices | None) -> Risks:
+def risks(source: Cohort, holdout: Cohort, membership: Membership, tuples: Tuples, used: Indices | None) -> Risks:
     """Each person is compared with outsiders of their own population, as a careful attacker would."""
+    attack, best = membership.nearest, membership.strongest
     inside_labels = np.array(source.populations or [EVERYONE] * source.size)
     outside_labels = np.array(holdout.populations or [EVERYONE] * holdout.size)
     typical: Floats = np.empty(source.size)
@@ -55,7 +56,7 @@ def risks(source: Cohort, holdout: Cohort, attack: Membership, tuples: Tuples, u
         auc = Estimate(note="Nobody of this population is in the holdout.")
         if outsiders.any():
             auc = auc_of(
-                attack.inside[members], attack.outside[outsiders], inside_persons[members], outside_persons[outsiders]
+                best.inside[members], best.outside[outsiders], inside_persons[members], outside_persons[outsiders]
             )
         revealed, held = int(tuples.private_revealed[members].sum()), int(tuples.private_held[members].sum())
         private = Estimate(revealed / held, *binomial_interval(revealed, held)) if held else Estimate()

@@ -1,25 +1,30 @@
 """Membership inference: does distance to the nearest synthetic genome tell source from holdout?"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genomator_core.arrays import Floats, Indices
+from genomator_core.arrays import Flags, Floats, Indices
 from genomator_core.estimate import Estimate, around, binomial_interval, margin
 from genomator_core.metrics.proximity import Proximity
 
 FALSE_ALARMS = 0.01
-_CURVE_POINTS = np.concatenate([np.linspace(0, 0.05, 11), np.linspace(0.06, 1, 48)])
+CURVE_POINTS = np.concatenate([np.linspace(0, 0.05, 11), np.linspace(0.06, 1, 48)])
+
+
+@dataclass(frozen=True, eq=False)
+class Attack:
+    auc: Estimate
+    inside: Floats  # each source person's distance to the synthetic cohort, by this attack's measure
+    outside: Floats
+    hits: Floats  # the ROC curve at CURVE_POINTS: a fixed grid, so that no step is one person
 
 
 @dataclass(frozen=True, eq=False)
 class Membership:
-    auc: Estimate
+    nearest: Attack  # distances in alleles
+    strongest: Attack
     hit_rate: Estimate
-    false_alarms: Floats  # the ROC curve on a fixed grid, so that no step is one person
-    hits: Floats
-    inside: Floats  # the distances that the stronger attack used
-    outside: Floats
 
 
 def share_further(distances: Floats, others: Floats) -> Floats:
@@ -51,18 +56,33 @@ def _hits_at(false_alarms: Floats, inside: Floats, outside: Floats) -> Floats:
     return np.asarray(np.interp(false_alarms, alarms, hits))
 
 
-def membership(source: Proximity, holdout: Proximity, source_persons: Indices, holdout_persons: Indices) -> Membership:
+def _attack(inside: Floats, outside: Floats, persons: tuple[Indices, Indices], members: Flags) -> Attack:
+    auc = auc_of(inside[members], outside, persons[0][members], persons[1])
+    return Attack(auc, inside, outside, _hits_at(CURVE_POINTS, inside[members], outside))
+
+
+def nearest_attack(source: Proximity, holdout: Proximity, persons: tuple[Indices, Indices]) -> Attack:
     """The attacker may use phase or ignore it, and is credited with whichever works better."""
-    attacks = [(source.by_column, holdout.by_column), (source.phase_free, holdout.phase_free)]
-    aucs = [auc_of(inside, outside, source_persons, holdout_persons) for inside, outside in attacks]
-    stronger = int(np.argmax([auc.value or 0 for auc in aucs]))
-    members, outsiders = len(source.by_column), len(holdout.by_column)
+    everyone = np.ones(len(source.by_column), bool)
+    ways = ((source.by_column, holdout.by_column), (source.phase_free, holdout.phase_free))
+    return max((_attack(*way, persons, everyone) for way in ways), key=lambda attack: attack.auc.value or 0)
+
+
+def membership(
+    nearest: Attack, residual: tuple[Floats, Floats], persons: tuple[Indices, Indices], used: Flags
+) -> Membership:
+    """The stronger attack is scored on the source people who were `used`: a few genomes use few of them,
+    and the rest would dilute it."""
+    ways = ((nearest.inside, nearest.outside), residual)
+    strongest = max((_attack(*way, persons, used) for way in ways), key=lambda attack: attack.auc.value or 0)
+    note = "By ancestry-adjusted likeness." if strongest.inside is residual[0] else "By the nearest genome."
+    note += "" if used.all() else f" Of the {int(used.sum()):,} source people who were used."
+    members, outsiders = int(used.sum()), len(nearest.outside)
     # The threshold is itself estimated from the holdout, so its uncertainty widens the interval.
     fewest, most = binomial_interval(FALSE_ALARMS * outsiders, outsiders)
-    grid = np.concatenate([[fewest, FALSE_ALARMS, most], _CURVE_POINTS])
-    curves = [_hits_at(grid, inside, outside) for inside, outside in attacks]
-    low, rate, high = np.max(curves, axis=0)[:3].tolist()
-    hit_rate = Estimate(
-        rate, binomial_interval(low * members, members)[0], binomial_interval(high * members, members)[1], FALSE_ALARMS
+    grid = np.array([fewest, FALSE_ALARMS, most])
+    low, rate, high = np.max([_hits_at(grid, inside[used], outside) for inside, outside in ways], axis=0).tolist()
+    ends = binomial_interval(low * members, members)[0], binomial_interval(high * members, members)[1]
+    return Membership(
+        nearest, replace(strongest, auc=replace(strongest.auc, note=note)), Estimate(rate, *ends, FALSE_ALARMS)
     )
-    return Membership(aucs[stronger], hit_rate, _CURVE_POINTS, curves[stronger][3:], *attacks[stronger])

@@ -8,7 +8,7 @@ import numpy as np
 from genomator_core.arrays import Calls, Indices
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.matching import match
-from genomator_core.cohort.packing import MISSING
+from genomator_core.cohort.packing import ABSENT, MISSING
 from genomator_core.compiled import loop
 from genomator_core.control import Control
 from genomator_core.seeds import sample
@@ -16,6 +16,7 @@ from genomator_core.seeds import sample
 MAX_SITES = 25_000
 _MAX_CALLS = 200_000_000
 _SCREEN_SITES = 2000
+_ENOUGH_ALLELES = 200
 _ROWS_PER_CALL = 512
 
 
@@ -26,11 +27,12 @@ class Verification:
     sites_checked: int  # for pairs
     sites: int
     foreign_sites: int = 0  # in the synthetic cohort, with no counterpart in the source
+    unread_sites: int = 0  # records of the synthetic file that were left out on reading
     notes: tuple[str, ...] = ()
 
     @property
     def exact(self) -> bool:
-        return self.sites_checked == self.sites
+        return self.sites_checked == self.sites and not self.unread_sites
 
     @property
     def passed(self) -> bool:
@@ -75,8 +77,9 @@ def _unseen_pairs(source: Cohort, synthetic: Cohort, sites: Indices, control: Co
 
 
 def _genotypes(calls: Calls) -> np.ndarray:
-    """People × sites: one number for each genotype whatever its phase, and 0 for a missing one."""
+    """People × sites: one number for each genotype whatever its phase or ploidy, and 0 for a missing one."""
     first, last = calls[:, :, 0].T.astype(np.int16), calls[:, :, -1].T.astype(np.int16)
+    last = np.where(last == ABSENT, first, last)
     return np.ascontiguousarray(
         np.where(first == MISSING, 0, (np.minimum(first, last) + 3) * 128 + np.maximum(first, last))
     )
@@ -93,8 +96,8 @@ def _agreeing(genome: np.ndarray, people: np.ndarray, out: np.ndarray) -> None:
 
 
 def _copies(source: Cohort, synthetic: Cohort, control: Control) -> int:
-    """Genomes that match a person wherever both are called, over at least half of the sites (or in
-    their gaps too). A screen on some sites leaves few pairs to compare on all."""
+    """Genomes that match a person wherever both are called, over 200 alleles or half of the sites (or
+    else in their gaps too). A screen on some sites leaves few pairs to compare on all."""
     sites = len(source.sites)
     screen = sample(sites, _SCREEN_SITES, 0, "copy screen")
     people, agrees, found = _genotypes(source.calls(screen)), np.empty(source.size, bool), 0
@@ -106,7 +109,9 @@ def _copies(source: Cohort, synthetic: Cohort, control: Control) -> int:
             for person in np.flatnonzero(agrees):
                 theirs = _genotypes(source.genotypes.take_people(np.array([person])).calls())[0]
                 called = (own > 0) & (theirs > 0)
-                compared = called if 2 * called.sum() >= sites else slice(None)
+                compared = (
+                    called if called.sum() >= min(sites / 2, _ENOUGH_ALLELES / source.genotypes.ploidy) else slice(None)
+                )
                 if np.array_equal(own[compared], theirs[compared]):
                     found += 1
                     break
@@ -122,9 +127,17 @@ def verify_matched(
     return Verification(unseen, _copies(source, synthetic, control), len(sites), len(source.sites))
 
 
-def verify_cohorts(source: Cohort, synthetic: Cohort, seed: int, control: Control) -> Verification:
+def verify_cohorts(
+    source: Cohort, synthetic: Cohort, seed: int, control: Control, haplotypes: bool = False
+) -> Verification:
     """Match the sites first. An allele that the synthetic cohort does not list is read as missing in the
     source, as the rare-allele filter reads it, so the source need not be filtered as it was then."""
-    matched = match(source, synthetic, alleles_of_other=True)
+    matched = match(source, synthetic, alleles_of_other=True, haplotypes=haplotypes)
     found = verify_matched(matched.real, matched.other, seed, control)
-    return replace(found, foreign_sites=len(synthetic.sites) - len(matched.other.sites), notes=matched.notes)
+    unread = (
+        f"{count:,} records of the synthetic file were not checked: {why}." for why, count in synthetic.skipped.items()
+    )
+    foreign = len(synthetic.sites) - len(matched.other.sites)
+    return replace(
+        found, foreign_sites=foreign, unread_sites=sum(synthetic.skipped.values()), notes=(*matched.notes, *unread)
+    )

@@ -40,7 +40,7 @@ class Exposure:
     def estimate(self) -> Estimate:
         """An undecided genome counts as exposing; only the interval's low end leaves it out."""
         if not self.genomes:
-            return Estimate(note="No genome could be made at this setting.")
+            return Estimate(note="Not measured: most test draws gave no genome.")
         at_risk = self.exposed + self.undecided
         low, high = binomial_interval(self.exposed, self.genomes)[0], binomial_interval(at_risk, self.genomes)[1]
         note = f"{self.exposed} of {self.genomes} genomes proven to expose someone"

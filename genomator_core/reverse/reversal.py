@@ -36,6 +36,10 @@ class Reversal:
         """Genomes that are neither proven to expose someone nor proven to expose nobody."""
         return sum(not verdict.exposed and not verdict.settled for verdict in self.verdicts)
 
+    @property
+    def incompatible_genomes(self) -> int:
+        return sum(verdict.compatible is False for verdict in self.verdicts)
+
     def describe(self, synthetic: Cohort, genome: int, proof: Proof) -> str:
         if proof.columns is None:
             return "No cluster of this size without them supports every pair of alleles."

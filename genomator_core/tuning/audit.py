@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.counts import missing_calls
 from genomator_core.cohort.matching import ONLY_IN_REAL, match
 from genomator_core.control import Control
 from genomator_core.errors import InputError
+from genomator_core.estimate import binomial_interval
 from genomator_core.metrics.declarations import METRICS
 from genomator_core.metrics.halves import Halves
 from genomator_core.tuning.study import Study
@@ -18,6 +20,7 @@ _NO_HOLDOUT = (
     "and inference advantage cannot be measured."
 )
 _FEWEST_FOR_BASELINE = 8
+_EXTRA_GAPS = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +28,23 @@ class Audit:
     evaluation: Evaluation
     sites: int  # matched
     unmatched: dict[str, int]
-    alarms: dict[str, str]  # by metric, or "nearest"
+    alarms: dict[str, str]  # by metric, or "nearest" or "missing"
     trial: Trial
 
 
-def audit_cohort(source: Cohort, synthetic: Cohort, holdout: Cohort | None, seed: int, control: Control) -> Audit:
-    """`source` is what the tool was given; `holdout` is other people from the same population."""
+def audit_cohort(
+    source: Cohort,
+    synthetic: Cohort,
+    holdout: Cohort | None,
+    seed: int,
+    control: Control,
+    unfiltered: Cohort | None = None,
+) -> Audit:
+    """`source` is what the tool was given; `holdout` is other people from the same population.
+
+    Rare sites leak most, so where filters or the holdout leave out some that `unfiltered` (or else the
+    source) shares with the synthetic cohort, the alarms are tried on all of them too.
+    """
     notes: list[str] = [] if holdout else [_NO_HOLDOUT]
     if holdout and (shared := set(source.owners or source.samples) & set(holdout.owners or holdout.samples)):
         raise InputError(
@@ -49,13 +63,13 @@ def audit_cohort(source: Cohort, synthetic: Cohort, holdout: Cohort | None, seed
     notes += [f"{count:,} sites are left out: {reason}." for reason, count in matched.unmatched.items()]
     trial = Trial(Study(Halves(real, holdout, made.size, seed), real), made)
     evaluation = trial.evaluation(control)
-    return Audit(
-        replace(evaluation, warnings=tuple(notes)),
-        len(real.sites),
-        matched.unmatched,
-        _alarms(trial, evaluation, control),
-        trial,
-    )
+    alarms = _alarms(trial, evaluation, control)
+    if len(real.sites) < len(synthetic.sites) and (holdout or unfiltered):
+        wider = match(unfiltered or source, synthetic, haplotypes=real.owners is not None)
+        if len(wider.real.sites) > len(real.sites):
+            more = audit_cohort(wider.real, wider.other, None, seed, control).alarms
+            alarms = {key: f"With the sites that were left out: {text}" for key, text in more.items()} | alarms
+    return Audit(replace(evaluation, warnings=tuple(notes)), len(real.sites), matched.unmatched, alarms, trial)
 
 
 def _alarms(trial: Trial, evaluation: Evaluation, control: Control) -> dict[str, str]:
@@ -73,12 +87,27 @@ def _alarms(trial: Trial, evaluation: Evaluation, control: Control) -> dict[str,
             )
             alarms[key] = f"{metric.name}: {metric.show(estimate.value)}{against}."
     near = trial.copies(control)
-    usual, made = np.median(near.real_distances), np.median(near.distances)
-    if made < usual / 2:
-        alarms["nearest"] = (
-            f"A typical genome is {made:,.0f} alleles from a real person; real people are {usual:,.0f} apart."
+    for quantile in (0.5, 0.05):  # the first finds a cohort that is near throughout, the second a few near-copies
+        bound = float(np.quantile(near.real_distances, quantile)) / 2
+        close, usual = int(np.sum(near.distances < bound)), float(np.mean(near.real_distances < bound))
+        if binomial_interval(close, len(near.distances))[0] > max(2 * usual, quantile - 0.05):
+            alarms["nearest"] = (
+                f"{close:,} genomes are under {bound:,.0f} alleles from a real person, as {usual:.1%} of real people "
+                f"are."
+            )
+    gaps = [_missing_share(cohort) for cohort in (trial.genomes(control), trial.study.source)]
+    if gaps[0] > gaps[1] + _EXTRA_GAPS:
+        alarms["missing"] = (
+            f"{gaps[0]:.0%} of its calls are missing, against {gaps[1]:.0%} of the real ones. Gaps can hide a leak "
+            f"from these measures."
         )
     return alarms
+
+
+def _missing_share(cohort: Cohort) -> float:
+    return sum(int(missing_calls(calls).sum()) for _, calls in cohort.genotypes.chunks()) / (
+        cohort.size * len(cohort.sites)
+    )
 
 
 def _strangers_private_rate(trial: Trial, control: Control) -> float | None:

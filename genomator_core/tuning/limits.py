@@ -45,6 +45,7 @@ class Limit:
 # Starting points for a discussion, not legal or clinical thresholds.
 EXAMPLE_LIMITS = (
     Limit("membership_auc", 0.6),
+    Limit("strongest_auc", 0.65),
     Limit("exposure_risk", 0.1),
     Limit("copy_rate", 0),
     Limit("ld_error_percent", 10),
@@ -57,6 +58,7 @@ class Check:
 
     limit: Limit
     estimate: Estimate
+    where: str = ""  # what it was measured on, where that differs between limits
 
     @property
     def judged(self) -> float | None:

@@ -1,6 +1,6 @@
 """A release: the whole cohort at one setting, with the evidence about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from genomator_core.errors import GenomatorError, InfeasibleError, InputError
 from genomator_core.estimate import Estimate
 from genomator_core.metrics.copies import Copies, copies
 from genomator_core.metrics.verification import Verification, verify_matched
+from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal, reverse_cohort
 from genomator_core.seeds import derive, fresh_seed
 from genomator_core.tuning.curve import Curve, CurvePoint
@@ -50,14 +51,35 @@ class Release:
     warnings: tuple[str, ...]
 
     def checks(self, limits: tuple[Limit, ...]) -> tuple[Check, ...]:
-        """Copies are judged on the released genomes, and the rest on the rehearsal; but exposure that is
-        proven in the released genomes overrules a rehearsal that looked better."""
-        metrics = dict(self.rehearsal.evaluation.metrics if self.rehearsal else {}) | {"copy_rate": self.copies.rate}
-        proven = self.reversal.exposing_genomes / len(self.reversal.verdicts)
-        rehearsed = metrics.get("exposure_risk", Estimate()).high
-        if rehearsed is not None and proven > rehearsed:
-            metrics["exposure_risk"] = Estimate(proven, proven, proven, None, "Proven in the released genomes.")
-        return check_limits(metrics, limits)
+        """Copies are judged on the released genomes, exposure on those or the rehearsal, whichever is
+        worse, and the rest on the rehearsal."""
+        rehearsed = self.rehearsal.evaluation.metrics if self.rehearsal else {}
+        own = {"copy_rate": self.copies.rate}
+        exposure, worst = self._exposure(), rehearsed.get("exposure_risk", Estimate()).high
+        if worst is not None and (exposure.high or 0) > worst:
+            own["exposure_risk"] = exposure
+        checks = check_limits(rehearsed | own, limits)
+        return tuple(
+            replace(check, where="released genomes" if check.limit.key in own else "rehearsal") for check in checks
+        )
+
+    def _exposure(self) -> Estimate:
+        """Where only some sites were examined, no genome can be cleared, so only proofs count."""
+        reversal, examined = self.reversal, len(self.reversal.verdicts)
+        undecided = reversal.undecided_genomes if reversal.all_sites else 0
+        share = (reversal.exposing_genomes + undecided) / examined
+        if examined == self.synthetic.cohort.size or not share:
+            return Estimate(share, reversal.exposing_genomes / examined, share, upper_bound=undecided > 0)
+        return Exposure(self.settings.z, examined, reversal.exposing_genomes, undecided).estimate
+
+    def caveats(self, limits: tuple[Limit, ...]) -> tuple[str, ...]:
+        """What a pass does not establish."""
+        if self.reversal.all_sites or all(limit.key != "exposure_risk" for limit in limits):
+            return ()
+        return (
+            "The exposure limit was tested on parts of the genome only. The released genomes have too many sites to "
+            "clear, and may expose more people.",
+        )
 
 
 def make_release(
@@ -79,6 +101,7 @@ def make_release(
     warnings = [*synthetic.warnings, *summary.warnings]
     try:
         rehearsal = _rehearse(source, settings, count, checking_seed, workers, control)
+        warnings += [f"In the rehearsal: {warning}" for warning in rehearsal.evaluation.warnings]
     except (InputError, InfeasibleError) as error:
         warnings.insert(0, f"The figures that need a source and a holdout could not be measured. {error}")
     return Release(source, summary, settings, synthetic, near, verification, reversal, rehearsal, tuple(warnings))

@@ -19,6 +19,7 @@ from genomator_core.metrics.halves import Halves
 from genomator_core.metrics.ld import LdEvaluator, contiguous_sites
 from genomator_core.metrics.pca import PcaEvaluator
 from genomator_core.metrics.proximity import Proximity, proximity
+from genomator_core.metrics.residual import ResidualAttack
 from genomator_core.metrics.tuples import TupleEvaluator
 from genomator_core.metrics.wasserstein import WassersteinEvaluator
 from genomator_core.reverse.exposure import ITERATIONS, Exposure, ExposureDraws, people_drawn
@@ -84,6 +85,12 @@ class Study:
 
     def wasserstein(self) -> WassersteinEvaluator:
         return self._memo.get("wasserstein", lambda: WassersteinEvaluator(self.halves))
+
+    def residual(self) -> ResidualAttack:
+        return self._memo.get("residual", lambda: ResidualAttack(self.halves))
+
+    def persons(self) -> tuple[Indices, Indices]:
+        return self._memo.get("persons", lambda: (self.source.person_numbers(), self.halves.yardstick.person_numbers()))
 
     def strangers(self, control: Control) -> Proximity | None:
         """The source's proximity to holdout people put in the synthetic cohort's place."""

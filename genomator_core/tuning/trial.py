@@ -19,7 +19,7 @@ from genomator_core.metrics.frequencies import Frequencies
 from genomator_core.metrics.halves import NEEDS_HOLDOUT
 from genomator_core.metrics.individuals import Risks, risks
 from genomator_core.metrics.ld import Ld
-from genomator_core.metrics.membership import Membership, membership
+from genomator_core.metrics.membership import Attack, Membership, membership, nearest_attack
 from genomator_core.metrics.pca import Pca
 from genomator_core.metrics.populations import Shares, population_shares
 from genomator_core.metrics.proximity import Proximity, proximity
@@ -91,13 +91,21 @@ class Trial:
     def _proximity(self, people: Cohort, control: Control) -> Proximity:
         return self._memo.get(("proximity", people), lambda: proximity(people, self.genomes(control), control))
 
-    def membership(self, control: Control) -> Membership | None:
+    def nearest_attack(self, control: Control) -> Attack | None:
         source, holdout = self.study.source, self.study.holdout
         if holdout is None:
             return None
         near = self._proximity(source, control), self._proximity(holdout, control)
+        return self._memo.get("nearest", lambda: nearest_attack(*near, self.study.persons()))
+
+    def membership(self, control: Control) -> Membership | None:
+        nearest, synthetic, study = self.nearest_attack(control), self.synthetic(control), self.study
+        if nearest is None:
+            return None
+        used = synthetic.provenance.used > 0 if synthetic.provenance else np.ones(study.source.size, bool)
         return self._memo.get(
-            "membership", lambda: membership(*near, source.person_numbers(), holdout.person_numbers())
+            "membership",
+            lambda: membership(nearest, study.residual().measure(synthetic.cohort, control), study.persons(), used),
         )
 
     def copies(self, control: Control) -> Copies:
@@ -167,7 +175,8 @@ class Trial:
             "in_distance": lambda: self.attribute(control).in_distance,
             "private_rate": lambda: self.tuples(control).private,
             "distance_gap": lambda: self.attribute(control).gap,
-            "membership_auc": lambda: attack.auc if (attack := self.membership(control)) else no_holdout,
+            "membership_auc": lambda: attack.auc if (attack := self.nearest_attack(control)) else no_holdout,
+            "strongest_auc": lambda: attack.strongest.auc if (attack := self.membership(control)) else no_holdout,
             "membership_hit_rate": lambda: attack.hit_rate if (attack := self.membership(control)) else no_holdout,
             "copy_rate": lambda: self.copies(control).rate,
             "exposure_risk": lambda: self._exposure(control),

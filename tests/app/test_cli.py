@@ -10,6 +10,7 @@ import pytest
 import genomator_core as gt
 from genomator_app.cli.main import main
 from tests.cohort.oddities import CLEAN, REFUSED, SAME_AS_CLEAN
+from tests.factories import vcf_text
 
 
 @pytest.fixture
@@ -38,9 +39,9 @@ def test_inspect(run, tmp_path):
 
 @pytest.mark.parametrize("kind", REFUSED)
 def test_a_broken_file_is_status_2(run, tmp_path, kind):
-    (tmp_path / "a.vcf").write_bytes(REFUSED[kind][0])
-    assert run("generate", "a.vcf", "-o", "out.vcf", status=2)["error"].startswith("a.vcf: ")
-    assert os.listdir(tmp_path) == ["a.vcf"]
+    (tmp_path / "cohort.vcf").write_bytes(REFUSED[kind][0])
+    assert run("generate", "cohort.vcf", "-o", "out.vcf", status=2)["error"].startswith("cohort.vcf: ")
+    assert os.listdir(tmp_path) == ["cohort.vcf"]
 
 
 @pytest.mark.parametrize(
@@ -183,3 +184,17 @@ def test_an_interrupted_command_leaves_nothing(cohort_file, tmp_path, interrupti
         process.send_signal(interruption)
         assert "Traceback" not in process.communicate()[1]
     assert (process.returncode, os.listdir(tmp_path)) == (130, [])
+
+
+@pytest.mark.parametrize("flags", [[], ["--haplotypes"]])
+def test_an_honest_file_verifies_whatever_the_filters_dropped(run, cohort, tmp_path, flags):
+    calls = cohort.calls()
+    calls[:40, :6, 0] = 2  # rare ALT alleles
+    lines = vcf_text(calls).splitlines(keepends=True)
+    # Before one record, a twin with a single unphased carrier, which the filter drops.
+    lines.insert(70, "\t".join([*lines[70].split("\t")[:9], "0/1", *["0|0"] * 239]) + "\n")
+    (tmp_path / "a.vcf").write_text("".join(lines))
+    run("generate", "a.vcf", "-o", "out.vcf", "-n", 30, "--count", 300, "--seed", 0, "--min-maf", 0.05, *flags)
+    assert run("verify", "a.vcf", "out.vcf", *flags)["exact"]
+    assert run("verify", "a.vcf", "out.vcf", "--region", "1:1-20000")["unread_sites"] > 0
+    assert run("reverse", "a.vcf", "out.vcf", "-n", 1)["incompatible_genomes"] > 0

@@ -1,4 +1,5 @@
 import threading
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +10,12 @@ from genomator_app import hosting
 from genomator_app.dataset import Dataset, built_in
 from genomator_app.dials import PRESETS, Dials
 from genomator_app.jobs import Jobs
+from genomator_app.reaper import Reaper
 from genomator_app.visitor import Visitor
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.tuning.exploration import Exploration
 from genomator_core.tuning.limits import Limit
+from genomator_core.tuning.trial import Trial
 from genomator_core.workers import Threads
 
 
@@ -115,3 +118,18 @@ def test_only_files_inside_the_named_folder_can_be_opened(tmp_path, monkeypatch)
 )
 def test_listening_beyond_loopback_is_warned_of(address, warns):
     assert bool(hosting.exposure_warning(address)) == warns
+
+
+def test_an_upload_is_let_go_once_its_visitor_has_gone(cohort_file):
+    connected, visitor = {"tab"}, visitor_of(cohort_file)
+    upload = weakref.ref(visitor.dataset.cohort)
+    visitor.measure("pca", Trial.pca).future.result()
+    patient, prompt = (Reaper(connected.__contains__, grace) for grace in (3600, 0))
+    for reaper in (patient, prompt):
+        reaper.watch("tab", visitor)
+    prompt.make_round()
+    connected.clear()
+    patient.make_round()
+    assert upload() is not None
+    prompt.make_round()
+    assert upload() is None

@@ -23,11 +23,12 @@ LANDMARKS = {
 
 def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetics_tools):
     visitor = visit("/data?count=120").upload("genotypes", cohort_file).sees("240 people").go("Map")
-    visitor.type("Membership AUC at most", "0.1").sees("No setting meets this limit even alone")
+    visitor.type("Membership AUC ≤", "0.1").sees("No setting meets this limit even alone")
     for label, bound in (
-        ("Membership AUC at most", "0.9"),
-        ("Exposure risk at most", "60"),
-        ("LD error at most", "60"),
+        ("Membership AUC ≤", "0.9"),
+        ("Strongest attack AUC ≤", "0.95"),
+        ("Exposure risk ≤", "60"),
+        ("LD error ≤", "60"),
     ):
         visitor.type(label, bound)
     n, z = re.search(
@@ -54,11 +55,14 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
     saved = visitor.download("Save this exploration", tmp_path)
 
     visitor.go("Release").click("Generate and check").sees("meets every limit")
-    visitor.type("LD error at most", "0.01").sees("This release breaks your limits.")
+    visitor.type("LD error ≤", "0.01").sees("This release breaks your limits.")
     assert "Download share.zip" not in visitor.text()
-    visitor.type("To release all the same", "For teaching", "Control+Enter").page.get_by_text(
-        "Override the limits"
-    ).click()
+    visitor.type("To release all the same", "For teaching", "Tab").click("Prepare the downloads").sees(
+        "need both a reason and the override"
+    )
+    visitor.page.get_by_text("Override the limits").click()
+    visitor.page.get_by_label("The meeting's notes").fill("Agreed by all")
+    visitor.click("Prepare the downloads")
     with zipfile.ZipFile(visitor.sees("Download share.zip").download("Download share.zip", tmp_path)) as archive:
         assert sorted(archive.namelist()) == [
             "share/report.html",
@@ -79,7 +83,7 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
 
     visitor.page.goto((tmp_path / "share" / "report.html").as_uri())
     assert visitor.page.locator(".chart .plot-container").count() == 8
-    assert "For teaching" in visitor.text()
+    assert "For teaching" in visitor.text() and "Agreed by all" in visitor.text()
     visitor.page.emulate_media(media="print")
     assert visitor.page.locator("section").first.bounding_box()["height"] <= (297 - 28) / 25.4 * 96  # page one fits A4
 

@@ -14,7 +14,7 @@ def test_broken_files_are_refused_and_the_cohort_stays(visit, tmp_path):
     for kind, words in (("bad call", "Line 10"), ("cut at a block", "truncated"), ("duplicate sample", "P03")):
         path.write_bytes(REFUSED[kind][0])
         assert "12 people, 30 sites" in visitor.upload("genotypes", path).sees(words).text()
-    assert len(visitor.go("Tune").headline()) == 6
+    assert len(visitor.go("Tune").headline()) == 7
 
 
 def test_visitors_are_apart_and_nothing_is_left_or_sent(visit, server, tmp_path, genetics_tools):

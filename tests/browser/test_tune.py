@@ -51,7 +51,7 @@ def test_a_setting_that_cannot_be_met_offers_one_that_works(visit):
     visitor = visit("/tune?n=10&z=5").sees("This setting cannot be met.")
     assert "Raise N or lower Z" in visitor.text() and visitor.headline() == []
     visitor.click("which was tried and works")
-    assert "This setting cannot be met." not in visitor.text() and len(visitor.headline()) == 6
+    assert "This setting cannot be met." not in visitor.text() and len(visitor.headline()) == 7
 
 
 def test_a_url_past_the_limits_is_refused_by_name(visit):
@@ -62,5 +62,12 @@ def test_a_url_past_the_limits_is_refused_by_name(visit):
 def test_plain_streamlit_serves_the_same_page_on_loopback(visit):
     command = [sys.executable, "-m", "streamlit", "run", Path(__file__).parents[2] / "app.py"]
     with driver.server(command=command, port_flag="--server.port") as plain:
-        assert len(visit("", plain.url).headline()) == 6
+        assert len(visit("", plain.url).headline()) == 7
         assert {each.laddr.ip for each in psutil.Process(plain.process.pid).net_connections()} == {"127.0.0.1"}
+
+
+def test_the_back_button_moves_the_dials_with_the_address(visit):
+    visitor = visit("/?count=50")
+    visitor.click("Balanced").page.go_back()
+    visitor.wait_for_panels(10, 0)
+    assert visitor.settle().slider("Cluster size N").input_value() == "10" and "n=10&" in visitor.page.url

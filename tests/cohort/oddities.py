@@ -85,7 +85,7 @@ REFUSED = {
     "cut at a block": (bgzf("".join(LINES[:20]).encode()), "truncated"),
     "cut gzip": (gzip.compress(BYTES)[:-30], "truncated"),
     "cut zip": (zipped(a_vcf=BYTES)[:-30], "damaged or truncated"),
-    "zip that lost a byte": (zipped(a_vcf=BYTES)[:60] + zipped(a_vcf=BYTES)[61:], "damaged or truncated"),
+    "zip that lost a byte": (zipped(cohort_vcf=BYTES)[:60] + zipped(cohort_vcf=BYTES)[61:], "damaged or truncated"),
     "header only": (HEADER.encode(), "no records"),
     "sites only": ("".join("\t".join(line.rstrip().split("\t")[:8]) + "\n" for line in LINES).encode(), "no genotypes"),
     "no GT anywhere": (BYTES.replace(b"\tGT\t", b"\tDS\t"), "no genotypes"),

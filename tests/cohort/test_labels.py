@@ -51,7 +51,10 @@ def test_however_a_spreadsheet_saved_it(kind):
     assert (labels.by_person, labels.notes) == (LABELS, ())
 
 
-PANEL = "sample\tpop\tsuper_pop\tgender\t\t\nZZ9\tGBR\tEUR\tmale\n0000\tGBR\tEUR\tmale\n0001\tYRI\tAFR\tfemale\n0002\tYRI\tNA\tmale\n"
+PANEL = (
+    "sample\tpop\tsuper_pop\tgender\t\t\nZZ9\tGBR\tEUR\tmale\n"
+    "0000\tGBR\tEUR\tmale\n0001\tYRI\tAFR\tfemale\n0002\tYRI\tNA\tmale\n"
+)
 
 
 def test_a_panel_and_what_does_not_match():

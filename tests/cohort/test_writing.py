@@ -1,12 +1,16 @@
 import gzip
 import re
+import resource
 import subprocess
+import sys
+from functools import partial
 
 import numpy as np
 import pytest
 
 import genomator_core as gt
 from genomator_core.cohort.filters import KEEP_ALL
+from genomator_core.cohort.formats import htslib
 from tests.cohort.oddities import CLEAN
 from tests.factories import cohort_of, random_calls, read, vcf_text
 
@@ -90,3 +94,32 @@ def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
     with pytest.raises(gt.CancelledError):
         gt.write_cohort(cohort_of(np.zeros((5, 2, 2))), target, force=True, control=control)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+@pytest.mark.parametrize("suffix", [".vcf", ".vcf.gz", ".bcf"])
+def test_a_full_disk_is_an_error_and_leaves_nothing(suffix, cohort_file, tmp_path):
+    command = [sys.executable, "-m", "genomator_app.cli", "generate", cohort_file, "--seed", "0", "-o"]
+    subprocess.run([*command, tmp_path / f"whole{suffix}"], check=True, capture_output=True)
+    room = (tmp_path / f"whole{suffix}").stat().st_size - 10
+    cut = subprocess.run(
+        [*command, tmp_path / f"cut{suffix}"],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )
+    assert cut.returncode == 2 and "space" in cut.stderr and "Traceback" not in cut.stderr
+    assert [path.name for path in tmp_path.iterdir()] == [f"whole{suffix}"]
+
+
+def test_a_bcf_that_ran_out_of_room_is_noticed(cohort_file, tmp_path, monkeypatch):
+    htslib.convert_to_bcf(cohort_file, tmp_path / "whole.bcf")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    for lacking in (5, 3000):
+        cap = ((tmp_path / "whole.bcf").stat().st_size - lacking, limits[1])
+        with monkeypatch.context() as patch, pytest.raises(gt.InputError, match="free space"):
+            patch.setattr(
+                subprocess,
+                "run",
+                partial(subprocess.run, preexec_fn=partial(resource.setrlimit, resource.RLIMIT_FSIZE, cap)),
+            )
+            htslib.convert_to_bcf(cohort_file, tmp_path / "cut.bcf")

@@ -11,6 +11,7 @@ from hypothesis import given
 from scipy.stats import binomtest
 from sklearn.decomposition import PCA
 from sklearn.metrics import roc_auc_score
+from sklearn.metrics.pairwise import cosine_distances
 
 import genomator_core as gt
 from genomator_core.estimate import binomial_interval
@@ -141,7 +142,7 @@ def test_distances_and_frequencies_follow_their_definitions(cohort, control):
         roc_auc_score([1] * 21 + [0] * 20, -np.r_[nearest(study.source, free), nearest(study.holdout, free)])
         for free in (False, True)
     ]
-    assert trial.membership(control).auc.value == pytest.approx(max(aucs))
+    assert trial.membership(control).nearest.auc.value == pytest.approx(max(aucs))
     frequencies = [each.calls().mean(axis=(1, 2)) for each in (study.source, made)]
     assert trial.frequencies(control).correlation.value == pytest.approx(np.corrcoef(frequencies)[0, 1])
 
@@ -163,3 +164,12 @@ def test_every_figure_is_finite_or_explained_on_any_cohort(calls):
         assert all(number is None or np.isfinite(number) for number in astuple(estimate)[:4]), key
         assert estimate.value is not None or estimate.note, key
         assert estimate.low is None or estimate.low - 1e-9 <= estimate.value <= estimate.high + 1e-9, key
+
+
+def test_the_residual_attack_equals_explicit_projection(trial, control):
+    study = trial.study
+    source, genomes = (each.calls().sum(axis=2).T.astype(float) for each in (study.source, trial.genomes(control)))
+    model = PCA(8, svd_solver="full").fit(genomes)
+    left = [each - model.inverse_transform(model.transform(each)) for each in (source, genomes)]
+    expected = cosine_distances(*left).min(axis=1)
+    assert study.residual().measure(trial.genomes(control), control)[0] == pytest.approx(expected, abs=1e-5)

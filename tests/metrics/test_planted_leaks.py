@@ -12,7 +12,15 @@ from genomator_core.metrics.halves import Halves
 from genomator_core.metrics.verification import verify_matched
 from genomator_core.tuning.study import Study
 from genomator_core.tuning.trial import Trial
-from tests.factories import awkward_calls, cohort_of, columns_of, naive_distance, structured_cohort, with_calls
+from tests.factories import (
+    awkward_calls,
+    cohort_of,
+    columns_of,
+    naive_distance,
+    random_calls,
+    structured_cohort,
+    with_calls,
+)
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +56,7 @@ def test_neither_phase_nor_gaps_disguise_a_copy(thirds, study, control):
     calls[::10] = -1
     disguised = with_calls(thirds[0], calls)
     assert Trial(study, disguised).copies(control).rate.value == 1
-    assert Trial(study, disguised).membership(control).auc.value == 1
+    assert Trial(study, disguised).membership(control).nearest.auc.value == 1
     assert gt.verify(thirds[0], disguised).copies == 300
 
 
@@ -97,3 +105,16 @@ def test_verification_on_a_sample_says_so_and_still_counts_copies_exactly(contro
     made[np.arange(4) * 1999, np.arange(4)] = 2
     found = verify_matched(cohort_of(calls), cohort_of(made), 0, control, most_sites=50)
     assert (found.exact, found.sites_checked, found.copies) == (False, 50, 1)
+
+
+def test_people_who_were_never_used_do_not_dilute_the_strongest_attack(thirds):
+    metrics = gt.evaluate(thirds[0], gt.Genomator(5), count=3).metrics
+    assert metrics["strongest_auc"].low > metrics["membership_auc"].high
+    assert "15 source people who were used" in metrics["strongest_auc"].note
+
+
+def test_haploid_calls_written_as_homozygous_are_still_copies():
+    calls = random_calls(np.random.default_rng(0), 200, 20, haploid=1)
+    doubled = cohort_of(np.where(calls == -2, calls[:, :, :1], calls))
+    assert gt.verify(cohort_of(calls), doubled).copies == 20
+    assert gt.audit(cohort_of(calls), doubled).metrics["copy_rate"].value == 1

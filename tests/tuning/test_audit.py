@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 import genomator_core as gt
+from genomator_core.cohort.assemble import refilter
 from genomator_core.cohort.haplotypes import as_haplotypes
 from genomator_core.cohort.matching import match
 from genomator_core.tuning.audit import audit_cohort
 from tests.cohort.oddities import CALLS, CLEAN, HEADER, LINES
 from tests.cohort.test_reading import HAPT
-from tests.factories import read, structured_cohort, vcf_text
+from tests.factories import cohort_of, read, structured_cohort, vcf_text
 
 SOURCE, HOLDOUT, STRANGERS = (structured_cohort(600).take_people(rows) for rows in np.arange(600).reshape(3, -1))
 
@@ -20,6 +21,7 @@ def test_the_real_cohort_sets_off_every_alarm(control):
         "private_rate",
         "distance_gap",
         "membership_auc",
+        "strongest_auc",
         "membership_hit_rate",
         "nearest",
     }
@@ -57,7 +59,7 @@ def test_sites_match_by_position_and_alleles():
     matched = match(read(CLEAN), read(other.replace("\n1\t", "\nchr1\t")))
     assert np.array_equal(matched.other.calls(), CALLS[:26]) and np.array_equal(matched.real.calls(), CALLS[:26])
     assert matched.unmatched == {
-        "not among the real cohort's sites": 1,
+        "not among the real cohort's sites, or filtered out of them": 1,
         "same position, other alleles": 1,
         "only in the real cohort": 4,
     }
@@ -89,3 +91,30 @@ def test_verify_needs_no_knowledge_of_the_filters_and_finds_an_unseen_allele():
     assert (made.calls() == -1).any()
     assert gt.verify(read(text), made).passed
     assert gt.verify(SOURCE, read(text)).unseen_pairs > 0
+
+
+def test_haplotypes_of_diploid_people_are_copies_even_where_others_are_haploid():
+    calls = SOURCE.calls()
+    calls[:, :100, 1] = -2
+    assert gt.verify(cohort_of(calls), cohort_of(calls[:, 100:, 1:])).copies == 100
+
+
+def test_a_leak_at_filtered_out_sites_sets_off_an_alarm(control):
+    singletons = np.eye(200, dtype=np.int8).repeat(4, axis=0)[:, :, None] * np.array([1, 0], np.int8)
+    everything, leaky = (cohort_of(np.concatenate([each.calls(), singletons])) for each in (SOURCE, STRANGERS))
+    source = refilter(everything, gt.Filters(), control)
+    assert audit_cohort(source, leaky, None, 0, control).alarms == {}
+    assert (
+        "sites that were left out" in audit_cohort(source, leaky, None, 0, control, everything).alarms["private_rate"]
+    )
+
+
+def test_a_few_near_copies_and_masked_copies_set_off_alarms(control):
+    calls = STRANGERS.calls()
+    calls[1:, :3] = SOURCE.calls()[1:, :3]
+    calls[0, :3] = 1 - SOURCE.calls()[0, :3, :1]
+    assert set(audit_cohort(SOURCE, cohort_of(calls), None, 0, control).alarms) == {"nearest"}
+    source = structured_cohort(50, 400)
+    masked = np.where(np.random.default_rng(0).random((400, 50, 1)) < 0.6, -1, source.calls())
+    assert {"copy_rate", "missing"} <= set(audit_cohort(source, cohort_of(masked), None, 0, control).alarms)
+    assert gt.verify(source, cohort_of(masked)).copies == 50

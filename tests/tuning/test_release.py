@@ -83,6 +83,14 @@ def test_exposure_proven_in_the_release_overrules_the_rehearsal(release):
     assert release.checks(limits)[0].passed and not replace(release, reversal=exposed).checks(limits)[0].passed
 
 
+def test_undecided_released_genomes_count_or_are_owned_up_to(release):
+    limits = (Limit("exposure_risk", 0.9),)
+    undecided = replace(release, reversal=replace(release.reversal, verdicts=(Verdict(True, (), (0,)),) * 300))
+    assert [(check.passed, check.where) for check in undecided.checks(limits)] == [(False, "released genomes")]
+    sampled = replace(undecided, reversal=replace(undecided.reversal, all_sites=False))
+    assert "tested on parts of the genome only" in render_report(sampled, Decision(limits), "")
+
+
 def test_a_rehearsal_that_cannot_be_run_passes_no_limit(cohort, control):
     release = make_release(cohort.take_people(np.arange(12)), gt.Genomator(10), 5, None, Threads(), control)
     assert [check.passed for check in release.checks((Limit("membership_auc", 1), Limit("copy_rate", 0)))] == [
@@ -132,14 +140,14 @@ def numbers_in(value):
 
 
 def test_the_report_holds_aggregates_only_and_text_stays_text(release, cohort, control):
-    hostile = "<b>x</b></script><img src=x> about REAL0003"
+    hostile = f"<b>x</b></script><img src=x> about REAL0003 {SEED}"
     points = tuple(gt.sweep(cohort, [10, 30], [0], count=30))
     report = render_report(release, Decision(BROKEN, hostile, hostile, (Pin(gt.Genomator(), hostile),), points, 30), "")
     assert not any(name in report for name in cohort.samples)
     assert str(SEED) not in report and str(release.rehearsal.trial.study.seed) not in report
     assert (
         "<b>x" not in report
-        and report.count("&lt;b&gt;x&lt;/b&gt;&lt;/script&gt;&lt;img src=x&gt; about [name removed]") == 3
+        and report.count("&lt;b&gt;x&lt;/b&gt;&lt;/script&gt;&lt;img src=x&gt; about [removed] [removed]") == 3
     )
 
     charts = [

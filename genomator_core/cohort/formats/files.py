@@ -85,15 +85,18 @@ class InputFile:
         except _DAMAGE as error:
             raise InputError(f"{name}: the file is damaged or truncated ({excerpt(error)}). Copy it again.") from None
 
+    def has_bgzf_end(self) -> bool:
+        with self.open() as stream:
+            stream.seek(max(self.size - len(_BGZF_END), 0))
+            return stream.read() == _BGZF_END
+
     def chunks(self, bounds: Bounds, control: Control) -> Generator[bytes, None, None]:
         """The content, decompressed, with progress and within the bound on size."""
         with ExitStack() as stack:
             raw = stream = stack.enter_context(self.open())
             start = raw.read(16)
-            if start[:4] == _BGZF_END[:4] and start[12:14] == b"BC":
-                raw.seek(max(self.size - len(_BGZF_END), 0))
-                if raw.read() != _BGZF_END:
-                    raise truncated("the end marker of bgzip is missing")
+            if start[:4] == _BGZF_END[:4] and start[12:14] == b"BC" and not self.has_bgzf_end():
+                raise truncated("the end marker of bgzip is missing")
             raw.seek(0)
             for magic, decompress in _DECOMPRESSORS.items():
                 if start.startswith(magic):

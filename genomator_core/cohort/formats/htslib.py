@@ -14,6 +14,7 @@ from typing import IO, Any, cast
 import numpy as np
 
 from genomator_core.arrays import Calls
+from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.genotypes import chunk_sites
 from genomator_core.control import Control
 from genomator_core.errors import InputError
@@ -105,7 +106,6 @@ def _may_widen_pipes() -> bool:
 
 
 def convert_to_bcf(source: Path, target: Path) -> None:
-    if subprocess.run(
-        [*_COMMAND, "convert", source, target], capture_output=True, env=_environment(), check=False
-    ).returncode:
+    child = subprocess.run([*_COMMAND, "convert", source, target], capture_output=True, env=_environment(), check=False)
+    if child.returncode or not InputFile.of(target).has_bgzf_end():
         raise InputError("htslib could not write the BCF file. Check the free space, or write .vcf.gz instead.")

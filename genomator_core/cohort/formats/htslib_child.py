@@ -49,9 +49,14 @@ def decode(size: int, with_sites: bool) -> None:
 def convert(source: str, target: str) -> None:
     reader = VCF(source)
     writer = Writer(target, reader, mode="wb")
+    written = 0
     for record in reader:
         writer.write_record(record)
+        written += 1
     writer.close()
+    # cyvcf2 raises nothing when the disk is full.
+    if sum(1 for _ in VCF(target)) != written:
+        sys.exit(1)
 
 
 def _cap_resources() -> None:

@@ -63,8 +63,15 @@ def _on_disk(file: InputFile) -> Iterator[Path]:
         return
     with tempfile.TemporaryDirectory(prefix="genomator-") as folder:
         path = Path(folder, "upload.bed")
-        with file.open() as source, path.open("wb") as target:
-            shutil.copyfileobj(source, target)
+        with file.open() as source:
+            try:
+                with path.open("wb") as target:
+                    shutil.copyfileobj(source, target)
+            except OSError as error:
+                raise InputError(
+                    f"It cannot be copied to the temporary folder ({error.strerror}). Free some space there, or set "
+                    f"TMPDIR."
+                ) from None
         yield path
 
 

@@ -99,6 +99,8 @@ def write_genotypes(
         return
     from pysam import BGZFile
 
+    path.touch()  # pysam crashes where it cannot create a file; this raises
+
     with path.open("wb") if path.suffix.lower() == ".vcf" else BGZFile(str(path), _BGZF_MODE, None) as stream:
         for piece in _text(sites, samples, chunks, control):
             stream.write(piece)
