@@ -1,5 +1,6 @@
 """What the operator of the server has chosen, and the process-wide set-up."""
 
+import importlib
 import ipaddress
 import os
 import sys
@@ -85,3 +86,6 @@ def prepare_process() -> None:
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1, "blas")
+    # Plotly uses these if they are in sys.modules, even while another thread is half-way through importing them.
+    for name in ("pandas", "orjson"):
+        importlib.import_module(name)

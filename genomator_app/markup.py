@@ -45,7 +45,9 @@ def term(metric: Metric) -> Markup:
 
 def figure(metric: Metric, estimate: Estimate) -> Markup:
     interval = metric.show_interval(estimate)
-    return Markup("{} <small>{}</small>").format(metric.show_value(estimate), f"({interval})" if interval else "")
+    return Markup('<span class="gt-figure">{} <small>{}</small></span>').format(
+        metric.show_value(estimate), f"({interval})" if interval else ""
+    )
 
 
 def metrics_table(metrics: Mapping[str, Estimate]) -> Markup:

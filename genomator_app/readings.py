@@ -15,6 +15,8 @@ from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal
 from genomator_core.tuning.release import Release
 
+_NOISY_LD = 10  # percent
+
 share = METRICS["copy_rate"].show
 
 
@@ -42,6 +44,12 @@ def pca(result: Pca) -> str:
 def ld(result: Ld) -> str:
     if result.error.value is None:
         return result.error.note
+    if (result.error.baseline or 0) > _NOISY_LD:
+        error, real = (METRICS["ld_error_percent"].show(value) for value in (result.error.value, result.error.baseline))
+        return (
+            f"The error is {error}, but real people score {real}: with so few people or such rare alleles, it says "
+            f"little."
+        )
     error, comparison = METRICS["ld_error_percent"].show(result.error.value), _against_real(result.error)
     return f"The links between sites come out with an error of {error}{f', {comparison}' if comparison else ''}."
 

@@ -5,7 +5,8 @@ from plotly.graph_objects import Figure
 from genomator_app.charts.style import SYNTHETIC, axis, chart
 from genomator_core.tuning.lesson import Lesson
 
-_SCALE = [[0, "rgba(138,138,138,0.08)"], [0.5, "rgba(138,138,138,0.6)"], [1, SYNTHETIC]]
+# Opaque, so that plotly can pick a text colour that shows on them in light and dark.
+_SCALE = [[0, "#EEEEEE"], [0.5, "#6B6B6B"], [1, SYNTHETIC]]
 
 
 def pairs_chart(lesson: Lesson) -> Figure:

@@ -37,10 +37,10 @@ def pca_chart(result: Pca, across: int = 0, up: int = 1, height: int = style.HEI
     labels = np.array(result.real_populations or ["Real people"] * len(result.real))
     named = sorted(name for name, _ in Counter(labels.tolist()).most_common(len(style.POPULATIONS)))
     groups = [
-        (plain(name), labels == name, style.POPULATIONS[index], style.SYMBOLS[index])
+        (plain(name, 12), labels == name, style.POPULATIONS[index], style.SYMBOLS[index])
         for index, name in enumerate(named)
     ]
-    groups.append(("Other real people", ~np.isin(labels, named), NEUTRAL, "circle"))
+    groups.append(("Others", ~np.isin(labels, named), NEUTRAL, "circle"))
     traces = []
     for name, members, colour, symbol in groups:
         points = result.real[shown[members[shown]]]
@@ -53,7 +53,14 @@ def pca_chart(result: Pca, across: int = 0, up: int = 1, height: int = style.HEI
     points = np.clip(result.synthetic[_thinned(len(result.synthetic))], ends[:, 0] + inset, ends[:, 1] - inset)
     marker = {"symbol": "x-thin", "size": 5, "color": SYNTHETIC, "line": {"color": SYNTHETIC, "width": 1.2}}
     traces.append(dots("Synthetic", points[:, across], points[:, up], marker, hoverinfo="name"))
-    return chart(traces, height, xaxis=_component_axis(result, across), yaxis=_component_axis(result, up))
+    return chart(
+        traces,
+        height,
+        xaxis=_component_axis(result, across),
+        yaxis=_component_axis(result, up),
+        legend={"x": 1, "y": 1, "font": {"size": 12}, "itemsizing": "constant"},
+        margin={"l": 52, "r": 110, "t": 10, "b": 42},
+    )
 
 
 def pca_density_chart(result: Pca) -> Figure:

@@ -23,9 +23,9 @@ SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "penta
 HEIGHT = 275
 
 
-def plain(text: object) -> str:
+def plain(text: object, length: int = 40) -> str:
     """Users' text, made safe from plotly's own HTML and from its %{…} templates."""
-    return html.escape(excerpt(text, 40), quote=False).replace("%{", "%&#123;")
+    return html.escape(excerpt(text, length), quote=False).replace("%{", "%&#123;")
 
 
 def axis(title: str = "", **options: Any) -> Part:

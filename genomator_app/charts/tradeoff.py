@@ -23,7 +23,7 @@ _STAY_VISIBLE = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker"
 
 def _ring(x: object, y: object) -> Part:
     marker = {"symbol": "circle-open", "size": 22, "color": SYNTHETIC, "line": {"width": 3}}
-    return dots("The dials", [x], [y], marker, hoverinfo="skip", **_STAY_VISIBLE)
+    return dots("This setting", [x], [y], marker, hoverinfo="skip", **_STAY_VISIBLE)
 
 
 def map_chart(

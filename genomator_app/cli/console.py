@@ -44,7 +44,7 @@ class Console:
                 self._bar = tqdm(
                     desc=stage,
                     total=total,
-                    leave=False,
+                    leave=not live,
                     bar_format=shape,
                     delay=0.2 if live else 2,
                     mininterval=0.1 if live else 5,

@@ -1,5 +1,6 @@
 """The serve command."""
 
+import gc
 import os
 import socket
 import sys
@@ -70,6 +71,7 @@ def serve(options: Namespace, console: Console) -> Outcome:
     )
     sys.stdout.flush()
 
+    gc.disable()  # until the warm-up ends
     prepare_process()
     from streamlit.web import cli
 

@@ -35,7 +35,7 @@ def _bound_input(visitor: Visitor, limit: Limit) -> None:
         help=metric.meaning,
         on_change=_set_bound,
         args=(visitor, limit.key, key),
-        width=172,
+        width=162,
     )
 
 
@@ -44,7 +44,7 @@ def editor(visitor: Visitor) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             for limit in visitor.limits:
                 _bound_input(visitor, limit)
-            with st.popover("Other limits"):
+            with st.popover("Others"):
                 key, limited = f"limited_{visitor.edition}", [limit.key for limit in visitor.limits]
                 st.pills(
                     "Measures to limit",

@@ -110,7 +110,7 @@ def _outcome(board: Board, release: Release) -> None:
         say("good", *release.caveats(visitor.limits), lead="This release meets every limit that you set.")
     else:
         say("warning", lead="No limits are set, so nothing was checked against them.")
-    left, right = st.columns(2)
+    left, right = st.columns([5, 3], gap="medium")
     with left:
         st.html(markup.checks_table(checks))
     with right:

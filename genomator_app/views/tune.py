@@ -34,7 +34,7 @@ HEADLINE = (
 def _plot(board: Board, figure: Figure, name: str) -> None:
     figure.layout.meta = board.visitor.settings.label  # tells a drawn chart from the one before it
     # With margins that fit themselves, plotly draws each chart twice.
-    figure.layout.margin = {"l": 68, "r": 10, "t": 30, "b": 44, "autoexpand": False}
+    figure.layout.margin.update(l=68, b=44, autoexpand=False)
     plot(figure, name)
 
 
@@ -97,13 +97,17 @@ def combinations(board: Board) -> None:
 def exposure(board: Board) -> None:
     workspace, settings = board.visitor.workspace, board.visitor.settings
 
-    def measure(trial: Trial, control: Control) -> list[CurvePoint]:
+    def measure(trial: Trial, control: Control) -> tuple[list[CurvePoint], bool]:
+        feasible = False
         with suppress(InfeasibleError):
-            trial.synthetic(control)  # the other panels wait for this, so it goes first
-        return workspace.curve.around(settings, control.silent())
+            feasible = bool(trial.synthetic(control))  # the other panels wait for this, so it goes first
+        return workspace.curve.around(settings, control.silent()), feasible
 
-    def draw(curve: list[CurvePoint]) -> str:
+    def draw(measured: tuple[list[CurvePoint], bool]) -> str:
+        curve, feasible = measured
         _plot(board, exposure_chart(curve, settings.z), "exposure")
+        if not feasible:
+            return "This setting cannot be met. The curve is from draws of 400 sites, which can bear a higher Z."
         return readings.exposure(next(point.exposure for point in curve if point.exposure.z == settings.z))
 
     board.panel("exposure", "Can anyone prove who was used?", board.visitor.measure("curve", measure), draw)

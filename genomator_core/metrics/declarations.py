@@ -68,7 +68,7 @@ METRICS: dict[str, Metric] = {
     for metric in (
         Metric(
             "pca_wasserstein",
-            "Ancestry map distance",
+            "Ancestry distance",
             "accuracy",
             "How far the synthetic genomes lie from real people on a map of ancestry (sliced Wasserstein distance "
             "on two principal components). Read it against what real people score.",

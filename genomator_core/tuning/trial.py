@@ -19,6 +19,7 @@ from genomator_core.metrics.frequencies import Frequencies
 from genomator_core.metrics.halves import NEEDS_HOLDOUT
 from genomator_core.metrics.individuals import Risks, risks
 from genomator_core.metrics.ld import Ld
+from genomator_core.metrics.libraries import import_libraries
 from genomator_core.metrics.membership import Attack, Membership, membership, nearest_attack
 from genomator_core.metrics.pca import Pca
 from genomator_core.metrics.populations import Shares, population_shares
@@ -53,6 +54,7 @@ class Trial:
     """Measures a generator's output, or a cohort that is given. Each result is worked out once."""
 
     def __init__(self, study: Study, subject: Generator | Cohort, workers: Workers | None = None) -> None:
+        import_libraries()
         self.study, self.subject, self._workers, self._memo = study, subject, workers or Threads(1), Memo()
 
     def _generate(self, people: Cohort, half: str, control: Control) -> Synthetic:
