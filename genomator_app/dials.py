@@ -50,7 +50,7 @@ DIALS = {
 
 # Chosen from sweeps of three cohorts; docs/figures.md has their figures.
 PRESETS = {
-    "Faithful": (10, 0.0, "Closest to the real data, and the easiest to attack."),
+    "Faithful": (10, 0.0, "Keeps the most rare alleles and local detail, and is the easiest to attack."),
     "Balanced": (60, 3.0, "Much harder to attack. Keeps broad ancestry, and loses many rare alleles."),
     "Guarded": (150, 10.0, "Hardest to attack. Blurs ancestry, and loses most rare alleles."),
 }

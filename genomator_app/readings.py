@@ -109,10 +109,8 @@ def copies(result: Copies) -> str:
 
 def reversal(result: Reversal, people: int, unit: str) -> str:
     genomes, exposed = len(result.verdicts) - result.incompatible_genomes, len(result.exposed_people)
-    sentence = (
-        f"{result.exposing_genomes:,} of {counted(genomes, 'genome')} provably expose someone, in all {exposed:,} of "
-        f"{people:,} real {unit}."
-    )
+    sentence = f"{result.exposing_genomes:,} of {counted(genomes, 'genome')} provably expose someone"
+    sentence += f": {exposed:,} of the {people:,} real {unit}." if exposed else "."
     if result.undecided_genomes:
         sentence += (
             f" {counted(result.undecided_genomes, 'more genome is', 'more genomes are')} undecided, which does not "

@@ -26,7 +26,9 @@ def check_target(target: StrPath, *, force: bool = False, inputs: Iterable[StrPa
         if not (path.is_dir() if folder else path.is_file()):
             raise InputError(f"{target} exists and is not a {'folder' if folder else 'file'}. Choose another output.")
         if not force and not (folder and not any(path.iterdir())):
-            raise InputError(f"{target} already exists. Choose another name, or use --force to replace it.")
+            raise InputError(
+                f"{target} already exists. Choose another name, or replace it with --force (force=True in Python)."
+            )
     except OSError as error:
         raise _cannot_write(target, error) from None
     return path.resolve()

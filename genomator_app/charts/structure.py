@@ -51,6 +51,8 @@ def pca_chart(result: Pca, across: int = 0, up: int = 1, height: int = style.HEI
     ends = np.array([_span(component) for component in result.real.T])
     inset = 0.01 * (ends[:, 1] - ends[:, 0])
     points = np.clip(result.synthetic[_thinned(len(result.synthetic))], ends[:, 0] + inset, ends[:, 1] - inset)
+    beyond = np.any((result.synthetic < ends[:, 0]) | (result.synthetic > ends[:, 1]), axis=0)[[across, up]].any()
+    notes = [style.label("marks on the edge lie beyond it", 1, 0, xanchor="right", yanchor="bottom")] * bool(beyond)
     marker = {"symbol": "x-thin", "size": 5, "color": SYNTHETIC, "line": {"color": SYNTHETIC, "width": 1.2}}
     traces.append(dots("Synthetic", points[:, across], points[:, up], marker, hoverinfo="name"))
     return chart(
@@ -58,6 +60,7 @@ def pca_chart(result: Pca, across: int = 0, up: int = 1, height: int = style.HEI
         height,
         xaxis=_component_axis(result, across),
         yaxis=_component_axis(result, up),
+        annotations=notes,
         legend={"x": 1, "y": 1, "font": {"size": 12}, "itemsizing": "constant"},
         margin={"l": 52, "r": 110, "t": 10, "b": 42},
     )

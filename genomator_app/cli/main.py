@@ -1,5 +1,6 @@
 """The entry point of `genomator-tuner`."""
 
+import io
 import os
 import signal
 import sys
@@ -28,6 +29,8 @@ _COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that cannot show every name
     console = Console(as_json="--json" in arguments)
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that unfinished output is removed

@@ -43,6 +43,7 @@ def inspect(options: Namespace, console: Console) -> Outcome:
     ]
     if summary.duplicates_or_relatives:
         rows.append(["Duplicates or relatives", excerpt(", ".join(summary.duplicates_or_relatives), 400)])
+        rows.append(["To keep one of each, leave out", excerpt(", ".join(summary.surplus), 400)])
     return Outcome(asdict(summary), columns(rows), summary.warnings)
 
 

@@ -46,12 +46,13 @@ class Exhibit:
         return Markup(to_json(self.figure, validate=False).replace("<", "\\u003c"))
 
 
-def _without_names(text: str, release: Release) -> str:
+def without_names(text: str, release: Release) -> str:
     """Free text with the cohort's sample names and the seed taken out. Short numbers are left alone."""
     secrets = {*release.source.samples, *(release.source.owners or ()), str(release.synthetic.seed)}
-    found = [secret for secret in secrets if secret in text and not (secret.isdigit() and len(secret) < 5)]
+    folded = text.casefold()
+    found = [secret for secret in secrets if secret.casefold() in folded and not (secret.isdigit() and len(secret) < 5)]
     for secret in sorted(found, key=len, reverse=True):
-        text = re.sub(rf"(?<!\w){re.escape(secret)}(?!\w)", "[removed]", text)
+        text = re.sub(rf"(?<![^\W_]){re.escape(secret)}(?![^\W_])", "[removed]", text, flags=re.IGNORECASE)
     return text
 
 
@@ -104,8 +105,8 @@ def _alternatives(release: Release, decision: Decision) -> Markup | None:
         verdict = "not measured" if not point else "yes" if all_pass(point.metrics, decision.limits) else "no"
         verdict = verdict if decision.limits else "none set"
         chosen = " (chosen)" if settings == release.settings else ""
-        rows.append((settings.label + chosen, *figures, verdict, _without_names(notes.get(settings, ""), release)))
-    head = ("Setting", *(METRICS[key].name for key in _ALTERNATIVE_COLUMNS), "Within limits", "Note")
+        rows.append((settings.label + chosen, *figures, verdict, without_names(notes.get(settings, ""), release)))
+    head = ("Setting", *(METRICS[key].name for key in _ALTERNATIVE_COLUMNS), "Passed then", "Note")
     return markup.table(head, rows) if rows else None
 
 
@@ -132,11 +133,12 @@ def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
         sha256=vcf_sha256,
         checks=checks,
         broken=[f"{check}." for check in checks if not check.passed],
-        override=_without_names(decision.override, release),
-        notes=_without_names(decision.notes, release),
-        warnings=[_without_names(warning, release) for warning in release.warnings],
+        override=without_names(decision.override, release),
+        notes=without_names(decision.notes, release),
+        warnings=[without_names(warning, release) for warning in release.warnings],
         released=readings.released(release),
         membership=readings.membership(attack) if attack else "",
+        diversity=readings.diversity(rehearsal.trial.frequencies(Control())) if rehearsal else "",
         alternatives=_alternatives(release, decision),
         decision=decision,
         nearness=Exhibit(

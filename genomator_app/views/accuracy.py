@@ -29,13 +29,7 @@ def answer(board: Board) -> None:
         ]
 
     lead = f"At {board.visitor.settings.label}:"
-    board.panel(
-        "answer",
-        "",
-        board.visitor.measure("accuracy answer", measure),
-        lambda lines: say("answer", *lines, lead=lead),
-        border=False,
-    )
+    board.answer(lead, board.visitor.measure("accuracy answer", measure))
 
 
 def ancestry(board: Board) -> None:

@@ -96,6 +96,10 @@ class Board:
             self._show_progress(panel)
             self._pending.append(panel)
 
+    def answer(self, lead: str, job: Job[list[str]]) -> None:
+        """The page's answer, in words."""
+        self.panel("answer", "", job, lambda lines: say("answer", *lines, lead=lead), border=False)
+
     def row(self, *panels: Callable[["Board"], None]) -> None:
         for column, panel in zip(st.columns(len(panels)), panels, strict=True):
             with column:

@@ -63,6 +63,14 @@ def overview(board: Board) -> None:
         crowded = size_warning(visitor.workspace.study.source.size, visitor.dials.n, cohort.unit)
         say("warning", *([crowded] if crowded else []), *summary.warnings)
         _names(visitor, "Duplicates or relatives", summary.duplicates_or_relatives)
+        if (
+            summary.surplus
+            and not cohort.owners
+            and st.button(f"Keep one of each group (leaves out {len(summary.surplus):,})")
+        ):
+            dataset, surplus = visitor.dataset, set(summary.surplus)
+            kept = tuple(name for name in cohort.samples if name not in surplus)
+            _change(visitor, lambda control: dataset.filtered(replace(dataset.filters, samples=kept), control))
 
     simulated = " It was simulated with msprime: nobody in it is real." if visitor.dataset.simulated else ""
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -30,7 +30,7 @@ def _try(trial: Trial, control: Control) -> Outcome:
 def preview_note(board: Board) -> None:
     with st.container():
         if note := board.visitor.workspace.study.note:
-            say("quiet", note)
+            say("warning", note)
 
 
 def draw(board: Board) -> None:

@@ -33,25 +33,25 @@ def set_up() -> Lesson | None:
             "Privacy strength Z", 0.0, 5.0, 0.0, 0.25, "%g", key=f"lesson_z_{turn}", help="For this lesson only."
         )
         st.button("Draw the thresholds again", on_click=_press, args=("lesson_draws",), disabled=not z, width="stretch")
-        sites = st.number_input("Sites", 2, MAX_SITES, len(PAPER_EXAMPLE[0]), key=f"lesson_sites_{turn}")
+        saved = st.session_state.get(f"lesson_people_{turn}", PAPER_EXAMPLE)
+        people = st.number_input("People", 2, MAX_PEOPLE, len(saved), key=f"lesson_rows_{turn}")
+        sites = st.number_input("Sites", 2, MAX_SITES, len(saved[0]), key=f"lesson_sites_{turn}")
         st.button("Back to the paper's example", on_click=_press, args=("lesson_resets",), width="stretch")
-    columns = [f"Site {site + 1}" for site in range(sites)]
-    start = pd.DataFrame([list(person.ljust(sites, "A")[:sites]) for person in PAPER_EXAMPLE], columns=columns)
-    letter = {
-        name: st.column_config.SelectboxColumn(options=list(LETTERS), required=True, default="A") for name in columns
-    }
-    st.caption(f"The real people, one to a row, numbered from 0. Change any letter, or add rows (up to {MAX_PEOPLE}).")
+    key, columns = f"lesson_table_{turn}_{people}_{sites}", [f"Site {site + 1}" for site in range(sites)]
+    if key not in st.session_state:  # a new editor, as after a visit to another page, starts from the last table
+        rows = [list(person.ljust(sites, "A")[:sites]) for person in (*saved, *[""] * people)[:people]]
+        st.session_state["lesson_start"] = pd.DataFrame(rows, [f"Person {row}" for row in range(people)], columns)
+    letter = {name: st.column_config.SelectboxColumn(options=list(LETTERS), required=True) for name in columns}
+    st.caption("The real people. Double-click a letter to change it.")
     edited = st.data_editor(
-        start,
-        column_config=letter,
-        num_rows="dynamic",
-        hide_index=False,
-        key=f"lesson_table_{turn}_{sites}",
-        row_height=30,
+        st.session_state["lesson_start"], column_config=letter, disabled=["_index"], key=key, row_height=30
     )
+    table = st.session_state[f"lesson_people_{turn}"] = [
+        "".join(map(str, row)) for row in edited.fillna("?").to_numpy()
+    ]
     try:
         return Lesson(
-            ["".join(map(str, row)) for row in edited.fillna("?").to_numpy()],
+            table,
             z,
             st.session_state.get("lesson_draws", 0),
         )

@@ -38,12 +38,13 @@ def run(board: Board) -> Sweep:
     points = [known[one] for one in settings if one in known]
     with st.container(horizontal=True, vertical_alignment="center"):
         if len(points) < len(settings):
-            stopped = st.session_state.get("sweep_stopped", False)
+            this_sweep = (id(workspace), settings)
+            stopped = st.session_state.get("sweep_stopped") == this_sweep
             st.progress(len(points) / len(settings), f"{len(points)} of {len(settings)} settings measured")
             st.button(
                 "Carry on" if stopped else "Stop",
                 on_click=st.session_state.update,
-                kwargs={"sweep_stopped": not stopped},
+                kwargs={"sweep_stopped": None if stopped else this_sweep},
             )
             if not stopped:
                 job = workspace.sweep(settings)
@@ -142,7 +143,7 @@ def grid_editor(visitor: Visitor) -> None:
             except InputError as error:
                 say("bad", str(error))
             else:
-                st.session_state["sweep_stopped"] = False
+                st.session_state["sweep_stopped"] = None
                 st.rerun()
 
 

@@ -57,7 +57,10 @@ def side_by_side(board: Board) -> None:
 
 
 def save_button(visitor: Visitor) -> None:
-    contents = "The cohort's digest, the filters, limits, pins and results. No genotypes."
+    contents = (
+        "The cohort's digest, the filters, limits, pins and results. No genotypes, but real names if you filtered by "
+        "sample."
+    )
     st.download_button(
         "Save this exploration",
         lambda: visitor.exploration().to_json(),

@@ -9,7 +9,7 @@ from genomator_app.charts.combinations import orders_chart
 from genomator_app.charts.nearness import distances_chart, roc_chart
 from genomator_app.charts.tradeoff import tradeoff_chart
 from genomator_app.views import sidebar
-from genomator_app.views.board import Board, plot, say
+from genomator_app.views.board import Board, plot
 from genomator_app.visitor import Visitor
 from genomator_core.control import Control
 from genomator_core.engine.genomator import Genomator
@@ -33,13 +33,7 @@ def answer(board: Board) -> None:
 
     settings = board.visitor.settings
     lead = f"At {settings.label}, with {readings.counted(board.visitor.dials.count, 'genome')}:"
-    board.panel(
-        "answer",
-        "",
-        board.visitor.measure("privacy answer", measure),
-        lambda lines: say("answer", *lines, lead=lead),
-        border=False,
-    )
+    board.answer(lead, board.visitor.measure("privacy answer", measure))
 
 
 def roc(board: Board) -> None:

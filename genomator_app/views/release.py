@@ -9,13 +9,14 @@ from pathlib import Path
 import streamlit as st
 
 from genomator_app import markup, readings
-from genomator_app.report.render import render_report
+from genomator_app.report.render import render_report, without_names
 from genomator_app.views.board import Board, say, title
 from genomator_app.visitor import Visitor
 from genomator_core.control import Control
 from genomator_core.errors import InputError, excerpt, require_range
 from genomator_core.seeds import MAX_SEED
 from genomator_core.tuning.bundle import Decision, write_bundle
+from genomator_core.tuning.limits import strictest
 from genomator_core.tuning.record import Origin
 from genomator_core.tuning.release import Release, make_release
 
@@ -40,6 +41,7 @@ def _seed(text: str) -> int | None:
 
 def request(visitor: Visitor) -> None:
     cohort, settings = visitor.dataset.cohort, visitor.settings
+    reviewed = 2 * visitor.dials.count  # the other pages generate from half of the people
     with st.container(border=True):
         title(
             f"Release at {settings.label}, from all {cohort.size:,} {cohort.unit} and all {len(cohort.sites):,} sites"
@@ -50,9 +52,9 @@ def request(visitor: Visitor) -> None:
                 "Genomes to release",
                 1,
                 most,
-                min(cohort.size, most),
+                min(reviewed, most),
                 100,
-                key=f"release_count_{most}_{cohort.size}",
+                key=f"release_count_{most}_{reviewed}",
                 persist_state="session",
                 help=f"At most {most:,} here; the release command makes more.",
             )
@@ -64,12 +66,15 @@ def request(visitor: Visitor) -> None:
                 help="Someone who holds the cohort and guesses the seed can replay the run.",
             )
             asked = st.button("Generate and check", type="primary")
+        if count > reviewed:
+            say("warning", f"The other pages show the risk of releasing {reviewed:,} genomes. More genomes leak more.")
         if asked:
             try:
                 given = _seed(seed)
             except InputError as error:
                 say("bad", str(error))
                 return
+            st.session_state["release_limits"] = visitor.limits
             visitor.drop_errand("release")
             visitor.drop_errand("bundle")
             visitor.errand(
@@ -102,12 +107,16 @@ def result(board: Board) -> None:
 
 
 def _outcome(board: Board, release: Release) -> None:
-    visitor, checks = board.visitor, release.checks(board.visitor.limits)
+    visitor = board.visitor
+    # Loosening a limit once the figures are known must not turn a failure into a clean pass.
+    limits = strictest((*st.session_state["release_limits"], *visitor.limits))
+    checks = release.checks(limits)
     broken = [str(check) + "." for check in checks if not check.passed]
+    loosened = ["The limits that were set when it was generated still count."] * (set(limits) != set(visitor.limits))
     if broken:
-        say("bad", "", *broken, lead="This release breaks your limits.")
+        say("bad", "", *broken, *loosened, lead="This release breaks your limits.")
     elif checks:
-        say("good", *release.caveats(visitor.limits), lead="This release meets every limit that you set.")
+        say("good", *release.caveats(limits), lead="This release meets every limit that you set.")
     else:
         say("warning", lead="No limits are set, so nothing was checked against them.")
     left, right = st.columns([5, 3], gap="medium")
@@ -134,10 +143,10 @@ def _outcome(board: Board, release: Release) -> None:
         say("warning", "The downloads need both a reason and the override.")
         return
     points, origin = tuple(visitor.workspace.points.values()), visitor.dataset.origin
-    decision = Decision(visitor.limits, visitor.notes, override, visitor.pins, points, visitor.dials.count)
-    key = (release, visitor.limits, visitor.notes, override, visitor.pins, len(points))
+    decision = Decision(limits, visitor.notes, override, visitor.pins, points, visitor.dials.count)
+    key = (release, limits, visitor.notes, override, visitor.pins, len(points))
     job = visitor.errand("bundle", key, lambda control: _pack(release, origin, decision, control))
-    say("quiet", notes or "none", lead="Notes in this report:")
+    say("quiet", without_names(notes, release) or "none", lead="Notes in this report:")
     board.panel("downloads", "", job, _downloads, border=False)
 
 

@@ -9,7 +9,7 @@ from genomator_core.arrays import Floats, Words
 from genomator_core.bits import popcount
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts, minor_frequency
-from genomator_core.cohort.distance import nearest
+from genomator_core.cohort.distance import first_within, nearest
 from genomator_core.cohort.split import some_people
 from genomator_core.compiled import loop, step
 from genomator_core.control import Control
@@ -28,22 +28,31 @@ class Relatives:
     checked: int  # rows looked at
     duplicates: tuple[str, ...]  # identical to another at every site looked at
     related: tuple[str, ...] | None  # further people with a first-degree relative; None where the sites cannot tell
+    surplus: tuple[str, ...] = ()  # those of them to leave out, so that one of each group stays
 
 
 def find_relatives(cohort: Cohort, control: Control) -> Relatives:
     cohort = some_people(cohort, _MOST_PEOPLE, 0, "relatives")
     genotypes = cohort.genotypes.take_sites(sample(len(cohort.sites), _MOST_SITES, 0, "relatives"))
     duplicate = nearest(genotypes, None, phase_free=True, control=control)[0] == 0
-    related = None
+    related, surplus = None, np.zeros(cohort.size, bool)
+    twins = np.flatnonzero(duplicate)
+    for place, person in enumerate(twins):
+        surplus[person] = (
+            first_within(genotypes.words[person], genotypes.words[twins[:place]], genotypes.layout, 1) >= 0
+        )
     if genotypes.ploidy == 2 and cohort.size > 2:
         calls = genotypes.calls()
         calls = calls[minor_frequency(allele_counts(calls, max(int(calls.max()) + 1, 2))) >= _COMMON]
         threshold = max(FIRST_DEGREE, _NOISE_WIDTHS * _noise(calls))
         if len(calls) >= _FEWEST_SITES and threshold < 0.25:
-            closest = np.full(cohort.size, -1.0)
-            _closest_kin(_genotype_bits(calls), closest)
-            related = tuple(compress(cohort.samples, (closest > threshold) & ~duplicate))
-    return Relatives(cohort.size, tuple(compress(cohort.samples, duplicate)), related)
+            earlier, later = np.full((2, cohort.size), -1.0)
+            _closest_kin(_genotype_bits(calls), earlier, later)
+            surplus |= earlier > threshold
+            related = tuple(compress(cohort.samples, (np.maximum(earlier, later) > threshold) & ~duplicate))
+    return Relatives(
+        cohort.size, tuple(compress(cohort.samples, duplicate)), related, tuple(compress(cohort.samples, surplus))
+    )
 
 
 def _noise(calls: np.ndarray) -> float:
@@ -78,8 +87,9 @@ def kinship(one: Words, other: Words) -> float:
 
 
 @loop
-def _closest_kin(bits: Words, closest: Floats) -> None:
+def _closest_kin(bits: Words, earlier: Floats, later: Floats) -> None:
+    """Each person's highest kinship with someone before them, and with someone after."""
     for one in range(len(bits)):
         for other in range(one):
             value = kinship(bits[one], bits[other])
-            closest[one], closest[other] = max(closest[one], value), max(closest[other], value)
+            earlier[one], later[other] = max(earlier[one], value), max(later[other], value)

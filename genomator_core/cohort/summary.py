@@ -29,6 +29,7 @@ class Summary:
     skipped: dict[str, int]
     warnings: tuple[str, ...]
     duplicates_or_relatives: tuple[str, ...]  # real names, which the warnings leave out
+    surplus: tuple[str, ...]  # those of them to leave out, so that one of each group stays
 
 
 def spectrum(counts: np.ndarray) -> np.ndarray:
@@ -66,6 +67,7 @@ def summarise(cohort: Cohort, control: Control) -> Summary:
         dict(cohort.skipped),
         (*warnings, *cohort.notes),
         kin.duplicates + (kin.related or ()),
+        kin.surplus,
     )
 
 

@@ -65,7 +65,8 @@ def write_bundle(
     if broken and not decision.override.strip():
         raise LimitsBrokenError(
             f"This release breaks its limits, so nothing was written. {'. '.join(broken)}. Choose another setting, "
-            "or override the limits with a reason (--override), which the report will record."
+            "or override the limits with a reason (--override), which the report will record. Running it again until "
+            "it passes only rewards luck."
         )
     inputs, genomes = tuple(inputs), release.synthetic.cohort
     check_folder(folder, force=force, inputs=inputs)

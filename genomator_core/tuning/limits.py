@@ -92,3 +92,11 @@ def check_limits(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> tu
 
 def all_pass(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> bool:
     return bool(metrics) and all(check.passed for check in check_limits(metrics, limits))
+
+
+def strictest(limits: Iterable[Limit]) -> tuple[Limit, ...]:
+    """One limit to a metric."""
+    kept: dict[str, Limit] = {}
+    for limit in limits:
+        kept[limit.key] = min(limit, kept.get(limit.key, limit), key=lambda each: each.metric.cost(each.bound))
+    return tuple(kept.values())

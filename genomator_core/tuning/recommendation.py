@@ -79,7 +79,9 @@ def _obstacles(points: Sequence[Point], limits: Sequence[Limit]) -> Recommendati
     for limit in limits:
         others = [other for other in limits if other != limit]
         if not any(all_pass(point.metrics, [limit]) for point in points):
-            best = min(points, key=lambda point: shortfall(point, [limit]))
+            best = min(
+                points, key=lambda point: (shortfall(point, [limit]), limit.metric.cost(point.value(limit.key) or 0))
+            )
             reasons.append(
                 f"No setting meets this limit even alone. {check_limits(best.metrics, [limit])[0]}, at "
                 f"{best.settings.label}."

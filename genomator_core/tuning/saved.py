@@ -34,7 +34,7 @@ def load(
                 raise InputError(
                     f"This is not a saved {kind}, but {excerpt(document['format'])}. Choose the {kind} file."
                 )
-            if document["version"] not in readers:
+            if checked(document["version"], int) not in readers:
                 raise InputError(
                     f"It is in version {excerpt(document['version'])} of the format, and this release reads up to "
                     f"version {max(readers)}. Upgrade Genomator Tuner."

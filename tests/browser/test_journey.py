@@ -55,7 +55,8 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
     saved = visitor.download("Save this exploration", tmp_path)
 
     visitor.go("Release").click("Generate and check").sees("meets every limit")
-    visitor.type("LD error ≤", "0.01").sees("This release breaks your limits.")
+    visitor.type("LD error ≤", "0.01").click("Generate and check").sees("This release breaks your limits.")
+    visitor.type("LD error ≤", "60").sees("when it was generated still count")
     assert "Download share.zip" not in visitor.text()
     visitor.type("To release all the same", "For teaching", "Tab").click("Prepare the downloads").sees(
         "need both a reason and the override"
@@ -120,3 +121,5 @@ def test_the_lesson(visit):
     visitor.tab("Build one yourself").sees("Nobody has A at site").tab("Be the attacker").sees("Nobody else has")
     visitor.tab("Forbidden pairs").sees("6 genomes are still possible").slider("Privacy strength Z").press("End")
     assert "Membership AUC" in visitor.sees("No genome is left.").tab("Glossary").text()
+    visitor.type("People", "7").go("Data").go("Learn").tab("Be the attacker")
+    assert visitor.page.get_by_label("People", exact=True).input_value() == "7"

@@ -2,7 +2,8 @@ import subprocess
 
 import psutil
 
-from tests.cohort.oddities import CLEAN, REFUSED, SAME_AS_CLEAN
+from tests.cohort.oddities import CALLS, CLEAN, REFUSED, SAME_AS_CLEAN
+from tests.factories import vcf_text
 
 HOSTILE = ["<b>x</b>", "**x**", "![](x)", "=1+1"]
 
@@ -66,3 +67,9 @@ def test_filters_change_the_cohort_and_a_bad_one_changes_nothing(visit):
     visitor = visit("/data").type("Region", "chr99").sees("No site lies in the region")
     assert "1,200 sites" in visitor.text()
     assert "Outside the region\t1,050" in visitor.type("Region", "chr2").sees("150 sites").text()
+
+
+def test_duplicates_can_be_left_out_with_one_click(visit, tmp_path):
+    (tmp_path / "a.vcf").write_text(vcf_text(CALLS[:, [*range(12), 0, 0, 5]]))
+    visitor = visit("/data").upload("genotypes", tmp_path / "a.vcf").sees("5 people are duplicates")
+    assert "are duplicates" not in visitor.click("Keep one of each group").sees("12 people, ").text()

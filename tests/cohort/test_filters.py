@@ -108,6 +108,7 @@ def test_planted_duplicates_and_relatives_are_found(control):
         "2 people are duplicates" in summary.warnings[0]
         and "2 people appear to have a close relative" in summary.warnings[1]
     )
+    assert summary.surplus == ("REAL0001", "REAL0003")
     assert "REAL" not in "".join(summary.warnings)
 
 

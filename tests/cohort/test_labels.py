@@ -48,7 +48,8 @@ SPELLINGS = {
 @pytest.mark.parametrize("kind", SPELLINGS)
 def test_however_a_spreadsheet_saved_it(kind):
     labels = labels_of(SPELLINGS[kind])
-    assert (labels.by_person, labels.notes) == (LABELS, ())
+    assert (labels.by_person, labels.unmatched_rows, labels.unlabelled) == (LABELS, (), ())
+    assert bool(labels.notes) == (kind == "windows-1252")
 
 
 PANEL = (

@@ -140,14 +140,15 @@ def numbers_in(value):
 
 
 def test_the_report_holds_aggregates_only_and_text_stays_text(release, cohort, control):
-    hostile = f"<b>x</b></script><img src=x> about REAL0003 {SEED}"
+    hostile = f"<b>x</b></script><img src=x> about REAL0003 {SEED} real0004_A"
     points = tuple(gt.sweep(cohort, [10, 30], [0], count=30))
     report = render_report(release, Decision(BROKEN, hostile, hostile, (Pin(gt.Genomator(), hostile),), points, 30), "")
     assert not any(name in report for name in cohort.samples)
     assert str(SEED) not in report and str(release.rehearsal.trial.study.seed) not in report
     assert (
         "<b>x" not in report
-        and report.count("&lt;b&gt;x&lt;/b&gt;&lt;/script&gt;&lt;img src=x&gt; about [removed] [removed]") == 3
+        and report.count("&lt;b&gt;x&lt;/b&gt;&lt;/script&gt;&lt;img src=x&gt; about [removed] [removed] [removed]_A")
+        == 3
     )
 
     charts = [

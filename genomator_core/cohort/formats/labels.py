@@ -43,22 +43,27 @@ class Labels:
     by_person: dict[str, str]
     unmatched_rows: tuple[str, ...]
     unlabelled: tuple[str, ...]
+    guessed_encoding: bool
 
     @property
     def notes(self) -> tuple[str, ...]:
-        if not self.unmatched_rows and not self.unlabelled:
-            return ()
-        return (
-            f"{len(self.unmatched_rows):,} rows of the labels match no sample, and {len(self.unlabelled):,} samples "
-            f"have no label.",
-        )
+        notes = []
+        if self.unmatched_rows or self.unlabelled:
+            notes.append(
+                f"{len(self.unmatched_rows):,} rows of the labels match no sample, and {len(self.unlabelled):,} "
+                f"samples have no label."
+            )
+        if self.guessed_encoding:
+            notes.append("The labels were read as Windows-1252. If they look wrong, save them as UTF-8.")
+        return tuple(notes)
 
     def attach(self, cohort: Cohort) -> Cohort:
         populations = tuple(self.by_person.get(name, UNLABELLED) for name in cohort.owners or cohort.samples)
         return replace(cohort, populations=populations, notes=cohort.notes + self.notes)
 
 
-def _read_lines(file: InputFile) -> list[str]:
+def _read_lines(file: InputFile) -> tuple[list[str], bool]:
+    """The lines, and whether their encoding had to be guessed."""
     members = file.unzipped(_BOUNDS)
     with file.blamed():
         if len(members) != 1:
@@ -67,10 +72,10 @@ def _read_lines(file: InputFile) -> list[str]:
         for _, line, _ in text.lines(members[0].chunks(_BOUNDS, Control()), _BOUNDS):
             raw.append(line)
             _BOUNDS.enforce("people", len(raw) // 2)
-        content = unicodedata.normalize("NFC", text.decode(b"\n".join(raw)))
+        content = unicodedata.normalize("NFC", "\n".join(map(text.decode, raw)))
         if sum(map(content.count, ",;\t| ")) > _MOST_CELLS:
             raise InputError(f"The table is over the limit of {_MOST_CELLS:,} cells. {_BOUNDS.way_round}.")
-    return content.split("\n")
+    return content.split("\n"), any(text.decode(line).encode() != line for line in raw)
 
 
 def _split(lines: list[str], delimiter: str) -> list[list[str]]:
@@ -102,7 +107,7 @@ def read_labels(
 ) -> Labels:
     """Find the delimiter, the header and the two columns. A column can be given by index or by name."""
     file = InputFile.of(file)
-    lines, people = _read_lines(file), dict.fromkeys(cohort.owners or cohort.samples)
+    (lines, guessed), people = _read_lines(file), dict.fromkeys(cohort.owners or cohort.samples)
     spellings = Counter(map(_loose, people))
     loosely = {_loose(name): name for name in people if spellings[_loose(name)] == 1}
 
@@ -150,7 +155,13 @@ def read_labels(
             )
     unmatched = tuple(row[samples_at] for row in body if not person(row[samples_at]))
     return Labels(
-        columns, samples_at, labels_at, by_person, unmatched, tuple(name for name in people if name not in by_person)
+        columns,
+        samples_at,
+        labels_at,
+        by_person,
+        unmatched,
+        tuple(name for name in people if name not in by_person),
+        guessed,
     )
 
 
@@ -197,4 +208,4 @@ def parse_sample_list(lines: list[str]) -> tuple[str, ...]:
 
 
 def read_sample_list(file: StrPath | InputFile) -> tuple[str, ...]:
-    return parse_sample_list(_read_lines(InputFile.of(file)))
+    return parse_sample_list(_read_lines(InputFile.of(file))[0])
