@@ -54,7 +54,7 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
         assert "'=1+1 <b>x</b>" in [row["note"] for row in csv.DictReader(table)]
     saved = visitor.download("Save this exploration", tmp_path)
 
-    visitor.go("Release").click("Generate and check").sees("meets every limit")
+    visitor.go("Release").type("Seed (leave empty", "1").click("Generate and check").sees("meets every limit")
     visitor.type("LD error ≤", "0.01").click("Generate and check").sees("This release breaks your limits.")
     visitor.type("LD error ≤", "60").sees("when it was generated still count")
     assert "Download share.zip" not in visitor.text()

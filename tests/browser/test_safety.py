@@ -30,7 +30,7 @@ def test_visitors_are_apart_and_nothing_is_left_or_sent(visit, server, tmp_path,
     second.page.get_by_role("combobox", name="Or files on the server").click()
     second.page.get_by_role("option", name="offered.bcf").click()
     second.page.keyboard.press("Escape")
-    second.page.get_by_role("button", name="Load", exact=True).click()
+    second.page.get_by_role("button", name="Load", exact=True).first.click()
     second.sees("240 people")
     assert first.go("Tune").headline() != second.go("Tune").headline()
     assert "mine.bed" in first.text() and "mine.bed" not in second.text() and "Simulated cohort" in visit().text()
