@@ -50,9 +50,9 @@ DIALS = {
 
 # Chosen from sweeps of three cohorts; docs/figures.md has their figures.
 PRESETS = {
-    "Faithful": (10, 0.0, "Keeps the most rare alleles and local detail, and is the easiest to attack."),
-    "Balanced": (60, 3.0, "Much harder to attack. Keeps broad ancestry, and loses many rare alleles."),
-    "Guarded": (150, 10.0, "Hardest to attack. Blurs ancestry, and loses most rare alleles."),
+    "Faithful": (10, 0.0, "Keeps most detail; easiest to attack"),
+    "Balanced": (60, 3.0, "Harder to attack; loses rare alleles"),
+    "Guarded": (150, 10.0, "Hardest to attack; blurs ancestry too"),
 }
 
 

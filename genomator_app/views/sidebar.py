@@ -41,15 +41,15 @@ def draw(visitor: Visitor) -> None:
         st.caption("Presets")
         with st.container(gap="xsmall"):
             for name, (n, z, meaning) in PRESETS.items():
-                fits = n <= visitor.largest_n
                 st.button(
                     f"{name}: N {n}, Z {z:g}",
-                    help=meaning if fits else "This cohort has too few people.",
-                    disabled=not fits,
+                    disabled=n > visitor.largest_n,
                     width="stretch",
                     on_click=visitor.set_dials,
                     args=({"n": n, "z": z},),
                 )
+                # A caption, because a tooltip would cover the button above.
+                st.caption(meaning if n <= visitor.largest_n else "This cohort has too few people.")
         with st.expander("More settings"):
             for name in ("count", "seed", "min_distance"):
                 st.number_input(**_widget_options(visitor, name))

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from genomator_core.arrays import Calls, Floats, Indices
-from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.packing import MISSING
 from genomator_core.compiled import kernel
 
@@ -25,10 +24,6 @@ def allele_counts(calls: Calls, alleles: int) -> Indices:
                 total = np.int32(total + (values[slot] == wanted))
             counts[site, allele] = total
     return counts
-
-
-def cohort_allele_counts(genotypes: Genotypes, alleles: int) -> Indices:
-    return np.concatenate([allele_counts(calls, alleles) for _, calls in genotypes.chunks()])
 
 
 def missing_calls(calls: Calls) -> Indices:
