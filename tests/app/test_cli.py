@@ -82,6 +82,7 @@ def test_generate_verify_and_reverse(run, cohort, cohort_file):
     assert "destroy the input" in run("generate", cohort_file, "-o", cohort_file, "--force", status=2)["error"]
     assert "Raise N" in run("generate", cohort_file, "-o", "none.vcf", "-n", 5, "-z", 4, status=3)["error"]
     assert os.listdir() == ["out.bcf"]
+    run("generate", cohort_file, "-o", "out.bcf", "-n", 60, "--count", 12, "--seed", 0, "--force")
     checked = run("verify", cohort_file, "out.bcf")
     assert (checked["unseen_pairs"], checked["copies"]) == (0, 0)
     assert run("verify", cohort_file, cohort_file, status=1)["copies"] == 240
@@ -124,20 +125,7 @@ def test_from_sweep_to_release_and_back(run, cohort_file, tmp_path):
         in run("sweep", cohort_file, *grid, "--exploration", "a.json", "--min-maf", 0.2)["warnings"][0]
     )
 
-    release = [
-        "release",
-        cohort_file,
-        "-o",
-        "out",
-        "-n",
-        30,
-        "--count",
-        80,
-        "--exploration",
-        "a.json",
-        "--min-maf",
-        0.01,
-    ]
+    release = ["release", cohort_file, "-o", "out", "-n", 30, "--count", 80, "--exploration", "a.json", "--seed", 0]
     assert "breaks its limits" in run(*release, "--limit", "ld_error_percent=0.01", status=1)["error"]
     assert sorted(os.listdir()) == ["a.csv", "a.json"]
     assert run(*release)["overridden"] is False
@@ -149,7 +137,8 @@ def test_from_sweep_to_release_and_back(run, cohort_file, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "command", ["inspect", "evaluate -n 5", "exposure -n 5", "sweep", "release -o out -n 5", "reverse a.vcf -n 5"]
+    "command",
+    ["inspect", "evaluate -n 5", "exposure -n 5", "sweep", "release -o out -n 5 --seed 0", "reverse a.vcf -n 5"],
 )
 def test_plain_output_is_readable_and_cannot_steer_a_terminal(command, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
