@@ -101,8 +101,7 @@ def copies(result: Copies) -> str:
     )
     return (
         f"{opening}. The nearest differs from a real person by {counted(round(result.distances.min()), 'allele')} and "
-        f"a "
-        f"typical one by {np.median(result.distances):,.0f}; real people typically differ from their nearest by "
+        f"a typical one by {np.median(result.distances):,.0f}; real people typically differ from their nearest by "
         f"{np.median(result.real_distances):,.0f}."
     )
 
@@ -119,8 +118,7 @@ def reversal(result: Reversal, people: int, unit: str) -> str:
     if result.incompatible_genomes:
         sentence += (
             f" Nothing is known of {result.incompatible_genomes:,} more, which cannot have come from N of these "
-            f"people: "
-            "check N, the source and the phasing."
+            "people: check N, the source and the phasing."
         )
     if not result.all_sites:
         sentence += f" Only {len(result.sites):,} sites were examined, so there may be more."

@@ -120,5 +120,5 @@ def chart(traces: Sequence[Part], height: int = HEIGHT, **layout: Any) -> Figure
         "plot_bgcolor": "rgba(0,0,0,0)",
         "hovermode": "closest",
     }
-    # Validation takes longer than computing a panel; the tests validate every chart instead.
+    # Not validated on each slider move; the tests validate every chart instead.
     return Figure({"data": list(traces), "layout": base | layout}, _validate=False)

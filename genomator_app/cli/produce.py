@@ -47,9 +47,8 @@ def generate(options: Namespace, console: Console) -> Outcome:
     }
     text = (
         f"Wrote {readings.counted(count, 'genome')} at {len(cohort.sites):,} sites to {options.output} "
-        f"({settings.label}; "
-        f"{readings.share(made.failure_rate)} of first attempts failed).\nThe seed is {seed}. Keep it secret: with "
-        f"the cohort, it replays the run."
+        f"({settings.label}; {readings.share(made.failure_rate)} of first attempts failed).\n"
+        f"The seed is {seed}. Keep it secret: with the cohort, it replays the run."
     )
     return Outcome(data, text, (*made.warnings(cohort), *cohort.notes))
 

@@ -122,7 +122,6 @@ class Board:
                 with st.container(horizontal=True, vertical_alignment="center"):
                     st.progress(min(done / total, 1.0) if total else 0.0, progress_text(job) or "Starting")
                     st.button("Cancel", on_click=self.visitor.drop_errand, args=(name,))
-                self._wanted.append(job)
                 self._redraw_for.append(job)
             elif error := job.future.exception():
                 say("bad", explain(error), *after_failure, lead=failure_lead)

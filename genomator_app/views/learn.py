@@ -107,9 +107,8 @@ def deduplication(lesson: Lesson) -> None:
     say(
         "answer",
         f"The {len(lesson.questions)} questions have only {len(groups)} different signatures. The synthetic genome "
-        f"must give questions "
-        f"with the same signature the same answer, and opposite ones opposite answers, which leaves "
-        f"{len(groups) // 2} choices to make.",
+        "must give questions with the same signature the same answer, and opposite ones opposite answers, which "
+        f"leaves {len(groups) // 2} choices to make.",
     )
     rows = [(_dots(group[0]), _variable(literal), "; ".join(map(str, group))) for literal, group in groups.items()]
     st.html(markup.table(("Signature", "Choice", "Questions"), rows, "gt-scroll"))
@@ -126,8 +125,7 @@ def forbidden(lesson: Lesson) -> None:
     say(
         "answer",
         "Each cell counts the people who have both features. A pair that nobody has is forbidden (grey). Raise Z on "
-        "the "
-        "left, and pairs that few people have are forbidden too, at random (orange).",
+        "the left, and pairs that few people have are forbidden too, at random (orange).",
         f"{lesson.forbidden_count()} pairs are forbidden. {left}",
     )
     plot(pairs_chart(lesson), "pairs")

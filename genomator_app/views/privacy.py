@@ -164,8 +164,7 @@ def worst_off(board: Board) -> None:
         first = risks.worst_off[0]
         return (
             f"The worst-off person has a synthetic genome {first.distance:,.0f} alleles away, where an outsider of "
-            f"the same "
-            f"population typically has {first.typical:,.0f}. Another seed puts other people in this place."
+            f"the same population typically has {first.typical:,.0f}. Another seed puts other people in this place."
         )
 
     sidebar.names_toggle(visitor)

@@ -33,7 +33,7 @@ HEADLINE = (
 
 def _plot(board: Board, figure: Figure, name: str) -> None:
     figure.layout.meta = board.visitor.settings.label  # tells a drawn chart from the one before it
-    # With margins that fit themselves, plotly draws each chart twice.
+    # Fixed margins spare plotly a second layout pass.
     figure.layout.margin.update(l=68, b=44, autoexpand=False)
     plot(figure, name)
 
@@ -47,11 +47,10 @@ def headline(board: Board) -> None:
         before = workspace.trail[earlier[-1]] if earlier else {}
         st.html(markup.cards(markup.metric_card(key, figures[key], before.get(key)) for key in HEADLINE))
         study = workspace.study
+        since = f" Changes are since {earlier[-1].label}." if earlier else ""
         return (
             f"{settings.label}: {readings.counted(study.count, 'genome')} made from {study.source.size:,} "
-            f"{study.source.unit}, "
-            f"with 90% intervals. Lower is better "
-            f"throughout.{f' Changes are since {earlier[-1].label}.' if earlier else ''}"
+            f"{study.source.unit}, with 90% intervals. Lower is better throughout.{since}"
         )
 
     job = board.visitor.measure(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genomator_core.arrays import Members, Words
+from genomator_core.arrays import Indices, Members, Words
 from genomator_core.bits import LANES, is_raised, low_bits, lowest_bit, padded, popcount, sparse_overlaps
 from genomator_core.cohort.packing import Layout
 from genomator_core.compiled import kernel, step
@@ -22,6 +22,10 @@ class Evidence(NamedTuple):
     holders: Words  # features × words of people
     features_of: Words  # people × words of features
     columns: Members  # for each feature, a column that has it
+
+
+def bit_counts(rows: Words) -> Indices:
+    return np.asarray(np.bitwise_count(rows.view(np.uint64)).sum(axis=1, dtype=np.int64))
 
 
 @step

@@ -9,7 +9,7 @@ import numpy as np
 from genomator_core.arrays import Flags, Members, Words
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.control import Control
-from genomator_core.reverse.evidence import Evidence, gather_evidence, sole_supporters
+from genomator_core.reverse.evidence import Evidence, bit_counts, gather_evidence, sole_supporters
 from genomator_core.reverse.prover import Prover
 from genomator_core.reverse.search import Pool, clear_suspects, empty_pool, find_set
 
@@ -38,8 +38,7 @@ class Verdict:
 
 
 def likeliest_people(evidence: Evidence, size: int) -> Members:
-    shared = np.bitwise_count(evidence.features_of.view(np.uint64)).sum(axis=1, dtype=np.int64)
-    return np.argsort(-shared, kind="stable")[:size].astype(np.int32)
+    return np.argsort(-bit_counts(evidence.features_of), kind="stable")[:size].astype(np.int32)
 
 
 def reverse_genome(

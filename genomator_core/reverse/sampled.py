@@ -14,7 +14,7 @@ from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.compiled import kernel
 from genomator_core.control import Control
 from genomator_core.engine.constraints import Draws, draw
-from genomator_core.reverse.evidence import Evidence, gather_evidence, thin_pairs
+from genomator_core.reverse.evidence import Evidence, bit_counts, gather_evidence, thin_pairs
 from genomator_core.reverse.exact import SEARCH_STEPS, likeliest_people
 from genomator_core.reverse.prover import chosen_people, supporters
 from genomator_core.reverse.search import empty_pool, find_set
@@ -109,8 +109,8 @@ def _meet_draws(
         both = evidence.holders[pairs[:, 0]] & evidence.holders[pairs[:, 1]]
         inside = np.packbits(np.isin(np.arange(64 * both.shape[1]), members), bitorder="little").view(np.int64)
         # A real pair cannot have needed more supporters than the cohort has.
-        wanted = np.clip(_bit_counts(both), 1, _supporters_needed(pairs, draws))
-        short = np.flatnonzero(_bit_counts(both & inside) < wanted)[:_LESSON_PAIRS]
+        wanted = np.clip(bit_counts(both), 1, _supporters_needed(pairs, draws))
+        short = np.flatnonzero(bit_counts(both & inside) < wanted)[:_LESSON_PAIRS]
         if not len(short):
             return members if len(pairs) < _THIN_PAIRS else None
         holders = np.concatenate([holders, supporters(evidence, pairs[short])])
@@ -120,10 +120,6 @@ def _meet_draws(
             if not (_extend(chosen, holders, needed, size, random) or _solve(chosen, holders, needed, size)):
                 return None
     return None
-
-
-def _bit_counts(rows: Words) -> Indices:
-    return np.asarray(np.bitwise_count(rows.view(np.uint64)).sum(axis=1, dtype=np.int64))
 
 
 def _extend(chosen: Flags, holders: Flags, needed: Indices, size: int, random: np.random.Generator) -> bool:

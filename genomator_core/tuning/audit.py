@@ -87,10 +87,11 @@ def _alarms(trial: Trial, evaluation: Evaluation, control: Control) -> dict[str,
             )
             alarms[key] = f"{metric.name}: {metric.show(estimate.value)}{against}."
     near = trial.copies(control)
-    for quantile in (0.5, 0.05):  # the first finds a cohort that is near throughout, the second a few near-copies
+    # The first pair finds a cohort that is near throughout, the second a few near-copies.
+    for quantile, least_share in ((0.5, 0.45), (0.05, 0)):
         bound = float(np.quantile(near.real_distances, quantile)) / 2
         close, usual = int(np.sum(near.distances < bound)), float(np.mean(near.real_distances < bound))
-        if binomial_interval(close, len(near.distances))[0] > max(2 * usual, quantile - 0.05):
+        if binomial_interval(close, len(near.distances))[0] > max(2 * usual, least_share):
             alarms["nearest"] = (
                 f"{close:,} genomes are under {bound:,.0f} alleles from a real person, as {usual:.1%} of real people "
                 f"are."

@@ -90,7 +90,7 @@ def decode(
 
 
 def _may_widen_pipes() -> bool:
-    """Wide pipes save a tenth of the reading time, where the system allows them."""
+    """Whether the system allows wide pipes, on which the two processes wait for each other less often."""
     try:
         import fcntl
 
