@@ -114,7 +114,7 @@ def _outcome(board: Board, release: Release) -> None:
     broken = [str(check) + "." for check in checks if not check.passed]
     loosened = ["The limits that were set when it was generated still count."] * (set(limits) != set(visitor.limits))
     if broken:
-        say("bad", "", *broken, *loosened, lead="This release breaks your limits.")
+        say("bad", "", *broken, *loosened, *release.caveats(limits), lead="This release breaks your limits.")
     elif checks:
         say("good", *release.caveats(limits), lead="This release meets every limit that you set.")
     else:

@@ -89,6 +89,8 @@ def test_undecided_released_genomes_count_or_are_owned_up_to(release):
     assert [(check.passed, check.where) for check in undecided.checks(limits)] == [(False, "released genomes")]
     sampled = replace(undecided, reversal=replace(undecided.reversal, all_sites=False))
     assert "tested on parts of the genome only" in render_report(sampled, Decision(limits), "")
+    overridden = Decision((*limits, *BROKEN), override="For teaching")
+    assert "tested on parts of the genome only" in render_report(sampled, overridden, "")
 
 
 def test_a_rehearsal_that_cannot_be_run_passes_no_limit(cohort, control):
