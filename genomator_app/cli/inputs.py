@@ -33,11 +33,14 @@ def filters(options: Namespace) -> Filters:
     )
 
 
+def labelled(people: Cohort, options: Namespace) -> Cohort:
+    if not options.populations:
+        return people
+    return read_labels(options.populations, people, options.sample_column, options.label_column).attach(people)
+
+
 def cohort(options: Namespace, control: Control) -> Cohort:
-    people = read_genotypes(options.files, filters(options), control)
-    if options.populations:
-        people = read_labels(options.populations, people, options.sample_column, options.label_column).attach(people)
-    return people
+    return labelled(read_genotypes(options.files, filters(options), control), options)
 
 
 def other_cohort(files: Files, options: Namespace, control: Control) -> Cohort:

@@ -71,10 +71,8 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
 def _audit(options: Namespace, console: Console) -> Outcome:
     control = console.control
     everything = inputs.unfiltered(options, control)
-    source, synthetic = (
-        refilter(everything, inputs.filters(options), control),
-        inputs.other_cohort(options.synthetic, options, control),
-    )
+    source = inputs.labelled(refilter(everything, inputs.filters(options), control), options)
+    synthetic = inputs.other_cohort(options.synthetic, options, control)
     holdout = inputs.other_cohort(options.holdout, options, control) if options.holdout else None
     found = audit_cohort(source, synthetic, holdout, options.seed, control, everything)
     result = found.evaluation

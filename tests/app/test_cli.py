@@ -95,6 +95,10 @@ def test_evaluate_gives_the_librarys_numbers(run, cohort_file):
     expected = gt.evaluate(gt.read_cohort(cohort_file), gt.Genomator(20, 1), count=50, seed=4).metrics
     metrics = run("evaluate", cohort_file, "-n", 20, "-z", 1, "--count", 50, "--seed", 4)["metrics"]
     assert {key: gt.Estimate(**fields) for key, fields in metrics.items()} == expected
+    assert (
+        "Cannot open"
+        in run("evaluate", cohort_file, "--synthetic", cohort_file, "--populations", "x", status=2)["error"]
+    )
     audit = run("evaluate", cohort_file, "--synthetic", cohort_file)
     assert (
         audit["metrics"]["copy_rate"]["value"] == 1
