@@ -47,8 +47,8 @@ def ld(result: Ld) -> str:
     if (result.error.baseline or 0) > _NOISY_LD:
         error, real = (METRICS["ld_error_percent"].show(value) for value in (result.error.value, result.error.baseline))
         return (
-            f"The error is {error}, but real people score {real}: with so few people or such rare alleles, it says "
-            f"little."
+            f"The LD error is {error}, but real people score {real}: with so few people or such rare alleles, it "
+            "says little."
         )
     error, comparison = METRICS["ld_error_percent"].show(result.error.value), _against_real(result.error)
     return f"The links between sites come out with an error of {error}{f', {comparison}' if comparison else ''}."

@@ -106,7 +106,7 @@ def _alternatives(release: Release, decision: Decision) -> Markup | None:
         verdict = verdict if decision.limits else "none set"
         chosen = " (chosen)" if settings == release.settings else ""
         rows.append((settings.label + chosen, *figures, verdict, without_names(notes.get(settings, ""), release)))
-    head = ("Setting", *(METRICS[key].name for key in _ALTERNATIVE_COLUMNS), "Passed then", "Note")
+    head = ("Setting", *(METRICS[key].name for key in _ALTERNATIVE_COLUMNS), "Met limits", "Note")
     return markup.table(head, rows) if rows else None
 
 

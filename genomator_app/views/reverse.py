@@ -22,7 +22,7 @@ def whole_cohort(board: Board) -> None:
         some = f" Genomes that expose someone include: {', '.join(exposing[:12])}." if exposing else ""
         say(
             "quiet",
-            f"The attacker holds every source genome and knows N. All {len(source.sites):,} sites count here, not "
+            f"The attacker holds every source genome and knows N. Here {len(source.sites):,} sites count, not "
             f"400.{some}",
         )
         return readings.reversal(reversal, source.size, source.unit)

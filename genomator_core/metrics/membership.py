@@ -69,7 +69,11 @@ def nearest_attack(source: Proximity, holdout: Proximity, persons: tuple[Indices
 
 
 def membership(
-    nearest: Attack, residual: tuple[Floats, Floats], persons: tuple[Indices, Indices], used: Flags
+    nearest: Attack,
+    residual: tuple[Floats, Floats],
+    persons: tuple[Indices, Indices],
+    used: Flags,
+    sampled_sites: int | None,
 ) -> Membership:
     """The stronger attack is scored on the source people who were `used`: a few genomes use few of them,
     and the rest would dilute it."""
@@ -77,6 +81,8 @@ def membership(
     strongest = max((_attack(*way, persons, used) for way in ways), key=lambda attack: attack.auc.value or 0)
     note = "By ancestry-adjusted likeness." if strongest.inside is residual[0] else "By the nearest genome."
     note += "" if used.all() else f" Of the {int(used.sum()):,} source people who were used."
+    if sampled_sites:
+        note += f" The ancestry-adjusted attack saw only {sampled_sites:,} sites, and may do better on all."
     members, outsiders = int(used.sum()), len(nearest.outside)
     # The threshold is itself estimated from the holdout, so its uncertainty widens the interval.
     fewest, most = binomial_interval(FALSE_ALARMS * outsiders, outsiders)

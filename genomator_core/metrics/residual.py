@@ -20,7 +20,9 @@ _CELLS = 4_000_000  # people × genomes compared at a time
 
 class ResidualAttack:
     def __init__(self, halves: Halves) -> None:
-        self._features = AlleleFeatures(halves.source, halves.some_sites(5000, 12_500_000, "attack sites"))
+        sites = halves.some_sites(5000, 12_500_000, "attack sites")
+        self.sampled_sites = len(sites) if len(sites) < len(halves.source.sites) else None
+        self._features = AlleleFeatures(halves.source, sites)
         self._people = [self._dosages(half) for half in (halves.source, halves.yardstick)]
 
     def _dosages(self, cohort: Cohort) -> Floats:

@@ -107,7 +107,13 @@ class Trial:
         used = synthetic.provenance.used > 0 if synthetic.provenance else np.ones(study.source.size, bool)
         return self._memo.get(
             "membership",
-            lambda: membership(nearest, study.residual().measure(synthetic.cohort, control), study.persons(), used),
+            lambda: membership(
+                nearest,
+                study.residual().measure(synthetic.cohort, control),
+                study.persons(),
+                used,
+                study.residual().sampled_sites,
+            ),
         )
 
     def copies(self, control: Control) -> Copies:

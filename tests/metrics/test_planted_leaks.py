@@ -118,3 +118,8 @@ def test_haploid_calls_written_as_homozygous_are_still_copies():
     doubled = cohort_of(np.where(calls == -2, calls[:, :, :1], calls))
     assert gt.verify(cohort_of(calls), doubled).copies == 20
     assert gt.audit(cohort_of(calls), doubled).metrics["copy_rate"].value == 1
+
+
+def test_an_attack_on_a_sample_of_the_sites_says_so(thirds):
+    assert "saw only" not in gt.evaluate(thirds[0], count=20).metrics["strongest_auc"].note
+    assert "saw only 5,000 sites" in gt.evaluate(structured_cohort(40, 6000), count=20).metrics["strongest_auc"].note
