@@ -52,11 +52,17 @@ def test_every_file_is_read_or_has_no_genotypes(real_data):
     assert len(paths) > 30
     for path in paths:
         text = path.read_text(errors="replace") if path.suffix == ".vcf" else ""
-        if path.suffix in (".gz", ".zip") or re.search(r"^[^#].*\tGT[:\t]", text, re.MULTILINE):
+        if path.suffix in (".gz", ".zip", ".bed", ".bim", ".fam") or re.search(r"^[^#].*\tGT[:\t]", text, re.MULTILINE):
             assert len(gt.read_cohort(path, KEEP_ALL).sites), path
         else:
             with pytest.raises(gt.InputError, match=r"(?i)no (genotypes|records)"):
                 gt.read_cohort(path)
+
+
+@pytest.mark.parametrize("suffix", ["bed", "bim", "fam"])
+def test_any_file_of_a_plink_set_brings_the_others(real_data, suffix):
+    cohort = gt.read_cohort(real_data / f"1kg-eur.{suffix}", KEEP_ALL)
+    assert (cohort.size, len(cohort.sites)) == (343, 88_139)
 
 
 def test_the_hapt_and_its_vcf_are_one_cohort(real_data):
