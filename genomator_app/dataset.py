@@ -13,8 +13,8 @@ from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.labels import Labels, read_labels
 from genomator_core.cohort.formats.read import read_genotypes
 from genomator_core.cohort.split import halves
-from genomator_core.control import Control
-from genomator_core.errors import InputError, excerpt
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt
 from genomator_core.tuning.record import Origin
 
 BROWSER_BOUNDS = Bounds(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from genomator_core.engine.genomator import Genomator
-from genomator_core.errors import InputError, excerpt, require_range
+from genomator_core.support.errors import InputError, excerpt, require_range
 
 
 @dataclass(frozen=True)

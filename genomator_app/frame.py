@@ -14,7 +14,7 @@ from genomator_app.reaper import Reaper
 from genomator_app.views import data, sidebar
 from genomator_app.views.board import plot, say
 from genomator_app.visitor import Visitor
-from genomator_core.workers import Threads
+from genomator_core.support.workers import Threads
 
 PAGES = ("Tune", "Data", "Map", "Privacy", "Accuracy", "Compare", "Release", "Learn")
 _STYLES = "".join(Path(__file__).with_name(name).read_text() for name in ("shared.css", "pages.css"))

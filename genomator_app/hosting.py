@@ -10,7 +10,7 @@ from pathlib import Path
 
 from genomator_app.dataset import Dataset, built_in
 from genomator_core.cohort.formats.files import InputFile
-from genomator_core.errors import InputError
+from genomator_core.support.errors import InputError
 
 DATA_DIR_VARIABLE = "GENOMATOR_DATA_DIR"
 _MOST_LISTED = 2000

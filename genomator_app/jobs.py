@@ -8,8 +8,8 @@ from typing import Any, Generic, TypeVar
 
 from cachetools import LRUCache
 
-from genomator_core.control import Control
-from genomator_core.errors import GenomatorError
+from genomator_core.support.control import Control
+from genomator_core.support.errors import GenomatorError
 
 Result = TypeVar("Result")
 

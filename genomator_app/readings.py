@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from genomator_core.estimate import Estimate
 from genomator_core.metrics.copies import Copies
 from genomator_core.metrics.declarations import METRICS
 from genomator_core.metrics.frequencies import Frequencies
@@ -13,6 +12,7 @@ from genomator_core.metrics.populations import Shares
 from genomator_core.metrics.tuples import Tuples
 from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal
+from genomator_core.support.estimate import Estimate
 from genomator_core.tuning.release import Release
 
 _NOISY_LD = 10  # percent

@@ -7,17 +7,17 @@ from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.labels import read_labels
 from genomator_core.cohort.formats.read import Files, read_genotypes
 from genomator_core.cohort.formats.write import check_suffix, write_genotypes
-from genomator_core.control import Control
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
 from genomator_core.metrics.verification import Verification, verify_cohorts
-from genomator_core.output import StrPath, staged
-from genomator_core.seeds import fresh_seed
+from genomator_core.support.control import Control
+from genomator_core.support.output import StrPath, staged
+from genomator_core.support.seeds import fresh_seed
+from genomator_core.support.workers import Workers, as_workers
 from genomator_core.tuning.audit import audit_cohort
 from genomator_core.tuning.study import Study
 from genomator_core.tuning.sweep import Point, grid, sweep_points
 from genomator_core.tuning.trial import Evaluation, Trial
-from genomator_core.workers import Workers, as_workers
 
 
 def read_cohort(

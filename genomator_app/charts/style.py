@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from plotly.graph_objects import Figure
 
-from genomator_core.errors import excerpt
-from genomator_core.estimate import Estimate
 from genomator_core.metrics.declarations import Metric
+from genomator_core.support.errors import excerpt
+from genomator_core.support.estimate import Estimate
 
 Part = dict[str, Any]
 

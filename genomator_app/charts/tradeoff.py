@@ -7,8 +7,8 @@ from plotly.graph_objects import Figure
 from genomator_app.charts import style
 from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, chart, dots
 from genomator_core.engine.genomator import Genomator
-from genomator_core.estimate import Estimate
 from genomator_core.metrics.declarations import METRICS, Metric
+from genomator_core.support.estimate import Estimate
 from genomator_core.tuning.limits import Limit, all_pass
 from genomator_core.tuning.sweep import Point, pareto_front
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from genomator_core.control import Control
+from genomator_core.support.control import Control
 
 
 @dataclass(frozen=True)

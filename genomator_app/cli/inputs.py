@@ -9,12 +9,12 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import KEEP_ALL, Filters
 from genomator_core.cohort.formats.labels import parse_sample_list, read_labels, read_sample_list
 from genomator_core.cohort.formats.read import Files, input_files, read_genotypes
-from genomator_core.control import Control
-from genomator_core.dask_workers import Dask
 from genomator_core.engine.genomator import Genomator
+from genomator_core.support.control import Control
+from genomator_core.support.dask_workers import Dask
+from genomator_core.support.workers import Threads, Workers
 from genomator_core.tuning.exploration import Exploration
 from genomator_core.tuning.limits import Limit
-from genomator_core.workers import Threads, Workers
 
 
 def filters(options: Namespace) -> Filters:

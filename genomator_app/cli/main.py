@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from genomator_app.cli import measure, produce, serve, sweep
 from genomator_app.cli.console import Console
 from genomator_app.cli.parser import build_parser
-from genomator_core.errors import CancelledError, GenomatorError, InfeasibleError, InputError
+from genomator_core.support.errors import CancelledError, GenomatorError, InfeasibleError, InputError
 
 _COMMANDS = {
     "serve": serve.serve,

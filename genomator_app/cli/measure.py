@@ -15,11 +15,11 @@ from genomator_core.cohort.matching import match
 from genomator_core.cohort.summary import size_warning, summarise
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator
-from genomator_core.errors import InputError, excerpt
-from genomator_core.estimate import Estimate
 from genomator_core.metrics.declarations import METRICS
 from genomator_core.metrics.verification import verify_cohorts
 from genomator_core.reverse.reversal import reverse_cohort
+from genomator_core.support.errors import InputError, excerpt
+from genomator_core.support.estimate import Estimate
 from genomator_core.tuning.audit import audit_cohort
 from genomator_core.tuning.curve import Curve, curve_point
 from genomator_core.tuning.study import Study

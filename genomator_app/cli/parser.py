@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from genomator_core.cohort.filters import Filters
-from genomator_core.errors import InputError, excerpt
 from genomator_core.reverse.exposure import ITERATIONS
+from genomator_core.support.errors import InputError, excerpt
 from genomator_core.tuning.sweep import ACCURACY, PRIVACY
 from genomator_core.version import __version__
 

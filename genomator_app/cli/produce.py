@@ -10,8 +10,8 @@ from genomator_app.cli.measure import metrics_json
 from genomator_core.api import write_cohort
 from genomator_core.cohort.formats.read import input_files, read_genotypes
 from genomator_core.cohort.formats.write import check_suffix
-from genomator_core.output import check_target
-from genomator_core.seeds import fresh_seed
+from genomator_core.support.output import check_target
+from genomator_core.support.seeds import fresh_seed
 from genomator_core.tuning.bundle import Decision, check_folder, write_bundle
 from genomator_core.tuning.exploration import Exploration
 from genomator_core.tuning.record import Origin, Record

@@ -19,8 +19,8 @@ from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.read import input_files
-from genomator_core.errors import InputError, excerpt, require_range
-from genomator_core.workers import Threads
+from genomator_core.support.errors import InputError, excerpt, require_range
+from genomator_core.support.workers import Threads
 
 _LOCAL_NAMES = ["localhost", "127.0.0.1", "::1"]
 

@@ -8,9 +8,9 @@ from genomator_app.cli import inputs
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_app.cli.measure import metrics_json
 from genomator_core.engine.genomator import ENGINE_VERSION
-from genomator_core.errors import InputError
 from genomator_core.metrics.declarations import METRICS, metric_named
-from genomator_core.output import check_target, write_text
+from genomator_core.support.errors import InputError
+from genomator_core.support.output import check_target, write_text
 from genomator_core.tuning.exploration import Exploration
 from genomator_core.tuning.limits import all_pass
 from genomator_core.tuning.recommendation import recommend

@@ -7,12 +7,12 @@ from genomator_app.charts.frequencies import frequency_chart, spectrum_chart
 from genomator_app.charts.linkage import decay_chart, overview_chart
 from genomator_app.charts.structure import pca_chart, shares_chart, site_frequency_chart
 from genomator_app.views.board import Board, plot, say
-from genomator_core.control import Control
-from genomator_core.errors import InputError
 from genomator_core.metrics.frequencies import Frequencies
 from genomator_core.metrics.ld import Ld
 from genomator_core.metrics.pca import COMPONENTS, Pca
 from genomator_core.metrics.populations import Shares, SiteFrequency, find_sites
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError
 from genomator_core.tuning.named_sites import named_frequencies
 from genomator_core.tuning.trial import Trial
 

@@ -17,7 +17,7 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.read import read_genotypes
-from genomator_core.control import Control
+from genomator_core.support.control import Control
 from genomator_core.tuning.audit import Audit, audit_cohort
 
 

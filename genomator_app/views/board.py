@@ -15,7 +15,7 @@ from streamlit.delta_generator import DeltaGenerator
 from genomator_app import markup
 from genomator_app.jobs import Job, Result
 from genomator_app.visitor import Visitor
-from genomator_core.errors import CancelledError, GenomatorError, InfeasibleError
+from genomator_core.support.errors import CancelledError, GenomatorError, InfeasibleError
 
 _POLL_SECONDS = 0.1
 _REDRAW_SECONDS = 0.8

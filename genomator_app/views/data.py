@@ -16,8 +16,8 @@ from genomator_app.visitor import Visitor
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.labels import parse_sample_list
 from genomator_core.cohort.summary import Summary, size_warning
-from genomator_core.control import Control
-from genomator_core.errors import InputError
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError
 
 _CHANGE = "dataset"
 _MOST_NAMES = 30

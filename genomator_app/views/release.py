@@ -12,9 +12,9 @@ from genomator_app import markup, readings
 from genomator_app.report.render import render_report, without_names
 from genomator_app.views.board import Board, say, title
 from genomator_app.visitor import Visitor
-from genomator_core.control import Control
-from genomator_core.errors import InputError, excerpt, require_range
-from genomator_core.seeds import MAX_SEED
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt, require_range
+from genomator_core.support.seeds import MAX_SEED
 from genomator_core.tuning.bundle import Decision, write_bundle
 from genomator_core.tuning.limits import strictest
 from genomator_core.tuning.record import Origin

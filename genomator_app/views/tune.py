@@ -11,12 +11,12 @@ from genomator_app.charts.exposure import exposure_chart
 from genomator_app.charts.linkage import ld_chart
 from genomator_app.charts.structure import pca_chart
 from genomator_app.views.board import Board, plot
-from genomator_core.control import Control
-from genomator_core.errors import InfeasibleError
-from genomator_core.estimate import Estimate
 from genomator_core.metrics.ld import Ld
 from genomator_core.metrics.pca import Pca
 from genomator_core.metrics.tuples import Tuples
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InfeasibleError
+from genomator_core.support.estimate import Estimate
 from genomator_core.tuning.curve import CurvePoint
 from genomator_core.tuning.trial import Trial
 

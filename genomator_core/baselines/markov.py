@@ -7,11 +7,11 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort, synthetic_cohort
 from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.control import Control
 from genomator_core.engine.synthetic import Synthetic, require_count
-from genomator_core.errors import require_range
-from genomator_core.seeds import generator
-from genomator_core.workers import Workers
+from genomator_core.support.control import Control
+from genomator_core.support.errors import require_range
+from genomator_core.support.seeds import generator
+from genomator_core.support.workers import Workers
 
 MAX_WINDOW = 500
 

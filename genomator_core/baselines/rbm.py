@@ -8,11 +8,11 @@ from genomator_core.cohort.cohort import Cohort, synthetic_cohort
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.matching import put_in_order
 from genomator_core.cohort.packing import ABSENT, MISSING
-from genomator_core.control import Control
 from genomator_core.engine.synthetic import Synthetic, require_count
-from genomator_core.errors import InputError, require_range
-from genomator_core.seeds import derive, generator
-from genomator_core.workers import Workers
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, require_range
+from genomator_core.support.seeds import derive, generator
+from genomator_core.support.workers import Workers
 
 _BATCH = 64
 _LEARNING_RATE = 0.02

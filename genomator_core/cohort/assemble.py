@@ -7,7 +7,6 @@ from itertools import compress
 
 import numpy as np
 
-from genomator_core.arrays import Calls, Indices
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import DUPLICATE, OUTSIDE_REGION, Block, Filters, filter_sites, repeated_sites
@@ -15,8 +14,9 @@ from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.haplotypes import as_haplotypes
 from genomator_core.cohort.packing import ABSENT
 from genomator_core.cohort.sites import Sites
-from genomator_core.control import Control
-from genomator_core.errors import InputError, excerpt
+from genomator_core.support.arrays import Calls, Indices
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt
 
 
 def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds) -> Cohort:

@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass, fields, replace
 
-from genomator_core.errors import InputError, excerpt
+from genomator_core.support.errors import InputError, excerpt
 
 _NAMES = {
     "bytes": "bytes after decompression",

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from genomator_core.arrays import Calls, Indices
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.sites import Sites
+from genomator_core.support.arrays import Calls, Indices
 
 UNLABELLED = "No label"
 

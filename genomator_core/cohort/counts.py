@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from genomator_core.arrays import Calls, Floats, Indices
 from genomator_core.cohort.packing import MISSING
-from genomator_core.compiled import kernel
+from genomator_core.support.arrays import Calls, Floats, Indices
+from genomator_core.support.compiled import kernel
 
 
 @kernel

@@ -7,12 +7,12 @@ reads 0|1 and 1|0 as one genotype, and a haploid 1 as 1|1, which is how many too
 
 import numpy as np
 
-from genomator_core.arrays import Floats, Words
-from genomator_core.bits import popcount
 from genomator_core.cohort.genotypes import Genotypes, aligned
 from genomator_core.cohort.packing import Layout
-from genomator_core.compiled import loop, step
-from genomator_core.control import Control
+from genomator_core.support.arrays import Floats, Words
+from genomator_core.support.bits import popcount
+from genomator_core.support.compiled import loop, step
+from genomator_core.support.control import Control
 
 _FIRST_SLOTS = 0x5555555555555555
 _ENOUGH_COLUMNS = 200  # to compare two genomes on; or half of all columns, if that is fewer

@@ -6,11 +6,11 @@ from itertools import compress
 
 import numpy as np
 
-from genomator_core.arrays import Calls, Flags
 from genomator_core.cohort.counts import allele_counts, hardy_weinberg, minor_frequency, missing_calls
 from genomator_core.cohort.packing import ABSENT, MISSING
 from genomator_core.cohort.sites import Sites, parse_region
-from genomator_core.errors import InputError, require_range
+from genomator_core.support.arrays import Calls, Flags
+from genomator_core.support.errors import InputError, require_range
 
 OUTSIDE_REGION = "outside the region"
 TOO_MANY_MISSING = "too many missing calls"

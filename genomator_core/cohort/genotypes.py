@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.arrays import Calls, Indices, Words
 from genomator_core.cohort.packing import Layout, make_layout, pack, unpack
+from genomator_core.support.arrays import Calls, Indices, Words
 
 _CHUNK_CALLS = 1 << 22
 

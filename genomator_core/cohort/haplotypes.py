@@ -8,7 +8,7 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import heterozygous
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.packing import ABSENT, MISSING
-from genomator_core.errors import InputError
+from genomator_core.support.errors import InputError
 
 
 def as_haplotypes(cohort: Cohort) -> Cohort:

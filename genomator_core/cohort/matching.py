@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genomator_core.arrays import Calls, Flags, Indices
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import renumber
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.haplotypes import as_haplotypes
 from genomator_core.cohort.packing import ABSENT, MISSING
 from genomator_core.cohort.sites import Sites, chromosome_key
-from genomator_core.errors import InputError
+from genomator_core.support.arrays import Calls, Flags, Indices
+from genomator_core.support.errors import InputError
 
 ONLY_IN_OTHER = "not among the real cohort's sites, or filtered out of them"
 OTHER_ALLELES = "same position, other alleles"

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genomator_core.arrays import Calls, Indices, Words
-from genomator_core.compiled import kernel, loop, step
+from genomator_core.support.arrays import Calls, Indices, Words
+from genomator_core.support.compiled import kernel, loop, step
 
 MISSING = -1
 ABSENT = -2  # the second slot of a haploid call

@@ -5,15 +5,15 @@ from itertools import compress
 
 import numpy as np
 
-from genomator_core.arrays import Floats, Words
-from genomator_core.bits import popcount
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts, minor_frequency
 from genomator_core.cohort.distance import first_within, nearest
 from genomator_core.cohort.split import some_people
-from genomator_core.compiled import loop, step
-from genomator_core.control import Control
-from genomator_core.seeds import generator, sample
+from genomator_core.support.arrays import Floats, Words
+from genomator_core.support.bits import popcount
+from genomator_core.support.compiled import loop, step
+from genomator_core.support.control import Control
+from genomator_core.support.seeds import generator, sample
 
 FIRST_DEGREE = 0.177  # KING's lower bound on the kinship of parent and child, or of siblings
 _MOST_PEOPLE = 10_000

@@ -10,8 +10,8 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.typing import NDArray
 
-from genomator_core.arrays import Flags, Indices
-from genomator_core.errors import InputError, excerpt
+from genomator_core.support.arrays import Flags, Indices
+from genomator_core.support.errors import InputError, excerpt
 
 TEXT = np.dtypes.StringDType()
 MAX_POSITION = 2**31 - 2  # what BCF can hold

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from genomator_core.arrays import Indices
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.errors import InputError
-from genomator_core.seeds import generator, sample
+from genomator_core.support.arrays import Indices
+from genomator_core.support.errors import InputError
+from genomator_core.support.seeds import generator, sample
 
 _FEWEST_PEOPLE = 4
 

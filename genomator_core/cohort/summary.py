@@ -9,7 +9,7 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts, minor_frequency, missing_calls
 from genomator_core.cohort.packing import ABSENT
 from genomator_core.cohort.relatives import Relatives, find_relatives
-from genomator_core.control import Control
+from genomator_core.support.control import Control
 
 SPECTRUM_EDGES = (0, 1e-12, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5001)
 SPECTRUM_LABELS = ("0", "<0.5%", "0.5–1%", "1–2%", "2–5%", "5–10%", "10–20%", "20–30%", "30–40%", "40–50%")

@@ -2,16 +2,16 @@
 
 from typing import NamedTuple
 
-from genomator_core.arrays import Members, Words
-from genomator_core.bits import is_raised, variable
 from genomator_core.cohort.distance import first_within
 from genomator_core.cohort.packing import Layout
-from genomator_core.compiled import kernel, step
 from genomator_core.engine.clusters import cluster_around
 from genomator_core.engine.constraints import Draws
 from genomator_core.engine.signatures import build_problem, read_genome
 from genomator_core.engine.solver import SOLVED, UNSATISFIABLE, solve
-from genomator_core.seeds import below, mix
+from genomator_core.support.arrays import Members, Words
+from genomator_core.support.bits import is_raised, variable
+from genomator_core.support.compiled import kernel, step
+from genomator_core.support.seeds import below, mix
 
 # Attempts stay with the genome's own cluster, then with new clusters around its members, so that a
 # hard cluster does not cost an ancestry its share. Only then do they move anywhere.

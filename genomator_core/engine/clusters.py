@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from genomator_core.arrays import Members, Words
-from genomator_core.bits import popcount
-from genomator_core.compiled import kernel, loop, step
-from genomator_core.seeds import below, mix, shuffle
+from genomator_core.support.arrays import Members, Words
+from genomator_core.support.bits import popcount
+from genomator_core.support.compiled import kernel, loop, step
+from genomator_core.support.seeds import below, mix, shuffle
 
 _SKETCH_WORDS = 256  # neighbours are judged on at most 16,384 columns
 _POOL = 4096  # neighbours are looked for among at most this many people

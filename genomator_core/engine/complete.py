@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 from pysat.solvers import Minicard
 
-from genomator_core.arrays import Members, Words
 from genomator_core.cohort.distance import differences, first_within
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.packing import MISSING, Layout, encode
-from genomator_core.control import Control
 from genomator_core.engine.constraints import Draws, forbidden_pairs
 from genomator_core.engine.signatures import Problem, read_genome
 from genomator_core.engine.solver import OPEN, SOLVED, UNSATISFIABLE
-from genomator_core.seeds import uniform
+from genomator_core.support.arrays import Members, Words
+from genomator_core.support.control import Control
+from genomator_core.support.seeds import uniform
 
 # Budgets count work, not seconds, so that a seed gives the same genomes on any machine.
 _MAX_LITERALS = 40_000

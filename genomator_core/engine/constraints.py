@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genomator_core.arrays import Members
-from genomator_core.bits import popcount
-from genomator_core.compiled import kernel, step
 from genomator_core.engine.signatures import Problem
-from genomator_core.seeds import uniform
+from genomator_core.support.arrays import Members
+from genomator_core.support.bits import popcount
+from genomator_core.support.compiled import kernel, step
+from genomator_core.support.seeds import uniform
 
 
 class Draws(NamedTuple):

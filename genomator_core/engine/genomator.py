@@ -6,19 +6,19 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from genomator_core.arrays import Members, Words
 from genomator_core.cohort.cohort import Cohort, synthetic_cohort
 from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.control import Control
 from genomator_core.engine import attempts, clusters
 from genomator_core.engine.attempts import MAX_ATTEMPTS, NEARBY_ATTEMPTS, Rules, Source
 from genomator_core.engine.complete import solve_completely
 from genomator_core.engine.signatures import build_problem
 from genomator_core.engine.solver import SOLVED
 from genomator_core.engine.synthetic import Provenance, Synthetic, require_count
-from genomator_core.errors import InfeasibleError, InputError, require_range
-from genomator_core.seeds import derive, mix, stream
-from genomator_core.workers import Workers
+from genomator_core.support.arrays import Members, Words
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InfeasibleError, InputError, require_range
+from genomator_core.support.seeds import derive, mix, stream
+from genomator_core.support.workers import Workers
 
 # Saved records rely on this: it changes whenever a seed would give other genomes.
 ENGINE_VERSION = 1

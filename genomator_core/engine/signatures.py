@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from genomator_core.arrays import Members, Words
-from genomator_core.bits import low_bits, lowest_bit, popcount
 from genomator_core.cohort.packing import Layout, put_code
-from genomator_core.compiled import kernel, loop, step
-from genomator_core.seeds import mix
+from genomator_core.support.arrays import Members, Words
+from genomator_core.support.bits import low_bits, lowest_bit, popcount
+from genomator_core.support.compiled import kernel, loop, step
+from genomator_core.support.seeds import mix
 
 
 class Problem(NamedTuple):

@@ -5,11 +5,11 @@ from typing import Protocol
 
 import numpy as np
 
-from genomator_core.arrays import Indices, Members
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.control import Control
-from genomator_core.errors import require_range
-from genomator_core.workers import Workers
+from genomator_core.support.arrays import Indices, Members
+from genomator_core.support.control import Control
+from genomator_core.support.errors import require_range
+from genomator_core.support.workers import Workers
 
 MAX_COUNT = 1_000_000
 FAILURE_PRONE = 0.5  # of first attempts

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.arrays import Floats
-from genomator_core.estimate import CONFIDENCE, Estimate
 from genomator_core.metrics.halves import NEEDS_HOLDOUT
-from genomator_core.seeds import generator
+from genomator_core.support.arrays import Floats
+from genomator_core.support.estimate import CONFIDENCE, Estimate
+from genomator_core.support.seeds import generator
 
 _RESAMPLES = 400
 

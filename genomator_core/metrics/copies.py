@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.arrays import Floats
-from genomator_core.estimate import Estimate, binomial_interval
+from genomator_core.support.arrays import Floats
+from genomator_core.support.estimate import Estimate, binomial_interval
 
 
 @dataclass(frozen=True, eq=False)

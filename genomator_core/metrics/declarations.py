@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from genomator_core.errors import InputError, excerpt
-from genomator_core.estimate import Estimate
+from genomator_core.support.errors import InputError, excerpt
+from genomator_core.support.estimate import Estimate
 
 
 @dataclass(frozen=True)

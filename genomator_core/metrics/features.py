@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from genomator_core.arrays import Floats, Indices
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.support.arrays import Floats, Indices
 
 
 class AlleleFeatures:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.seeds import sample
+from genomator_core.support.seeds import sample
 
 NEEDS_HOLDOUT = "Needs a holdout: real people whom the generator never saw."
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.arrays import Floats, Indices
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.estimate import Estimate, binomial_interval
 from genomator_core.metrics.membership import Membership, auc_of, share_further
 from genomator_core.metrics.populations import EVERYONE
 from genomator_core.metrics.tuples import Tuples
+from genomator_core.support.arrays import Floats, Indices
+from genomator_core.support.estimate import Estimate, binomial_interval
 
 _WORST_OFF = 10
 _FEWEST_PEERS = 10

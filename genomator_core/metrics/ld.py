@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.arrays import Floats, Indices
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.estimate import GROUPS, Estimate, around, jackknife_margin
 from genomator_core.metrics import r_squared
 from genomator_core.metrics.halves import Halves
-from genomator_core.seeds import generator
+from genomator_core.support.arrays import Floats, Indices
+from genomator_core.support.estimate import GROUPS, Estimate, around, jackknife_margin
+from genomator_core.support.seeds import generator
 
 MAX_SITES = 2000
 _CLOSE_UP_SITES = 80

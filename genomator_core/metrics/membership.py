@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genomator_core.arrays import Flags, Floats, Indices
-from genomator_core.estimate import Estimate, around, binomial_interval, margin
 from genomator_core.metrics.proximity import Proximity
+from genomator_core.support.arrays import Flags, Floats, Indices
+from genomator_core.support.estimate import Estimate, around, binomial_interval, margin
 
 FALSE_ALARMS = 0.01
 CURVE_POINTS = np.concatenate([np.linspace(0, 0.05, 11), np.linspace(0.06, 1, 48)])

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.arrays import Floats
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.estimate import Estimate
 from genomator_core.metrics.features import AlleleFeatures
 from genomator_core.metrics.halves import Halves
 from genomator_core.metrics.wasserstein import Sliced
-from genomator_core.seeds import derive
+from genomator_core.support.arrays import Floats
+from genomator_core.support.estimate import Estimate
+from genomator_core.support.seeds import derive
 
 COMPONENTS = 6
 _ANGLES = np.arange(32) * np.pi / 32  # in a plane, even steps beat random directions

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.arrays import Floats, Indices
 from genomator_core.cohort.cohort import UNLABELLED, Cohort
 from genomator_core.cohort.sites import Sites
-from genomator_core.errors import InputError, excerpt
-from genomator_core.estimate import Estimate, binomial_interval
+from genomator_core.support.arrays import Floats, Indices
+from genomator_core.support.errors import InputError, excerpt
+from genomator_core.support.estimate import Estimate, binomial_interval
 
 EVERYONE = "Everyone"
 MAX_NAMED_SITES = 12

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from genomator_core.arrays import Floats
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.distance import nearest
-from genomator_core.control import Control
+from genomator_core.support.arrays import Floats
+from genomator_core.support.control import Control
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ follow a slider. A pair with an invariant site has no LD: its r² is 0 here, whe
 import numpy as np
 from numpy.typing import NDArray
 
-from genomator_core.arrays import Calls, Floats, Indices, Words
-from genomator_core.bits import popcount
-from genomator_core.compiled import float_loop, kernel, loop, step
+from genomator_core.support.arrays import Calls, Floats, Indices, Words
+from genomator_core.support.bits import popcount
+from genomator_core.support.compiled import float_loop, kernel, loop, step
 
 
 def dosages(calls: Calls) -> NDArray[np.int8]:

@@ -7,11 +7,11 @@ is left of any genome. It needs nothing but the person's genotypes and the relea
 
 import numpy as np
 
-from genomator_core.arrays import Floats
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.control import Control
 from genomator_core.metrics.features import AlleleFeatures
 from genomator_core.metrics.halves import Halves
+from genomator_core.support.arrays import Floats
+from genomator_core.support.control import Control
 
 COMPONENTS = 8
 _FITTED_GENOMES = 400

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.arrays import Indices, Members, Words
-from genomator_core.bits import lowest_bit, popcount
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.compiled import kernel
-from genomator_core.errors import require_range
-from genomator_core.estimate import GROUPS, Estimate, binomial_interval, jackknife_margin
 from genomator_core.metrics.halves import Halves
-from genomator_core.seeds import below, derive, mix
+from genomator_core.support.arrays import Indices, Members, Words
+from genomator_core.support.bits import lowest_bit, popcount
+from genomator_core.support.compiled import kernel
+from genomator_core.support.errors import require_range
+from genomator_core.support.estimate import GROUPS, Estimate, binomial_interval, jackknife_margin
+from genomator_core.support.seeds import below, derive, mix
 
 ORDERS = range(2, 8)
 WANTED = 100_000  # of each kind

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genomator_core.arrays import Calls, Indices
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.matching import match
 from genomator_core.cohort.packing import ABSENT, MISSING
-from genomator_core.compiled import loop
-from genomator_core.control import Control
-from genomator_core.seeds import sample
+from genomator_core.support.arrays import Calls, Indices
+from genomator_core.support.compiled import loop
+from genomator_core.support.control import Control
+from genomator_core.support.seeds import sample
 
 MAX_SITES = 25_000
 _MAX_CALLS = 200_000_000

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from genomator_core.arrays import Floats
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.estimate import GROUPS, Estimate, around, jackknife_margin
 from genomator_core.metrics.features import AlleleFeatures
 from genomator_core.metrics.halves import Halves
-from genomator_core.seeds import generator
+from genomator_core.support.arrays import Floats
+from genomator_core.support.estimate import GROUPS, Estimate, around, jackknife_margin
+from genomator_core.support.seeds import generator
 
 _DIRECTIONS = 64
 _QUANTILES = (np.arange(400) + 0.5) / 400

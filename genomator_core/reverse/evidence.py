@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genomator_core.arrays import Indices, Members, Words
-from genomator_core.bits import LANES, is_raised, low_bits, lowest_bit, padded, popcount, sparse_overlaps
 from genomator_core.cohort.packing import Layout
-from genomator_core.compiled import kernel, step
 from genomator_core.engine.signatures import transpose
-from genomator_core.seeds import mix
+from genomator_core.support.arrays import Indices, Members, Words
+from genomator_core.support.bits import LANES, is_raised, low_bits, lowest_bit, padded, popcount, sparse_overlaps
+from genomator_core.support.compiled import kernel, step
+from genomator_core.support.seeds import mix
 
 
 class Evidence(NamedTuple):

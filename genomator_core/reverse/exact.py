@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.arrays import Flags, Members, Words
 from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.control import Control
 from genomator_core.reverse.evidence import Evidence, bit_counts, gather_evidence, sole_supporters
 from genomator_core.reverse.prover import Prover
 from genomator_core.reverse.search import Pool, clear_suspects, empty_pool, find_set
+from genomator_core.support.arrays import Flags, Members, Words
+from genomator_core.support.control import Control
 
 SEARCH_STEPS = 1500
 

@@ -4,21 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.arrays import Indices, Members, Words
-from genomator_core.bits import variable
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.packing import Layout, gather, make_layout
-from genomator_core.compiled import kernel
-from genomator_core.control import Control
 from genomator_core.engine.attempts import NEARBY_ATTEMPTS, Rules, Source, make_genome
 from genomator_core.engine.clusters import cluster_around
 from genomator_core.engine.genomator import Genomator
-from genomator_core.errors import require_range
-from genomator_core.estimate import Estimate, binomial_interval
 from genomator_core.reverse.evidence import gather_evidence, sole_supporters
 from genomator_core.reverse.exact import SEARCH_STEPS, reverse_genome
 from genomator_core.reverse.search import clear_suspects, empty_pool
-from genomator_core.seeds import below, derive, generator, mix, stream
+from genomator_core.support.arrays import Indices, Members, Words
+from genomator_core.support.bits import variable
+from genomator_core.support.compiled import kernel
+from genomator_core.support.control import Control
+from genomator_core.support.errors import require_range
+from genomator_core.support.estimate import Estimate, binomial_interval
+from genomator_core.support.seeds import below, derive, generator, mix, stream
 
 PEOPLE = 400
 SITES = 400

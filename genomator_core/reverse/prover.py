@@ -5,9 +5,9 @@ import time
 import numpy as np
 from pysat.solvers import Minicard
 
-from genomator_core.arrays import Flags, Members
-from genomator_core.control import Control
 from genomator_core.reverse.evidence import Evidence, thin_pairs
+from genomator_core.support.arrays import Flags, Members
+from genomator_core.support.control import Control
 
 _LESSON_PAIRS = 200
 _CONFLICTS = 1000

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass, replace
 
-from genomator_core.arrays import Indices, Members, Words
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.genotypes import Genotypes, aligned
-from genomator_core.control import Control
 from genomator_core.engine.genomator import MAX_N
-from genomator_core.errors import require_range
 from genomator_core.reverse.exact import Proof, Verdict, reverse_genome
-from genomator_core.seeds import sample
-from genomator_core.workers import Workers
+from genomator_core.support.arrays import Indices, Members, Words
+from genomator_core.support.control import Control
+from genomator_core.support.errors import require_range
+from genomator_core.support.seeds import sample
+from genomator_core.support.workers import Workers
 
 MAX_SITES = 25_000  # the work grows with the square of this
 MAX_SECONDS = 86_400

@@ -8,17 +8,17 @@ from dataclasses import dataclass
 import numpy as np
 from pysat.solvers import Minicard
 
-from genomator_core.arrays import Flags, Floats, Indices, Members, Words
-from genomator_core.bits import variable
 from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.compiled import kernel
-from genomator_core.control import Control
 from genomator_core.engine.constraints import Draws, draw
 from genomator_core.reverse.evidence import Evidence, bit_counts, gather_evidence, thin_pairs
 from genomator_core.reverse.exact import SEARCH_STEPS, likeliest_people
 from genomator_core.reverse.prover import chosen_people, supporters
 from genomator_core.reverse.search import empty_pool, find_set
-from genomator_core.seeds import generator
+from genomator_core.support.arrays import Flags, Floats, Indices, Members, Words
+from genomator_core.support.bits import variable
+from genomator_core.support.compiled import kernel
+from genomator_core.support.control import Control
+from genomator_core.support.seeds import generator
 
 SETS = 500
 _CONFLICTS = 500

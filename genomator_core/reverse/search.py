@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genomator_core.arrays import Flags, Indices, Members, Words
-from genomator_core.bits import is_raised, low_bits, lowest_bit, popcount, variable
-from genomator_core.compiled import kernel, loop, step
 from genomator_core.reverse.evidence import Evidence, has, thin_pairs
-from genomator_core.seeds import below, mix
+from genomator_core.support.arrays import Flags, Indices, Members, Words
+from genomator_core.support.bits import is_raised, low_bits, lowest_bit, popcount, variable
+from genomator_core.support.compiled import kernel, loop, step
+from genomator_core.support.seeds import below, mix
 
 _POOL_PAIRS = 4096
 _LESSON_PAIRS = 96  # pairs added after a failed check

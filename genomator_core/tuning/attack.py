@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.arrays import Members
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.control import Control
 from genomator_core.engine.genomator import Genomator
-from genomator_core.errors import InputError
 from genomator_core.reverse.exact import Verdict
 from genomator_core.reverse.reversal import Reversal, reverse_cohort
 from genomator_core.reverse.sampled import SampledSets, sample_sets
+from genomator_core.support.arrays import Members
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError
+from genomator_core.support.workers import Threads, Workers
 from genomator_core.tuning.trial import Trial
-from genomator_core.workers import Threads, Workers
 
 _SECONDS = 6
 

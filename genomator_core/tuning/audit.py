@@ -7,11 +7,11 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import missing_calls
 from genomator_core.cohort.matching import ONLY_IN_REAL, match
-from genomator_core.control import Control
-from genomator_core.errors import InputError
-from genomator_core.estimate import binomial_interval
 from genomator_core.metrics.declarations import METRICS
 from genomator_core.metrics.halves import Halves
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError
+from genomator_core.support.estimate import binomial_interval
 from genomator_core.tuning.study import Study
 from genomator_core.tuning.trial import Evaluation, Trial
 

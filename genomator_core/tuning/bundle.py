@@ -6,9 +6,9 @@ from pathlib import Path
 
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.write import write_genotypes, write_index
-from genomator_core.control import Control
-from genomator_core.errors import GenomatorError, InputError
-from genomator_core.output import StrPath, check_target, staged
+from genomator_core.support.control import Control
+from genomator_core.support.errors import GenomatorError, InputError
+from genomator_core.support.output import StrPath, check_target, staged
 from genomator_core.tuning.exploration import Pin
 from genomator_core.tuning.limits import Limit
 from genomator_core.tuning.record import Origin, Record

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 
 from genomator_core.cohort.split import some_people
-from genomator_core.control import Control
 from genomator_core.engine.genomator import Genomator
-from genomator_core.errors import InfeasibleError
-from genomator_core.estimate import Estimate
-from genomator_core.memo import Memo
 from genomator_core.reverse.exposure import ITERATIONS, SITES, Exposure, people_drawn
-from genomator_core.seeds import sample
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InfeasibleError
+from genomator_core.support.estimate import Estimate
+from genomator_core.support.memo import Memo
+from genomator_core.support.seeds import sample
 from genomator_core.tuning.study import Study
 from genomator_core.tuning.trial import Trial
 

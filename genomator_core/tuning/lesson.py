@@ -7,15 +7,15 @@ import numpy as np
 
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.packing import encode
-from genomator_core.control import Control
 from genomator_core.engine.complete import solve_completely
 from genomator_core.engine.constraints import Draws, draw, forbidden_pairs, support
 from genomator_core.engine.signatures import build_problem, read_genome
 from genomator_core.engine.solver import SOLVED, solve
-from genomator_core.errors import InputError, excerpt, require_range
 from genomator_core.reverse.exact import Verdict, reverse_genome
 from genomator_core.reverse.sampled import SampledSets, sample_sets
-from genomator_core.seeds import derive
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt, require_range
+from genomator_core.support.seeds import derive
 
 LETTERS = "ACGT"
 PAPER_EXAMPLE = ("ATGCT", "TGCAG", "CATGG", "ATGCG", "ATCGT")  # one person to a string

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from genomator_core.errors import InputError, excerpt, require_range
-from genomator_core.estimate import Estimate
 from genomator_core.metrics.declarations import Metric, metric_named
+from genomator_core.support.errors import InputError, excerpt, require_range
+from genomator_core.support.estimate import Estimate
 
 MAX_BOUND = 1000
 

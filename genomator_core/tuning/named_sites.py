@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from genomator_core.arrays import Indices
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.control import Control
 from genomator_core.metrics.populations import SiteFrequency, site_frequencies
+from genomator_core.support.arrays import Indices
+from genomator_core.support.control import Control
 from genomator_core.tuning.study import Study
 from genomator_core.tuning.trial import Trial
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from genomator_core.control import Control
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import FAILURE_PRONE
-from genomator_core.errors import InfeasibleError
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InfeasibleError
+from genomator_core.support.workers import Threads
 from genomator_core.tuning.study import Study
 from genomator_core.tuning.trial import Trial
-from genomator_core.workers import Threads
 
 _TASTE = 16  # genomes made before a candidate is tried in full
 

@@ -10,17 +10,17 @@ from typing import Any
 from genomator_core.cohort.cohort import Cohort, synthetic_names
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.files import InputFile
-from genomator_core.control import Control
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
-from genomator_core.errors import GenomatorError, InputError, excerpt
-from genomator_core.output import StrPath
+from genomator_core.support.control import Control
+from genomator_core.support.errors import GenomatorError, InputError, excerpt
+from genomator_core.support.output import StrPath
+from genomator_core.support.workers import Workers
 from genomator_core.tuning import saved
 from genomator_core.tuning.exploration import read_filters
 from genomator_core.tuning.limits import Limit
 from genomator_core.tuning.release import Release
 from genomator_core.tuning.saved import checked
 from genomator_core.version import __version__
-from genomator_core.workers import Workers
 
 VERSION = 1
 _MOST_BYTES = 8 * 2**30

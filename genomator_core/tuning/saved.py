@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.formats import text
 from genomator_core.cohort.formats.files import InputFile
-from genomator_core.control import Control
-from genomator_core.errors import InputError, excerpt
-from genomator_core.output import StrPath
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt
+from genomator_core.support.output import StrPath
 from genomator_core.version import __version__
 
 Content = TypeVar("Content")

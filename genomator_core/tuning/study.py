@@ -5,15 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from genomator_core.arrays import Floats, Indices
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.distance import nearest
 from genomator_core.cohort.split import halves, some_people
-from genomator_core.control import Control
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import require_count
-from genomator_core.errors import InputError
-from genomator_core.memo import Memo
 from genomator_core.metrics.frequencies import FrequencyEvaluator
 from genomator_core.metrics.halves import Halves
 from genomator_core.metrics.ld import LdEvaluator, contiguous_sites
@@ -23,7 +19,11 @@ from genomator_core.metrics.residual import ResidualAttack
 from genomator_core.metrics.tuples import TupleEvaluator
 from genomator_core.metrics.wasserstein import WassersteinEvaluator
 from genomator_core.reverse.exposure import ITERATIONS, Exposure, ExposureDraws, people_drawn
-from genomator_core.seeds import sample
+from genomator_core.support.arrays import Floats, Indices
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError
+from genomator_core.support.memo import Memo
+from genomator_core.support.seeds import sample
 
 PREVIEW_SITES = 3000
 PREVIEW_ALLELES = 6000  # people × ploidy

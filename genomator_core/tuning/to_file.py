@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from genomator_core.cohort.cohort import Cohort, synthetic_names
 from genomator_core.cohort.formats.spool import Spool
 from genomator_core.cohort.formats.write import check_suffix, write_genotypes
-from genomator_core.control import Control
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Provenance, require_count
-from genomator_core.output import StrPath, staged
-from genomator_core.workers import Workers
+from genomator_core.support.control import Control
+from genomator_core.support.output import StrPath, staged
+from genomator_core.support.workers import Workers
 
 
 def generate_file(

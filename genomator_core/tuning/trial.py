@@ -6,12 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.control import Control
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
-from genomator_core.errors import InputError
-from genomator_core.estimate import Estimate, binomial_interval
-from genomator_core.memo import Memo
 from genomator_core.metrics.attribute import Attribute, attribute
 from genomator_core.metrics.copies import Copies, copies
 from genomator_core.metrics.declarations import METRICS
@@ -25,9 +21,13 @@ from genomator_core.metrics.pca import Pca
 from genomator_core.metrics.populations import Shares, population_shares
 from genomator_core.metrics.proximity import Proximity, proximity
 from genomator_core.metrics.tuples import Tuples
-from genomator_core.seeds import derive
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError
+from genomator_core.support.estimate import Estimate, binomial_interval
+from genomator_core.support.memo import Memo
+from genomator_core.support.seeds import derive
+from genomator_core.support.workers import Threads, Workers
 from genomator_core.tuning.study import Study
-from genomator_core.workers import Threads, Workers
 
 _ONLY_GENOMATOR = "Does not apply: it reasons from Genomator's own rules."
 

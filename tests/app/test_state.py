@@ -13,10 +13,10 @@ from genomator_app.jobs import Jobs
 from genomator_app.reaper import Reaper
 from genomator_app.visitor import Visitor
 from genomator_core.cohort.formats.files import InputFile
+from genomator_core.support.workers import Threads
 from genomator_core.tuning.exploration import Exploration
 from genomator_core.tuning.limits import Limit
 from genomator_core.tuning.trial import Trial
-from genomator_core.workers import Threads
 
 
 def test_the_url_holds_every_dial():

@@ -11,7 +11,7 @@ from genomator_core.cohort.formats import spool
 from genomator_core.cohort.genotypes import Genotypes, aligned
 from genomator_core.cohort.haplotypes import as_haplotypes
 from genomator_core.cohort.split import halves
-from genomator_core.errors import InputError
+from genomator_core.support.errors import InputError
 from tests.factories import awkward_calls, cohort_of, naive_distance, random_calls
 
 

@@ -14,7 +14,6 @@ from sklearn.metrics import roc_auc_score
 from sklearn.metrics.pairwise import cosine_distances
 
 import genomator_core as gt
-from genomator_core.estimate import binomial_interval
 from genomator_core.metrics import r_squared
 from genomator_core.metrics.features import AlleleFeatures
 from genomator_core.metrics.halves import Halves
@@ -22,6 +21,7 @@ from genomator_core.metrics.ld import LdEvaluator
 from genomator_core.metrics.membership import auc_of
 from genomator_core.metrics.populations import find_sites, site_frequencies
 from genomator_core.metrics.tuples import TupleEvaluator
+from genomator_core.support.estimate import binomial_interval
 from genomator_core.tuning.study import Study
 from genomator_core.tuning.trial import Trial
 from tests.factories import awkward_calls, cohort_of, columns_of, naive_distance, random_calls, with_calls

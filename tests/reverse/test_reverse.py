@@ -13,7 +13,7 @@ from genomator_core.reverse.exposure import Exposure, ExposureDraws
 from genomator_core.reverse.prover import Prover
 from genomator_core.reverse.reversal import reverse_cohort
 from genomator_core.reverse.sampled import sample_sets
-from genomator_core.workers import Threads
+from genomator_core.support.workers import Threads
 from tests.factories import awkward_calls, cohort_of, columns_of, pairs_are_supported, random_calls
 
 

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import genomator_core as gt
+from genomator_core.support.workers import Threads
 from genomator_core.tuning import recommendation, study, sweep
 from genomator_core.tuning.curve import Curve
 from genomator_core.tuning.limits import Check, Limit
@@ -15,7 +16,6 @@ from genomator_core.tuning.nearby import nearby_setting
 from genomator_core.tuning.study import Study
 from genomator_core.tuning.sweep import Point, as_csv, default_axes, grid, pareto_front, sweep_points
 from genomator_core.tuning.trial import Trial
-from genomator_core.workers import Threads
 
 
 def point(n, error, auc, failures=0.0):

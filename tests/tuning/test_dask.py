@@ -9,7 +9,7 @@ from distributed import Client, LocalCluster
 
 import genomator_core as gt
 from genomator_app.cli.main import main
-from genomator_core import dask_workers
+from genomator_core.support import dask_workers
 from tests.browser.driver import free_port
 
 

@@ -7,10 +7,10 @@ import pytest
 
 import genomator_core as gt
 from genomator_core.cohort.formats.files import InputFile
+from genomator_core.support.workers import Threads
 from genomator_core.tuning.exploration import Exploration
 from genomator_core.tuning.limits import Limit
 from genomator_core.tuning.record import Record
-from genomator_core.workers import Threads
 
 STORED = Path(__file__).with_name("stored")
 

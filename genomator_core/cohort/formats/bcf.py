@@ -10,8 +10,8 @@ from genomator_core.cohort.formats.files import truncated
 from genomator_core.cohort.formats.records import to_block
 from genomator_core.cohort.formats.vcf import read_header
 from genomator_core.cohort.sites import MAX_POSITION
-from genomator_core.control import Control
-from genomator_core.errors import InputError
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError
 
 MAGIC = b"BCF\x02"
 _PREAMBLE = 9  # the magic, a minor version and the header's length

@@ -17,9 +17,9 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from genomator_core.cohort.bounds import Bounds
-from genomator_core.control import Control
-from genomator_core.errors import InputError, excerpt
-from genomator_core.output import StrPath
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt
+from genomator_core.support.output import StrPath
 
 _CHUNK = 1 << 20
 _BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")

@@ -13,7 +13,7 @@ from genomator_core.cohort.formats.records import checked_sites
 from genomator_core.cohort.genotypes import chunk_sites
 from genomator_core.cohort.packing import ABSENT
 from genomator_core.cohort.sites import UNPLACED, Sites
-from genomator_core.errors import InputError, excerpt
+from genomator_core.support.errors import InputError, excerpt
 
 ROW = re.compile(rb"\s*\S+[ \t]+\S+([ \t]+[01])+\s*")
 LEGEND_HEADER = re.compile(rb"\s*(rs)?id\s+pos(ition)?\s+(a0|allele0|ref)\s+(a1|allele1|alt)\b", re.IGNORECASE)

@@ -13,11 +13,11 @@ from typing import IO, Any, cast
 
 import numpy as np
 
-from genomator_core.arrays import Calls
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.genotypes import chunk_sites
-from genomator_core.control import Control
-from genomator_core.errors import InputError
+from genomator_core.support.arrays import Calls
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError
 
 _COMMAND = [sys.executable, "-P", str(Path(__file__).with_name("htslib_child.py"))]
 _STALL_SECONDS = 120

@@ -10,9 +10,9 @@ from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.cohort import UNLABELLED, Cohort
 from genomator_core.cohort.formats import text
 from genomator_core.cohort.formats.files import InputFile
-from genomator_core.control import Control
-from genomator_core.errors import InputError, excerpt
-from genomator_core.output import StrPath
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt
+from genomator_core.support.output import StrPath
 
 _BOUNDS = Bounds(bytes=100 * 2**20, line_bytes=2**20, way_round="Keep only the sample and label columns")
 _MOST_CELLS = 10_000_000

@@ -16,8 +16,8 @@ from genomator_core.cohort.formats.records import UNNAMED_ALT, checked_sites
 from genomator_core.cohort.genotypes import chunk_sites
 from genomator_core.cohort.packing import MISSING
 from genomator_core.cohort.sites import Sites
-from genomator_core.control import Control
-from genomator_core.errors import InputError
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError
 
 MAGIC = b"\x6c\x1b"
 _CALLS = np.array([[0, 0], [0, 1], [1, 1], [MISSING, MISSING]], np.int8)  # by copies of allele 1

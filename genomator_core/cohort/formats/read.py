@@ -13,9 +13,9 @@ from genomator_core.cohort.filters import Block, Filters
 from genomator_core.cohort.formats import bcf, hapt, plink, text, vcf
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.records import NO_GT
-from genomator_core.control import Control
-from genomator_core.errors import InputError, excerpt
-from genomator_core.output import StrPath
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt
+from genomator_core.support.output import StrPath
 
 Files = StrPath | InputFile | Iterable[StrPath | InputFile]
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from genomator_core.arrays import Calls, Flags, Indices
 from genomator_core.cohort.filters import HALF_CALLS, Block
 from genomator_core.cohort.packing import ABSENT, MAX_ALLELES, MISSING
 from genomator_core.cohort.sites import Sites
-from genomator_core.compiled import loop
-from genomator_core.errors import InputError, excerpt
+from genomator_core.support.arrays import Calls, Flags, Indices
+from genomator_core.support.compiled import loop
+from genomator_core.support.errors import InputError, excerpt
 
 NO_GT = "no genotype (GT) field"
 POLYPLOID = "more than two alleles in a call"

@@ -5,9 +5,9 @@ from typing import IO
 
 import numpy as np
 
-from genomator_core.arrays import Calls, Words
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.packing import Layout, make_layout
+from genomator_core.support.arrays import Calls, Words
 
 _STRIPE_BYTES = 1 << 24
 

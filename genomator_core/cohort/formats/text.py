@@ -7,7 +7,7 @@ from itertools import chain
 
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.sites import MAX_POSITION
-from genomator_core.errors import InputError, excerpt
+from genomator_core.support.errors import InputError, excerpt
 
 _MOST_EMPTY_LINES = 1_000_000
 _BOMS = {

@@ -10,8 +10,8 @@ from genomator_core.cohort.filters import Block
 from genomator_core.cohort.formats import htslib, text
 from genomator_core.cohort.formats.files import truncated
 from genomator_core.cohort.formats.records import NO_GT, to_block
-from genomator_core.control import Control
-from genomator_core.errors import InputError, excerpt
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt
 
 Lines = Iterator[tuple[int, bytes, bool]]
 Row = tuple[str, int, str, str, str]

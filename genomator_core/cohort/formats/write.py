@@ -8,14 +8,14 @@ from urllib.parse import quote
 import numpy as np
 from numpy.typing import NDArray
 
-from genomator_core.arrays import Calls, Flags
 from genomator_core.cohort.formats import htslib
 from genomator_core.cohort.packing import ABSENT
 from genomator_core.cohort.sites import TEXT, Sites
-from genomator_core.compiled import loop
-from genomator_core.control import Control
-from genomator_core.errors import InputError, excerpt
-from genomator_core.output import StrPath
+from genomator_core.support.arrays import Calls, Flags
+from genomator_core.support.compiled import loop
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt
+from genomator_core.support.output import StrPath
 from genomator_core.version import __version__
 
 _SUFFIXES = (".vcf", ".vcf.gz", ".vcf.bgz", ".bcf")

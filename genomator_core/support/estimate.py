@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.arrays import Floats
+from genomator_core.support.arrays import Floats
 
 CONFIDENCE = 0.90
 GROUPS = 8  # a jackknife leaves out one of this many groups of genomes at a time

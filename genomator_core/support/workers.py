@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol, TypeVar
 
-from genomator_core.control import Control
-from genomator_core.errors import require_range
+from genomator_core.support.control import Control
+from genomator_core.support.errors import require_range
 
 MAX_THREADS = 256
 

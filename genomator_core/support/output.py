@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from genomator_core.errors import InputError
+from genomator_core.support.errors import InputError
 
 StrPath = str | os.PathLike[str]
 

@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from genomator_core.compiled import step
+from genomator_core.support.compiled import step
 
 LANES = 32  # signatures that `sparse_overlaps` looks at in one call
 _WORD = ir.IntType(64)

@@ -6,8 +6,8 @@ import secrets
 import numpy as np
 from numpy.typing import NDArray
 
-from genomator_core.compiled import kernel, loop, step
-from genomator_core.errors import require_range
+from genomator_core.support.compiled import kernel, loop, step
+from genomator_core.support.errors import require_range
 
 MAX_SEED = 2**63 - 1
 

@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from genomator_core.control import Control
-from genomator_core.errors import GenomatorError, InputError, excerpt
-from genomator_core.workers import Result, Shared, Task
+from genomator_core.support.control import Control
+from genomator_core.support.errors import GenomatorError, InputError, excerpt
+from genomator_core.support.workers import Result, Shared, Task
 
 _CONNECT_SECONDS = 10
 _WAIT_SECONDS = 30

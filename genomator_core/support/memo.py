@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
-from genomator_core.errors import InfeasibleError
+from genomator_core.support.errors import InfeasibleError
 
 Value = TypeVar("Value")
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from genomator_core.errors import CancelledError
+from genomator_core.support.errors import CancelledError
 
 Progress = Callable[[str, int, int], None]
 
