@@ -5,7 +5,7 @@ from benchmarks.measuring import real_file, table
 from genomator_app.dataset import built_in
 from genomator_app.dials import PRESETS
 from genomator_core.engine.synthetic import Generator
-from genomator_core.tuning.study import Study
+from genomator_core.study.study import Study
 
 TABLE_8: dict[Generator, str] = {
     gt.Genomator(15, 1): "0.2050, 0.0348",

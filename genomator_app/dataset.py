@@ -13,9 +13,9 @@ from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.labels import Labels, read_labels
 from genomator_core.cohort.formats.read import read_genotypes
 from genomator_core.cohort.split import halves
+from genomator_core.release.record import Origin
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
-from genomator_core.tuning.record import Origin
 
 BROWSER_BOUNDS = Bounds(
     bytes=20 * 10**9,

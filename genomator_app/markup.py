@@ -5,9 +5,9 @@ from typing import Literal
 
 from markupsafe import Markup
 
+from genomator_core.choose.limits import Check
 from genomator_core.metrics.declarations import METRICS, Metric
 from genomator_core.support.estimate import Estimate
-from genomator_core.tuning.limits import Check
 
 Tone = Literal["answer", "good", "warning", "bad", "quiet"]
 _SIGNS = {"good": "✓", "warning": "!", "bad": "✕"}

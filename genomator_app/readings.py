@@ -10,10 +10,10 @@ from genomator_core.metrics.membership import Membership
 from genomator_core.metrics.pca import Pca
 from genomator_core.metrics.populations import Shares
 from genomator_core.metrics.tuples import Tuples
+from genomator_core.release.release import Release
 from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal
 from genomator_core.support.estimate import Estimate
-from genomator_core.tuning.release import Release
 
 _NOISY_LD = 10  # percent
 

@@ -10,16 +10,16 @@ from genomator_app.dataset import Dataset
 from genomator_app.dials import DIALS, Dials
 from genomator_app.jobs import Job, Jobs, Result
 from genomator_app.workspace import Workspace
+from genomator_core.choose.exploration import Exploration, Pin
+from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit
+from genomator_core.choose.sweep import default_axes
 from genomator_core.cohort.split import halves
 from genomator_core.cohort.summary import Summary, summarise
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
+from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.workers import Workers
-from genomator_core.tuning.exploration import Exploration, Pin
-from genomator_core.tuning.limits import EXAMPLE_LIMITS, Limit
-from genomator_core.tuning.sweep import default_axes
-from genomator_core.tuning.trial import Trial
 
 MAX_PINS = 8
 

@@ -7,17 +7,17 @@ from typing import Any
 from cachetools import LRUCache
 
 from genomator_app.jobs import Job, Jobs
+from genomator_core.choose.sweep import MAX_POINTS, Point, sweep_points
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator
+from genomator_core.study.curve import Curve
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.memo import Memo
 from genomator_core.support.workers import Workers
-from genomator_core.tuning.curve import Curve
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.sweep import MAX_POINTS, Point, sweep_points
-from genomator_core.tuning.trial import Trial
 
 _TRIALS = 40
 _JOBS = 240

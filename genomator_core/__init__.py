@@ -13,18 +13,18 @@ The names in `__all__` are the public interface. Submodules are internal.
 from genomator_core.api import audit, evaluate, generate, read_cohort, sweep, verify, write_cohort
 from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.rbm import Rbm
+from genomator_core.choose.sweep import Point
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import Filters
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.declarations import METRICS
 from genomator_core.metrics.verification import Verification
+from genomator_core.study.trial import Evaluation
 from genomator_core.support.control import Control
 from genomator_core.support.dask_workers import Dask
 from genomator_core.support.errors import CancelledError, GenomatorError, InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
-from genomator_core.tuning.sweep import Point
-from genomator_core.tuning.trial import Evaluation
 from genomator_core.version import __version__
 
 __all__ = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from genomator_core.choose.sweep import Point, grid, sweep_points
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.labels import read_labels
@@ -10,14 +11,13 @@ from genomator_core.cohort.formats.write import check_suffix, write_genotypes
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
 from genomator_core.metrics.verification import Verification, verify_cohorts
+from genomator_core.study.audit import audit_cohort
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Evaluation, Trial
 from genomator_core.support.control import Control
 from genomator_core.support.output import StrPath, staged
 from genomator_core.support.seeds import fresh_seed
 from genomator_core.support.workers import Workers, as_workers
-from genomator_core.tuning.audit import audit_cohort
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.sweep import Point, grid, sweep_points
-from genomator_core.tuning.trial import Evaluation, Trial
 
 
 def read_cohort(

@@ -6,10 +6,10 @@ import pytest
 
 import genomator_core as gt
 from genomator_core.cohort.filters import KEEP_ALL
+from genomator_core.study.audit import audit_cohort
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Trial
 from genomator_core.support.workers import Threads
-from genomator_core.tuning.audit import audit_cohort
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.trial import Trial
 
 
 @pytest.fixture(scope="module")

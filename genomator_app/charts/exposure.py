@@ -8,7 +8,7 @@ from plotly.graph_objects import Figure
 from genomator_app.charts import style
 from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, chart, line
 from genomator_core.metrics.declarations import METRICS
-from genomator_core.tuning.curve import Z_VALUES, CurvePoint
+from genomator_core.study.curve import Z_VALUES, CurvePoint
 
 _TICKS = (0, 1, 2, 4, 6, 10, 20)
 

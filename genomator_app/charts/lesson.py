@@ -3,7 +3,7 @@
 from plotly.graph_objects import Figure
 
 from genomator_app.charts.style import SYNTHETIC, axis, chart
-from genomator_core.tuning.lesson import Lesson
+from genomator_core.lesson.lesson import Lesson
 
 # Opaque, so that plotly can pick a text colour that shows on them in light and dark.
 _SCALE = [[0, "#EEEEEE"], [0.5, "#6B6B6B"], [1, SYNTHETIC]]

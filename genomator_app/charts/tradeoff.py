@@ -6,11 +6,11 @@ from plotly.graph_objects import Figure
 
 from genomator_app.charts import style
 from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, chart, dots
+from genomator_core.choose.limits import Limit, all_pass
+from genomator_core.choose.sweep import Point, pareto_front
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.declarations import METRICS, Metric
 from genomator_core.support.estimate import Estimate
-from genomator_core.tuning.limits import Limit, all_pass
-from genomator_core.tuning.sweep import Point, pareto_front
 
 Measured = tuple[str, Mapping[str, Estimate]]  # a label, and its metrics
 

@@ -4,6 +4,8 @@ import os
 from argparse import Namespace
 from dataclasses import replace
 
+from genomator_core.choose.exploration import Exploration
+from genomator_core.choose.limits import Limit
 from genomator_core.cohort.assemble import without_dropped_twins
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import KEEP_ALL, Filters
@@ -13,8 +15,6 @@ from genomator_core.engine.genomator import Genomator
 from genomator_core.support.control import Control
 from genomator_core.support.dask_workers import Dask
 from genomator_core.support.workers import Threads, Workers
-from genomator_core.tuning.exploration import Exploration
-from genomator_core.tuning.limits import Limit
 
 
 def filters(options: Namespace) -> Filters:

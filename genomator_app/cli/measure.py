@@ -18,11 +18,11 @@ from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.declarations import METRICS
 from genomator_core.metrics.verification import verify_cohorts
 from genomator_core.reverse.reversal import reverse_cohort
+from genomator_core.study.audit import audit_cohort
+from genomator_core.study.curve import Curve, curve_point
+from genomator_core.study.study import Study
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.estimate import Estimate
-from genomator_core.tuning.audit import audit_cohort
-from genomator_core.tuning.curve import Curve, curve_point
-from genomator_core.tuning.study import Study
 
 
 def metrics_json(metrics: dict[str, Estimate]) -> dict[str, Any]:

@@ -4,10 +4,10 @@ import argparse
 from collections.abc import Callable
 from typing import Any, NoReturn
 
+from genomator_core.choose.sweep import ACCURACY, PRIVACY
 from genomator_core.cohort.filters import Filters
 from genomator_core.reverse.exposure import ITERATIONS
 from genomator_core.support.errors import InputError, excerpt
-from genomator_core.tuning.sweep import ACCURACY, PRIVACY
 from genomator_core.version import __version__
 
 _STATUSES = (

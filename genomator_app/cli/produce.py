@@ -8,15 +8,15 @@ from genomator_app.cli import inputs
 from genomator_app.cli.console import Console, Outcome
 from genomator_app.cli.measure import metrics_json
 from genomator_core.api import write_cohort
+from genomator_core.choose.exploration import Exploration
 from genomator_core.cohort.formats.read import input_files, read_genotypes
 from genomator_core.cohort.formats.write import check_suffix
+from genomator_core.release.bundle import Decision, check_folder, write_bundle
+from genomator_core.release.record import Origin, Record
+from genomator_core.release.release import make_release
+from genomator_core.release.to_file import generate_file
 from genomator_core.support.output import check_target
 from genomator_core.support.seeds import fresh_seed
-from genomator_core.tuning.bundle import Decision, check_folder, write_bundle
-from genomator_core.tuning.exploration import Exploration
-from genomator_core.tuning.record import Origin, Record
-from genomator_core.tuning.release import make_release
-from genomator_core.tuning.to_file import generate_file
 
 
 def _check_output(options: Namespace) -> list[str]:

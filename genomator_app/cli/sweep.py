@@ -7,15 +7,15 @@ from typing import Any
 from genomator_app.cli import inputs
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_app.cli.measure import metrics_json
+from genomator_core.choose.exploration import Exploration
+from genomator_core.choose.limits import all_pass
+from genomator_core.choose.recommendation import recommend
+from genomator_core.choose.sweep import as_csv, default_axes, grid, pareto_front, sweep_points
 from genomator_core.engine.genomator import ENGINE_VERSION
 from genomator_core.metrics.declarations import METRICS, metric_named
+from genomator_core.study.study import Study
 from genomator_core.support.errors import InputError
 from genomator_core.support.output import check_target, write_text
-from genomator_core.tuning.exploration import Exploration
-from genomator_core.tuning.limits import all_pass
-from genomator_core.tuning.recommendation import recommend
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.sweep import as_csv, default_axes, grid, pareto_front, sweep_points
 
 
 def sweep(options: Namespace, console: Console) -> Outcome:

@@ -19,13 +19,13 @@ from genomator_app.charts.linkage import ld_chart
 from genomator_app.charts.nearness import distances_chart, roc_chart
 from genomator_app.charts.structure import SMALLEST_CELL, pca_density_chart
 from genomator_app.charts.tradeoff import tradeoff_chart
+from genomator_core.choose.limits import all_pass
+from genomator_core.choose.recommendation import passing
+from genomator_core.choose.sweep import ACCURACY, PRIVACY, pareto_front
 from genomator_core.metrics.declarations import METRICS
+from genomator_core.release.bundle import Decision
+from genomator_core.release.release import Rehearsal, Release
 from genomator_core.support.control import Control
-from genomator_core.tuning.bundle import Decision
-from genomator_core.tuning.limits import all_pass
-from genomator_core.tuning.recommendation import passing
-from genomator_core.tuning.release import Rehearsal, Release
-from genomator_core.tuning.sweep import ACCURACY, PRIVACY, pareto_front
 from genomator_core.version import __version__
 
 _FOLDER = Path(__file__).parent

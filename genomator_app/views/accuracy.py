@@ -11,10 +11,10 @@ from genomator_core.metrics.frequencies import Frequencies
 from genomator_core.metrics.ld import Ld
 from genomator_core.metrics.pca import COMPONENTS, Pca
 from genomator_core.metrics.populations import Shares, SiteFrequency, find_sites
+from genomator_core.study.named_sites import named_frequencies
+from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
-from genomator_core.tuning.named_sites import named_frequencies
-from genomator_core.tuning.trial import Trial
 
 _NO_LABELS = "Add population labels on the Data page to see this."
 

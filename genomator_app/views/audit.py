@@ -17,8 +17,8 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.read import read_genotypes
+from genomator_core.study.audit import Audit, audit_cohort
 from genomator_core.support.control import Control
-from genomator_core.tuning.audit import Audit, audit_cohort
 
 
 def _show_audit(found: Audit | None) -> None:

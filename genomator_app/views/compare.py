@@ -14,10 +14,10 @@ from genomator_app.views.privacy import known_points, landmarks
 from genomator_app.workspace import Workspace
 from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.rbm import Rbm
+from genomator_core.choose.sweep import ACCURACY, PRIVACY
 from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.declarations import METRICS, keys_of
 from genomator_core.support.control import Control
-from genomator_core.tuning.sweep import ACCURACY, PRIVACY
 
 _WINDOWS = (2, 5, 10, 20, 50, 100, 200)
 _HIDDEN = (50, 100, 200, 500)

@@ -6,12 +6,12 @@ import streamlit as st
 
 from genomator_app.dials import DIALS
 from genomator_app.views.board import Board, say
+from genomator_core.choose.nearby import nearby_setting
 from genomator_core.cohort.summary import size_warning
 from genomator_core.engine.genomator import Genomator
+from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
-from genomator_core.tuning.nearby import nearby_setting
-from genomator_core.tuning.trial import Trial
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from genomator_app import markup, readings
 from genomator_app.charts.lesson import pairs_chart
 from genomator_app.dials import DIALS
 from genomator_app.views.board import plot, say
+from genomator_core.lesson.lesson import LETTERS, MAX_PEOPLE, MAX_SITES, PAPER_EXAMPLE, ForbiddenPair, Lesson, Question
 from genomator_core.metrics.declarations import METRICS
 from genomator_core.support.errors import InputError
-from genomator_core.tuning.lesson import LETTERS, MAX_PEOPLE, MAX_SITES, PAPER_EXAMPLE, ForbiddenPair, Lesson, Question
 
 _WORDS = {
     "Site": "A place in the genome where people differ.",

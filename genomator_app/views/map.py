@@ -13,12 +13,12 @@ from genomator_app.jobs import Job
 from genomator_app.views.board import Board, explain, plot, say, title
 from genomator_app.views.limits import choose_metric
 from genomator_app.visitor import Visitor
+from genomator_core.choose.limits import check_limits
+from genomator_core.choose.recommendation import Recommendation, recommend
+from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point, as_csv, grid, pareto_front
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.declarations import METRICS, keys_of
 from genomator_core.support.errors import InputError
-from genomator_core.tuning.limits import check_limits
-from genomator_core.tuning.recommendation import Recommendation, recommend
-from genomator_core.tuning.sweep import ACCURACY, PRIVACY, Point, as_csv, grid, pareto_front
 
 
 @dataclass(frozen=True)

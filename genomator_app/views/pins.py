@@ -6,11 +6,11 @@ from genomator_app import markup
 from genomator_app.views.board import Board, say, title
 from genomator_app.views.uploads import take_upload
 from genomator_app.visitor import Visitor
+from genomator_core.choose.exploration import Exploration, Pin
+from genomator_core.choose.limits import all_pass
+from genomator_core.choose.sweep import Point
 from genomator_core.metrics.declarations import METRICS
 from genomator_core.support.errors import InputError
-from genomator_core.tuning.exploration import Exploration, Pin
-from genomator_core.tuning.limits import all_pass
-from genomator_core.tuning.sweep import Point
 
 
 def _unpin(visitor: Visitor, pin: Pin) -> None:

@@ -11,15 +11,15 @@ from genomator_app.charts.tradeoff import tradeoff_chart
 from genomator_app.views import sidebar
 from genomator_app.views.board import Board, plot
 from genomator_app.visitor import Visitor
+from genomator_core.choose.sweep import Point, reference_settings
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.copies import Copies
 from genomator_core.metrics.declarations import METRICS
 from genomator_core.metrics.individuals import Risks
 from genomator_core.metrics.membership import Membership
 from genomator_core.metrics.tuples import ORDERS, Tuples
+from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
-from genomator_core.tuning.sweep import Point, reference_settings
-from genomator_core.tuning.trial import Trial
 
 
 def answer(board: Board) -> None:

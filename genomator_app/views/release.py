@@ -12,13 +12,13 @@ from genomator_app import markup, readings
 from genomator_app.report.render import render_report, without_names
 from genomator_app.views.board import Board, say, title
 from genomator_app.visitor import Visitor
+from genomator_core.choose.limits import strictest
+from genomator_core.release.bundle import Decision, write_bundle
+from genomator_core.release.record import Origin
+from genomator_core.release.release import Release, make_release
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.seeds import MAX_SEED
-from genomator_core.tuning.bundle import Decision, write_bundle
-from genomator_core.tuning.limits import strictest
-from genomator_core.tuning.record import Origin
-from genomator_core.tuning.release import Release, make_release
 
 MAX_GENOMES = 50_000
 MAX_GENOTYPES = 2 * 10**9

@@ -8,8 +8,8 @@ from genomator_app.views import sidebar
 from genomator_app.views.board import Board, say
 from genomator_core.reverse.reversal import Reversal
 from genomator_core.reverse.sampled import SETS, SampledSets
-from genomator_core.tuning import attack
-from genomator_core.tuning.attack import GenomeAttack
+from genomator_core.study import reversing
+from genomator_core.study.reversing import GenomeAttack
 
 _MOST_ROWS = 25
 
@@ -27,7 +27,7 @@ def whole_cohort(board: Board) -> None:
         )
         return readings.reversal(reversal, source.size, source.unit)
 
-    job = visitor.measure("reversal", lambda trial, control: attack.whole_cohort(trial, visitor.workers, control))
+    job = visitor.measure("reversal", lambda trial, control: reversing.whole_cohort(trial, visitor.workers, control))
     board.panel("reversal", "How many real people does the whole cohort expose?", job, draw)
 
 
@@ -84,8 +84,10 @@ def one_genome(board: Board) -> None:
 
     left, right = st.columns(2)
     with left:
-        job = visitor.measure(("proofs", genome), lambda trial, control: attack.one_genome(trial, genome, control))
+        job = visitor.measure(("proofs", genome), lambda trial, control: reversing.one_genome(trial, genome, control))
         board.panel("proofs", "Whom does this genome give away?", job, proofs)
     with right:
-        sampling = visitor.measure(("sets", genome), lambda trial, control: attack.sampled_sets(trial, genome, control))
+        sampling = visitor.measure(
+            ("sets", genome), lambda trial, control: reversing.sampled_sets(trial, genome, control)
+        )
         board.panel("sets", "Whom would an attacker suspect?", sampling, shares)

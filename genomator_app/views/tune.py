@@ -14,11 +14,11 @@ from genomator_app.views.board import Board, plot
 from genomator_core.metrics.ld import Ld
 from genomator_core.metrics.pca import Pca
 from genomator_core.metrics.tuples import Tuples
+from genomator_core.study.curve import CurvePoint
+from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
 from genomator_core.support.estimate import Estimate
-from genomator_core.tuning.curve import CurvePoint
-from genomator_core.tuning.trial import Trial
 
 HEADLINE = (
     "pca_wasserstein",

@@ -8,13 +8,13 @@ import genomator_core as gt
 from genomator_app import markup, readings
 from genomator_app.charts import combinations, exposure, frequencies, linkage, nearness, structure, tradeoff
 from genomator_app.charts.lesson import pairs_chart
-from genomator_core.tuning.curve import Curve
-from genomator_core.tuning.lesson import PAPER_EXAMPLE, Lesson
-from genomator_core.tuning.limits import EXAMPLE_LIMITS
-from genomator_core.tuning.named_sites import named_frequencies
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.sweep import grid, measure_point
-from genomator_core.tuning.trial import Trial
+from genomator_core.choose.limits import EXAMPLE_LIMITS
+from genomator_core.choose.sweep import grid, measure_point
+from genomator_core.lesson.lesson import PAPER_EXAMPLE, Lesson
+from genomator_core.study.curve import Curve
+from genomator_core.study.named_sites import named_frequencies
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Trial
 from tests.factories import cohort_of
 
 HOSTILE = "<a href='x'>%{x}</a>"

@@ -12,11 +12,11 @@ from genomator_app.dials import PRESETS, Dials
 from genomator_app.jobs import Jobs
 from genomator_app.reaper import Reaper
 from genomator_app.visitor import Visitor
+from genomator_core.choose.exploration import Exploration
+from genomator_core.choose.limits import Limit
 from genomator_core.cohort.formats.files import InputFile
+from genomator_core.study.trial import Trial
 from genomator_core.support.workers import Threads
-from genomator_core.tuning.exploration import Exploration
-from genomator_core.tuning.limits import Limit
-from genomator_core.tuning.trial import Trial
 
 
 def test_the_url_holds_every_dial():

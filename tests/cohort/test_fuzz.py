@@ -12,14 +12,14 @@ from hypothesis import strategies as st
 
 import genomator_core as gt
 from genomator_app.dials import Dials
+from genomator_core.choose.exploration import Exploration
+from genomator_core.choose.limits import Limit
 from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.labels import read_labels
 from genomator_core.cohort.sites import parse_region
 from genomator_core.metrics.populations import find_sites
-from genomator_core.tuning.exploration import Exploration
-from genomator_core.tuning.limits import Limit
-from genomator_core.tuning.record import Record
+from genomator_core.release.record import Record
 from tests.cohort.oddities import CALLS, zipped
 from tests.cohort.test_reading import HAPT, LEGEND
 from tests.factories import read, vcf_text

@@ -12,7 +12,7 @@ from genomator_core.engine.complete import solve_completely
 from genomator_core.engine.constraints import Draws, draw
 from genomator_core.engine.signatures import build_problem, read_genome
 from genomator_core.engine.solver import OPEN, SOLVED, UNSATISFIABLE, solve
-from genomator_core.tuning.lesson import LETTERS, PAPER_EXAMPLE
+from genomator_core.lesson.lesson import LETTERS, PAPER_EXAMPLE
 from tests.factories import awkward_calls, columns_of, random_calls
 from tests.paper import Formula
 

@@ -21,9 +21,9 @@ from genomator_core.metrics.ld import LdEvaluator
 from genomator_core.metrics.membership import auc_of
 from genomator_core.metrics.populations import find_sites, site_frequencies
 from genomator_core.metrics.tuples import TupleEvaluator
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Trial
 from genomator_core.support.estimate import binomial_interval
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.trial import Trial
 from tests.factories import awkward_calls, cohort_of, columns_of, naive_distance, random_calls, with_calls
 
 

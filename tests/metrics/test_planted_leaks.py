@@ -10,8 +10,8 @@ import genomator_core as gt
 from genomator_core.metrics.declarations import keys_of
 from genomator_core.metrics.halves import Halves
 from genomator_core.metrics.verification import verify_matched
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.trial import Trial
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Trial
 from tests.factories import (
     awkward_calls,
     cohort_of,

@@ -7,7 +7,7 @@ import genomator_core as gt
 from genomator_core.cohort.assemble import refilter
 from genomator_core.cohort.haplotypes import as_haplotypes
 from genomator_core.cohort.matching import match
-from genomator_core.tuning.audit import audit_cohort
+from genomator_core.study.audit import audit_cohort
 from tests.cohort.oddities import CALLS, CLEAN, HEADER, LINES
 from tests.cohort.test_reading import HAPT
 from tests.factories import cohort_of, read, structured_cohort, vcf_text

@@ -7,15 +7,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import genomator_core as gt
+from genomator_core.choose import recommendation, sweep
+from genomator_core.choose.limits import Check, Limit
+from genomator_core.choose.nearby import nearby_setting
+from genomator_core.choose.sweep import Point, as_csv, default_axes, grid, pareto_front, sweep_points
+from genomator_core.study import study
+from genomator_core.study.curve import Curve
+from genomator_core.study.named_sites import named_frequencies
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Trial
 from genomator_core.support.workers import Threads
-from genomator_core.tuning import recommendation, study, sweep
-from genomator_core.tuning.curve import Curve
-from genomator_core.tuning.limits import Check, Limit
-from genomator_core.tuning.named_sites import named_frequencies
-from genomator_core.tuning.nearby import nearby_setting
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.sweep import Point, as_csv, default_axes, grid, pareto_front, sweep_points
-from genomator_core.tuning.trial import Trial
 
 
 def point(n, error, auc, failures=0.0):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import genomator_core as gt
-from genomator_core.tuning.lesson import PAPER_EXAMPLE, Lesson
+from genomator_core.lesson.lesson import PAPER_EXAMPLE, Lesson
 
 
 def test_the_papers_example():

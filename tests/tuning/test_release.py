@@ -9,15 +9,15 @@ import pytest
 
 import genomator_core as gt
 from genomator_app.report.render import render_report
+from genomator_core.choose.exploration import Pin
+from genomator_core.choose.limits import Limit
 from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.release.bundle import Decision, LimitsBrokenError, write_bundle
+from genomator_core.release.record import Origin, Record
+from genomator_core.release.release import make_release
 from genomator_core.reverse.exact import Proof, Verdict
 from genomator_core.support.workers import Threads
-from genomator_core.tuning.bundle import Decision, LimitsBrokenError, write_bundle
-from genomator_core.tuning.exploration import Pin
-from genomator_core.tuning.limits import Limit
-from genomator_core.tuning.record import Origin, Record
-from genomator_core.tuning.release import make_release
 from tests.factories import columns_of, pairs_are_supported
 
 SEED = 7_654_321_987_654_321

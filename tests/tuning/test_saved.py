@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 import genomator_core as gt
+from genomator_core.choose.exploration import Exploration
+from genomator_core.choose.limits import Limit
 from genomator_core.cohort.formats.files import InputFile
+from genomator_core.release.record import Record
 from genomator_core.support.workers import Threads
-from genomator_core.tuning.exploration import Exploration
-from genomator_core.tuning.limits import Limit
-from genomator_core.tuning.record import Record
 
 STORED = Path(__file__).with_name("stored")
 

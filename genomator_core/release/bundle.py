@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from genomator_core.choose.exploration import Pin
+from genomator_core.choose.limits import Limit
+from genomator_core.choose.sweep import Point
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.write import write_genotypes, write_index
+from genomator_core.release.record import Origin, Record
+from genomator_core.release.release import Release
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InputError
 from genomator_core.support.output import StrPath, check_target, staged
-from genomator_core.tuning.exploration import Pin
-from genomator_core.tuning.limits import Limit
-from genomator_core.tuning.record import Origin, Record
-from genomator_core.tuning.release import Release
-from genomator_core.tuning.sweep import Point
 
 _CONTENTS = {
     "share",

@@ -4,10 +4,10 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.metrics.populations import SiteFrequency, site_frequencies
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Trial
 from genomator_core.support.arrays import Indices
 from genomator_core.support.control import Control
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.trial import Trial
 
 
 def named_frequencies(trial: Trial, cohort: Cohort, sites: Indices, control: Control) -> list[SiteFrequency]:

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import FAILURE_PRONE
 from genomator_core.metrics.declarations import METRICS
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.workers import Workers
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.trial import Trial
 
 MAX_POINTS = 400
 ACCURACY, PRIVACY = "ld_error_percent", "membership_auc"  # the trade-off shown unless another is chosen

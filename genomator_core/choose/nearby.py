@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import FAILURE_PRONE
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
 from genomator_core.support.workers import Threads
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.trial import Trial
 
 _TASTE = 16  # genomes made before a candidate is tried in full
 

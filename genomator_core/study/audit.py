@@ -9,11 +9,11 @@ from genomator_core.cohort.counts import missing_calls
 from genomator_core.cohort.matching import ONLY_IN_REAL, match
 from genomator_core.metrics.declarations import METRICS
 from genomator_core.metrics.halves import Halves
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Evaluation, Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.estimate import binomial_interval
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.trial import Evaluation, Trial
 
 _NO_HOLDOUT = (
     "There is no holdout, so accuracy is measured against the source itself, which rewards copying, and membership "

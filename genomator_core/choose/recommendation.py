@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from genomator_core.choose.limits import Limit, all_pass, check_limits
+from genomator_core.choose.sweep import Point, measure_point
 from genomator_core.metrics.declarations import METRICS
+from genomator_core.study.study import Study
 from genomator_core.support.control import Control
 from genomator_core.support.seeds import derive
-from genomator_core.tuning.limits import Limit, all_pass, check_limits
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.sweep import Point, measure_point
 
 _MOST_CONFIRMATIONS = 3  # trying more would bring the luck of the draw back in
 

@@ -7,19 +7,19 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
 
+from genomator_core.choose import saved
+from genomator_core.choose.exploration import read_filters
+from genomator_core.choose.limits import Limit
+from genomator_core.choose.saved import checked
 from genomator_core.cohort.cohort import Cohort, synthetic_names
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
+from genomator_core.release.release import Release
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InputError, excerpt
 from genomator_core.support.output import StrPath
 from genomator_core.support.workers import Workers
-from genomator_core.tuning import saved
-from genomator_core.tuning.exploration import read_filters
-from genomator_core.tuning.limits import Limit
-from genomator_core.tuning.release import Release
-from genomator_core.tuning.saved import checked
 from genomator_core.version import __version__
 
 VERSION = 1

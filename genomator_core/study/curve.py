@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from genomator_core.cohort.split import some_people
 from genomator_core.engine.genomator import Genomator
 from genomator_core.reverse.exposure import ITERATIONS, SITES, Exposure, people_drawn
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.memo import Memo
 from genomator_core.support.seeds import sample
-from genomator_core.tuning.study import Study
-from genomator_core.tuning.trial import Trial
 
 Z_VALUES = (0.0, 1.0, 2.0, 3.0, 4.0, 6.0, 10.0, 20.0)
 _FINE_Z_VALUES = (0.25, 0.5)  # added where even Z = 1 cannot be met

@@ -3,6 +3,10 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from genomator_core.choose import saved
+from genomator_core.choose.limits import Limit
+from genomator_core.choose.saved import checked
+from genomator_core.choose.sweep import Point
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
@@ -12,10 +16,6 @@ from genomator_core.support.errors import require_range
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.output import StrPath
 from genomator_core.support.seeds import MAX_SEED
-from genomator_core.tuning import saved
-from genomator_core.tuning.limits import Limit
-from genomator_core.tuning.saved import checked
-from genomator_core.tuning.sweep import Point
 
 VERSION = 1
 _MOST_BYTES = 50 * 2**20

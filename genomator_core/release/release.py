@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from genomator_core.choose.limits import Check, Limit, check_limits
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.distance import nearest
 from genomator_core.cohort.summary import Summary, summarise
@@ -13,15 +14,14 @@ from genomator_core.metrics.copies import Copies, copies
 from genomator_core.metrics.verification import Verification, verify_matched
 from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal, reverse_cohort
+from genomator_core.study.curve import Curve, CurvePoint
+from genomator_core.study.study import Study, neighbour_distances
+from genomator_core.study.trial import Evaluation, Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.seeds import derive, fresh_seed
 from genomator_core.support.workers import Workers
-from genomator_core.tuning.curve import Curve, CurvePoint
-from genomator_core.tuning.limits import Check, Limit, check_limits
-from genomator_core.tuning.study import Study, neighbour_distances
-from genomator_core.tuning.trial import Evaluation, Trial
 
 _REVERSE_SITES = 12_000
 _REVERSE_WORK = 2 * 10**12  # pairs of columns × words of people, over all genomes

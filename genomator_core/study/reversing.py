@@ -9,11 +9,11 @@ from genomator_core.engine.genomator import Genomator
 from genomator_core.reverse.exact import Verdict
 from genomator_core.reverse.reversal import Reversal, reverse_cohort
 from genomator_core.reverse.sampled import SampledSets, sample_sets
+from genomator_core.study.trial import Trial
 from genomator_core.support.arrays import Members
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.workers import Threads, Workers
-from genomator_core.tuning.trial import Trial
 
 _SECONDS = 6
 

@@ -21,13 +21,13 @@ from genomator_core.metrics.pca import Pca
 from genomator_core.metrics.populations import Shares, population_shares
 from genomator_core.metrics.proximity import Proximity, proximity
 from genomator_core.metrics.tuples import Tuples
+from genomator_core.study.study import Study
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.estimate import Estimate, binomial_interval
 from genomator_core.support.memo import Memo
 from genomator_core.support.seeds import derive
 from genomator_core.support.workers import Threads, Workers
-from genomator_core.tuning.study import Study
 
 _ONLY_GENOMATOR = "Does not apply: it reasons from Genomator's own rules."
 

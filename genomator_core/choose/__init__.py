@@ -1,0 +1,3 @@
+"""Choosing a setting: sweeps, limits, advice and saved explorations."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The method on a table small enough to read."""
+
+__all__: list[str] = []

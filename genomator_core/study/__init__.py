@@ -1,0 +1,3 @@
+"""A generator and real people in, estimates out."""
+
+__all__: list[str] = []
