@@ -28,7 +28,7 @@ $(BIN)/pip:
 .venv/run-ready: pyproject.toml | $(BIN)/pip
 	@echo "Installing into .venv and compiling the engine. This takes a few minutes, once."
 	$(BIN)/pip install -q -e .
-	$(BIN)/python -m genomator_app.warm_up
+	$(BIN)/python -m genomator_app.dashboard.warm_up
 	@touch $@
 
 .venv/dev-ready: .venv/run-ready

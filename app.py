@@ -1,3 +1,3 @@
-from genomator_app.frame import navigate
+from genomator_app.dashboard.frame import navigate
 
 navigate()

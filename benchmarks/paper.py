@@ -2,8 +2,8 @@
 
 import genomator_core as gt
 from benchmarks.measuring import real_file, table
-from genomator_app.dataset import built_in
-from genomator_app.dials import PRESETS
+from genomator_app.dashboard.dataset import built_in
+from genomator_app.dashboard.dials import PRESETS
 from genomator_core.engine.synthetic import Generator
 from genomator_core.study.study import Study
 

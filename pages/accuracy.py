@@ -1,6 +1,6 @@
-from genomator_app.frame import enter
-from genomator_app.views import accuracy, feasibility
-from genomator_app.views.board import Board, sections
+from genomator_app.dashboard.frame import enter
+from genomator_app.dashboard.views import accuracy, feasibility
+from genomator_app.dashboard.views.board import Board, sections
 
 board = Board(enter())
 feasibility.draw(board)

@@ -1,6 +1,6 @@
-from genomator_app.frame import enter
-from genomator_app.views import audit, compare, feasibility
-from genomator_app.views.board import Board, sections
+from genomator_app.dashboard.frame import enter
+from genomator_app.dashboard.views import audit, compare, feasibility
+from genomator_app.dashboard.views.board import Board, sections
 
 board = Board(enter())
 with sections("compare", "Other generators", "Audit another tool's cohort") as section:

@@ -1,6 +1,6 @@
-from genomator_app.frame import enter
-from genomator_app.views import data
-from genomator_app.views.board import Board
+from genomator_app.dashboard.frame import enter
+from genomator_app.dashboard.views import data
+from genomator_app.dashboard.views.board import Board
 
 board = Board(enter())
 data.status(board)

@@ -1,6 +1,6 @@
-from genomator_app.frame import enter
-from genomator_app.views import learn
-from genomator_app.views.board import Board, sections, title
+from genomator_app.dashboard.frame import enter
+from genomator_app.dashboard.views import learn
+from genomator_app.dashboard.views.board import Board, sections, title
 
 board = Board(enter(dials=False))
 title("How does Genomator make a genome, and what does it give away?")

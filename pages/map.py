@@ -1,9 +1,9 @@
 import streamlit as st
 
-from genomator_app.frame import enter
-from genomator_app.views import feasibility, limits, pins
-from genomator_app.views import map as landscape
-from genomator_app.views.board import Board
+from genomator_app.dashboard.frame import enter
+from genomator_app.dashboard.views import feasibility, limits, pins
+from genomator_app.dashboard.views import map as landscape
+from genomator_app.dashboard.views.board import Board
 
 visitor = enter()
 board = Board(visitor)

@@ -1,8 +1,8 @@
 import streamlit as st
 
-from genomator_app.frame import enter
-from genomator_app.views import limits, release
-from genomator_app.views.board import Board
+from genomator_app.dashboard.frame import enter
+from genomator_app.dashboard.views import limits, release
+from genomator_app.dashboard.views.board import Board
 
 board = Board(enter())
 outcome = st.container()

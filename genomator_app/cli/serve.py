@@ -11,10 +11,10 @@ from pathlib import Path
 
 from genomator_app.cli import inputs
 from genomator_app.cli.console import Console, Outcome
-from genomator_app.dataset import Dataset
-from genomator_app.dials import DIALS
-from genomator_app.hosting import DATA_DIR_VARIABLE, HOSTING, exposure_warning, prepare_process
-from genomator_app.warm_up import warm_up
+from genomator_app.dashboard.dataset import Dataset
+from genomator_app.dashboard.dials import DIALS
+from genomator_app.dashboard.hosting import DATA_DIR_VARIABLE, HOSTING, exposure_warning, prepare_process
+from genomator_app.dashboard.warm_up import warm_up
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.files import InputFile

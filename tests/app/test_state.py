@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import genomator_core as gt
-from genomator_app import hosting
-from genomator_app.dataset import Dataset, built_in
-from genomator_app.dials import PRESETS, Dials
-from genomator_app.jobs import Jobs
-from genomator_app.reaper import Reaper
-from genomator_app.visitor import Visitor
+from genomator_app.dashboard import hosting
+from genomator_app.dashboard.dataset import Dataset, built_in
+from genomator_app.dashboard.dials import PRESETS, Dials
+from genomator_app.dashboard.jobs import Jobs
+from genomator_app.dashboard.reaper import Reaper
+from genomator_app.dashboard.visitor import Visitor
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import Limit
 from genomator_core.cohort.formats.files import InputFile

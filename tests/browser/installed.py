@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 import genomator_core as gt
-from genomator_app.dataset import built_in
-from genomator_app.frame import PAGES
-from genomator_app.views.tune import HEADLINE
+from genomator_app.dashboard.dataset import built_in
+from genomator_app.dashboard.frame import PAGES
+from genomator_app.dashboard.views.tune import HEADLINE
 from tests.browser import driver
 
 ROOT = Path(__file__).parents[2]

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from genomator_app.cli.main import main
-from genomator_app.frame import PAGES
+from genomator_app.dashboard.frame import PAGES
 from tests.browser import driver
 
 LANDMARKS = {

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import genomator_core as gt
-from genomator_app.dials import Dials
+from genomator_app.dashboard.dials import Dials
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import Limit
 from genomator_core.cohort.filters import KEEP_ALL

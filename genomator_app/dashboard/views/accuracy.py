@@ -6,7 +6,7 @@ from genomator_app import readings
 from genomator_app.charts.frequencies import frequency_chart, spectrum_chart
 from genomator_app.charts.linkage import decay_chart, overview_chart
 from genomator_app.charts.structure import pca_chart, shares_chart, site_frequency_chart
-from genomator_app.views.board import Board, plot, say
+from genomator_app.dashboard.views.board import Board, plot, say
 from genomator_core.metrics.frequencies import Frequencies
 from genomator_core.metrics.ld import Ld
 from genomator_core.metrics.pca import COMPONENTS, Pca

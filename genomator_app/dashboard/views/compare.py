@@ -7,11 +7,11 @@ import streamlit as st
 
 from genomator_app import markup
 from genomator_app.charts.tradeoff import Measured, tradeoff_chart
-from genomator_app.jobs import Job
-from genomator_app.views.board import Board, explain, plot, say
-from genomator_app.views.limits import choose_metric
-from genomator_app.views.privacy import known_points, landmarks
-from genomator_app.workspace import Workspace
+from genomator_app.dashboard.jobs import Job
+from genomator_app.dashboard.views.board import Board, explain, plot, say
+from genomator_app.dashboard.views.limits import choose_metric
+from genomator_app.dashboard.views.privacy import known_points, landmarks
+from genomator_app.dashboard.workspace import Workspace
 from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.rbm import Rbm
 from genomator_core.choose.sweep import ACCURACY, PRIVACY

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from genomator_app.views.board import say
-from genomator_app.visitor import Visitor
+from genomator_app.dashboard.views.board import say
+from genomator_app.dashboard.visitor import Visitor
 from genomator_core.choose.limits import EXAMPLE_LIMITS, MAX_BOUND, Limit
 from genomator_core.metrics.declarations import METRICS
 

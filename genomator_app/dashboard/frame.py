@@ -8,16 +8,16 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from genomator_app.charts.style import chart
-from genomator_app.dials import Dials
-from genomator_app.hosting import HOSTING, exposure_warning, prepare_process
-from genomator_app.reaper import Reaper
-from genomator_app.views import data, sidebar
-from genomator_app.views.board import plot, say
-from genomator_app.visitor import Visitor
+from genomator_app.dashboard.dials import Dials
+from genomator_app.dashboard.hosting import HOSTING, exposure_warning, prepare_process
+from genomator_app.dashboard.reaper import Reaper
+from genomator_app.dashboard.views import data, sidebar
+from genomator_app.dashboard.views.board import plot, say
+from genomator_app.dashboard.visitor import Visitor
 from genomator_core.support.workers import Threads
 
 PAGES = ("Tune", "Data", "Map", "Privacy", "Accuracy", "Compare", "Release", "Learn")
-_STYLES = "".join(Path(__file__).with_name(name).read_text() for name in ("shared.css", "pages.css"))
+_STYLES = "".join((Path(__file__).parent / name).read_text() for name in ("../shared.css", "pages.css"))
 
 
 def _navigation() -> "st.Page":

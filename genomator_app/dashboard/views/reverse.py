@@ -4,8 +4,8 @@ import numpy as np
 import streamlit as st
 
 from genomator_app import markup, readings
-from genomator_app.views import sidebar
-from genomator_app.views.board import Board, say
+from genomator_app.dashboard.views import sidebar
+from genomator_app.dashboard.views.board import Board, say
 from genomator_core.reverse.reversal import Reversal
 from genomator_core.reverse.sampled import SETS, SampledSets
 from genomator_core.study import reversing

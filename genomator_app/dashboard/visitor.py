@@ -6,10 +6,10 @@ from typing import Any
 
 from cachetools import LRUCache
 
-from genomator_app.dataset import Dataset
-from genomator_app.dials import DIALS, Dials
-from genomator_app.jobs import Job, Jobs, Result
-from genomator_app.workspace import Workspace
+from genomator_app.dashboard.dataset import Dataset
+from genomator_app.dashboard.dials import DIALS, Dials
+from genomator_app.dashboard.jobs import Job, Jobs, Result
+from genomator_app.dashboard.workspace import Workspace
 from genomator_core.choose.exploration import Exploration, Pin
 from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit
 from genomator_core.choose.sweep import default_axes

@@ -7,12 +7,12 @@ import streamlit as st
 
 from genomator_app import markup, readings
 from genomator_app.charts.frequencies import spectrum_chart
-from genomator_app.dataset import Dataset, built_in
-from genomator_app.hosting import HOSTING
-from genomator_app.views import sidebar
-from genomator_app.views.board import Board, plot, say, title
-from genomator_app.views.uploads import take_server_files, take_upload
-from genomator_app.visitor import Visitor
+from genomator_app.dashboard.dataset import Dataset, built_in
+from genomator_app.dashboard.hosting import HOSTING
+from genomator_app.dashboard.views import sidebar
+from genomator_app.dashboard.views.board import Board, plot, say, title
+from genomator_app.dashboard.views.uploads import take_server_files, take_upload
+from genomator_app.dashboard.visitor import Visitor
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.labels import parse_sample_list
 from genomator_core.cohort.summary import Summary, size_warning

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from genomator_app import markup
-from genomator_app.views.board import Board, say, title
-from genomator_app.views.uploads import take_upload
-from genomator_app.visitor import Visitor
+from genomator_app.dashboard.views.board import Board, say, title
+from genomator_app.dashboard.views.uploads import take_upload
+from genomator_app.dashboard.visitor import Visitor
 from genomator_core.choose.exploration import Exploration, Pin
 from genomator_core.choose.limits import all_pass
 from genomator_core.choose.sweep import Point

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from genomator_app.hosting import server_file, server_files
+from genomator_app.dashboard.hosting import server_file, server_files
 from genomator_core.cohort.formats.files import InputFile
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from genomator_app.dataset import Dataset, built_in
+from genomator_app.dashboard.dataset import Dataset, built_in
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.support.errors import InputError
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from genomator_app.dials import DIALS
-from genomator_app.views.board import Board, say
+from genomator_app.dashboard.dials import DIALS
+from genomator_app.dashboard.views.board import Board, say
 from genomator_core.choose.nearby import nearby_setting
 from genomator_core.cohort.summary import size_warning
 from genomator_core.engine.genomator import Genomator

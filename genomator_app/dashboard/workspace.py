@@ -6,7 +6,7 @@ from typing import Any
 
 from cachetools import LRUCache
 
-from genomator_app.jobs import Job, Jobs
+from genomator_app.dashboard.jobs import Job, Jobs
 from genomator_core.choose.sweep import MAX_POINTS, Point, sweep_points
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator

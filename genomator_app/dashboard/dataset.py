@@ -24,7 +24,7 @@ BROWSER_BOUNDS = Bounds(
     genotypes=4 * 10**9,
     way_round="Cut the file down with bcftools view, or start the dashboard on it with genomator-tuner serve FILE",
 )
-_DATA = Path(__file__).with_name("data")
+_DATA = Path(__file__).parents[1] / "data"
 
 
 @dataclass(frozen=True, eq=False)

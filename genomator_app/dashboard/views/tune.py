@@ -10,7 +10,7 @@ from genomator_app.charts.combinations import trail_chart
 from genomator_app.charts.exposure import exposure_chart
 from genomator_app.charts.linkage import ld_chart
 from genomator_app.charts.structure import pca_chart
-from genomator_app.views.board import Board, plot
+from genomator_app.dashboard.views.board import Board, plot
 from genomator_core.metrics.ld import Ld
 from genomator_core.metrics.pca import Pca
 from genomator_core.metrics.tuples import Tuples

@@ -4,9 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from genomator_app.dials import DIALS, PRESETS
-from genomator_app.views.board import say
-from genomator_app.visitor import Visitor
+from genomator_app.dashboard.dials import DIALS, PRESETS
+from genomator_app.dashboard.views.board import say
+from genomator_app.dashboard.visitor import Visitor
 
 
 def _widget_options(visitor: Visitor, name: str, highest: int | None = None) -> dict[str, Any]:

@@ -8,9 +8,9 @@ from genomator_app import markup, readings
 from genomator_app.charts.combinations import orders_chart
 from genomator_app.charts.nearness import distances_chart, roc_chart
 from genomator_app.charts.tradeoff import tradeoff_chart
-from genomator_app.views import sidebar
-from genomator_app.views.board import Board, plot
-from genomator_app.visitor import Visitor
+from genomator_app.dashboard.views import sidebar
+from genomator_app.dashboard.views.board import Board, plot
+from genomator_app.dashboard.visitor import Visitor
 from genomator_core.choose.sweep import Point, reference_settings
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.copies import Copies

@@ -9,9 +9,9 @@ from pathlib import Path
 import streamlit as st
 
 from genomator_app import markup, readings
+from genomator_app.dashboard.views.board import Board, say, title
+from genomator_app.dashboard.visitor import Visitor
 from genomator_app.report.render import render_report, without_names
-from genomator_app.views.board import Board, say, title
-from genomator_app.visitor import Visitor
 from genomator_core.choose.limits import strictest
 from genomator_core.release.bundle import Decision, write_bundle
 from genomator_core.release.record import Origin

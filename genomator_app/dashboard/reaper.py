@@ -6,8 +6,8 @@ import threading
 import time
 from collections.abc import Callable
 
-from genomator_app.hosting import HOSTING
-from genomator_app.visitor import Visitor
+from genomator_app.dashboard.hosting import HOSTING
+from genomator_app.dashboard.visitor import Visitor
 
 _ROUND_SECONDS = 10
 

@@ -13,8 +13,8 @@ from plotly.graph_objects import Figure
 from streamlit.delta_generator import DeltaGenerator
 
 from genomator_app import markup
-from genomator_app.jobs import Job, Result
-from genomator_app.visitor import Visitor
+from genomator_app.dashboard.jobs import Job, Result
+from genomator_app.dashboard.visitor import Visitor
 from genomator_core.support.errors import CancelledError, GenomatorError, InfeasibleError
 
 _POLL_SECONDS = 0.1

@@ -8,11 +8,11 @@ from plotly.graph_objects import Figure
 
 from genomator_app import markup
 from genomator_app.charts.tradeoff import map_chart, tradeoff_chart
-from genomator_app.dials import parse_values
-from genomator_app.jobs import Job
-from genomator_app.views.board import Board, explain, plot, say, title
-from genomator_app.views.limits import choose_metric
-from genomator_app.visitor import Visitor
+from genomator_app.dashboard.dials import parse_values
+from genomator_app.dashboard.jobs import Job
+from genomator_app.dashboard.views.board import Board, explain, plot, say, title
+from genomator_app.dashboard.views.limits import choose_metric
+from genomator_app.dashboard.visitor import Visitor
 from genomator_core.choose.limits import check_limits
 from genomator_core.choose.recommendation import Recommendation, recommend
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point, as_csv, grid, pareto_front

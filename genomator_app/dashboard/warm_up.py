@@ -1,10 +1,10 @@
-"""Compiles the engine, or loads it from the cache, ahead of the first page: `python -m genomator_app.warm_up`."""
+"""Compiles the engine, or loads it from the cache, ahead of the first page: `python -m genomator_app.dashboard.warm_up`."""
 
 import gc
 
 import numpy as np
 
-from genomator_app.hosting import HOSTING
+from genomator_app.dashboard.hosting import HOSTING
 from genomator_core.api import evaluate
 from genomator_core.engine.genomator import Genomator
 

@@ -9,9 +9,9 @@ from genomator_app import markup, readings
 from genomator_app.charts.linkage import ld_chart
 from genomator_app.charts.nearness import distances_chart
 from genomator_app.charts.structure import pca_chart
-from genomator_app.dataset import BROWSER_BOUNDS
-from genomator_app.views.board import Board, plot, say, title
-from genomator_app.views.uploads import take_upload
+from genomator_app.dashboard.dataset import BROWSER_BOUNDS
+from genomator_app.dashboard.views.board import Board, plot, say, title
+from genomator_app.dashboard.views.uploads import take_upload
 from genomator_core.cohort.assemble import refilter
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import KEEP_ALL
