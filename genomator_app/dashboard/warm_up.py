@@ -1,4 +1,4 @@
-"""Compiles the engine, or loads it from the cache, ahead of the first page: `python -m genomator_app.dashboard.warm_up`."""
+"""Compiles the engine, or loads it from the cache, ahead of the first page. `make run` runs it as a script."""
 
 import gc
 
