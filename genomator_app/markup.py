@@ -6,7 +6,7 @@ from typing import Literal
 from markupsafe import Markup
 
 from genomator_core.choose.limits import Check
-from genomator_core.metrics.declarations import METRICS, Metric
+from genomator_core.metrics.metric import METRICS, Metric
 from genomator_core.support.estimate import Estimate
 
 Tone = Literal["answer", "good", "warning", "bad", "quiet"]

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from genomator_core.metrics.copies import Copies
-from genomator_core.metrics.declarations import METRICS
-from genomator_core.metrics.frequencies import Frequencies
-from genomator_core.metrics.ld import Ld
-from genomator_core.metrics.membership import Membership
-from genomator_core.metrics.pca import Pca
-from genomator_core.metrics.populations import Shares
-from genomator_core.metrics.tuples import Tuples
+from genomator_core.metrics.analyses.copies import Copies
+from genomator_core.metrics.analyses.frequencies import Frequencies
+from genomator_core.metrics.analyses.ld import Ld
+from genomator_core.metrics.analyses.membership import Membership
+from genomator_core.metrics.analyses.pca import Pca
+from genomator_core.metrics.analyses.populations import Shares
+from genomator_core.metrics.analyses.tuples import Tuples
+from genomator_core.metrics.metric import METRICS
 from genomator_core.release.release import Release
 from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal

@@ -18,8 +18,8 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import Filters
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
-from genomator_core.metrics.declarations import METRICS
-from genomator_core.metrics.verification import Verification
+from genomator_core.metrics.analyses.verification import Verification
+from genomator_core.metrics.metric import METRICS
 from genomator_core.study.trial import Evaluation
 from genomator_core.support.control import Control
 from genomator_core.support.dask_workers import Dask

@@ -10,7 +10,7 @@ from genomator_core.cohort.formats.read import Files, read_genotypes
 from genomator_core.cohort.formats.write import check_suffix, write_genotypes
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
-from genomator_core.metrics.verification import Verification, verify_cohorts
+from genomator_core.metrics.analyses.verification import Verification, verify_cohorts
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Evaluation, Trial

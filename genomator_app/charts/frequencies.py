@@ -8,7 +8,7 @@ from plotly.graph_objects import Figure
 from genomator_app.charts import style
 from genomator_app.charts.style import REAL, SYNTHETIC, axis, chart
 from genomator_core.cohort.summary import SPECTRUM_LABELS
-from genomator_core.metrics.frequencies import Frequencies
+from genomator_core.metrics.analyses.frequencies import Frequencies
 
 _MOST_POINTS = 3000
 

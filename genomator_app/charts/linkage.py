@@ -7,7 +7,7 @@ from plotly.graph_objects import Figure
 
 from genomator_app.charts import style
 from genomator_app.charts.style import REAL, SYNTHETIC, Part, axis, chart, label, line
-from genomator_core.metrics.ld import Ld
+from genomator_core.metrics.analyses.ld import Ld
 from genomator_core.support.arrays import Floats
 
 _FLOOR = 0.1  # percent: the foot of the log axis

@@ -5,8 +5,8 @@ from plotly.graph_objects import Figure
 
 from genomator_app.charts import style
 from genomator_app.charts.style import REAL, SYNTHETIC, axis, chart, line
-from genomator_core.metrics.copies import Copies
-from genomator_core.metrics.membership import CURVE_POINTS, Membership
+from genomator_core.metrics.analyses.copies import Copies
+from genomator_core.metrics.analyses.membership import CURVE_POINTS, Membership
 
 _BINS = 30
 

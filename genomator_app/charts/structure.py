@@ -8,8 +8,8 @@ from plotly.graph_objects import Figure
 
 from genomator_app.charts import style
 from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, chart, dots, plain
-from genomator_core.metrics.pca import Pca
-from genomator_core.metrics.populations import Shares, SiteFrequency
+from genomator_core.metrics.analyses.pca import Pca
+from genomator_core.metrics.analyses.populations import Shares, SiteFrequency
 from genomator_core.support.arrays import Floats
 
 SMALLEST_CELL = 5  # people; an emptier cell of a density could point at one of them

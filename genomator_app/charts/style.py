@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from plotly.graph_objects import Figure
 
-from genomator_core.metrics.declarations import Metric
+from genomator_core.metrics.metric import Metric
 from genomator_core.support.errors import excerpt
 from genomator_core.support.estimate import Estimate
 

@@ -22,7 +22,7 @@ from genomator_app.charts.tradeoff import tradeoff_chart
 from genomator_core.choose.limits import all_pass
 from genomator_core.choose.recommendation import passing
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, pareto_front
-from genomator_core.metrics.declarations import METRICS
+from genomator_core.metrics.metric import METRICS
 from genomator_core.release.bundle import Decision
 from genomator_core.release.release import Rehearsal, Release
 from genomator_core.support.control import Control

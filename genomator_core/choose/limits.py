@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from genomator_core.metrics.declarations import Metric, metric_named
+from genomator_core.metrics.metric import Metric, metric_named
 from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.estimate import Estimate
 

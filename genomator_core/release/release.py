@@ -10,8 +10,8 @@ from genomator_core.cohort.distance import nearest
 from genomator_core.cohort.summary import Summary, summarise
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
-from genomator_core.metrics.copies import Copies, copies
-from genomator_core.metrics.verification import Verification, verify_matched
+from genomator_core.metrics.analyses.copies import Copies, copies
+from genomator_core.metrics.analyses.verification import Verification, verify_matched
 from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal, reverse_cohort
 from genomator_core.study.curve import Curve, CurvePoint

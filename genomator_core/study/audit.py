@@ -7,8 +7,8 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import missing_calls
 from genomator_core.cohort.matching import ONLY_IN_REAL, match
-from genomator_core.metrics.declarations import METRICS
-from genomator_core.metrics.halves import Halves
+from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.metric import METRICS
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Evaluation, Trial
 from genomator_core.support.control import Control

@@ -3,7 +3,7 @@
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics.populations import SiteFrequency, site_frequencies
+from genomator_core.metrics.analyses.populations import SiteFrequency, site_frequencies
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.arrays import Indices

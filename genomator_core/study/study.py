@@ -10,14 +10,14 @@ from genomator_core.cohort.distance import nearest
 from genomator_core.cohort.split import halves, some_people
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import require_count
-from genomator_core.metrics.frequencies import FrequencyEvaluator
-from genomator_core.metrics.halves import Halves
-from genomator_core.metrics.ld import LdEvaluator, contiguous_sites
-from genomator_core.metrics.pca import PcaEvaluator
-from genomator_core.metrics.proximity import Proximity, proximity
-from genomator_core.metrics.residual import ResidualAttack
-from genomator_core.metrics.tuples import TupleEvaluator
-from genomator_core.metrics.wasserstein import WassersteinEvaluator
+from genomator_core.metrics.analyses.frequencies import FrequencyEvaluator
+from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.analyses.ld import LdEvaluator, contiguous_sites
+from genomator_core.metrics.analyses.pca import PcaEvaluator
+from genomator_core.metrics.analyses.proximity import Proximity, proximity
+from genomator_core.metrics.analyses.residual import ResidualAttack
+from genomator_core.metrics.analyses.tuples import TupleEvaluator
+from genomator_core.metrics.analyses.wasserstein import WassersteinEvaluator
 from genomator_core.reverse.exposure import ITERATIONS, Exposure, ExposureDraws, people_drawn
 from genomator_core.support.arrays import Floats, Indices
 from genomator_core.support.control import Control

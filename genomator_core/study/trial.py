@@ -8,23 +8,23 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
-from genomator_core.metrics.attribute import Attribute, attribute
-from genomator_core.metrics.copies import Copies, copies
-from genomator_core.metrics.declarations import METRICS
-from genomator_core.metrics.frequencies import Frequencies
-from genomator_core.metrics.halves import NEEDS_HOLDOUT
-from genomator_core.metrics.individuals import Risks, risks
-from genomator_core.metrics.ld import Ld
-from genomator_core.metrics.libraries import import_libraries
-from genomator_core.metrics.membership import Attack, Membership, membership, nearest_attack
-from genomator_core.metrics.pca import Pca
-from genomator_core.metrics.populations import Shares, population_shares
-from genomator_core.metrics.proximity import Proximity, proximity
-from genomator_core.metrics.tuples import Tuples
+from genomator_core.metrics.analyses.attribute import Attribute, attribute
+from genomator_core.metrics.analyses.copies import Copies, copies
+from genomator_core.metrics.analyses.frequencies import Frequencies
+from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
+from genomator_core.metrics.analyses.individuals import Risks, risks
+from genomator_core.metrics.analyses.ld import Ld
+from genomator_core.metrics.analyses.membership import Attack, Membership, membership, nearest_attack
+from genomator_core.metrics.analyses.pca import Pca
+from genomator_core.metrics.analyses.populations import Shares, population_shares
+from genomator_core.metrics.analyses.proximity import Proximity, proximity
+from genomator_core.metrics.analyses.tuples import Tuples
+from genomator_core.metrics.metric import METRICS
 from genomator_core.study.study import Study
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.estimate import Estimate, binomial_interval
+from genomator_core.support.libraries import import_libraries
 from genomator_core.support.memo import Memo
 from genomator_core.support.seeds import derive
 from genomator_core.support.workers import Threads, Workers

@@ -18,7 +18,7 @@ from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.labels import read_labels
 from genomator_core.cohort.sites import parse_region
-from genomator_core.metrics.populations import find_sites
+from genomator_core.metrics.analyses.populations import find_sites
 from genomator_core.release.record import Record
 from tests.cohort.oddities import CALLS, zipped
 from tests.cohort.test_reading import HAPT, LEGEND

@@ -14,13 +14,13 @@ from sklearn.metrics import roc_auc_score
 from sklearn.metrics.pairwise import cosine_distances
 
 import genomator_core as gt
-from genomator_core.metrics import r_squared
-from genomator_core.metrics.features import AlleleFeatures
-from genomator_core.metrics.halves import Halves
-from genomator_core.metrics.ld import LdEvaluator
-from genomator_core.metrics.membership import auc_of
-from genomator_core.metrics.populations import find_sites, site_frequencies
-from genomator_core.metrics.tuples import TupleEvaluator
+from genomator_core.metrics.analyses import r_squared
+from genomator_core.metrics.analyses.features import AlleleFeatures
+from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.analyses.ld import LdEvaluator
+from genomator_core.metrics.analyses.membership import auc_of
+from genomator_core.metrics.analyses.populations import find_sites, site_frequencies
+from genomator_core.metrics.analyses.tuples import TupleEvaluator
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.estimate import binomial_interval

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 
 import genomator_core as gt
-from genomator_core.metrics.declarations import keys_of
-from genomator_core.metrics.halves import Halves
-from genomator_core.metrics.verification import verify_matched
+from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.analyses.verification import verify_matched
+from genomator_core.metrics.metric import keys_of
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from tests.factories import (

@@ -7,10 +7,10 @@ from genomator_app.charts.frequencies import frequency_chart, spectrum_chart
 from genomator_app.charts.linkage import decay_chart, overview_chart
 from genomator_app.charts.structure import pca_chart, shares_chart, site_frequency_chart
 from genomator_app.dashboard.views.board import Board, plot, say
-from genomator_core.metrics.frequencies import Frequencies
-from genomator_core.metrics.ld import Ld
-from genomator_core.metrics.pca import COMPONENTS, Pca
-from genomator_core.metrics.populations import Shares, SiteFrequency, find_sites
+from genomator_core.metrics.analyses.frequencies import Frequencies
+from genomator_core.metrics.analyses.ld import Ld
+from genomator_core.metrics.analyses.pca import COMPONENTS, Pca
+from genomator_core.metrics.analyses.populations import Shares, SiteFrequency, find_sites
 from genomator_core.study.named_sites import named_frequencies
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control

@@ -13,11 +13,11 @@ from genomator_app.dashboard.views.board import Board, plot
 from genomator_app.dashboard.visitor import Visitor
 from genomator_core.choose.sweep import Point, reference_settings
 from genomator_core.engine.genomator import Genomator
-from genomator_core.metrics.copies import Copies
-from genomator_core.metrics.declarations import METRICS
-from genomator_core.metrics.individuals import Risks
-from genomator_core.metrics.membership import Membership
-from genomator_core.metrics.tuples import ORDERS, Tuples
+from genomator_core.metrics.analyses.copies import Copies
+from genomator_core.metrics.analyses.individuals import Risks
+from genomator_core.metrics.analyses.membership import Membership
+from genomator_core.metrics.analyses.tuples import ORDERS, Tuples
+from genomator_core.metrics.metric import METRICS
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 

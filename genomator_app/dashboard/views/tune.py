@@ -11,9 +11,9 @@ from genomator_app.charts.exposure import exposure_chart
 from genomator_app.charts.linkage import ld_chart
 from genomator_app.charts.structure import pca_chart
 from genomator_app.dashboard.views.board import Board, plot
-from genomator_core.metrics.ld import Ld
-from genomator_core.metrics.pca import Pca
-from genomator_core.metrics.tuples import Tuples
+from genomator_core.metrics.analyses.ld import Ld
+from genomator_core.metrics.analyses.pca import Pca
+from genomator_core.metrics.analyses.tuples import Tuples
 from genomator_core.study.curve import CurvePoint
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control

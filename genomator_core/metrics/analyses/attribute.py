@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.metrics.halves import NEEDS_HOLDOUT
+from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
 from genomator_core.support.arrays import Floats
 from genomator_core.support.estimate import CONFIDENCE, Estimate
 from genomator_core.support.seeds import generator

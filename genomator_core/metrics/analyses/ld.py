@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics import r_squared
-from genomator_core.metrics.halves import Halves
+from genomator_core.metrics.analyses import r_squared
+from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.support.arrays import Floats, Indices
 from genomator_core.support.estimate import GROUPS, Estimate, around, jackknife_margin
 from genomator_core.support.seeds import generator

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics.features import AlleleFeatures
-from genomator_core.metrics.halves import Halves
-from genomator_core.metrics.wasserstein import Sliced
+from genomator_core.metrics.analyses.features import AlleleFeatures
+from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.analyses.wasserstein import Sliced
 from genomator_core.support.arrays import Floats
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.seeds import derive

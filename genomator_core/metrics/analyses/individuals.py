@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics.membership import Membership, auc_of, share_further
-from genomator_core.metrics.populations import EVERYONE
-from genomator_core.metrics.tuples import Tuples
+from genomator_core.metrics.analyses.membership import Membership, auc_of, share_further
+from genomator_core.metrics.analyses.populations import EVERYONE
+from genomator_core.metrics.analyses.tuples import Tuples
 from genomator_core.support.arrays import Floats, Indices
 from genomator_core.support.estimate import Estimate, binomial_interval
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genomator_core.metrics.proximity import Proximity
+from genomator_core.metrics.analyses.proximity import Proximity
 from genomator_core.support.arrays import Flags, Floats, Indices
 from genomator_core.support.estimate import Estimate, around, binomial_interval, margin
 

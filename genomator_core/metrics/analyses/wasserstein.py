@@ -3,8 +3,8 @@
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics.features import AlleleFeatures
-from genomator_core.metrics.halves import Halves
+from genomator_core.metrics.analyses.features import AlleleFeatures
+from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.support.arrays import Floats
 from genomator_core.support.estimate import GROUPS, Estimate, around, jackknife_margin
 from genomator_core.support.seeds import generator

@@ -8,8 +8,8 @@ is left of any genome. It needs nothing but the person's genotypes and the relea
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics.features import AlleleFeatures
-from genomator_core.metrics.halves import Halves
+from genomator_core.metrics.analyses.features import AlleleFeatures
+from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
 
