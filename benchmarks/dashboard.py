@@ -10,7 +10,7 @@ import psutil
 
 import genomator_core as gt
 from benchmarks.measuring import real_file, table
-from genomator_app.dashboard.views.tune import HEADLINE
+from genomator_core.metrics.catalogue import HEADLINE
 from tests.browser.driver import PANELS, Visit, chromium, server
 
 FILES = ("1kg-805", "1kg-chr15")

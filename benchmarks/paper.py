@@ -5,6 +5,7 @@ from benchmarks.measuring import real_file, table
 from genomator_app.dashboard.dataset import built_in
 from genomator_app.dashboard.dials import PRESETS
 from genomator_core.engine.synthetic import Generator
+from genomator_core.metrics.analyses.exposure import exposure_of
 from genomator_core.study.study import Study
 
 TABLE_8: dict[Generator, str] = {
@@ -55,7 +56,7 @@ def figures() -> None:
     table(("setting", "measure", "paper", "ours", "median (range) of 20 seeds", "real people"), rows)
 
     study = Study.of(gt.read_cohort(real_file("1kg-chr15.vcf.gz"), gt.Filters(min_maf=0.05)), None, 0)
-    risks = [f"{study.exposure(gt.Genomator(100, z), gt.Control()).estimate.value:.2f}" for z in EXPOSURE]
+    risks = [f"{exposure_of(study, gt.Genomator(100, z), gt.Control()).estimate.value:.2f}" for z in EXPOSURE]
     table(("exposure at N = 100: Z", *map(str, EXPOSURE)), [["the authors", *EXPOSURE.values()], ["ours", *risks]])
 
 

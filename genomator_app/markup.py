@@ -6,7 +6,8 @@ from typing import Literal
 from markupsafe import Markup
 
 from genomator_core.choose.limits import Check
-from genomator_core.metrics.metric import METRICS, Metric
+from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.metric import Metric
 from genomator_core.support.estimate import Estimate
 
 Tone = Literal["answer", "good", "warning", "bad", "quiet"]

@@ -9,7 +9,7 @@ from genomator_core.metrics.analyses.membership import Membership
 from genomator_core.metrics.analyses.pca import Pca
 from genomator_core.metrics.analyses.populations import Shares
 from genomator_core.metrics.analyses.tuples import Tuples
-from genomator_core.metrics.metric import METRICS
+from genomator_core.metrics.catalogue import METRICS
 from genomator_core.release.release import Release
 from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal

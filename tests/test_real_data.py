@@ -6,6 +6,8 @@ import pytest
 
 import genomator_core as gt
 from genomator_core.cohort.filters import KEEP_ALL
+from genomator_core.metrics.analyses.attribute import attribute_of
+from genomator_core.metrics.analyses.exposure import exposure_of
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
@@ -22,14 +24,14 @@ def haplotypes(real_data):
     [(15, 1, 0.2050, 0.0348), (25, 3, 0.2161, 0.0199), (50, 8, 0.2224, 0.0124), (100, 18, 0.2286, 0.0075)],
 )
 def test_table_8(haplotypes, control, n, z, distance, gap):
-    found = Trial(haplotypes, gt.Genomator(n, z), Threads()).attribute(control)
+    found = attribute_of(Trial(haplotypes, gt.Genomator(n, z), Threads()), control)
     assert found.in_distance.value == pytest.approx(distance, abs=0.006)
     assert found.gap.value == pytest.approx(gap, abs=0.004)
 
 
 @pytest.mark.parametrize(("window", "distance"), [(10, 0.339), (20, 0.277)])
 def test_table_8_for_markov(haplotypes, control, window, distance):
-    assert Trial(haplotypes, gt.Markov(window)).attribute(control).in_distance.value == pytest.approx(
+    assert attribute_of(Trial(haplotypes, gt.Markov(window)), control).in_distance.value == pytest.approx(
         distance, abs=0.01
     )
 
@@ -43,8 +45,8 @@ def test_ld_and_private_rate_on_a_dense_region(real_data):
 
 def test_exposure_falls_with_z(real_data, control):
     study = Study.of(gt.read_cohort(real_data / "1kg-chr15.vcf.gz", gt.Filters(min_maf=0.05)), None, 0)
-    assert study.exposure(gt.Genomator(100, 0), control).estimate.value >= 0.85
-    assert study.exposure(gt.Genomator(100, 6), control).estimate.value <= 0.2
+    assert exposure_of(study, gt.Genomator(100, 0), control).estimate.value >= 0.85
+    assert exposure_of(study, gt.Genomator(100, 6), control).estimate.value <= 0.2
 
 
 def test_every_file_is_read_or_has_no_genotypes(real_data):

@@ -7,7 +7,7 @@ from plotly.graph_objects import Figure
 from genomator_app.charts import style
 from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, axis, chart, dots, line
 from genomator_core.metrics.analyses.tuples import Tuples
-from genomator_core.metrics.metric import METRICS
+from genomator_core.metrics.catalogue import METRICS
 from genomator_core.support.estimate import Estimate
 
 Visit = tuple[str, Estimate, Estimate]  # a setting's label, private rate and fictitious rate

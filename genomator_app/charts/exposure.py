@@ -7,7 +7,7 @@ from plotly.graph_objects import Figure
 
 from genomator_app.charts import style
 from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, chart, line
-from genomator_core.metrics.metric import METRICS
+from genomator_core.metrics.catalogue import METRICS
 from genomator_core.study.curve import Z_VALUES, CurvePoint
 
 _TICKS = (0, 1, 2, 4, 6, 10, 20)

@@ -9,7 +9,8 @@ from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, cha
 from genomator_core.choose.limits import Limit, all_pass
 from genomator_core.choose.sweep import Point, pareto_front
 from genomator_core.engine.genomator import Genomator
-from genomator_core.metrics.metric import METRICS, Metric
+from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.metric import Metric
 from genomator_core.support.estimate import Estimate
 
 Measured = tuple[str, Mapping[str, Estimate]]  # a label, and its metrics

@@ -16,7 +16,7 @@ from genomator_core.cohort.summary import size_warning, summarise
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.analyses.verification import verify_cohorts
-from genomator_core.metrics.metric import METRICS
+from genomator_core.metrics.catalogue import METRICS
 from genomator_core.reverse.reversal import reverse_cohort
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.curve import Curve, curve_point

@@ -12,7 +12,7 @@ from genomator_core.choose.limits import all_pass
 from genomator_core.choose.recommendation import recommend
 from genomator_core.choose.sweep import as_csv, default_axes, grid, pareto_front, sweep_points
 from genomator_core.engine.genomator import ENGINE_VERSION
-from genomator_core.metrics.metric import METRICS, metric_named
+from genomator_core.metrics.catalogue import METRICS, metric_named
 from genomator_core.study.study import Study
 from genomator_core.support.errors import InputError
 from genomator_core.support.output import check_target, write_text

@@ -22,7 +22,12 @@ from genomator_app.charts.tradeoff import tradeoff_chart
 from genomator_core.choose.limits import all_pass
 from genomator_core.choose.recommendation import passing
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, pareto_front
-from genomator_core.metrics.metric import METRICS
+from genomator_core.metrics.analyses.frequencies import frequencies_of
+from genomator_core.metrics.analyses.ld import ld_of
+from genomator_core.metrics.analyses.membership import membership_of
+from genomator_core.metrics.analyses.pca import pca_of
+from genomator_core.metrics.analyses.tuples import tuples_of
+from genomator_core.metrics.catalogue import METRICS
 from genomator_core.release.bundle import Decision
 from genomator_core.release.release import Rehearsal, Release
 from genomator_core.support.control import Control
@@ -59,10 +64,10 @@ def without_names(text: str, release: Release) -> str:
 def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]:
     trial, control, settings = rehearsal.trial, Control(), release.settings
     pca, ld, tuples, frequencies = (
-        trial.pca(control),
-        trial.ld(control),
-        trial.tuples(control),
-        trial.frequencies(control),
+        pca_of(trial, control),
+        ld_of(trial, control),
+        tuples_of(trial, control),
+        frequencies_of(trial, control),
     )
     exposure = next(point.exposure for point in rehearsal.curve if point.exposure.z == settings.z)
     spectra = frequencies.real_diversity.spectrum, frequencies.synthetic_diversity.spectrum
@@ -83,7 +88,7 @@ def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]
         Exhibit("Are the links between sites kept?", readings.ld(ld), ld_chart(ld)),
         Exhibit("Is diversity lost?", readings.diversity(frequencies), spectrum_chart(*spectra)),
     ]
-    if attack := trial.membership(control):
+    if attack := membership_of(trial, control):
         exhibits.insert(
             0, Exhibit("Can an attacker tell who took part?", readings.membership(attack), roc_chart(attack))
         )
@@ -112,7 +117,7 @@ def _alternatives(release: Release, decision: Decision) -> Markup | None:
 
 def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
     checks, rehearsal = release.checks(decision.limits), release.rehearsal
-    attack = rehearsal.trial.membership(Control()) if rehearsal else None
+    attack = membership_of(rehearsal.trial, Control()) if rehearsal else None
     landscape = None
     if pareto_front(decision.alternatives):
         figure = tradeoff_chart(decision.alternatives, ACCURACY, PRIVACY, release.settings, decision.limits)
@@ -138,7 +143,7 @@ def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
         warnings=[without_names(warning, release) for warning in release.warnings],
         released=readings.released(release),
         membership=readings.membership(attack) if attack else "",
-        diversity=readings.diversity(rehearsal.trial.frequencies(Control())) if rehearsal else "",
+        diversity=readings.diversity(frequencies_of(rehearsal.trial, Control())) if rehearsal else "",
         alternatives=_alternatives(release, decision),
         decision=decision,
         nearness=Exhibit(

@@ -11,7 +11,7 @@ from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
 from genomator_core.engine.synthetic import require_count
-from genomator_core.metrics.metric import metric_named
+from genomator_core.metrics.catalogue import metric_named
 from genomator_core.support.errors import require_range
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.output import StrPath

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from genomator_core.metrics.metric import Metric, metric_named
+from genomator_core.metrics.catalogue import METRICS, metric_named
+from genomator_core.metrics.metric import Metric
 from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.estimate import Estimate
 
@@ -42,13 +43,8 @@ class Limit:
         return Limit(key, bound / 100 if number.endswith("%") and metric_named(key).style != "percent" else bound)
 
 
-# Starting points for a discussion, not legal or clinical thresholds.
-EXAMPLE_LIMITS = (
-    Limit("membership_auc", 0.6),
-    Limit("strongest_auc", 0.65),
-    Limit("exposure_risk", 0.1),
-    Limit("copy_rate", 0),
-    Limit("ld_error_percent", 10),
+EXAMPLE_LIMITS = tuple(
+    Limit(key, metric.example_limit) for key, metric in METRICS.items() if metric.example_limit is not None
 )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from genomator_core.choose.limits import Limit, all_pass, check_limits
 from genomator_core.choose.sweep import Point, measure_point
-from genomator_core.metrics.metric import METRICS
+from genomator_core.metrics.catalogue import METRICS
 from genomator_core.study.study import Study
 from genomator_core.support.control import Control
 from genomator_core.support.seeds import derive

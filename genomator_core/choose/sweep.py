@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import FAILURE_PRONE
-from genomator_core.metrics.metric import METRICS
+from genomator_core.metrics.catalogue import METRICS
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control

@@ -1,3 +1,3 @@
-"""One file to a metric: cohorts in, a typed result out."""
+"""One file to a metric: its measurement, and its declaration as `METRIC`."""
 
 __all__: list[str] = []

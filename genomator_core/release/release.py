@@ -11,11 +11,12 @@ from genomator_core.cohort.summary import Summary, summarise
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.copies import Copies, copies
+from genomator_core.metrics.analyses.proximity import neighbour_distances
 from genomator_core.metrics.analyses.verification import Verification, verify_matched
 from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal, reverse_cohort
 from genomator_core.study.curve import Curve, CurvePoint
-from genomator_core.study.study import Study, neighbour_distances
+from genomator_core.study.study import Study
 from genomator_core.study.trial import Evaluation, Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InfeasibleError, InputError

@@ -7,8 +7,9 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import missing_calls
 from genomator_core.cohort.matching import ONLY_IN_REAL, match
-from genomator_core.metrics.analyses.halves import Halves
-from genomator_core.metrics.metric import METRICS
+from genomator_core.metrics.analyses.copies import copies_of
+from genomator_core.metrics.analyses.tuples import tuples_of
+from genomator_core.metrics.catalogue import METRICS
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Evaluation, Trial
 from genomator_core.support.control import Control
@@ -61,7 +62,7 @@ def audit_cohort(
             notes.append(f"{lacking:,} sites are left out because the holdout lacks them.")
     notes += matched.notes
     notes += [f"{count:,} sites are left out: {reason}." for reason, count in matched.unmatched.items()]
-    trial = Trial(Study(Halves(real, holdout, made.size, seed), real), made)
+    trial = Trial(Study(real, holdout, made.size, seed), made)
     evaluation = trial.evaluation(control)
     alarms = _alarms(trial, evaluation, control)
     if len(real.sites) < len(synthetic.sites) and (holdout or unfiltered):
@@ -86,7 +87,7 @@ def _alarms(trial: Trial, evaluation: Evaluation, control: Control) -> dict[str,
                 else f", where real strangers score {'up to ' * (key == 'private_rate')}{metric.show(baseline)}"
             )
             alarms[key] = f"{metric.name}: {metric.show(estimate.value)}{against}."
-    near = trial.copies(control)
+    near = copies_of(trial, control)
     # The first pair finds a cohort that is near throughout, the second a few near-copies.
     for quantile, least_share in ((0.5, 0.45), (0.05, 0)):
         bound = float(np.quantile(near.real_distances, quantile)) / 2
@@ -122,6 +123,6 @@ def _strangers_private_rate(trial: Trial, control: Control) -> float | None:
             return None
         genomes = max(genomes // 2, 1)
         study = Study.of(study.source, genomes, study.seed)
-    strangers = study.halves.stand_ins_for_source
-    rate = Trial(study, strangers).tuples(control).private.high if strangers else None
+    strangers = study.stand_ins_for_source
+    rate = tuples_of(Trial(study, strangers), control).private.high if strangers else None
     return None if rate is None or strangers is None else 1 - (1 - rate) ** (genomes / strangers.size)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 from genomator_core.cohort.split import some_people
 from genomator_core.engine.genomator import Genomator
+from genomator_core.metrics.analyses.exposure import exposure_of
+from genomator_core.metrics.analyses.wasserstein import wasserstein_of
 from genomator_core.reverse.exposure import ITERATIONS, SITES, Exposure, people_drawn
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
@@ -38,11 +40,11 @@ class Curve:
         return self._memo.get(settings, lambda: self._measure(settings, control))
 
     def _measure(self, settings: Genomator, control: Control) -> CurvePoint:
-        exposure, people = self._study.exposure(settings, control, self._iterations), people_drawn(settings.n)
+        exposure, people = exposure_of(self._study, settings, control, self._iterations), people_drawn(settings.n)
         small, distance = self._memo.get(people, lambda: self._small_study(people)), Estimate()
         if exposure.genomes and settings.n <= small.source.size:
             try:
-                distance = Trial(small, settings).wasserstein(control)
+                distance = wasserstein_of(Trial(small, settings), control)
             except InfeasibleError as error:
                 distance = Estimate(note=str(error))
         return CurvePoint(exposure, distance)

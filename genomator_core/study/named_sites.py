@@ -3,7 +3,7 @@
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics.analyses.populations import SiteFrequency, site_frequencies
+from genomator_core.metrics.analyses.populations import SiteFrequency, shares_of, site_frequencies
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.arrays import Indices
@@ -15,6 +15,6 @@ def named_frequencies(trial: Trial, cohort: Cohort, sites: Indices, control: Con
     records, study = cohort.sites.record[sites], trial.study
     if not np.isin(records, study.source.sites.record).all():
         trial = Trial(Study.preview(cohort, study.count, study.seed, sites), trial.subject)
-    source, shares = trial.study.source, trial.shares(control)
+    source, shares = trial.study.source, shares_of(trial, control)
     places = np.flatnonzero(np.isin(source.sites.record, records))
     return site_frequencies(source, trial.genomes(control), shares.assigned if shares else None, places)

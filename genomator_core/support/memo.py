@@ -2,11 +2,14 @@
 
 import threading
 from collections.abc import Callable, Hashable
+from functools import wraps
 from typing import Any, TypeVar, cast
 
+from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
 
 Value = TypeVar("Value")
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Memo:
@@ -29,3 +32,14 @@ class Memo:
             if isinstance(self._values[key], InfeasibleError):
                 raise InfeasibleError(str(self._values[key]))
             return cast(Value, self._values[key])
+
+
+def remembered(function: Function) -> Function:
+    """Keep a function's result in the `memo` of its first argument, by its other arguments but for a `Control`."""
+
+    @wraps(function)
+    def recall(owner: Any, *arguments: Any) -> Any:
+        key = (function, *(argument for argument in arguments if not isinstance(argument, Control)))
+        return owner.memo.get(key, lambda: function(owner, *arguments))
+
+    return cast(Function, recall)

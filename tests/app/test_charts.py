@@ -11,6 +11,13 @@ from genomator_app.charts.lesson import pairs_chart
 from genomator_core.choose.limits import EXAMPLE_LIMITS
 from genomator_core.choose.sweep import grid, measure_point
 from genomator_core.lesson.lesson import PAPER_EXAMPLE, Lesson
+from genomator_core.metrics.analyses.copies import copies_of
+from genomator_core.metrics.analyses.frequencies import frequencies_of
+from genomator_core.metrics.analyses.ld import ld_of
+from genomator_core.metrics.analyses.membership import membership_of
+from genomator_core.metrics.analyses.pca import pca_of
+from genomator_core.metrics.analyses.populations import shares_of
+from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.study.curve import Curve
 from genomator_core.study.named_sites import named_frequencies
 from genomator_core.study.study import Study
@@ -22,10 +29,10 @@ HOSTILE = "<a href='x'>%{x}</a>"
 
 def tune_charts(study, settings):
     trial, control = Trial(study, settings), gt.Control()
-    rates = trial.tuples(control)
+    rates = tuples_of(trial, control)
     return [
-        structure.pca_chart(trial.pca(control)),
-        linkage.ld_chart(trial.ld(control)),
+        structure.pca_chart(pca_of(trial, control)),
+        linkage.ld_chart(ld_of(trial, control)),
         combinations.trail_chart([("a", rates.private, rates.fictitious)] * 2),
         exposure.exposure_chart(Curve(study).around(settings, control), settings.z),
     ]
@@ -42,17 +49,17 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
     study, settings = Study.of(cohort, 20, 0), gt.Genomator(4, 0, 0)
     trial, cells = Trial(study, settings), grid([4, 500], [0, 0.5], 0)
     points = [measure_point(study, each, control) for each in cells[:3]]
-    spectra = trial.frequencies(control)
+    spectra = frequencies_of(trial, control)
     figures = [
         *tune_charts(study, settings),
-        structure.pca_density_chart(trial.pca(control)),
-        structure.shares_chart(trial.shares(control)),
+        structure.pca_density_chart(pca_of(trial, control)),
+        structure.shares_chart(shares_of(trial, control)),
         structure.site_frequency_chart(named_frequencies(trial, cohort, np.arange(1), control)),
-        linkage.decay_chart(trial.ld(control)),
-        linkage.overview_chart(trial.ld(control)),
-        combinations.orders_chart([trial.tuples(control, order) for order in (2, 7)], "private_rate"),
-        nearness.roc_chart(trial.membership(control)),
-        nearness.distances_chart(trial.copies(control)),
+        linkage.decay_chart(ld_of(trial, control)),
+        linkage.overview_chart(ld_of(trial, control)),
+        combinations.orders_chart([tuples_of(trial, control, order) for order in (2, 7)], "private_rate"),
+        nearness.roc_chart(membership_of(trial, control)),
+        nearness.distances_chart(copies_of(trial, control)),
         frequencies.frequency_chart(spectra),
         frequencies.spectrum_chart(spectra.real_diversity.spectrum, spectra.synthetic_diversity.spectrum),
         tradeoff.map_chart(
@@ -71,8 +78,8 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
     for figure in figures:
         assert len(Figure(figure.to_dict()).data) == len(figure.data)  # this validates it
         assert "<a" not in str(figure.to_dict()) and "'>%{x}" not in str(figure.to_dict())
-    for name in ("pca", "ld", "tuples", "membership", "copies", "frequencies", "shares"):
-        sentence = getattr(readings, name)(getattr(trial, name)(control))
+    for analysis in (pca_of, ld_of, tuples_of, membership_of, copies_of, frequencies_of, shares_of):
+        sentence = getattr(readings, analysis.__name__.removesuffix("_of"))(analysis(trial, control))
         assert sentence.endswith(".") and "nan" not in sentence and "None" not in sentence
 
 

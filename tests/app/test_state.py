@@ -15,7 +15,7 @@ from genomator_app.dashboard.visitor import Visitor
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import Limit
 from genomator_core.cohort.formats.files import InputFile
-from genomator_core.study.trial import Trial
+from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.support.workers import Threads
 
 
@@ -123,7 +123,7 @@ def test_listening_beyond_loopback_is_warned_of(address, warns):
 def test_an_upload_is_let_go_once_its_visitor_has_gone(cohort_file):
     connected, visitor = {"tab"}, visitor_of(cohort_file)
     upload = weakref.ref(visitor.dataset.cohort)
-    visitor.measure("pca", Trial.pca).future.result()
+    visitor.measure("pca", pca_of).future.result()
     patient, prompt = (Reaper(connected.__contains__, grace) for grace in (3600, 0))
     for reaper in (patient, prompt):
         reaper.watch("tab", visitor)

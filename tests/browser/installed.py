@@ -7,7 +7,7 @@ from pathlib import Path
 import genomator_core as gt
 from genomator_app.dashboard.dataset import built_in
 from genomator_app.dashboard.frame import PAGES
-from genomator_app.dashboard.views.tune import HEADLINE
+from genomator_core.metrics.catalogue import HEADLINE
 from tests.browser import driver
 
 ROOT = Path(__file__).parents[2]

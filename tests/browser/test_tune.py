@@ -4,7 +4,7 @@ from pathlib import Path
 import psutil
 
 import genomator_core as gt
-from genomator_app.dashboard.views.tune import HEADLINE
+from genomator_core.metrics.catalogue import HEADLINE
 from tests.browser import driver
 from tests.browser.driver import PANELS
 

@@ -11,6 +11,7 @@ from genomator_core.choose import recommendation, sweep
 from genomator_core.choose.limits import Check, Limit
 from genomator_core.choose.nearby import nearby_setting
 from genomator_core.choose.sweep import Point, as_csv, default_axes, grid, pareto_front, sweep_points
+from genomator_core.metrics.analyses.ld import LdEvaluator
 from genomator_core.study import study
 from genomator_core.study.curve import Curve
 from genomator_core.study.named_sites import named_frequencies
@@ -149,6 +150,6 @@ def test_a_large_cohort_is_previewed_on_a_stated_seeded_part(cohort, control, mo
     first, again, other = (Study.preview(cohort, 20, seed) for seed in (1, 1, 2))
     assert "100 of 240 people and 40 of 160 sites (20 of them contiguous, for LD), drawn with seed 1" in first.note
     assert first.cohort.digest == again.cohort.digest != other.cohort.digest
-    assert np.diff(first.cohort.sites.record[first.ld()._sites]).tolist() == [1] * 19
+    assert np.diff(first.cohort.sites.record[first.shared(LdEvaluator)._sites]).tolist() == [1] * 19
     outside = np.setdiff1d(np.arange(160), first.cohort.sites.record)[:1]
     assert named_frequencies(Trial(first, gt.Genomator()), cohort, outside, control)[0].site == f"rs{outside[0]} C"

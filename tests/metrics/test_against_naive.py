@@ -15,12 +15,17 @@ from sklearn.metrics.pairwise import cosine_distances
 
 import genomator_core as gt
 from genomator_core.metrics.analyses import r_squared
+from genomator_core.metrics.analyses.attribute import attribute_of
 from genomator_core.metrics.analyses.features import AlleleFeatures
+from genomator_core.metrics.analyses.frequencies import frequencies_of
 from genomator_core.metrics.analyses.halves import Halves
-from genomator_core.metrics.analyses.ld import LdEvaluator
-from genomator_core.metrics.analyses.membership import auc_of
+from genomator_core.metrics.analyses.ld import LdEvaluator, ld_of
+from genomator_core.metrics.analyses.membership import auc_of, membership_of
+from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.metrics.analyses.populations import find_sites, site_frequencies
+from genomator_core.metrics.analyses.residual import ResidualAttack
 from genomator_core.metrics.analyses.tuples import TupleEvaluator
+from genomator_core.metrics.analyses.wasserstein import WassersteinEvaluator, wasserstein_of
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.estimate import binomial_interval
@@ -61,7 +66,7 @@ def test_ld_error_follows_its_definition(trial, control):
     def average(matrix):
         return np.mean([np.diagonal(matrix, gap).mean() for gap in range(1, len(matrix))])
 
-    result = trial.ld(control)
+    result = ld_of(trial, control)
     assert result.error.value == pytest.approx(100 * average((real - made) ** 2) / average(real), rel=1e-3)
     apart = trial.study.source.sites.position[None, :] - trial.study.source.sites.position[:, None]
     for window, error in zip(result.windows, result.window_error, strict=True):
@@ -88,12 +93,12 @@ def test_wasserstein_distances_equal_pot(trial, control):
     expected = ot.sliced_wasserstein_distance(
         model.transform(genomes), model.transform(holdout), n_projections=4000, seed=0
     )
-    assert trial.pca(control).distance.value == pytest.approx(expected, rel=0.02)
+    assert pca_of(trial, control).distance.value == pytest.approx(expected, rel=0.02)
     points = [
         cohort.calls().transpose(1, 2, 0).reshape(cohort.size, -1).astype(float) for cohort in (made, study.holdout)
     ]
-    expected = ot.sliced_wasserstein_distance(*points, projections=study.wasserstein().sliced.directions)
-    assert trial.wasserstein(control).value == pytest.approx(expected, rel=1e-4)
+    expected = ot.sliced_wasserstein_distance(*points, projections=study.shared(WassersteinEvaluator).sliced.directions)
+    assert wasserstein_of(trial, control).value == pytest.approx(expected, rel=1e-4)
 
 
 def test_an_allele_index_is_no_dosage_and_a_gap_is_no_reference():
@@ -136,15 +141,15 @@ def test_distances_and_frequencies_follow_their_definitions(cohort, control):
         )
 
     inside, outside = nearest(study.source, False), nearest(study.holdout, False)
-    assert trial.attribute(control).in_distance.value == pytest.approx(np.median(inside) / 120)
-    assert trial.attribute(control).gap.value == pytest.approx((np.median(outside) - np.median(inside)) / 120)
+    assert attribute_of(trial, control).in_distance.value == pytest.approx(np.median(inside) / 120)
+    assert attribute_of(trial, control).gap.value == pytest.approx((np.median(outside) - np.median(inside)) / 120)
     aucs = [
         roc_auc_score([1] * 21 + [0] * 20, -np.r_[nearest(study.source, free), nearest(study.holdout, free)])
         for free in (False, True)
     ]
-    assert trial.membership(control).nearest.auc.value == pytest.approx(max(aucs))
+    assert membership_of(trial, control).nearest.auc.value == pytest.approx(max(aucs))
     frequencies = [each.calls().mean(axis=(1, 2)) for each in (study.source, made)]
-    assert trial.frequencies(control).correlation.value == pytest.approx(np.corrcoef(frequencies)[0, 1])
+    assert frequencies_of(trial, control).correlation.value == pytest.approx(np.corrcoef(frequencies)[0, 1])
 
 
 @pytest.mark.parametrize(("hits", "trials"), [(0, 100), (3, 100), (7, 7)])
@@ -172,4 +177,4 @@ def test_the_residual_attack_equals_explicit_projection(trial, control):
     model = PCA(8, svd_solver="full").fit(genomes)
     left = [each - model.inverse_transform(model.transform(each)) for each in (source, genomes)]
     expected = cosine_distances(*left).min(axis=1)
-    assert study.residual().measure(trial.genomes(control), control)[0] == pytest.approx(expected, abs=1e-5)
+    assert study.shared(ResidualAttack).measure(trial.genomes(control), control)[0] == pytest.approx(expected, abs=1e-5)

@@ -7,9 +7,12 @@ import pytest
 from hypothesis import given
 
 import genomator_core as gt
-from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.analyses.copies import copies_of
+from genomator_core.metrics.analyses.individuals import risks_of
+from genomator_core.metrics.analyses.membership import membership_of
+from genomator_core.metrics.analyses.populations import shares_of
 from genomator_core.metrics.analyses.verification import verify_matched
-from genomator_core.metrics.metric import keys_of
+from genomator_core.metrics.catalogue import keys_of
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from tests.factories import (
@@ -31,7 +34,7 @@ def thirds():
 
 @pytest.fixture(scope="module")
 def study(thirds):
-    return Study(Halves(thirds[0], thirds[1], 300, 0), thirds[0])
+    return Study(thirds[0], thirds[1], 300, 0)
 
 
 @pytest.mark.parametrize("key", [key for key in keys_of("privacy") if key != "exposure_risk"])
@@ -55,15 +58,17 @@ def test_neither_phase_nor_gaps_disguise_a_copy(thirds, study, control):
     calls = thirds[0].calls()[:, :, ::-1].copy()
     calls[::10] = -1
     disguised = with_calls(thirds[0], calls)
-    assert Trial(study, disguised).copies(control).rate.value == 1
-    assert Trial(study, disguised).membership(control).nearest.auc.value == 1
+    assert copies_of(Trial(study, disguised), control).rate.value == 1
+    assert membership_of(Trial(study, disguised), control).nearest.auc.value == 1
     assert gt.verify(thirds[0], disguised).copies == 300
 
 
 def test_a_leak_in_one_population_is_found_there(thirds, study, control):
     source, _, strangers = thirds
     north = np.array(source.populations) == "North"
-    risks = Trial(study, with_calls(source, np.where(north[:, None], source.calls(), strangers.calls()))).risks(control)
+    risks = risks_of(
+        Trial(study, with_calls(source, np.where(north[:, None], source.calls(), strangers.calls()))), control
+    )
     assert {group.population: group.auc.low > 0.9 for group in risks.groups} == {
         "North": True,
         "South": False,
@@ -73,7 +78,7 @@ def test_a_leak_in_one_population_is_found_there(thirds, study, control):
 
 
 def test_a_missing_population_shows_in_the_shares(thirds, study, control):
-    shares = Trial(study, thirds[2].take_people(np.flatnonzero(np.arange(300) % 3))).shares(control)
+    shares = shares_of(Trial(study, thirds[2].take_people(np.flatnonzero(np.arange(300) % 3))), control)
     assert shares.agreement > 0.95
     assert [shares.synthetic[name].value for name in ("North", "South", "East")] == pytest.approx(
         [0, 0.5, 0.5], abs=0.03

@@ -13,6 +13,7 @@ from genomator_core.choose.exploration import Pin
 from genomator_core.choose.limits import Limit
 from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.metrics.analyses.pca import PcaEvaluator, pca_of
 from genomator_core.release.bundle import Decision, LimitsBrokenError, write_bundle
 from genomator_core.release.record import Origin, Record
 from genomator_core.release.release import make_release
@@ -159,7 +160,7 @@ def test_the_report_holds_aggregates_only_and_text_stays_text(release, cohort, c
     assert len(charts) == 8
     trial = release.rehearsal.trial
     coordinates = np.concatenate(
-        [trial.pca(control).real, trial.study.pca().source_points, trial.pca(control).synthetic]
+        [pca_of(trial, control).real, trial.study.shared(PcaEvaluator).source_points, pca_of(trial, control).synthetic]
     )[:, :2].ravel()
     for chart in charts:
         assert np.abs(np.nan_to_num(numbers_in(chart), nan=1e9)[:, None] - coordinates).min() > 1e-7

@@ -7,10 +7,10 @@ from genomator_app.charts.frequencies import frequency_chart, spectrum_chart
 from genomator_app.charts.linkage import decay_chart, overview_chart
 from genomator_app.charts.structure import pca_chart, shares_chart, site_frequency_chart
 from genomator_app.dashboard.views.board import Board, plot, say
-from genomator_core.metrics.analyses.frequencies import Frequencies
-from genomator_core.metrics.analyses.ld import Ld
-from genomator_core.metrics.analyses.pca import COMPONENTS, Pca
-from genomator_core.metrics.analyses.populations import Shares, SiteFrequency, find_sites
+from genomator_core.metrics.analyses.frequencies import Frequencies, frequencies_of
+from genomator_core.metrics.analyses.ld import Ld, ld_of
+from genomator_core.metrics.analyses.pca import COMPONENTS, Pca, pca_of
+from genomator_core.metrics.analyses.populations import Shares, SiteFrequency, find_sites, shares_of
 from genomator_core.study.named_sites import named_frequencies
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
@@ -21,10 +21,10 @@ _NO_LABELS = "Add population labels on the Data page to see this."
 
 def answer(board: Board) -> None:
     def measure(trial: Trial, control: Control) -> list[str]:
-        frequencies = trial.frequencies(control)
+        frequencies = frequencies_of(trial, control)
         return [
-            readings.pca(trial.pca(control)),
-            readings.ld(trial.ld(control)),
+            readings.pca(pca_of(trial, control)),
+            readings.ld(ld_of(trial, control)),
             f"{readings.frequencies(frequencies)} {readings.diversity(frequencies)}",
         ]
 
@@ -49,7 +49,7 @@ def _components(board: Board, first: int) -> None:
         plot(pca_chart(result, first, first + 1), "components")
         return "Later components hold finer structure, which large clusters blur first."
 
-    board.panel("components", "Is finer ancestry kept?", board.visitor.measure("pca", Trial.pca), draw)
+    board.panel("components", "Is finer ancestry kept?", board.visitor.measure("pca", pca_of), draw)
 
 
 def _shares(board: Board) -> None:
@@ -59,7 +59,7 @@ def _shares(board: Board) -> None:
         plot(shares_chart(result), "shares")
         return readings.shares(result)
 
-    board.panel("shares", "Does each population keep its share?", board.visitor.measure("shares", Trial.shares), draw)
+    board.panel("shares", "Does each population keep its share?", board.visitor.measure("shares", shares_of), draw)
 
 
 def frequencies(board: Board) -> None:
@@ -68,7 +68,7 @@ def frequencies(board: Board) -> None:
         return readings.frequencies(result)
 
     board.panel(
-        "frequencies", "Are allele frequencies kept?", board.visitor.measure("frequencies", Trial.frequencies), draw
+        "frequencies", "Are allele frequencies kept?", board.visitor.measure("frequencies", frequencies_of), draw
     )
 
 
@@ -77,7 +77,7 @@ def spectrum(board: Board) -> None:
         plot(spectrum_chart(result.real_diversity.spectrum, result.synthetic_diversity.spectrum), "spectra")
         return readings.diversity(result)
 
-    board.panel("spectra", "Is diversity lost?", board.visitor.measure("frequencies", Trial.frequencies), draw)
+    board.panel("spectra", "Is diversity lost?", board.visitor.measure("frequencies", frequencies_of), draw)
 
 
 def decay(board: Board) -> None:
@@ -88,7 +88,7 @@ def decay(board: Board) -> None:
             "little by chance."
         )
 
-    board.panel("decay", "Do links fade with distance as they should?", board.visitor.measure("ld", Trial.ld), draw)
+    board.panel("decay", "Do links fade with distance as they should?", board.visitor.measure("ld", ld_of), draw)
 
 
 def heat_map(board: Board) -> None:
@@ -101,7 +101,7 @@ def heat_map(board: Board) -> None:
         )
         return f"A faithful cohort mirrors the real one across the diagonal.{averaged} {result.error.note}"
 
-    board.panel("ld_overview", "Which sites are linked?", board.visitor.measure("ld", Trial.ld), draw)
+    board.panel("ld_overview", "Which sites are linked?", board.visitor.measure("ld", ld_of), draw)
 
 
 def named_sites(board: Board) -> None:

@@ -17,6 +17,9 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.read import read_genotypes
+from genomator_core.metrics.analyses.copies import copies_of
+from genomator_core.metrics.analyses.ld import ld_of
+from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.study.audit import Audit, audit_cohort
 from genomator_core.support.control import Control
 
@@ -36,7 +39,11 @@ def _show_audit(found: Audit | None) -> None:
     say("quiet", f"{found.evaluation.genomes:,} genomes, at {found.sites:,} matched sites.", *found.evaluation.warnings)
     st.html(markup.metrics_table(found.evaluation.metrics))
     trial, control = found.trial, Control()
-    figures = (pca_chart(trial.pca(control)), ld_chart(trial.ld(control)), distances_chart(trial.copies(control)))
+    figures = (
+        pca_chart(pca_of(trial, control)),
+        ld_chart(ld_of(trial, control)),
+        distances_chart(copies_of(trial, control)),
+    )
     for index, (place, figure) in enumerate(zip([*st.columns(2), st.container()], figures, strict=True)):
         with place:
             plot(figure, f"audit_{index}")

@@ -16,7 +16,7 @@ from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.rbm import Rbm
 from genomator_core.choose.sweep import ACCURACY, PRIVACY
 from genomator_core.engine.synthetic import Generator
-from genomator_core.metrics.metric import METRICS, keys_of
+from genomator_core.metrics.catalogue import METRICS, keys_of
 from genomator_core.support.control import Control
 
 _WINDOWS = (2, 5, 10, 20, 50, 100, 200)

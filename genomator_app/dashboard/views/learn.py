@@ -9,7 +9,7 @@ from genomator_app.charts.lesson import pairs_chart
 from genomator_app.dashboard.dials import DIALS
 from genomator_app.dashboard.views.board import plot, say
 from genomator_core.lesson.lesson import LETTERS, MAX_PEOPLE, MAX_SITES, PAPER_EXAMPLE, ForbiddenPair, Lesson, Question
-from genomator_core.metrics.metric import METRICS
+from genomator_core.metrics.catalogue import METRICS
 from genomator_core.support.errors import InputError
 
 _WORDS = {

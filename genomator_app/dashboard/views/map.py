@@ -17,7 +17,7 @@ from genomator_core.choose.limits import check_limits
 from genomator_core.choose.recommendation import Recommendation, recommend
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point, as_csv, grid, pareto_front
 from genomator_core.engine.genomator import Genomator
-from genomator_core.metrics.metric import METRICS, keys_of
+from genomator_core.metrics.catalogue import METRICS, keys_of
 from genomator_core.support.errors import InputError
 
 

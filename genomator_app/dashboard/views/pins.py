@@ -9,7 +9,7 @@ from genomator_app.dashboard.visitor import Visitor
 from genomator_core.choose.exploration import Exploration, Pin
 from genomator_core.choose.limits import all_pass
 from genomator_core.choose.sweep import Point
-from genomator_core.metrics.metric import METRICS
+from genomator_core.metrics.catalogue import METRICS
 from genomator_core.support.errors import InputError
 
 

@@ -13,21 +13,22 @@ from genomator_app.dashboard.views.board import Board, plot
 from genomator_app.dashboard.visitor import Visitor
 from genomator_core.choose.sweep import Point, reference_settings
 from genomator_core.engine.genomator import Genomator
-from genomator_core.metrics.analyses.copies import Copies
-from genomator_core.metrics.analyses.individuals import Risks
-from genomator_core.metrics.analyses.membership import Membership
-from genomator_core.metrics.analyses.tuples import ORDERS, Tuples
-from genomator_core.metrics.metric import METRICS
+from genomator_core.metrics.analyses.copies import Copies, copies_of
+from genomator_core.metrics.analyses.exposure import exposure_of
+from genomator_core.metrics.analyses.individuals import Risks, risks_of
+from genomator_core.metrics.analyses.membership import Membership, membership_of
+from genomator_core.metrics.analyses.tuples import ORDERS, Tuples, tuples_of
+from genomator_core.metrics.catalogue import METRICS
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 
 
 def answer(board: Board) -> None:
     def measure(trial: Trial, control: Control) -> list[str]:
-        attack, exposure = trial.membership(control), trial.study.exposure(settings, control)
+        attack, exposure = membership_of(trial, control), exposure_of(trial.study, settings, control)
         return [
             readings.membership(attack) if attack else "",
-            readings.copies(trial.copies(control)),
+            readings.copies(copies_of(trial, control)),
             readings.exposure(exposure),
         ]
 
@@ -49,9 +50,7 @@ def roc(board: Board) -> None:
             f"and {second} at best."
         )
 
-    board.panel(
-        "roc", "Can an attacker tell who took part?", board.visitor.measure("membership", Trial.membership), draw
-    )
+    board.panel("roc", "Can an attacker tell who took part?", board.visitor.measure("membership", membership_of), draw)
 
 
 def distances(board: Board) -> None:
@@ -63,7 +62,7 @@ def distances(board: Board) -> None:
         )
 
     board.panel(
-        "distances", "How near do the genomes come to real people?", board.visitor.measure("copies", Trial.copies), draw
+        "distances", "How near do the genomes come to real people?", board.visitor.measure("copies", copies_of), draw
     )
 
 
@@ -132,7 +131,7 @@ def populations(board: Board) -> None:
             f"Small groups have wide intervals."
         )
 
-    board.panel("groups", "Is any population more at risk?", board.visitor.measure("risks", Trial.risks), draw)
+    board.panel("groups", "Is any population more at risk?", board.visitor.measure("risks", risks_of), draw)
 
 
 def worst_off(board: Board) -> None:
@@ -168,7 +167,7 @@ def worst_off(board: Board) -> None:
         )
 
     sidebar.names_toggle(visitor)
-    board.panel("worst_off", "Who is worst off?", visitor.measure("risks", Trial.risks), draw)
+    board.panel("worst_off", "Who is worst off?", visitor.measure("risks", risks_of), draw)
 
 
 def _orders(board: Board, key: str, question: str) -> None:
@@ -180,7 +179,7 @@ def _orders(board: Board, key: str, question: str) -> None:
             f"alleles: {rate.note}"
         )
 
-    job = board.visitor.measure("orders", lambda trial, control: [trial.tuples(control, order) for order in ORDERS])
+    job = board.visitor.measure("orders", lambda trial, control: [tuples_of(trial, control, order) for order in ORDERS])
     board.panel(key, question, job, draw)
 
 

@@ -11,24 +11,15 @@ from genomator_app.charts.exposure import exposure_chart
 from genomator_app.charts.linkage import ld_chart
 from genomator_app.charts.structure import pca_chart
 from genomator_app.dashboard.views.board import Board, plot
-from genomator_core.metrics.analyses.ld import Ld
-from genomator_core.metrics.analyses.pca import Pca
-from genomator_core.metrics.analyses.tuples import Tuples
+from genomator_core.metrics.analyses.ld import Ld, ld_of
+from genomator_core.metrics.analyses.pca import Pca, pca_of
+from genomator_core.metrics.analyses.tuples import Tuples, tuples_of
+from genomator_core.metrics.catalogue import HEADLINE
 from genomator_core.study.curve import CurvePoint
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
 from genomator_core.support.estimate import Estimate
-
-HEADLINE = (
-    "pca_wasserstein",
-    "ld_error_percent",
-    "private_rate",
-    "membership_auc",
-    "strongest_auc",
-    "copy_rate",
-    "exposure_risk",
-)
 
 
 def _plot(board: Board, figure: Figure, name: str) -> None:
@@ -64,7 +55,7 @@ def ancestry(board: Board) -> None:
         _plot(board, pca_chart(result), "pca")
         return readings.pca(result)
 
-    board.panel("pca", "Does it look like the real populations?", board.visitor.measure("pca", Trial.pca), draw)
+    board.panel("pca", "Does it look like the real populations?", board.visitor.measure("pca", pca_of), draw)
 
 
 def linkage(board: Board) -> None:
@@ -72,7 +63,7 @@ def linkage(board: Board) -> None:
         _plot(board, ld_chart(result), "ld")
         return readings.ld(result)
 
-    board.panel("ld", "Are the links between sites kept?", board.visitor.measure("ld", Trial.ld), draw)
+    board.panel("ld", "Are the links between sites kept?", board.visitor.measure("ld", ld_of), draw)
 
 
 def combinations(board: Board) -> None:
@@ -89,7 +80,7 @@ def combinations(board: Board) -> None:
         return readings.tuples(result)
 
     board.panel(
-        "tuples", "Does it reveal or invent rare combinations?", board.visitor.measure("tuples", Trial.tuples), draw
+        "tuples", "Does it reveal or invent rare combinations?", board.visitor.measure("tuples", tuples_of), draw
     )
 
 

@@ -5,8 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
+from genomator_core.metrics.analyses.proximity import proximity, proximity_of, strangers_proximity
+from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Floats
+from genomator_core.support.control import Control
 from genomator_core.support.estimate import CONFIDENCE, Estimate
+from genomator_core.support.memo import remembered
 from genomator_core.support.seeds import generator
 
 _RESAMPLES = 400
@@ -39,3 +43,17 @@ def attribute(inside: Floats, outside: Floats | None, strangers: Floats | None, 
         return Attribute(in_distance, Estimate(note=NEEDS_HOLDOUT))
     gap = _estimate(float(np.median(outside)) - own, _resampled_medians(outside, random) - own_resampled, 0.0)
     return Attribute(in_distance, gap)
+
+
+@remembered
+def attribute_of(run: Run, control: Control) -> Attribute:
+    source, holdout = run.study.source, run.study.holdout
+    columns, inside = source.genotypes.layout.columns, proximity_of(run, source, control).by_column
+    strangers = strangers_proximity(run.study, control)
+    if holdout is None or strangers is None:
+        return attribute(inside / columns, None, None, run.study.seed)
+    outside = proximity_of(run, holdout, control).by_column
+    if mirror := run.mirror(control):
+        inside = np.concatenate([inside, proximity(holdout, mirror, control).by_column])
+        outside = np.concatenate([outside, proximity(source, mirror, control).by_column])
+    return attribute(inside / columns, outside / columns, strangers.by_column / columns, run.study.seed)

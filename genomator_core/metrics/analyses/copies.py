@@ -4,7 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.engine.genomator import Genomator
+from genomator_core.metrics.analyses.proximity import proximity_of, real_distances
+from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Floats
+from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate, binomial_interval
 
 
@@ -23,3 +28,9 @@ def copies(distances: Floats, real_distances: Floats, *, exact: bool) -> Copies:
     low, high = (rate, rate) if exact else binomial_interval(found, len(distances))
     note = f"{found:,} of {len(distances):,} genomes; the nearest is {distances.min():,.0f} from a real person."
     return Copies(Estimate(rate, low, high, float(np.mean(real_distances == 0)), note), distances, real_distances)
+
+
+def copies_of(run: Run, control: Control) -> Copies:
+    subject = run.subject
+    exact = isinstance(subject, Cohort) or (isinstance(subject, Genomator) and subject.min_distance > 0)
+    return copies(proximity_of(run, run.study.source, control).to_real, real_distances(run.study, control), exact=exact)

@@ -8,8 +8,11 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts, heterozygous
 from genomator_core.cohort.summary import spectrum
 from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Calls, Floats, Indices
+from genomator_core.support.control import Control
 from genomator_core.support.estimate import GROUPS, Estimate, around, jackknife_margin
+from genomator_core.support.memo import remembered
 
 RARE = 0.05
 
@@ -78,3 +81,8 @@ class FrequencyEvaluator:
             correlation = around(value, half_width, baseline, floor=-1, ceiling=1, note=self._note)
         real, made = self._real[self._alts], _shares(counts)[self._alts]
         return Frequencies(correlation, real, made, self._diversity, self._diversity_of(calls, counts))
+
+
+@remembered
+def frequencies_of(run: Run, control: Control) -> Frequencies:
+    return run.study.shared(FrequencyEvaluator).measure(run.genomes(control))

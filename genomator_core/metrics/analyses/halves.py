@@ -1,10 +1,13 @@
 """The real people that a synthetic cohort is measured against."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.support.arrays import Indices
+from genomator_core.support.memo import Memo, Value
 from genomator_core.support.seeds import sample
 
 NEEDS_HOLDOUT = "Needs a holdout: real people whom the generator never saw."
@@ -22,6 +25,17 @@ class Halves:
     holdout: Cohort | None
     count: int
     seed: int
+    everyone: Cohort | None = None  # whom the halves were cut from
+    ld_sites: Indices | None = None  # a contiguous run, where the sites are not all so
+    memo: Memo = field(default_factory=Memo, init=False)
+
+    @property
+    def cohort(self) -> Cohort:
+        return self.everyone or self.source
+
+    def shared(self, make: Callable[..., Value], *arguments: Hashable) -> Value:
+        """`make(self, *arguments)`, worked out once for every setting and thread."""
+        return self.memo.get((make, *arguments), lambda: make(self, *arguments))
 
     @property
     def yardstick(self) -> Cohort:

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics.analyses.membership import Membership, auc_of, share_further
+from genomator_core.metrics.analyses.membership import Membership, auc_of, membership_of, share_further
 from genomator_core.metrics.analyses.populations import EVERYONE
-from genomator_core.metrics.analyses.tuples import Tuples
+from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.tuples import Tuples, tuples_of
 from genomator_core.support.arrays import Floats, Indices
+from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate, binomial_interval
 
 _WORST_OFF = 10
@@ -76,3 +78,10 @@ def risks(source: Cohort, holdout: Cohort, membership: Membership, tuples: Tuple
         for person in worst
     )
     return Risks(tuple(groups), tuple(people))
+
+
+def risks_of(run: Run, control: Control) -> Risks | None:
+    attack, holdout, provenance = membership_of(run, control), run.study.holdout, run.synthetic(control).provenance
+    if attack is None or holdout is None:
+        return None
+    return risks(run.study.source, holdout, attack, tuples_of(run, control), provenance.used if provenance else None)

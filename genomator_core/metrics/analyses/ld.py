@@ -7,8 +7,11 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.metrics.analyses import r_squared
 from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Floats, Indices
+from genomator_core.support.control import Control
 from genomator_core.support.estimate import GROUPS, Estimate, around, jackknife_margin
+from genomator_core.support.memo import remembered
 from genomator_core.support.seeds import generator
 
 MAX_SITES = 2000
@@ -42,8 +45,8 @@ def contiguous_sites(total: int, most: int, seed: int) -> Indices:
 class LdEvaluator:
     """Needs at least two sites."""
 
-    def __init__(self, halves: Halves, sites: Indices | None = None) -> None:
-        total = len(halves.source.sites)
+    def __init__(self, halves: Halves) -> None:
+        total, sites = len(halves.source.sites), halves.ld_sites
         self._sites = contiguous_sites(total, MAX_SITES, halves.seed) if sites is None else sites
         count = len(self._sites)
         self._note = f"On {count:,} contiguous sites." if count < total else ""
@@ -138,3 +141,8 @@ def _two_triangles(above: Floats, below: Floats) -> Floats:
     both = np.triu(above, 1) + np.triu(below, 1).T
     np.fill_diagonal(both, np.nan)
     return np.asarray(both)
+
+
+@remembered
+def ld_of(run: Run, control: Control) -> Ld:
+    return run.study.shared(LdEvaluator).measure(run.genomes(control))

@@ -4,9 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genomator_core.metrics.analyses.proximity import Proximity
+from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.analyses.proximity import Proximity, proximity_of
+from genomator_core.metrics.analyses.residual import ResidualAttack
+from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Flags, Floats, Indices
+from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate, around, binomial_interval, margin
+from genomator_core.support.memo import remembered
 
 FALSE_ALARMS = 0.01
 CURVE_POINTS = np.concatenate([np.linspace(0, 0.05, 11), np.linspace(0.06, 1, 48)])
@@ -92,3 +97,27 @@ def membership(
     return Membership(
         nearest, replace(strongest, auc=replace(strongest.auc, note=note)), Estimate(rate, *ends, FALSE_ALARMS)
     )
+
+
+def _persons(halves: Halves) -> tuple[Indices, Indices]:
+    return halves.source.person_numbers(), halves.yardstick.person_numbers()
+
+
+@remembered
+def nearest_of(run: Run, control: Control) -> Attack | None:
+    source, holdout = run.study.source, run.study.holdout
+    if holdout is None:
+        return None
+    near = proximity_of(run, source, control), proximity_of(run, holdout, control)
+    return nearest_attack(*near, run.study.shared(_persons))
+
+
+@remembered
+def membership_of(run: Run, control: Control) -> Membership | None:
+    nearest, synthetic, study = nearest_of(run, control), run.synthetic(control), run.study
+    if nearest is None:
+        return None
+    used = synthetic.provenance.used > 0 if synthetic.provenance else np.ones(study.source.size, bool)
+    residual = study.shared(ResidualAttack)
+    distances = residual.measure(synthetic.cohort, control)
+    return membership(nearest, distances, study.shared(_persons), used, residual.sampled_sites)

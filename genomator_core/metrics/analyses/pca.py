@@ -7,9 +7,12 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.metrics.analyses.features import AlleleFeatures
 from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.analyses.run import Run
 from genomator_core.metrics.analyses.wasserstein import Sliced
 from genomator_core.support.arrays import Floats
+from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
+from genomator_core.support.memo import remembered
 from genomator_core.support.seeds import derive
 
 COMPONENTS = 6
@@ -51,3 +54,8 @@ class PcaEvaluator:
     def measure(self, synthetic: Cohort) -> Pca:
         points = self.project(synthetic)
         return Pca(self.sliced.measure(points[:, :2]), points, self._real, self._populations, self._explained)
+
+
+@remembered
+def pca_of(run: Run, control: Control) -> Pca:
+    return run.study.shared(PcaEvaluator).measure(run.genomes(control))

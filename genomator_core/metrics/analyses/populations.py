@@ -7,9 +7,13 @@ import numpy as np
 
 from genomator_core.cohort.cohort import UNLABELLED, Cohort
 from genomator_core.cohort.sites import Sites
+from genomator_core.metrics.analyses.pca import PcaEvaluator, pca_of
+from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Floats, Indices
+from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.estimate import Estimate, binomial_interval
+from genomator_core.support.memo import remembered
 
 EVERYONE = "Everyone"
 MAX_NAMED_SITES = 12
@@ -102,3 +106,12 @@ def site_frequencies(
                 ]
                 rows.append(SiteFrequency(f"{name} {excerpt(spelling, 12)}", population, *both))
     return rows
+
+
+@remembered
+def shares_of(run: Run, control: Control) -> Shares | None:
+    labels = run.study.source.populations
+    if not labels:
+        return None
+    pca, points = pca_of(run, control), run.study.shared(PcaEvaluator).source_points
+    return population_shares(points, labels, pca.real, pca.real_populations, pca.synthetic)

@@ -7,9 +7,11 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Indices, Members, Words
 from genomator_core.support.bits import lowest_bit, popcount
 from genomator_core.support.compiled import kernel
+from genomator_core.support.control import Control
 from genomator_core.support.errors import require_range
 from genomator_core.support.estimate import GROUPS, Estimate, binomial_interval, jackknife_margin
 from genomator_core.support.seeds import below, derive, mix
@@ -137,3 +139,7 @@ class TupleEvaluator:
             note += f" The baseline has only {self._stand_ins:,} people."
         baseline = None if self._baseline is None else float(np.mean(self._baseline[kind] > 0))
         return Estimate(rate, low, high, baseline, note)
+
+
+def tuples_of(run: Run, control: Control, order: int = 4) -> Tuples:
+    return run.memo.get((Tuples, order), lambda: run.study.shared(TupleEvaluator, order).measure(run.genomes(control)))

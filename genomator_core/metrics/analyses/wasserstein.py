@@ -5,8 +5,11 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.metrics.analyses.features import AlleleFeatures
 from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Floats
+from genomator_core.support.control import Control
 from genomator_core.support.estimate import GROUPS, Estimate, around, jackknife_margin
+from genomator_core.support.memo import remembered
 from genomator_core.support.seeds import generator
 
 _DIRECTIONS = 64
@@ -59,3 +62,8 @@ class WassersteinEvaluator:
 
     def measure(self, synthetic: Cohort) -> Estimate:
         return self.sliced.measure(self._features.by_column(synthetic))
+
+
+@remembered
+def wasserstein_of(run: Run, control: Control) -> Estimate:
+    return run.study.shared(WassersteinEvaluator).measure(run.genomes(control))

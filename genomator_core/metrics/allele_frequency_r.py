@@ -1,0 +1,23 @@
+"""Correlation of allele frequencies."""
+
+from genomator_core.metrics.analyses.frequencies import frequencies_of
+from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.metric import Metric
+from genomator_core.support.control import Control
+from genomator_core.support.estimate import Estimate
+
+
+def measure(run: Run, control: Control) -> Estimate:
+    return frequencies_of(run, control).correlation
+
+
+METRIC = Metric(
+    "allele_frequency_r",
+    "Allele frequency match",
+    "accuracy",
+    "The correlation between real and synthetic allele frequencies. 1 is a perfect match.",
+    "number",
+    measure=measure,
+    place=40,
+    higher_is_better=True,
+)

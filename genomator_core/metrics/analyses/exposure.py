@@ -1,0 +1,18 @@
+"""Exposure on the paper's small draws, which come from the whole cohort whatever the split."""
+
+from dataclasses import replace
+
+from genomator_core.engine.genomator import Genomator
+from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.reverse.exposure import ITERATIONS, Exposure, ExposureDraws, people_drawn
+from genomator_core.support.control import Control
+
+
+def _draws(halves: Halves, people: int, iterations: int) -> ExposureDraws:
+    return ExposureDraws(halves.cohort.genotypes, people, iterations, halves.seed)
+
+
+def exposure_of(halves: Halves, settings: Genomator, control: Control, iterations: int = ITERATIONS) -> Exposure:
+    draws = halves.shared(_draws, people_drawn(settings.n), iterations)
+    settings = replace(settings, min_distance=min(settings.min_distance, 1), min_separation=0)
+    return halves.memo.get((Exposure, settings, iterations), lambda: draws.measure(settings, control))

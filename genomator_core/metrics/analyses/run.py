@@ -1,0 +1,30 @@
+"""What a metric is given."""
+
+from typing import Protocol
+
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.engine.synthetic import Generator, Synthetic
+from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.support.control import Control
+from genomator_core.support.memo import Memo
+
+ONLY_GENOMATOR = "Does not apply: it reasons from Genomator's own rules."
+
+
+class Run(Protocol):
+    """One synthetic cohort, with the real people that it is measured against."""
+
+    @property
+    def study(self) -> Halves: ...
+
+    @property
+    def subject(self) -> Generator | Cohort: ...
+
+    @property
+    def memo(self) -> Memo: ...
+
+    def synthetic(self, control: Control) -> Synthetic: ...
+
+    def genomes(self, control: Control) -> Cohort: ...
+
+    def mirror(self, control: Control) -> Cohort | None: ...

@@ -1,0 +1,25 @@
+"""Copies of real people."""
+
+from genomator_core.metrics.analyses.copies import copies_of
+from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.metric import Metric
+from genomator_core.support.control import Control
+from genomator_core.support.estimate import Estimate
+
+
+def measure(run: Run, control: Control) -> Estimate:
+    return copies_of(run, control).rate
+
+
+METRIC = Metric(
+    "copy_rate",
+    "Copies",
+    "privacy",
+    "The share of synthetic genomes that are identical to a source person, setting aside phase and missing calls.",
+    "share",
+    measure=measure,
+    place=120,
+    attacker="Needs nothing: a copy is a real person's data.",
+    headline=True,
+    example_limit=0,
+)

@@ -1,0 +1,22 @@
+"""The paper's in-distance."""
+
+from genomator_core.metrics.analyses.attribute import attribute_of
+from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.metric import Metric
+from genomator_core.support.control import Control
+from genomator_core.support.estimate import Estimate
+
+
+def measure(run: Run, control: Control) -> Estimate:
+    return attribute_of(run, control).in_distance
+
+
+METRIC = Metric(
+    "in_distance",
+    "Nearest-genome distance",
+    "accuracy",
+    "The share of alleles by which a typical source person differs from the nearest synthetic genome.",
+    "number",
+    measure=measure,
+    place=60,
+)
