@@ -66,7 +66,7 @@ def metrics_table(metrics: Mapping[str, Estimate]) -> Markup:
 
 def checks_table(checks: Iterable[Check]) -> Markup:
     def verdict(check: Check) -> Markup:
-        tone, word = ("good", "Pass") if check.passed else ("bad", "Fail")
+        tone, word = ("good", "Pass") if check.passed else ("warning", "Open") if check.promising else ("bad", "Fail")
         return Markup('<strong class="gt-verdict gt-{}">{} {}</strong>').format(tone, _SIGNS[tone], word)
 
     def row(check: Check) -> tuple[str, ...]:
@@ -74,9 +74,9 @@ def checks_table(checks: Iterable[Check]) -> Markup:
         return (
             str(check.limit),
             metric.show_value(check.estimate),
-            metric.show(check.judged),
+            "unknown" if check.estimate.lower_bound else metric.show(check.judged),
             verdict(check),
-            check.where,
+            f"only {check.covers}" if check.covers and check.covers == metric.scope else check.covers,
         )
 
     rows = list(map(row, checks))
@@ -96,7 +96,13 @@ def cards(items: Iterable[Markup]) -> Markup:
 
 def metric_card(key: str, estimate: Estimate, earlier: Estimate | None) -> Markup:
     metric, change = METRICS[key], "\xa0"
-    if earlier and earlier.value is not None and estimate.value is not None:
+    # A preview's bound says nothing of how a figure on all sites has moved.
+    if (
+        earlier
+        and earlier.lower_bound == estimate.lower_bound
+        and earlier.value is not None
+        and estimate.value is not None
+    ):
         change = "no change"
         if metric.show(estimate.value) != metric.show(earlier.value):
             better = metric.cost(estimate.value) < metric.cost(earlier.value)
@@ -108,6 +114,8 @@ def metric_card(key: str, estimate: Estimate, earlier: Estimate | None) -> Marku
     interval = metric.show_interval(estimate) or ("exact count" if estimate.low is not None else "\xa0")
     if estimate.upper_bound:
         baseline = "includes undecided"
+    if estimate.lower_bound:
+        interval = "at least: may be far more"
     return card(
         term(metric), metric.show_value(estimate), interval, baseline, Markup("<strong>{}</strong>").format(change)
     )

@@ -1,7 +1,11 @@
 """Results in plain words, for people who are not geneticists."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from genomator_core.choose.limits import Limit, all_pass, promising
+from genomator_core.choose.sweep import Point
 from genomator_core.metrics.analyses.copies import Copies
 from genomator_core.metrics.analyses.frequencies import Frequencies
 from genomator_core.metrics.analyses.ld import Ld
@@ -173,3 +177,27 @@ def released(release: Release) -> list[str]:
         f"has.",
         f"To an attacker who holds all the real data, {reversal(release.reversal, source.size, source.unit)}{part}",
     ]
+
+
+def verdict(point: Point, limits: Sequence[Limit]) -> str:
+    if not limits:
+        return "none set"
+    if all_pass(point.metrics, limits):
+        return "yes"
+    return "not measured in full" if promising(point.metrics, limits) else "no"
+
+
+def duration(seconds: float) -> str:
+    """
+    >>> [duration(seconds) for seconds in (3, 42, 200, 9000)]
+    ['a few seconds', 'about 40 seconds', 'about 3 minutes', 'about 2.5 hours']
+    """
+    if seconds < 8:
+        return "a few seconds"
+    if seconds < 90:
+        return f"about {round(seconds, -1):.0f} seconds"
+    return f"about {seconds / 60:.0f} minutes" if seconds < 5400 else f"about {seconds / 3600:.1f} hours"
+
+
+def at_least(estimate: Estimate) -> str:
+    return "at least " if estimate.lower_bound else ""

@@ -20,7 +20,7 @@ from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.verification import Verification
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.study.trial import Evaluation
+from genomator_core.study.pool import Evaluation
 from genomator_core.support.control import Control
 from genomator_core.support.dask_workers import Dask
 from genomator_core.support.errors import CancelledError, GenomatorError, InfeasibleError, InputError

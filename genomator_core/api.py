@@ -12,8 +12,8 @@ from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
 from genomator_core.metrics.analyses.verification import Verification, verify_cohorts
 from genomator_core.study.audit import audit_cohort
-from genomator_core.study.study import Study
-from genomator_core.study.trial import Evaluation, Trial
+from genomator_core.study.pool import Evaluation, Pool
+from genomator_core.study.study import SPLITS, splits_of
 from genomator_core.support.control import Control
 from genomator_core.support.output import StrPath, staged
 from genomator_core.support.seeds import fresh_seed
@@ -50,10 +50,12 @@ def evaluate(
     seed: int = 0,
     workers: int | Workers | None = None,
     control: Control | None = None,
+    splits: int = SPLITS,
 ) -> Evaluation:
-    """Generate from half of the people, and measure accuracy and privacy against the other half."""
-    trial = Trial(Study.of(cohort, count, seed), generator or Genomator(), as_workers(workers))
-    return trial.evaluation(control or Control())
+    """Generate from half of the people, and measure accuracy and privacy against the other half. The figures
+    are pooled over `splits` such splits."""
+    pool = Pool.of(splits_of(cohort, count, seed, splits), generator or Genomator(), as_workers(workers))
+    return pool.evaluation(control or Control())
 
 
 def audit(
@@ -75,10 +77,11 @@ def sweep(
     seed: int = 0,
     workers: int | Workers | None = None,
     control: Control | None = None,
+    splits: int = SPLITS,
 ) -> list[Point]:
-    """Evaluate every N with every Z, on one split."""
-    study = Study.of(cohort, count, seed)
-    return list(sweep_points(study, grid(n_values, z_values), {}, as_workers(workers), control or Control()))
+    """Evaluate every N with every Z, on the same splits."""
+    studies = splits_of(cohort, count, seed, splits)
+    return list(sweep_points(studies, grid(n_values, z_values), {}, as_workers(workers), control or Control()))
 
 
 def verify(source: Cohort, synthetic: Cohort, *, seed: int = 0, control: Control | None = None) -> Verification:

@@ -12,6 +12,7 @@ sweep = landscape.run(board)
 landscape.recommendation(board, sweep)
 limits.editor(visitor)
 board.row(lambda _: landscape.heat_map(visitor, sweep), lambda _: landscape.trade_off(visitor, sweep))
+landscape.open_settings(board, sweep)
 landscape.grid_editor(visitor)
 pins.side_by_side(board)
 with st.container(horizontal=True):

@@ -7,7 +7,7 @@ import pytest
 
 import genomator_core as gt
 from genomator_core.choose.exploration import Exploration
-from genomator_core.choose.limits import Limit
+from genomator_core.choose.limits import Limit, all_pass
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.release.record import Record
 from genomator_core.support.workers import Threads
@@ -22,7 +22,21 @@ def test_a_version_1_exploration_opens_whole():
     assert [(pin.settings, pin.note) for pin in saved.pins] == [(gt.Genomator(12, 0.5), "Süd <b>x</b>")]
     assert [point.feasible for point in saved.points] == [True, False]
     original, again = json.loads((STORED / "exploration-1.json").read_text()), json.loads(saved.to_json())
-    assert again | {"written_by": ""} == original | {"written_by": ""}
+    assert holds(again, {key: value for key, value in original.items() if key not in ("written_by", "version")})
+
+
+def holds(new, old):
+    """Whether every value of an old document stands in the same place in a new one."""
+    if isinstance(old, dict):
+        return all(holds(new[key], value) for key, value in old.items())
+    return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
+
+
+def test_no_verdict_rests_on_figures_from_weaker_attacks():
+    saved = Exploration.load(STORED / "exploration-1.json")
+    assert not saved.still_holds(saved.count, saved.seed)
+    assert saved.points[0].metrics["strongest_auc"].lower_bound
+    assert not all_pass(saved.points[0].metrics, [Limit("membership_auc", 1)])
 
 
 def test_a_version_1_record_remakes_its_genomes(control):
@@ -35,7 +49,7 @@ def test_a_version_1_record_remakes_its_genomes(control):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "Upgrade"),
+        ({"version": 99}, "Upgrade"),
         ({"format": "genomator-tuner/record"}, "not a saved exploration"),
         ({"points": [1]}, "not a whole"),
         ({"count": -1}, "number of genomes"),

@@ -6,7 +6,7 @@ from plotly.graph_objects import Figure
 
 from genomator_app.charts import style
 from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, chart, dots
-from genomator_core.choose.limits import Limit, all_pass
+from genomator_core.choose.limits import Limit, all_pass, promising
 from genomator_core.choose.sweep import Point, pareto_front
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS
@@ -42,8 +42,9 @@ def map_chart(
             value, meets = point.value(key), bool(limits) and all_pass(point.metrics, limits)
             heights[y][x] = None if value is None else metric.cost(value)
             text = metric.show_value(point.estimate(key)) + " !" * point.failure_prone
-            text = f"<b>✓ {text}</b>" if meets else text
-            hover = f"{metric.name}: {metric.show(value)} ({metric.show_interval(point.estimate(key)) or 'exact'})"
+            text = f"<b>✓ {text}</b>" if meets else f"? {text}" if limits and promising(point.metrics, limits) else text
+            interval = metric.show_interval(point.estimate(key)) or "exact"
+            hover = f"{metric.name}: {metric.show_value(point.estimate(key))} ({interval})<br>measured {point.standing}"
         font = {"size": 13, "color": NEUTRAL if heights[y][x] is None else "#16121F"}
         notes.append({"x": x, "y": y, "text": text, "showarrow": False, "font": font})
         hovers.append(f"{settings.label}<br>{hover}")
@@ -60,11 +61,13 @@ def map_chart(
             )
     notes.append(
         style.label(
-            "darker: worse   ✓ within limits   ! failure-prone   ✕ cannot be met",
+            "darker: worse   ✓ within limits   ? may be, not yet measured in full<br>"
+            "≥ at least   ! failure-prone   ✕ cannot be met",
             0,
             1,
             xanchor="left",
             yanchor="bottom",
+            align="left",
         )
     )
     heat = {
@@ -104,6 +107,7 @@ def map_chart(
         yaxis=cells("Privacy strength Z", zs),
         annotations=notes,
         shapes=shapes,
+        margin={"l": 52, "r": 10, "t": 40, "b": 42},
         showlegend=False,
     )
 
@@ -111,7 +115,7 @@ def map_chart(
 def _marks(name: str, items: Sequence[Measured], across: Metric, up: Metric, marker: Part, **options: object) -> Part:
     xs, ys = ([metrics.get(metric.key, Estimate()) for _, metrics in items] for metric in (across, up))
     hover = [
-        f"{text}<br>{across.name}: {across.show(x.value)}<br>{up.name}: {up.show(y.value)}"
+        f"{text}<br>{across.name}: {across.show_value(x)}<br>{up.name}: {up.show_value(y)}"
         for (text, _), x, y in zip(items, xs, ys, strict=True)
     ]
     bars = {
@@ -225,11 +229,13 @@ def tradeoff_chart(
                 }
                 | turn
             )
+    drawn = [*(point.metrics for point in points), *(each for group in (rivals or {}).values() for _, each in group)]
+    bounded = any(metrics.get(privacy, Estimate()).lower_bound for metrics in drawn)
     return chart(
         traces,
         HEIGHT,
         xaxis=style.metric_axis(across),
-        yaxis=style.metric_axis(up),
+        yaxis=axis(f"{up.name}: at least this", ticksuffix=up.unit) if bounded else style.metric_axis(up),
         shapes=shapes,
         annotations=notes,
         showlegend=True,

@@ -61,10 +61,21 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
     generator, workers = _generator(options), inputs.workers(options)
     cohort = inputs.cohort(options, console.control)
     result = api.evaluate(
-        cohort, generator, count=options.count, seed=options.seed, workers=workers, control=console.control
+        cohort,
+        generator,
+        count=options.count,
+        seed=options.seed,
+        workers=workers,
+        control=console.control,
+        splits=options.splits,
     )
     crowded = size_warning((cohort.size + 1) // 2, options.n, cohort.unit) if options.method == "genomator" else None
-    data = {"metrics": metrics_json(result.metrics), "genomes": result.genomes, "setting": generator.label}
+    data = {
+        "metrics": metrics_json(result.metrics),
+        "genomes": result.genomes,
+        "setting": generator.label,
+        "splits": result.splits,
+    }
     return Outcome(data, f"{generator.label}\n{result}", (*result.warnings, *filter(None, [crowded]), *cohort.notes))
 
 

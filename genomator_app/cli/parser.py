@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 from genomator_core.choose.sweep import ACCURACY, PRIVACY
 from genomator_core.cohort.filters import Filters
 from genomator_core.reverse.exposure import ITERATIONS
+from genomator_core.study.study import SPLITS
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.version import __version__
 
@@ -120,6 +121,16 @@ def _count(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument("--count", type=int, metavar="K", help=f"synthetic genomes (default: {default})")
 
 
+def _splits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--splits",
+        type=int,
+        default=SPLITS,
+        metavar="S",
+        help="splits of the people to pool (default %(default)s; fewer are quicker, and pass no limit)",
+    )
+
+
 def _output(parser: argparse.ArgumentParser, name: str, meaning: str) -> None:
     parser.add_argument("-o", "--output", required=True, metavar=name, help=meaning)
     _force(parser)
@@ -178,6 +189,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = command("evaluate", "measure a setting, another generator, or a synthetic file")
     _cohort(parser)
     _setting(parser, half)
+    _splits(parser)
     _computing(parser, cluster=True)
     parser.add_argument("--method", choices=("genomator", "markov", "rbm"), default="genomator")
     parser.add_argument("--window", type=int, default=10, help="the Markov chain's window (default 10)")
@@ -219,6 +231,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--z-values", type=_list_of(float), metavar="LIST", help="default: about six")
     _count(parser, half)
+    _splits(parser)
     _distance(parser)
     _computing(parser, cluster=True)
     _limits(parser)

@@ -101,7 +101,10 @@ def release(options: Namespace, console: Console) -> Outcome:
         "sites": len(cohort.sites),
         "overridden": overridden,
         "released": released,
-        "limits": [asdict(check.limit) | {"judged": check.judged, "passed": check.passed} for check in checks],
+        "limits": [
+            asdict(check.limit) | {"judged": check.judged, "passed": check.passed, "measured_on": check.where}
+            for check in checks
+        ],
         "metrics": metrics_json(made.rehearsal.evaluation.metrics) if made.rehearsal else None,
     }
     return Outcome(data, "\n".join(lines), (*warnings, *made.caveats(decision.limits), *made.warnings))

@@ -8,12 +8,14 @@ from genomator_app.cli import inputs
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_app.cli.measure import metrics_json
 from genomator_core.choose.exploration import Exploration
-from genomator_core.choose.limits import all_pass
+from genomator_core.choose.limits import all_pass, promising
 from genomator_core.choose.recommendation import recommend
-from genomator_core.choose.sweep import as_csv, default_axes, grid, pareto_front, sweep_points
-from genomator_core.engine.genomator import ENGINE_VERSION
+from genomator_core.choose.sweep import Point, as_csv, default_axes, grid, pareto_front, point_of, sweep_points
+from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS, metric_named
-from genomator_core.study.study import Study
+from genomator_core.study.pool import Pool
+from genomator_core.study.study import SPLITS, splits_of
+from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.output import check_target, write_text
 
@@ -29,26 +31,24 @@ def sweep(options: Namespace, console: Console) -> Outcome:
     saved = Exploration.load(options.exploration) if options.exploration else None
     limits, pins = inputs.limits(options, saved), saved.pins if saved else ()
     cohort = inputs.cohort(options, control)
-    study = Study.of(cohort, options.count, options.seed)
+    studies = splits_of(cohort, options.count, options.seed, options.splits)
+    study = studies[0]
     sizes, strengths = default_axes(study.source.size)
     settings = grid(options.n_values or sizes, options.z_values or strengths, options.min_distance)
 
     known, warnings = {}, list(cohort.notes)
     if saved and saved.cohort_digest != cohort.digest:
         warnings.append("The saved exploration is of a different cohort, so its results are not reused.")
-    elif saved and (saved.count, saved.seed, saved.preview, saved.engine) != (
-        study.count,
-        study.seed,
-        False,
-        ENGINE_VERSION,
-    ):
+    elif saved and not (saved.still_holds(study.count, study.seed) and options.splits <= SPLITS):
         warnings.append(
             f"The saved results ({saved.count} genomes, seed {saved.seed}) were measured in another way, so they are "
             f"not reused."
         )
     elif saved:
-        known = {point.settings: point for point in saved.points}
-    points = list(sweep_points(study, settings, known, workers, control))
+        # A setting that a preview could not generate may do on the whole cohort.
+        final = (point for point in saved.points if not point.provisional and (point.feasible or not saved.preview))
+        known = {point.settings: point for point in final}
+    points = list(sweep_points(studies, settings, known, workers, control))
     front = pareto_front(points, *axes)
 
     shown = list(
@@ -61,6 +61,7 @@ def sweep(options: Namespace, console: Console) -> Outcome:
             "cannot be met": not point.feasible,
             "Pareto": point in front,
             "within limits": passes,
+            "promising": bool(limits) and not passes and promising(point.metrics, limits),
             "failure-prone": point.failure_prone,
         }
         figures = [METRICS[key].show_value(point.estimate(key)) for key in shown]
@@ -81,9 +82,11 @@ def sweep(options: Namespace, console: Console) -> Outcome:
     data: dict[str, Any] = {"points": entries, "genomes": study.count}
     lines = [columns(rows), f"With {study.count:,} synthetic genomes at each setting."]
     if limits:
-        found = recommend(
-            points, limits, axes[0], lambda seed: Study.of(cohort, study.count, seed), study.seed, control
-        )
+
+        def in_full(one: Genomator, seed: int, control: Control) -> Point:
+            return point_of(Pool.of(splits_of(cohort, study.count, seed), one, workers), one, control)
+
+        found = recommend(points, limits, axes[0], in_full, study.seed, control)
         chosen = found.chosen and {"n": found.chosen.settings.n, "z": found.chosen.settings.z}
         data |= {"recommended": chosen, "reasons": list(found.reasons)}
         lines += [

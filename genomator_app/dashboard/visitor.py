@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from cachetools import LRUCache
@@ -9,13 +10,14 @@ from cachetools import LRUCache
 from genomator_app.dashboard.dataset import Dataset
 from genomator_app.dashboard.dials import DIALS, Dials
 from genomator_app.dashboard.jobs import Job, Jobs, Result
-from genomator_app.dashboard.workspace import Workspace
+from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.choose.exploration import Exploration, Pin
 from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit
 from genomator_core.choose.sweep import default_axes
 from genomator_core.cohort.split import halves
 from genomator_core.cohort.summary import Summary, summarise
-from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
+from genomator_core.engine.genomator import Genomator
+from genomator_core.study.pool import Pool
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
@@ -73,10 +75,19 @@ class Visitor:
         workspace: Workspace = self._workspaces[key]
         return workspace
 
-    def measure(self, key: Hashable, work: Callable[[Trial, Control], Result]) -> Job[Result]:
-        """A job on the synthetic cohort of the current dials."""
+    def measure(self, key: Hashable, work: Callable[[Trial, Control], Result], *, live: bool = False) -> Job[Result]:
+        """A job on one synthetic cohort of the current dials: of the whole cohort once that is ready, unless the
+        work is too slow for anything but the `live` preview."""
         workspace, settings = self.workspace, self.settings
-        return workspace.jobs.start((key, settings), lambda control: work(workspace.trial(settings), control))
+        pool = workspace.pool(settings) if live else workspace.best(settings)[1]
+        return workspace.jobs.start((key, settings, pool.preview), partial(work, pool.first))
+
+    def pooled(
+        self, key: Hashable, work: Callable[[Pool, Control], Result], after: Sequence[Job[Any]] = ()
+    ) -> Job[Result]:
+        """A job on the most thorough measurement of the current dials that is ready."""
+        depth, pool = self.workspace.best(self.settings)
+        return self.workspace.jobs.start((key, self.settings, depth), partial(work, pool), after)
 
     def summary(self) -> Job[Summary]:
         cohort = self.dataset.cohort
@@ -84,7 +95,7 @@ class Visitor:
 
     def cancel_all_but(self, wanted: tuple[Job[Any], ...]) -> None:
         for workspace in list(self._workspaces.values()):
-            workspace.jobs.cancel_all_but(wanted)
+            workspace.cancel_all_but(wanted)
 
     def errand(self, name: str, key: Hashable, work: Callable[[Control], Result]) -> Job[Result]:
         """A job that the visitor asked for, which outlasts a change of page. There is one to a name."""
@@ -115,7 +126,7 @@ class Visitor:
             self.dataset.filters,
             workspace.count,
             workspace.seed,
-            bool(workspace.study.note),
+            workspace.previewed,
             self.limits,
             self.pins,
             tuple(workspace.points.values()),
@@ -145,13 +156,11 @@ class Visitor:
             self.set_dials({"min_distance": last.min_distance})
             self.axes = _axes_of(saved, last.min_distance) or self.axes
         workspace = self.workspace
-        if (workspace.count, workspace.seed, bool(workspace.study.note), ENGINE_VERSION) == (
-            saved.count,
-            saved.seed,
-            saved.preview,
-            saved.engine,
-        ):
-            workspace.remember(saved.points)
+        if saved.still_holds(workspace.count, workspace.seed):
+            workspace.remember(saved.points, Depth.QUICK)
+            workspace.remember(
+                (point for point in saved.points if point.feasible and not point.provisional), Depth.FULL
+            )
         else:
             self.messages.append(
                 "The saved results were measured in another way than this page measures, so they are measured again."

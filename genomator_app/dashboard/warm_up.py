@@ -16,7 +16,7 @@ def warm_up() -> None:
     try:
         cohort = HOSTING.first_dataset().cohort
         corner = cohort.take_people(np.arange(min(cohort.size, 50))).take_sites(np.arange(min(len(cohort.sites), 12)))
-        evaluate(corner, Genomator(2, 0, 0), count=16, workers=1)
+        evaluate(corner, Genomator(2, 0, 0), count=16, workers=1, splits=1)
     finally:
         gc.freeze()
         gc.enable()

@@ -1,20 +1,23 @@
 """One visitor's results for one cohort, number of genomes and seed. All of it is bounded."""
 
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from enum import IntEnum
 from typing import Any
 
 from cachetools import LRUCache
 
 from genomator_app.dashboard.jobs import Job, Jobs
-from genomator_core.choose.sweep import MAX_POINTS, Point, sweep_points
+from genomator_core.choose.sweep import MAX_POINTS, Point, point_of, sweep_points
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator
 from genomator_core.study.curve import Curve
-from genomator_core.study.study import Study
+from genomator_core.study.pool import Pool
+from genomator_core.study.study import Study, splits_of
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
+from genomator_core.support.errors import CancelledError, InfeasibleError
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.memo import Memo
 from genomator_core.support.workers import Workers
@@ -22,55 +25,129 @@ from genomator_core.support.workers import Workers
 _TRIALS = 40
 _JOBS = 240
 _TRAIL = 30
+_WHOLE = 6  # settings whose genomes are kept for all sites and splits
+
+
+class Depth(IntEnum):
+    """How thoroughly a setting is measured."""
+
+    QUICK = 0  # one split, of a preview where the cohort is large
+    WHOLE = 1  # one split of the whole cohort
+    FULL = 2  # the whole cohort, pooled over splits: the only ground for a verdict
 
 
 class Workspace:
     def __init__(self, cohort: Cohort, count: int, seed: int, workers: Workers) -> None:
         self.cohort, self.count, self.seed, self.workers = cohort, count, seed, workers
-        self.jobs = Jobs(_JOBS)
+        self.jobs, self._refinements = Jobs(_JOBS), Jobs(_WHOLE)
         self.points: dict[Genomator, Point] = {}
         self.trail: dict[Genomator, dict[str, Estimate]] = {}  # settings visited, latest last, with their figures
-        self._trials: LRUCache[Generator, Trial] = LRUCache(_TRIALS)
-        self._lock, self._memo = threading.Lock(), Memo()
-
-    def study_with(self, seed: int, keep_sites: Iterable[int] = ()) -> Study:
-        return Study.preview(self.cohort, self.count, seed, keep_sites)
+        self._depths: dict[Genomator, Depth] = {}
+        self._quick: LRUCache[Generator, Pool] = LRUCache(_TRIALS)
+        self._full: LRUCache[Generator, Pool] = LRUCache(_WHOLE)
+        self._lock, self._memo = threading.RLock(), Memo()
 
     @property
     def study(self) -> Study:
-        return self._memo.get("study", lambda: self.study_with(self.seed))
+        return self._memo.get("study", lambda: Study.preview(self.cohort, self.count, self.seed))
+
+    @property
+    def previewed(self) -> bool:
+        return bool(self.study.note)
+
+    def studies(self, depth: Depth) -> tuple[Study, ...]:
+        if depth == Depth.QUICK:
+            return (self.study,)
+        first, *others = self._memo.get("splits", lambda: splits_of(self.cohort, self.count, self.seed))
+        return (first if self.previewed else self.study, *(others if depth == Depth.FULL else ()))
 
     @property
     def curve(self) -> Curve:
         return self._memo.get("curve", lambda: Curve(self.study))
 
-    def trial(self, generator: Generator) -> Trial:
+    def pool(self, generator: Generator, depth: Depth = Depth.QUICK) -> Pool:
+        studies = self.studies(depth if depth == Depth.QUICK else Depth.FULL)
         with self._lock:
-            if generator not in self._trials:
-                self._trials[generator] = Trial(self.study, generator, self.workers)
-            trial: Trial = self._trials[generator]
-            return trial
+            kept = self._quick if depth == Depth.QUICK else self._full
+            if generator not in kept:
+                trials = [Trial(study, generator, self.workers) for study in studies]
+                if depth != Depth.QUICK and not self.previewed:
+                    trials[0] = self.pool(generator).first
+                kept[generator] = Pool(trials)
+            pool: Pool = kept[generator]
+        return Pool([pool.first]) if depth == Depth.WHOLE else pool
+
+    def best(self, settings: Genomator) -> tuple[Depth, Pool]:
+        """The most thorough measurement of a setting that is ready to show."""
+        for depth in (Depth.FULL, Depth.WHOLE):
+            if pool := self._refinements.result((settings, depth)):
+                return depth, pool
+        return Depth.QUICK, self.pool(settings)
+
+    def refine(self, settings: Genomator, shown: Depth, after: Sequence[Job[Any]] = ()) -> Job[Pool]:
+        """A job that measures one step more thoroughly than `shown`."""
+        depth = Depth.WHOLE if shown == Depth.QUICK and self.previewed else Depth.FULL
+
+        def work(control: Control) -> Pool:
+            try:
+                self.pool(settings).first.synthetic(control.silent())
+            except InfeasibleError:
+                raise CancelledError("There is nothing to refine: the setting cannot be met.") from None
+            pool = self.pool(settings, depth)
+            evaluation = pool.evaluation(control)
+            self.remember([Point(settings, evaluation.metrics, evaluation.warnings)], depth)
+            return pool
+
+        return self._refinements.start((settings, depth), work, after)
+
+    def in_full(self, settings: Genomator, seed: int, control: Control) -> Point:
+        if seed != self.seed:
+            return point_of(
+                Pool.of(splits_of(self.cohort, self.count, seed), settings, self.workers), settings, control
+            )
+        point = self._known(Depth.FULL).get(settings) or point_of(self.pool(settings, Depth.FULL), settings, control)
+        self.remember([point], Depth.FULL)
+        return point
+
+    def cancel_all_but(self, wanted: Sequence[Job[Any]]) -> None:
+        for jobs in (self.jobs, self._refinements):
+            jobs.cancel_all_but(wanted)
 
     def visit(self, settings: Genomator, figures: dict[str, Estimate]) -> None:
         trail = dict(self.trail)
         trail[settings] = trail.pop(settings, {}) | figures
         self.trail = dict(list(trail.items())[-_TRAIL:])
 
-    def remember(self, points: Iterable[Point]) -> None:
-        # Replaced, never changed in place: a page may be reading it.
+    def remember(self, points: Iterable[Point], depth: Depth) -> None:
+        """A point never takes the place of a more thorough one."""
         with self._lock:
-            self.points = dict(
-                list((self.points | {point.settings: point for point in points}).items())[-2 * MAX_POINTS :]
-            )
+            new = {point.settings: point for point in points if self._depths.get(point.settings, depth) <= depth}
+            # Replaced, never changed in place: a page may be reading it.
+            self.points = dict(list((self.points | new).items())[-2 * MAX_POINTS :])
+            self._depths = {one: depth if one in new else self._depths[one] for one in self.points}
 
-    def sweep(self, settings: Sequence[Genomator]) -> Job[Any]:
+    def _known(self, depth: Depth) -> dict[Genomator, Point]:
+        least = Depth.QUICK if depth == Depth.WHOLE and not self.previewed else depth
+        with self._lock:
+            return {one: point for one, point in self.points.items() if self._depths[one] >= least}
+
+    def sweep(self, settings: Sequence[Genomator], depth: Depth = Depth.QUICK) -> Job[list[Point]]:
         """A job that adds to `points` as each is finished, and returns them all."""
+
+        def quickly(control: Control) -> Iterator[Point]:
+            return sweep_points(self.studies(depth), settings, self._known(depth), self.workers, control)
+
+        def in_turn(control: Control) -> Iterator[Point]:
+            """One setting can take minutes, so progress is reported from within each."""
+            for done, one in enumerate(settings):
+                part = control.part("Measuring", done / len(settings), (done + 1) / len(settings))
+                yield self._known(depth).get(one) or point_of(self.pool(one, depth), one, part)
 
         def work(control: Control) -> list[Point]:
             found = []
-            for point in sweep_points(self.study, settings, self.points, self.workers, control):
-                self.remember([point])
+            for point in (quickly if depth == Depth.QUICK else in_turn)(control):
+                self.remember([point], depth)
                 found.append(point)
             return found
 
-        return self.jobs.start(("sweep", tuple(settings)), work)
+        return self.jobs.start(("sweep", tuple(settings), depth), work)

@@ -19,7 +19,6 @@ from genomator_app.charts.linkage import ld_chart
 from genomator_app.charts.nearness import distances_chart, roc_chart
 from genomator_app.charts.structure import SMALLEST_CELL, pca_density_chart
 from genomator_app.charts.tradeoff import tradeoff_chart
-from genomator_core.choose.limits import all_pass
 from genomator_core.choose.recommendation import passing
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, pareto_front
 from genomator_core.metrics.analyses.frequencies import frequencies_of
@@ -62,7 +61,7 @@ def without_names(text: str, release: Release) -> str:
 
 
 def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]:
-    trial, control, settings = rehearsal.trial, Control(), release.settings
+    trial, control, settings = rehearsal.pool.first, Control(), release.settings
     pca, ld, tuples, frequencies = (
         pca_of(trial, control),
         ld_of(trial, control),
@@ -107,8 +106,7 @@ def _alternatives(release: Release, decision: Decision) -> Markup | None:
     for settings in [*notes, *others[: max(_UNPINNED_ALTERNATIVES - len(notes), 0)]]:
         point = points.get(settings)
         figures = [METRICS[key].show_value(point.estimate(key)) if point else "n/a" for key in _ALTERNATIVE_COLUMNS]
-        verdict = "not measured" if not point else "yes" if all_pass(point.metrics, decision.limits) else "no"
-        verdict = verdict if decision.limits else "none set"
+        verdict = readings.verdict(point, decision.limits) if point else "not measured"
         chosen = " (chosen)" if settings == release.settings else ""
         rows.append((settings.label + chosen, *figures, verdict, without_names(notes.get(settings, ""), release)))
     head = ("Setting", *(METRICS[key].name for key in _ALTERNATIVE_COLUMNS), "Met limits", "Note")
@@ -117,7 +115,7 @@ def _alternatives(release: Release, decision: Decision) -> Markup | None:
 
 def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
     checks, rehearsal = release.checks(decision.limits), release.rehearsal
-    attack = membership_of(rehearsal.trial, Control()) if rehearsal else None
+    attack = membership_of(rehearsal.pool.first, Control()) if rehearsal else None
     landscape = None
     if pareto_front(decision.alternatives):
         figure = tradeoff_chart(decision.alternatives, ACCURACY, PRIVACY, release.settings, decision.limits)
@@ -143,7 +141,7 @@ def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
         warnings=[without_names(warning, release) for warning in release.warnings],
         released=readings.released(release),
         membership=readings.membership(attack) if attack else "",
-        diversity=readings.diversity(frequencies_of(rehearsal.trial, Control())) if rehearsal else "",
+        diversity=readings.diversity(frequencies_of(rehearsal.pool.first, Control())) if rehearsal else "",
         alternatives=_alternatives(release, decision),
         decision=decision,
         nearness=Exhibit(

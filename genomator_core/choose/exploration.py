@@ -1,6 +1,6 @@
 """A saved exploration: what was tried on a cohort and what the meeting made of it. It holds no genotypes."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from genomator_core.choose import saved
@@ -17,7 +17,9 @@ from genomator_core.support.estimate import Estimate
 from genomator_core.support.output import StrPath
 from genomator_core.support.seeds import MAX_SEED
 
-VERSION = 1
+VERSION = 2
+# Saved results are reused only while this stands: it changes whenever a figure would come out differently.
+MEASURES_VERSION = 2
 _MOST_BYTES = 50 * 2**20
 
 
@@ -33,18 +35,23 @@ class Exploration:
     filters: Filters
     count: int
     seed: int
-    preview: bool  # whether the points were measured on a part of the cohort
+    preview: bool  # whether provisional points were measured on a part of the cohort
     limits: tuple[Limit, ...]
     pins: tuple[Pin, ...]
     points: tuple[Point, ...]
     engine: int = ENGINE_VERSION
+    measures: int = MEASURES_VERSION
+
+    def still_holds(self, count: int, seed: int) -> bool:
+        """Whether its results are what this release would measure."""
+        return (self.count, self.seed, self.engine, self.measures) == (count, seed, ENGINE_VERSION, MEASURES_VERSION)
 
     def to_json(self) -> str:
         return saved.dump("exploration", VERSION, asdict(self))
 
     @staticmethod
     def load(file: StrPath | InputFile) -> "Exploration":
-        return saved.load(file, "exploration", {1: _version_1}, _MOST_BYTES)
+        return saved.load(file, "exploration", {1: _version_1, 2: _version_2}, _MOST_BYTES)
 
 
 def read_filters(fields: Any) -> Filters:
@@ -61,6 +68,8 @@ def _estimate(fields: Any) -> Estimate:
         if number is not None:
             require_range("A saved figure", number, -1e12, 1e12)
     checked(estimate.note, str)
+    for flag in (estimate.upper_bound, estimate.lower_bound, estimate.provisional):
+        checked(flag, bool)
     return estimate
 
 
@@ -70,6 +79,18 @@ def _point(fields: Any) -> Point:
 
 
 def _version_1(document: Any) -> Exploration:
+    """Its figures are from one split and two attacks, so they are kept, and no verdict rests on them."""
+    old = _version_2(document | {"measures": 1})
+
+    def demoted(key: str, estimate: Estimate) -> Estimate:
+        weaker = key in ("strongest_auc", "membership_hit_rate") and estimate.value is not None
+        return replace(estimate, lower_bound=weaker, provisional=True)
+
+    points = (replace(p, metrics={key: demoted(key, each) for key, each in p.metrics.items()}) for p in old.points)
+    return replace(old, points=tuple(points))
+
+
+def _version_2(document: Any) -> Exploration:
     require_count(document["count"])
     require_range("The seed", document["seed"], 0, MAX_SEED, whole=True)
     return Exploration(
@@ -82,4 +103,5 @@ def _version_1(document: Any) -> Exploration:
         tuple(Pin(Genomator(**pin["settings"]), checked(pin["note"], str)) for pin in document["pins"]),
         tuple(map(_point, document["points"])),
         checked(document["engine"], int),
+        checked(document["measures"], int),
     )

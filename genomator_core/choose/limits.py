@@ -50,7 +50,7 @@ EXAMPLE_LIMITS = tuple(
 
 @dataclass(frozen=True)
 class Check:
-    """Only the unfavourable end of the interval counts. What was not measured does not pass."""
+    """Only the unfavourable end of the interval counts. What was not measured in full does not pass."""
 
     limit: Limit
     estimate: Estimate
@@ -70,16 +70,33 @@ class Check:
 
     @property
     def passed(self) -> bool:
-        return self.excess <= 0
+        return self.excess <= 0 and not (self.estimate.provisional or self.estimate.lower_bound)
+
+    @property
+    def promising(self) -> bool:
+        """Whether it passes, or a full measurement might."""
+        value, cost = self.estimate.value, self.limit.metric.cost
+        return self.passed or (
+            self.estimate.provisional and value is not None and cost(value) <= cost(self.limit.bound)
+        )
+
+    @property
+    def covers(self) -> str:
+        """What it was measured on, where that is not the whole of the cohort in question."""
+        return self.where or self.limit.metric.scope
 
     def __str__(self) -> str:
         show = self.limit.metric.show
         if self.estimate.value is None:
             return f"{self.limit}: not measured"
+        measured = f"{self.limit}: measured {'at least ' * self.estimate.lower_bound}{show(self.estimate.value)}"
+        if self.estimate.lower_bound:
+            return f"{measured}, on only a part of the sites or genomes"
         if self.judged is None:
-            return f"{self.limit}: measured {show(self.estimate.value)}, on too few genomes for an interval"
+            return f"{measured}, on too few genomes for an interval"
         worst = "" if self.judged == self.estimate.value else f", at worst {show(self.judged)}"
-        return f"{self.limit}: measured {show(self.estimate.value)}{worst}"
+        scope = self.limit.metric.scope
+        return measured + worst + (f", which covers only {scope}" if scope and scope in self.covers else "")
 
 
 def check_limits(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> tuple[Check, ...]:
@@ -88,6 +105,10 @@ def check_limits(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> tu
 
 def all_pass(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> bool:
     return bool(metrics) and all(check.passed for check in check_limits(metrics, limits))
+
+
+def promising(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> bool:
+    return bool(metrics) and all(check.promising for check in check_limits(metrics, limits))
 
 
 def strictest(limits: Iterable[Limit]) -> tuple[Limit, ...]:

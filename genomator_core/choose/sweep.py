@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import FAILURE_PRONE
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study
-from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
@@ -33,6 +33,17 @@ class Point:
     @property
     def failure_prone(self) -> bool:
         return (self.value("failure_rate") or 0) >= FAILURE_PRONE
+
+    @property
+    def provisional(self) -> bool:
+        return any(estimate.provisional for estimate in self.metrics.values())
+
+    @property
+    def standing(self) -> str:
+        """How far its figures can be relied on."""
+        if any(estimate.lower_bound for estimate in self.metrics.values()):
+            return "in part: privacy figures are lower bounds"
+        return "provisionally" if self.provisional else "in full" if self.feasible else ""
 
     def estimate(self, key: str) -> Estimate:
         return self.metrics.get(key, Estimate())
@@ -64,22 +75,31 @@ def grid(sizes: Iterable[int], strengths: Iterable[float], min_distance: int = 1
     return [Genomator(n, z, min_distance) for n in ns for z in zs]
 
 
-def measure_point(study: Study, settings: Genomator, control: Control) -> Point:
-    if settings.n > study.source.size:
-        return Point(settings, warnings=(f"N is larger than the source half of {study.source.size:,}.",))
+def point_of(pool: Pool, settings: Genomator, control: Control) -> Point:
+    people = min(trial.study.source.size for trial in pool.trials)
+    if settings.n > people:
+        return Point(settings, warnings=(f"N is larger than the source half of {people:,}.",))
     try:
-        evaluation = Trial(study, settings).evaluation(control)
+        evaluation = pool.evaluation(control)
     except InfeasibleError as error:
         return Point(settings, warnings=(str(error),))
     return Point(settings, evaluation.metrics, evaluation.warnings)
 
 
+def measure_point(studies: Sequence[Study], settings: Genomator, control: Control) -> Point:
+    return point_of(Pool.of(studies, settings), settings, control)
+
+
 def sweep_points(
-    study: Study, settings: Sequence[Genomator], known: Mapping[Genomator, Point], workers: Workers, control: Control
+    studies: Sequence[Study],
+    settings: Sequence[Genomator],
+    known: Mapping[Genomator, Point],
+    workers: Workers,
+    control: Control,
 ) -> Iterator[Point]:
     """Each setting's point, in order, as it is finished. Known points are not computed again."""
     missing = [one for one in dict.fromkeys(settings) if one not in known]
-    fresh, found = workers.map(measure_point, study, missing, control), dict(known)
+    fresh, found = workers.map(measure_point, studies, missing, control), dict(known)
     for done, one in enumerate(settings):
         control.report("Sweeping", done, len(settings))
         if one not in found:
@@ -106,11 +126,12 @@ def as_csv(points: Sequence[Point], front: Sequence[Point], notes: Mapping[Genom
     out = io.StringIO()
     table = csv.writer(out)
     ends = [f"{key}_{end}".removesuffix("_value") for key in METRICS for end in _ENDS]
-    table.writerow(["n", "z", "min_distance", "feasible", "pareto", *ends, "note"])
+    table.writerow(["n", "z", "min_distance", "feasible", "pareto", *ends, "note", "measured"])
     for point in points:
         note, settings = notes.get(point.settings, ""), point.settings
         # A spreadsheet would run text that starts like a formula.
         note = f"'{note}" if note.lstrip().startswith(("=", "+", "-", "@")) else note
         figures = [getattr(point.estimate(key), end) for key in METRICS for end in _ENDS]
-        table.writerow([settings.n, settings.z, settings.min_distance, point.feasible, point in front, *figures, note])
+        setting = [settings.n, settings.z, settings.min_distance]
+        table.writerow([*setting, point.feasible, point in front, *figures, note, point.standing])
     return out.getvalue()

@@ -1,7 +1,7 @@
 """Correlation of allele frequencies."""
 
 from genomator_core.metrics.analyses.frequencies import frequencies_of
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
@@ -17,7 +17,7 @@ METRIC = Metric(
     "accuracy",
     "The correlation between real and synthetic allele frequencies. 1 is a perfect match.",
     "number",
-    measure=measure,
+    measure=averaged(measure, floor=-1, ceiling=1),
     place=40,
     higher_is_better=True,
 )

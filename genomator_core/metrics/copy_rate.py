@@ -1,7 +1,7 @@
 """Copies of real people."""
 
 from genomator_core.metrics.analyses.copies import copies_of
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
@@ -17,7 +17,7 @@ METRIC = Metric(
     "privacy",
     "The share of synthetic genomes that are identical to a source person, setting aside phase and missing calls.",
     "share",
-    measure=measure,
+    measure=averaged(measure, ceiling=1),
     place=120,
     attacker="Needs nothing: a copy is a real person's data.",
     headline=True,

@@ -1,5 +1,7 @@
 """Reverse Genomator's success on the paper's draws."""
 
+from collections.abc import Sequence
+
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.analyses.exposure import exposure_of
 from genomator_core.metrics.analyses.run import ONLY_GENOMATOR, Run
@@ -8,7 +10,8 @@ from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
 
 
-def measure(run: Run, control: Control) -> Estimate:
+def measure(runs: Sequence[Run], control: Control) -> Estimate:
+    run = runs[0]  # the draws are from everyone, so further splits would add nothing
     if not isinstance(run.subject, Genomator):
         return Estimate(note=ONLY_GENOMATOR)
     return exposure_of(run.study, run.subject, control).estimate
@@ -25,5 +28,6 @@ METRIC = Metric(
     place=130,
     attacker="Holds every real genome and knows N, and deduces who was in a genome's cluster.",
     headline=True,
+    scope="draws of 400 people and 400 sites",
     example_limit=0.1,
 )

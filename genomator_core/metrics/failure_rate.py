@@ -1,6 +1,6 @@
 """How often the engine had to try again."""
 
-from genomator_core.metrics.analyses.run import ONLY_GENOMATOR, Run
+from genomator_core.metrics.analyses.run import ONLY_GENOMATOR, Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate, binomial_interval
@@ -21,6 +21,6 @@ METRIC = Metric(
     "The share of genomes whose first attempt had no acceptable solution. When it is high, easy clusters count "
     "for more than hard ones.",
     "share",
-    measure=measure,
+    measure=averaged(measure, ceiling=1),
     place=140,
 )

@@ -1,6 +1,6 @@
 """Combinations of alleles that nobody has."""
 
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
@@ -18,6 +18,6 @@ METRIC = Metric(
     "Of the four-allele combinations that no source person has, the share that some synthetic genome invents. It "
     "grows with the number of genomes.",
     "share",
-    measure=measure,
+    measure=averaged(measure, ceiling=1),
     place=50,
 )

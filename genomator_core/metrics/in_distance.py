@@ -1,7 +1,7 @@
 """The paper's in-distance."""
 
 from genomator_core.metrics.analyses.attribute import attribute_of
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
@@ -17,6 +17,6 @@ METRIC = Metric(
     "accuracy",
     "The share of alleles by which a typical source person differs from the nearest synthetic genome.",
     "number",
-    measure=measure,
+    measure=averaged(measure),
     place=60,
 )

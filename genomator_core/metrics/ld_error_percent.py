@@ -1,7 +1,7 @@
 """The paper's LD error, over sites at every distance."""
 
 from genomator_core.metrics.analyses.ld import ld_of
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
@@ -18,7 +18,7 @@ METRIC = Metric(
     "How badly the links between sites (linkage disequilibrium, r²) are reproduced: the squared error as a "
     "percentage of the real average.",
     "percent",
-    measure=measure,
+    measure=averaged(measure),
     place=30,
     ceiling=None,
     headline=True,

@@ -2,7 +2,7 @@
 
 from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
 from genomator_core.metrics.analyses.membership import nearest_of
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
@@ -20,7 +20,7 @@ METRIC = Metric(
     "Shown one person who was in the source and one who was not, how often an attacker who only looks for the "
     "nearest synthetic genome picks the right one. 0.5 is a coin toss; 1 is always.",
     "number",
-    measure=measure,
+    measure=averaged(measure, ceiling=1),
     place=90,
     attacker="Holds one person's genotypes at these sites and the synthetic cohort, and guesses that they took part if "
     "some genome is near.",

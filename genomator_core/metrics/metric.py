@@ -1,11 +1,9 @@
 """What a metric declares. Tables, axes, limits, tooltips and the glossary all draw on this."""
 
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
-from genomator_core.metrics.analyses.run import Run
-from genomator_core.support.control import Control
+from genomator_core.metrics.analyses.run import Measure
 from genomator_core.support.estimate import Estimate
 
 
@@ -20,9 +18,10 @@ class Metric:
     ceiling: float | None = 1.0
     attacker: str = ""
     _: KW_ONLY
-    measure: Callable[[Run, Control], Estimate] = field(repr=False)
+    measure: Measure = field(repr=False)  # on one run for each split
     place: int = 1000  # in tables, lowest first
     headline: bool = False
+    scope: str = ""  # all that the figure covers, where that is less than the cohort even outside a preview
     example_limit: float | None = None  # a starting point for a discussion, not a legal or clinical threshold
 
     @property
@@ -54,11 +53,13 @@ class Metric:
         return f"{float(f'{shown:.2g}'):.10f}".rstrip("0").rstrip(".") + "%"
 
     def show_value(self, estimate: Estimate) -> str:
-        return ("≤ " if estimate.upper_bound else "") + self.show(estimate.value)
+        return ("≤ " if estimate.upper_bound else "≥ " if estimate.lower_bound else "") + self.show(estimate.value)
 
     def show_interval(self, estimate: Estimate) -> str:
         if estimate.low is None or estimate.high is None or estimate.low == estimate.high:
             return ""
+        if estimate.lower_bound:
+            return f"{self.show(estimate.low)} or more"
         return f"{self.show(estimate.low)} to {self.show(estimate.high)}"
 
     def cost(self, value: float) -> float:

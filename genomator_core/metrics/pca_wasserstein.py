@@ -1,7 +1,7 @@
 """Distance from real people on the first two principal components."""
 
 from genomator_core.metrics.analyses.pca import pca_of
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
@@ -18,7 +18,7 @@ METRIC = Metric(
     "How far the synthetic genomes lie from real people on a map of ancestry (sliced Wasserstein distance on two "
     "principal components). Read it against what real people score.",
     "number",
-    measure=measure,
+    measure=averaged(measure),
     place=10,
     ceiling=None,
     headline=True,

@@ -1,6 +1,6 @@
 """Combinations of alleles that one person has."""
 
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
@@ -18,7 +18,7 @@ METRIC = Metric(
     "Of the four-allele combinations that just one source person has, the share that shows up in some synthetic "
     "genome. It grows with the number of genomes.",
     "share",
-    measure=measure,
+    measure=averaged(measure, ceiling=1),
     place=70,
     attacker="Searches the synthetic cohort for combinations of alleles that single one person out.",
     headline=True,

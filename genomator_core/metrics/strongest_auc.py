@@ -2,7 +2,7 @@
 
 from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
 from genomator_core.metrics.analyses.membership import membership_of
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
@@ -20,7 +20,7 @@ METRIC = Metric(
     "As the membership AUC, for the better of that attack and one that first sets ancestry aside, against the "
     "people who were used. Attacks that we did not try may do better still.",
     "number",
-    measure=measure,
+    measure=averaged(measure, ceiling=1),
     place=100,
     attacker="Holds one person's genotypes at these sites and the synthetic cohort, and also looks for a likeness that "
     "ancestry does not explain.",

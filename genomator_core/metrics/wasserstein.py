@@ -1,6 +1,6 @@
 """Distance from real people over all columns."""
 
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.analyses.wasserstein import wasserstein_of
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
@@ -17,7 +17,7 @@ METRIC = Metric(
     "accuracy",
     "How far the synthetic cohort lies from real people over all alleles (sliced Wasserstein distance).",
     "number",
-    measure=measure,
+    measure=averaged(measure),
     place=20,
     ceiling=None,
 )

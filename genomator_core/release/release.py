@@ -13,27 +13,28 @@ from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.copies import Copies, copies
 from genomator_core.metrics.analyses.proximity import neighbour_distances
 from genomator_core.metrics.analyses.verification import Verification, verify_matched
+from genomator_core.metrics.metric import Metric
 from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal, reverse_cohort
 from genomator_core.study.curve import Curve, CurvePoint
-from genomator_core.study.study import Study
-from genomator_core.study.trial import Evaluation, Trial
+from genomator_core.study.pool import Evaluation, Pool
+from genomator_core.study.study import splits_of
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.seeds import derive, fresh_seed
 from genomator_core.support.workers import Workers
 
-_REVERSE_SITES = 12_000
+REVERSE_SITES = 12_000
 _REVERSE_WORK = 2 * 10**12  # pairs of columns × words of people, over all genomes
 _REVERSE_GENOMES = (20, 5000)
 
 
 @dataclass(frozen=True, eq=False)
 class Rehearsal:
-    """The same setting on half of the people, measured against the other half."""
+    """The same setting on half of the people, measured against the other half, over several splits."""
 
-    trial: Trial
+    pool: Pool
     evaluation: Evaluation
     curve: list[CurvePoint]
 
@@ -59,27 +60,28 @@ class Release:
         exposure, worst = self._exposure(), rehearsed.get("exposure_risk", Estimate()).high
         if worst is not None and (exposure.high or 0) > worst:
             own["exposure_risk"] = exposure
-        checks = check_limits(rehearsed | own, limits)
-        return tuple(
-            replace(check, where="released genomes" if check.limit.key in own else "rehearsal") for check in checks
-        )
+
+        def where(metric: Metric) -> str:
+            return "released genomes" if metric.key in own else metric.scope or "rehearsal"
+
+        return tuple(replace(check, where=where(check.limit.metric)) for check in check_limits(rehearsed | own, limits))
 
     def _exposure(self) -> Estimate:
-        """Where only some sites were examined, no genome can be cleared, so only proofs count."""
+        """A genome that was not cleared counts as exposing. On a part of the sites, none can be cleared."""
         reversal, examined = self.reversal, len(self.reversal.verdicts)
-        undecided = reversal.undecided_genomes if reversal.all_sites else 0
-        share = (reversal.exposing_genomes + undecided) / examined
-        if examined == self.synthetic.cohort.size or not share:
-            return Estimate(share, reversal.exposing_genomes / examined, share, upper_bound=undecided > 0)
-        return Exposure(self.settings.z, examined, reversal.exposing_genomes, undecided).estimate
+        proven, undecided = reversal.exposing_genomes, reversal.undecided_genomes
+        if examined < self.synthetic.cohort.size:
+            return Exposure(self.settings.z, examined, proven, undecided).estimate
+        share = (proven + undecided) / examined
+        return Estimate(share, proven / examined, share, upper_bound=undecided > 0)
 
     def caveats(self, limits: tuple[Limit, ...]) -> tuple[str, ...]:
-        """What a pass does not establish."""
+        """What the verdict on exposure does not establish."""
         if self.reversal.all_sites or all(limit.key != "exposure_risk" for limit in limits):
             return ()
         return (
-            "The exposure limit was tested on parts of the genome only. The released genomes have too many sites to "
-            "clear, and may expose more people.",
+            f"The exposure limit was tested on parts of the genome only: no genome of more than {REVERSE_SITES:,} "
+            "sites can be cleared, so each counts as exposing. Release fewer sites, or decide without this limit.",
         )
 
 
@@ -111,12 +113,12 @@ def make_release(
 def _reverse(
     source: Cohort, synthetic: Synthetic, settings: Genomator, seed: int, workers: Workers, control: Control
 ) -> Reversal:
-    columns = min(len(source.sites), _REVERSE_SITES) * source.genotypes.ploidy
+    columns = min(len(source.sites), REVERSE_SITES) * source.genotypes.ploidy
     affordable = int(np.clip(_REVERSE_WORK // (columns**2 * -(-source.size // 64)), *_REVERSE_GENOMES))
     first = synthetic.cohort.take_people(np.arange(min(synthetic.cohort.size, affordable)))
     clusters = synthetic.provenance.clusters if synthetic.provenance else None
     return reverse_cohort(
-        source, first, settings.n, workers, control, clusters=clusters, most_sites=_REVERSE_SITES, seed=seed
+        source, first, settings.n, workers, control, clusters=clusters, most_sites=REVERSE_SITES, seed=seed
     )
 
 
@@ -124,6 +126,5 @@ def _rehearse(
     source: Cohort, settings: Genomator, count: int, seed: int, workers: Workers, control: Control
 ) -> Rehearsal:
     # Leakage grows with genomes per person: half of the people get half of the genomes.
-    study = Study.of(source, (count + 1) // 2, seed)
-    trial = Trial(study, settings, workers)
-    return Rehearsal(trial, trial.evaluation(control), Curve(study).around(settings, control))
+    pool = Pool.of(splits_of(source, (count + 1) // 2, seed), settings, workers)
+    return Rehearsal(pool, pool.evaluation(control), Curve(pool.first.study).around(settings, control))

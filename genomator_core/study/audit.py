@@ -10,8 +10,9 @@ from genomator_core.cohort.matching import ONLY_IN_REAL, match
 from genomator_core.metrics.analyses.copies import copies_of
 from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.study.pool import Evaluation, Pool
 from genomator_core.study.study import Study
-from genomator_core.study.trial import Evaluation, Trial
+from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.estimate import binomial_interval
@@ -63,7 +64,7 @@ def audit_cohort(
     notes += matched.notes
     notes += [f"{count:,} sites are left out: {reason}." for reason, count in matched.unmatched.items()]
     trial = Trial(Study(real, holdout, made.size, seed), made)
-    evaluation = trial.evaluation(control)
+    evaluation = Pool([trial]).evaluation(control)
     alarms = _alarms(trial, evaluation, control)
     if len(real.sites) < len(synthetic.sites) and (holdout or unfiltered):
         wider = match(unfiltered or source, synthetic, haplotypes=real.owners is not None)

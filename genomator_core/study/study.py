@@ -1,7 +1,7 @@
 """A study: everything about the real people that stays fixed while the dials move."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,20 +10,21 @@ from genomator_core.cohort.split import halves, some_people
 from genomator_core.engine.synthetic import require_count
 from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.metrics.analyses.ld import contiguous_sites
-from genomator_core.support.arrays import Indices
-from genomator_core.support.errors import InputError
-from genomator_core.support.seeds import sample
+from genomator_core.support.errors import InputError, require_range
+from genomator_core.support.seeds import derive, sample
 
 PREVIEW_SITES = 3000
 PREVIEW_ALLELES = 6000  # people × ploidy
 _DEFAULT_COUNT = 5000
+SPLITS = 4  # pooled before a verdict: the fewest at which Student's interval is of use
+MAX_SPLITS = 100
 
 
 @dataclass(frozen=True, eq=False)
 class Study(Halves):
     """One split of a cohort."""
 
-    note: str = ""
+    note: str = ""  # says what a preview holds; empty for the whole cohort
 
     def __post_init__(self) -> None:
         if not len(self.source.sites):
@@ -31,11 +32,11 @@ class Study(Halves):
         require_count(self.count)
 
     @staticmethod
-    def of(cohort: Cohort, count: int | None, seed: int, ld_sites: Indices | None = None, note: str = "") -> "Study":
+    def of(cohort: Cohort, count: int | None, seed: int) -> "Study":
         """Split a cohort in half. By default there are as many genomes as source people, up to 5,000."""
         source, holdout = (cohort.take_people(rows) for rows in halves(cohort, seed))
         count = min(source.size, _DEFAULT_COUNT) if count is None else count
-        return Study(source, holdout, count, seed, cohort, ld_sites, note)
+        return Study(source, holdout, count, seed, cohort)
 
     @staticmethod
     def preview(cohort: Cohort, count: int, seed: int, keep_sites: Iterable[int] = ()) -> "Study":
@@ -55,7 +56,14 @@ class Study(Halves):
         note = ""
         if parts:
             note = (
-                f"Preview on {' and '.join(parts)}, drawn with seed {seed}. The whole cohort can leak more and be "
-                "harder to generate; a release measures it again in full."
+                f"Preview on {' and '.join(parts)}, drawn with seed {seed}. All of the sites can leak far more, so "
+                "a previewed privacy figure is a lower bound, and decides nothing."
             )
-        return Study.of(some, count, seed, ld_sites, note)
+        return replace(Study.of(some, count, seed), everyone=cohort, ld_sites=ld_sites, note=note)
+
+
+def splits_of(cohort: Cohort, count: int | None, seed: int, splits: int = SPLITS) -> tuple[Study, ...]:
+    """Independent splits of one cohort. The first is the seed's own."""
+    require_range("The number of splits", splits, 1, MAX_SPLITS, whole=True)
+    first = Study.of(cohort, count, seed)
+    return first, *(Study.of(cohort, first.count, derive(seed, f"split {number}")) for number in range(1, int(splits)))

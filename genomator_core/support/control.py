@@ -7,6 +7,7 @@ import numpy as np
 from genomator_core.support.errors import CancelledError
 
 Progress = Callable[[str, int, int], None]
+_STEPS = 10_000
 
 
 class Control:
@@ -39,5 +40,15 @@ class Control:
     def silent(self) -> "Control":
         """A control for a sub-task: cancelled with this one, but with no progress of its own."""
         child = Control()
+        child.flag = self.flag
+        return child
+
+    def part(self, stage: str, start: float, end: float) -> "Control":
+        """A control for a sub-task that takes this task from the share `start` to the share `end`."""
+
+        def advance(_: str, done: int, total: int) -> None:
+            self.report(stage, round(_STEPS * (start + (end - start) * done / max(total, 1))), _STEPS)
+
+        child = Control(advance)
         child.flag = self.flag
         return child

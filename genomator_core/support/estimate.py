@@ -1,6 +1,8 @@
 """A measured figure with its interval, and the ways that intervals are made."""
 
-from dataclasses import dataclass
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +23,8 @@ class Estimate:
     baseline: float | None = None
     note: str = ""
     upper_bound: bool = False  # the value counts undecided cases against the setting
+    lower_bound: bool = False  # from a part of the sites or genomes: all of them may leak more
+    provisional: bool = False  # from a preview or from too few splits, so no verdict may rest on it
 
 
 def binomial_interval(hits: float, trials: float) -> tuple[float, float]:
@@ -61,3 +65,33 @@ def around(
         return Estimate(float(value), None, None, baseline, note)
     low, high = max(value - float(half_width), floor), min(value + float(half_width), ceiling)
     return Estimate(float(value), float(low), float(high), baseline, note)
+
+
+def pooled(estimates: Sequence[Estimate], floor: float = 0.0, ceiling: float = np.inf) -> Estimate:
+    """The mean of one figure over splits of the people.
+
+    Its interval is Student's, from the spread between them. A few splits can agree by chance, so it is never
+    narrower than their own intervals imply.
+
+    >>> whole = pooled([Estimate(value, value - 0.1, value + 0.1) for value in (8.0, 9.0, 12.0, 11.0)])
+    >>> [round(end, 1) for end in (whole.low, whole.value, whole.high)]
+    [7.9, 10.0, 12.1]
+    """
+    known = [estimate for estimate in estimates if estimate.value is not None]
+    if len(known) < 2:
+        return replace(known[0], provisional=True) if known and len(estimates) > 1 else estimates[0]
+    lows, values, highs = np.array([(each.low, each.value, each.high) for each in known], float).T
+    value, root = float(values.mean()), np.sqrt(len(known))
+    between = float(margin(values.std(ddof=1) / root, len(known) - 1))
+    below, above = (max(between, np.nan_to_num(reach).mean() / root) for reach in (values - lows, highs - values))
+    baselines = [each.baseline for each in known if each.baseline is not None]
+    note = known[0].note
+    return Estimate(
+        value,
+        float(max(value - below, min(floor, value))),
+        float(min(value + above, ceiling)),
+        statistics.mean(baselines) if baselines else None,
+        f"First split: {note}" if note and any(each.note != note for each in known) else note,
+        any(each.upper_bound for each in known),
+        any(each.lower_bound for each in known),
+    )

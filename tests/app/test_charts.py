@@ -48,7 +48,7 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
     cohort = replace(cohort, populations=(HOSTILE, "b") * (cohort.size // 2))
     study, settings = Study.of(cohort, 20, 0), gt.Genomator(4, 0, 0)
     trial, cells = Trial(study, settings), grid([4, 500], [0, 0.5], 0)
-    points = [measure_point(study, each, control) for each in cells[:3]]
+    points = [measure_point([study], each, control) for each in cells[:3]]
     spectra = frequencies_of(trial, control)
     figures = [
         *tune_charts(study, settings),

@@ -9,11 +9,13 @@ import genomator_core as gt
 from genomator_app.dashboard import hosting
 from genomator_app.dashboard.dataset import Dataset, built_in
 from genomator_app.dashboard.dials import PRESETS, Dials
-from genomator_app.dashboard.jobs import Jobs
+from genomator_app.dashboard.jobs import Jobs, Pace
 from genomator_app.dashboard.reaper import Reaper
 from genomator_app.dashboard.visitor import Visitor
+from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import Limit
+from genomator_core.choose.sweep import Point
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.support.workers import Threads
@@ -80,6 +82,33 @@ def test_an_exploration_comes_back_with_its_filters_and_a_different_cohort_is_no
     outdated = visitor_of(cohort_file)
     outdated.restore(replace(saved, engine=0))
     assert not outdated.workspace.points
+
+
+def test_a_preview_is_replaced_by_the_whole_cohort_and_then_by_pooled_splits(cohort, monkeypatch):
+    monkeypatch.setattr("genomator_core.study.study.PREVIEW_SITES", 40)
+    workspace, settings, seen = Workspace(cohort, 30, 0, Threads()), gt.Genomator(20), []
+    workspace.sweep([settings]).future.result()
+    while True:
+        depth, pool = workspace.best(settings)
+        figure = workspace.points[settings].metrics["strongest_auc"]
+        seen.append((len(pool.first.study.source.sites), len(pool.trials), figure.lower_bound, figure.provisional))
+        if depth == Depth.FULL:
+            break
+        workspace.refine(settings, depth).future.result()
+    assert seen == [(40, 1, True, True), (160, 1, False, True), (160, 4, False, False)]
+    workspace.remember([Point(settings)], Depth.QUICK)
+    assert workspace.points[settings].metrics == gt.evaluate(cohort, settings, count=30).metrics
+
+
+def test_the_time_left_ignores_work_that_was_kept_from_before():
+    now = [10.0]
+    pace = Pace(lambda: now[0])
+    pace.note("Measuring", 0, 100)
+    pace.note("Measuring", 50, 100)
+    assert pace.seconds_left is None
+    now[0] += 20
+    pace.note("Measuring", 60, 100)
+    assert pace.seconds_left == pytest.approx(80)
 
 
 def test_results_follow_the_cohort_even_where_one_call_differs(cohort, tmp_path):

@@ -1,5 +1,6 @@
 import csv
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from genomator_core.metrics.analyses.ld import LdEvaluator
 from genomator_core.study import study
 from genomator_core.study.curve import Curve
 from genomator_core.study.named_sites import named_frequencies
+from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.workers import Threads
@@ -71,35 +73,50 @@ POINTS = [
 ]
 
 
-def recommend(monkeypatch, limits, fresh=()):
-    seeds, again = [], {each.settings: each for each in (*POINTS, *fresh)}
-    monkeypatch.setattr(recommendation, "measure_point", lambda study, settings, control: again[settings])
-    found = recommendation.recommend(
-        POINTS, list(map(Limit.parse, limits)), "ld_error_percent", seeds.append, 0, gt.Control()
+def provisional(point):
+    return replace(point, metrics={key: replace(each, provisional=True) for key, each in point.metrics.items()})
+
+
+def recommend(limits, fresh=(), points=POINTS, in_full=()):
+    def measure(settings, seed, control):
+        return {each.settings: each for each in (*POINTS, *(fresh if seed else in_full))}[settings]
+
+    return recommendation.recommend(
+        points, list(map(Limit.parse, limits)), "ld_error_percent", measure, 0, gt.Control()
     )
-    assert 0 not in seeds
-    return found
 
 
-def test_the_most_accurate_reliable_pass_is_recommended(monkeypatch):
-    found = recommend(monkeypatch, ["membership_auc=0.6", "ld_error_percent=10"])
+@pytest.mark.parametrize("flag", ["provisional", "lower_bound"])
+def test_a_figure_from_a_part_passes_nothing(flag):
+    assert not Check(Limit("strongest_auc", 0.9), gt.Estimate(0.5, 0.49, 0.51, **{flag: True})).passed
+
+
+def test_a_preview_is_not_recommended_until_the_whole_agrees():
+    limits, previews = ["membership_auc=0.6", "ld_error_percent=10"], list(map(provisional, POINTS))
+    found = recommend(limits, points=previews, in_full=[point(20, 6, 0.99)])
+    assert found.chosen == POINTS[2] and "N = 20, Z = 0 looked promising, but not in full" in found.reasons[2]
+    assert recommend(limits, points=previews, in_full=[point(n, 6, 0.99) for n in (20, 30, 40)]).chosen is None
+
+
+def test_the_most_accurate_reliable_pass_is_recommended():
+    found = recommend(["membership_auc=0.6", "ld_error_percent=10"])
     assert found.chosen.settings.n == 20
     assert "3 met every limit" in found.reasons[0] and "fresh split" in found.reasons[1]
 
 
-def test_a_lucky_point_falls_at_confirmation(monkeypatch):
-    found = recommend(monkeypatch, ["membership_auc=0.6", "ld_error_percent=10"], [point(20, 6, 0.62)])
+def test_a_lucky_point_falls_at_confirmation():
+    found = recommend(["membership_auc=0.6", "ld_error_percent=10"], [point(20, 6, 0.62)])
     assert found.chosen.settings.n == 30
-    assert "N = 20, Z = 0 passed on the map, but not on a fresh split" in found.reasons[2]
-    assert recommend(monkeypatch, ["membership_auc=0.53"], [point(50, 20, 0.6)]).chosen is None
+    assert "N = 20, Z = 0 passed on the map, but not on fresh splits" in found.reasons[2]
+    assert recommend(["membership_auc=0.53"], [point(50, 20, 0.6)]).chosen is None
 
 
-def test_where_none_passes_the_limit_in_the_way_is_named(monkeypatch):
-    found = recommend(monkeypatch, ["membership_auc=0.53", "ld_error_percent=10"])
+def test_where_none_passes_the_limit_in_the_way_is_named():
+    found = recommend(["membership_auc=0.53", "ld_error_percent=10"])
     assert found.chosen is None
     assert "Membership AUC at most 0.53: measured 0.550, at worst 0.560" in found.reasons[0]
     assert "Without the limit on Membership AUC, 4 would pass." in found.reasons
-    assert "even alone" in recommend(monkeypatch, ["membership_auc=0.5"]).reasons[1]
+    assert "even alone" in recommend(["membership_auc=0.5"]).reasons[1]
 
 
 def test_a_sweep_gives_the_figures_of_evaluate_and_reuses_what_is_known(cohort, control, monkeypatch):
@@ -108,7 +125,7 @@ def test_a_sweep_gives_the_figures_of_evaluate_and_reuses_what_is_known(cohort, 
     assert points[2].metrics == gt.evaluate(cohort, gt.Genomator(30), count=40).metrics
     measured = []
     monkeypatch.setattr(
-        sweep, "measure_point", lambda study, settings, control: measured.append(settings) or Point(settings)
+        sweep, "measure_point", lambda studies, settings, control: measured.append(settings) or Point(settings)
     )
     again = list(sweep_points(None, grid([6, 7], [0]), {each.settings: each for each in points}, Threads(1), control))
     assert again[0] is points[0] and measured == [gt.Genomator(7)]
@@ -143,13 +160,25 @@ def test_the_curve_marks_where_it_ends(cohort, control):
     assert points[0].wasserstein.value > points[0].wasserstein.baseline
 
 
+def test_a_previewed_privacy_figure_is_a_lower_bound_and_one_split_is_provisional(cohort, control, monkeypatch):
+    monkeypatch.setattr(study, "PREVIEW_SITES", 40)
+    previewed = Pool.of([Study.preview(cohort, 40, 0)], gt.Genomator(20)).evaluation(control).metrics
+    assert all(estimate.provisional for estimate in previewed.values())
+    assert gt.METRICS["strongest_auc"].show_value(previewed["strongest_auc"]).startswith("≥ ")
+    assert previewed["private_rate"].lower_bound and not previewed["ld_error_percent"].lower_bound
+    one, pooled = (gt.evaluate(cohort, gt.Genomator(20), count=40, splits=splits).metrics for splits in (1, 4))
+    assert one["strongest_auc"].provisional and not one["strongest_auc"].lower_bound
+    assert not any(estimate.provisional or estimate.lower_bound for estimate in pooled.values())
+    assert previewed["exposure_risk"].value == pooled["exposure_risk"].value
+
+
 def test_a_large_cohort_is_previewed_on_a_stated_seeded_part(cohort, control, monkeypatch):
     assert Study.preview(cohort, 20, 0).note == ""
     monkeypatch.setattr(study, "PREVIEW_SITES", 40)
     monkeypatch.setattr(study, "PREVIEW_ALLELES", 200)
     first, again, other = (Study.preview(cohort, 20, seed) for seed in (1, 1, 2))
     assert "100 of 240 people and 40 of 160 sites (20 of them contiguous, for LD), drawn with seed 1" in first.note
-    assert first.cohort.digest == again.cohort.digest != other.cohort.digest
-    assert np.diff(first.cohort.sites.record[first.shared(LdEvaluator)._sites]).tolist() == [1] * 19
-    outside = np.setdiff1d(np.arange(160), first.cohort.sites.record)[:1]
+    assert first.source.digest == again.source.digest != other.source.digest
+    assert np.diff(first.source.sites.record[first.shared(LdEvaluator)._sites]).tolist() == [1] * 19
+    outside = np.setdiff1d(np.arange(160), first.source.sites.record)[:1]
     assert named_frequencies(Trial(first, gt.Genomator()), cohort, outside, control)[0].site == f"rs{outside[0]} C"

@@ -23,7 +23,7 @@ from genomator_core.release.record import Record
 from tests.cohort.oddities import CALLS, zipped
 from tests.cohort.test_reading import HAPT, LEGEND
 from tests.factories import read, vcf_text
-from tests.tuning.test_saved import STORED
+from tests.test_saved import STORED
 
 SMALL = vcf_text(CALLS[:4, :3]).encode()
 PIECES = [

@@ -28,7 +28,7 @@ from genomator_core.metrics.analyses.tuples import TupleEvaluator
 from genomator_core.metrics.analyses.wasserstein import WassersteinEvaluator, wasserstein_of
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
-from genomator_core.support.estimate import binomial_interval
+from genomator_core.support.estimate import binomial_interval, pooled
 from tests.factories import awkward_calls, cohort_of, columns_of, naive_distance, random_calls, with_calls
 
 
@@ -155,6 +155,13 @@ def test_distances_and_frequencies_follow_their_definitions(cohort, control):
 @pytest.mark.parametrize(("hits", "trials"), [(0, 100), (3, 100), (7, 7)])
 def test_binomial_intervals_equal_scipy(hits, trials):
     assert binomial_interval(hits, trials) == pytest.approx(tuple(binomtest(hits, trials).proportion_ci(0.9)))
+
+
+def test_a_pooled_interval_covers_the_mean_of_splits_that_disagree():
+    splits = np.random.default_rng(0).normal(10, 1.5, (400, 4))
+    estimates = [pooled([gt.Estimate(value, value - 0.5, value + 0.5) for value in values]) for values in splits]
+    assert np.mean([each.low <= 10 <= each.high for each in estimates]) >= 0.87
+    assert np.mean(np.abs(splits[:, 0] - 10) <= 0.5) < 0.4
 
 
 def test_the_auc_interval_covers_the_truth_nine_times_in_ten():

@@ -13,6 +13,7 @@ from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.populations import shares_of
 from genomator_core.metrics.analyses.verification import verify_matched
 from genomator_core.metrics.catalogue import keys_of
+from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from tests.factories import (
@@ -41,7 +42,7 @@ def study(thirds):
 def test_source_people_among_strangers_raise_it(key, thirds, study, control):
     source, _, strangers = thirds
     leaky = with_calls(source, np.concatenate([source.calls()[:, :200], strangers.calls()[:, 200:]], axis=1))
-    innocent, guilty = (Trial(study, each).estimate(key, control) for each in (strangers, leaky))
+    innocent, guilty = (Pool.of([study], each).estimate(key, control) for each in (strangers, leaky))
     assert guilty.low > innocent.high
     assert innocent.value == pytest.approx(innocent.baseline, abs=0.06)
 
@@ -50,7 +51,7 @@ def test_source_people_among_strangers_raise_it(key, thirds, study, control):
 def test_scrambled_sites_worsen_it(key, thirds, study, control):
     strangers, metric, random = thirds[2], gt.METRICS[key], np.random.default_rng(0)
     scrambled = with_calls(strangers, random.permuted(random.permutation(strangers.calls()), axis=1))
-    sound, damaged = (Trial(study, each).estimate(key, control) for each in (strangers, scrambled))
+    sound, damaged = (Pool.of([study], each).estimate(key, control) for each in (strangers, scrambled))
     assert metric.cost(damaged.value) > metric.cost(metric.worst_end(sound))
 
 

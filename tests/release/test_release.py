@@ -10,7 +10,7 @@ import pytest
 import genomator_core as gt
 from genomator_app.report.render import render_report
 from genomator_core.choose.exploration import Pin
-from genomator_core.choose.limits import Limit
+from genomator_core.choose.limits import Check, Limit
 from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.metrics.analyses.pca import PcaEvaluator, pca_of
@@ -84,14 +84,28 @@ def test_exposure_proven_in_the_release_overrules_the_rehearsal(release):
     assert release.checks(limits)[0].passed and not replace(release, reversal=exposed).checks(limits)[0].passed
 
 
-def test_undecided_released_genomes_count_or_are_owned_up_to(release):
+def test_undecided_released_genomes_fail_at_any_number_of_sites(release):
     limits = (Limit("exposure_risk", 0.9),)
     undecided = replace(release, reversal=replace(release.reversal, verdicts=(Verdict(True, (), (0,)),) * 300))
     assert [(check.passed, check.where) for check in undecided.checks(limits)] == [(False, "released genomes")]
     sampled = replace(undecided, reversal=replace(undecided.reversal, all_sites=False))
+    assert [(check.passed, check.where) for check in sampled.checks(limits)] == [(False, "released genomes")]
     assert "tested on parts of the genome only" in render_report(sampled, Decision(limits), "")
     overridden = Decision((*limits, *BROKEN), override="For teaching")
     assert "tested on parts of the genome only" in render_report(sampled, overridden, "")
+
+
+def test_genomes_that_were_not_examined_are_not_taken_as_cleared(release):
+    few = replace(release, reversal=replace(release.reversal, verdicts=(Verdict(True),) * 5))
+    assert [(check.passed, check.where) for check in few.checks((Limit("exposure_risk", 0.4),))] == [
+        (False, "released genomes")
+    ]
+
+
+def test_a_limit_on_the_small_draws_says_that_it_covers_no_more():
+    check = Check(Limit("exposure_risk", 0.1), gt.Estimate(0.02, 0.0, 0.06))
+    assert check.passed and "covers only draws of 400 people and 400 sites" in str(check)
+    assert "400" not in str(replace(check, where="released genomes"))
 
 
 def test_a_rehearsal_that_cannot_be_run_passes_no_limit(cohort, control):
@@ -147,7 +161,7 @@ def test_the_report_holds_aggregates_only_and_text_stays_text(release, cohort, c
     points = tuple(gt.sweep(cohort, [10, 30], [0], count=30))
     report = render_report(release, Decision(BROKEN, hostile, hostile, (Pin(gt.Genomator(), hostile),), points, 30), "")
     assert not any(name in report for name in cohort.samples)
-    assert str(SEED) not in report and str(release.rehearsal.trial.study.seed) not in report
+    assert str(SEED) not in report and str(release.rehearsal.pool.first.study.seed) not in report
     assert (
         "<b>x" not in report
         and report.count("&lt;b&gt;x&lt;/b&gt;&lt;/script&gt;&lt;img src=x&gt; about [removed] [removed] [removed]_A")
@@ -158,7 +172,7 @@ def test_the_report_holds_aggregates_only_and_text_stays_text(release, cohort, c
         json.loads(text) for text in re.findall(r'<script type="application/json">(.*?)</script>', report, re.DOTALL)
     ]
     assert len(charts) == 8
-    trial = release.rehearsal.trial
+    trial = release.rehearsal.pool.first
     coordinates = np.concatenate(
         [pca_of(trial, control).real, trial.study.shared(PcaEvaluator).source_points, pca_of(trial, control).synthetic]
     )[:, :2].ravel()

@@ -12,7 +12,7 @@ from markupsafe import Markup
 from plotly.graph_objects import Figure
 from streamlit.delta_generator import DeltaGenerator
 
-from genomator_app import markup
+from genomator_app import markup, readings
 from genomator_app.dashboard.jobs import Job, Result
 from genomator_app.dashboard.visitor import Visitor
 from genomator_core.support.errors import CancelledError, GenomatorError, InfeasibleError
@@ -60,7 +60,10 @@ def explain(error: BaseException) -> str:
 
 def progress_text(job: Job[Any]) -> str:
     stage, done, total = job.progress
-    return f"{stage}: {done / total:.0%}" if stage and total else ""
+    if not (stage and total):
+        return ""
+    left = job.pace.seconds_left
+    return f"{stage}: {done / total:.0%}" + ("" if left is None else f", {readings.duration(left)} left")
 
 
 @dataclass
@@ -72,6 +75,14 @@ class _Panel:
     shown: str = ""
 
 
+@dataclass
+class _Status:
+    job: Job[Any]
+    opening: str
+    line: DeltaGenerator
+    shown: str = ""
+
+
 class Board:
     """Declare panels in page order, then call `fill` once."""
 
@@ -80,6 +91,9 @@ class Board:
         self._pending: list[_Panel] = []
         self._wanted: list[Job[Any]] = []
         self._redraw_for: list[Job[Any]] = []
+        self._redraw_after: list[Job[Any]] = []
+        self._before_waiting: list[Callable[[], None]] = []
+        self._status: list[_Status] = []
 
     def panel(
         self, name: str, question: str, job: Job[Result], draw: Callable[[Result], str | None], *, border: bool = True
@@ -111,6 +125,34 @@ class Board:
         if not job.done:
             self._redraw_for.append(job)
 
+    def redraw_after(self, job: Job[Any]) -> None:
+        """Redraw the whole page once, when a job that changes it has ended."""
+        self._wanted.append(job)
+        if not job.done:
+            self._redraw_after.append(job)
+
+    def background(self, opening: str, start: Callable[[list[Job[Any]]], Job[Any]], failure: str) -> None:
+        """A line of progress for work that will replace what the page shows. `start` is given the panels' jobs,
+        to wait for."""
+        line = st.empty()
+
+        def begin() -> None:
+            job = start([panel.job for panel in self._pending])
+            self._wanted.append(job)
+            if job.done and (error := job.future.exception()):
+                if not isinstance(error, CancelledError):
+                    line.html(markup.notice("bad", explain(error), lead=failure))
+            else:
+                self._status.append(_Status(job, opening, line))
+                self._redraw_after.append(job)
+
+        self._before_waiting.append(begin)
+
+    def status(self, opening: str, job: Job[Any]) -> None:
+        """As `background`, for a job that has started."""
+        if not job.succeeded:
+            self.background(opening, lambda _: job, "This could not be measured.")
+
     def errand(self, name: str, failure_lead: str, *after_failure: str) -> Any:
         """Show an errand's progress, with a way to cancel it, or its failure. Returns its result once it has one."""
         with st.container():
@@ -135,6 +177,13 @@ class Board:
             panel.shown = text
             panel.reading.html(Markup('<p class="gt-reading gt-computing" role="status">{}</p>').format(text))
 
+    def _show_status(self) -> None:
+        for status in self._status:
+            text = f"{status.opening} {progress_text(status.job)}"
+            if text != status.shown:
+                status.shown = text
+                status.line.html(Markup('<p class="gt-status gt-working" role="status">{}</p>').format(text))
+
     def _finish(self, panel: _Panel) -> None:
         sentence, error = None, panel.job.future.exception()
         with panel.body:
@@ -156,10 +205,13 @@ class Board:
 
     def fill(self) -> None:
         """Cancel work that this page no longer shows, and wait for the rest."""
+        for begin in self._before_waiting:
+            begin()
         self.visitor.cancel_all_but(tuple(self._wanted))
         waited = 0.0
-        while self._pending or self._redraw_for:
-            jobs = [panel.job for panel in self._pending] + self._redraw_for
+        while self._pending or self._redraw_for or self._redraw_after:
+            self._show_status()
+            jobs = [panel.job for panel in self._pending] + self._redraw_for + self._redraw_after
             finished = wait([job.future for job in jobs], _POLL_SECONDS, FIRST_COMPLETED).done
             st.session_state.get("visitor")  # where Streamlit can interrupt this run for a newer one
             for panel in list(self._pending):
@@ -169,5 +221,6 @@ class Board:
                 elif not finished:
                     self._show_progress(panel)
             waited += _POLL_SECONDS
-            if self._redraw_for and (waited >= _REDRAW_SECONDS or any(job.done for job in self._redraw_for)):
+            ended = any(job.done for job in self._redraw_for + self._redraw_after)
+            if ended or (self._redraw_for and waited >= _REDRAW_SECONDS):
                 st.rerun()

@@ -5,13 +5,12 @@ from functools import partial
 
 import streamlit as st
 
-from genomator_app import markup
+from genomator_app import markup, readings
 from genomator_app.charts.tradeoff import Measured, tradeoff_chart
-from genomator_app.dashboard.jobs import Job
 from genomator_app.dashboard.views.board import Board, explain, plot, say
 from genomator_app.dashboard.views.limits import choose_metric
-from genomator_app.dashboard.views.privacy import known_points, landmarks
-from genomator_app.dashboard.workspace import Workspace
+from genomator_app.dashboard.views.privacy import known_points, landmarks, on_all_sites
+from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.rbm import Rbm
 from genomator_core.choose.sweep import ACCURACY, PRIVACY
@@ -24,23 +23,26 @@ _HIDDEN = (50, 100, 200, 500)
 _COLUMNS = ("ld_error_percent", "pca_wasserstein", "fictitious_rate", "private_rate", "strongest_auc", "copy_rate")
 
 
-def _measure(workspace: Workspace, generator: Generator, control: Control) -> Measured:
-    return generator.label, workspace.trial(generator).evaluation(control).metrics
+def _measure(workspace: Workspace, generator: Generator, depth: Depth, control: Control) -> Measured:
+    return generator.label, workspace.pool(generator, depth).evaluation(control).metrics
 
 
-def _in_turn(board: Board, generators: Sequence[Generator]) -> tuple[list[Measured], bool]:
+def _in_turn(board: Board, generators: Sequence[Generator], depth: Depth) -> tuple[dict[Generator, Measured], bool]:
     """Measure one generator at a time. Returns those done so far, and whether that is all of them."""
     workspace = board.visitor.workspace
-    done: list[Measured] = []
+    done: dict[Generator, Measured] = {}
     for generator in generators:
-        job: Job[Measured] = workspace.jobs.start(("rival", generator), partial(_measure, workspace, generator))
+        job = workspace.jobs.start(("rival", generator, depth), partial(_measure, workspace, generator, depth))
         if not job.done:
-            board.follow(job)
+            if depth == Depth.QUICK:
+                board.follow(job)
+            else:
+                board.status(f"Measuring {generator.label} on all sites.", job)
             return done, False
         if error := job.future.exception():
             say("bad", explain(error))
         else:
-            done.append(job.future.result())
+            done[generator] = job.future.result()
     return done, True
 
 
@@ -56,7 +58,7 @@ def _best(name: str, measured: Sequence[Measured], accuracy: str, privacy: str) 
     value, text, metrics = min(scored, key=lambda entry: across.cost(entry[0]))
     return (
         f"{name} at its most accurate ({text}): {across.name} {across.show(value)}, {up.name} "
-        f"{up.show(metrics[privacy].value)}."
+        f"{readings.at_least(metrics[privacy])}{up.show(metrics[privacy].value)}."
     )
 
 
@@ -76,29 +78,32 @@ def generators(board: Board) -> None:
 
     sweep = visitor.workspace.sweep(landmarks(visitor))
     board.follow(sweep)
+    others: list[Generator] = [*map(Markov, sorted(windows)), *map(Rbm, sorted(hidden))]
+    found, done = _in_turn(board, others, Depth.QUICK)
+    with top:
+        if done and sweep.done and visitor.workspace.previewed and on_all_sites(board, [visitor.settings]):
+            whole, every = _in_turn(board, others, Depth.WHOLE)
+            found |= whole
+            if every:
+                on_all_sites(board, landmarks(visitor))
     points = [point for point in known_points(visitor, []) if point.feasible]
-    (chains, chains_done), (machines, machines_done) = (
-        _in_turn(board, [Markov(size) for size in sorted(windows)]),
-        _in_turn(board, [Rbm(size) for size in sorted(hidden)]),
-    )
     own: list[Measured] = [(point.settings.label, point.metrics) for point in points]
-    rivals = {"Markov chain": chains, "RBM": machines}
+    rivals = {
+        name: [measured for generator, measured in found.items() if isinstance(generator, kind)]
+        for name, kind in (("Markov chain", Markov), ("RBM", Rbm))
+    }
     with top:
         lines = [
             line
             for name, measured in {"Genomator": own, **rivals}.items()
             if (line := _best(name, measured, accuracy, privacy))
         ]
-        waiting = (
-            []
-            if chains_done and machines_done and sweep.done
-            else ["Computing… more results are on their way. The RBM takes longest."]
-        )
+        waiting = [] if done and sweep.done else ["Computing… more results are on their way. The RBM takes longest."]
         say("answer", *lines, *waiting)
     plot(tradeoff_chart(points, accuracy, privacy, visitor.settings, rivals=rivals), "rivals")
     current = [entry for entry in own if entry[0] == visitor.settings.label]
     rows = [
-        (f"{name}, {text}", *(METRICS[key].show(metrics[key].value) for key in _COLUMNS))
+        (f"{name}, {text}", *(METRICS[key].show_value(metrics[key]) for key in _COLUMNS))
         for name, measured in {"Genomator": current, **rivals}.items()
         for text, metrics in measured
     ]

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 import streamlit as st
+from markupsafe import Markup
 
 from genomator_app.dashboard.dials import DIALS
 from genomator_app.dashboard.views.board import Board, say
+from genomator_app.dashboard.workspace import Depth
 from genomator_core.choose.nearby import nearby_setting
 from genomator_core.cohort.summary import size_warning
 from genomator_core.engine.genomator import Genomator
+from genomator_core.study.study import SPLITS
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
@@ -33,9 +36,30 @@ def preview_note(board: Board) -> None:
             say("warning", note)
 
 
+def _thoroughness(board: Board) -> None:
+    """Says how far the page's figures can be relied on, and has them measured further."""
+    workspace, settings = board.visitor.workspace, board.visitor.settings
+    depth, pool = workspace.best(settings)
+    sites = f"all {len(workspace.cohort.sites):,} sites"
+    with st.container(gap="xsmall"):
+        if depth == Depth.FULL:
+            text = f"Measured on {sites}, and pooled over {len(pool.trials)} splits of the people."
+            st.html(Markup('<p class="gt-status">{}</p>').format(text))
+            return
+        if pool.preview:
+            say("warning", workspace.study.note)
+        board.background(
+            f"The figures on {sites} will replace these."
+            if pool.preview
+            else f"From one split of the people, on {sites}. Figures pooled over {SPLITS} splits will replace these.",
+            lambda panels: workspace.refine(settings, depth, panels),
+            "The whole cohort could not be measured." if pool.preview else "Not every split could be measured.",
+        )
+
+
 def draw(board: Board) -> None:
     visitor, settings, study = board.visitor, board.visitor.settings, board.visitor.workspace.study
-    preview_note(board)
+    _thoroughness(board)
 
     def offer(nearby: Genomator | None) -> None:
         if nearby is None:

@@ -59,8 +59,8 @@ def editor(visitor: Visitor) -> None:
         say(
             "quiet",
             "Your limits. The starting ones are examples, not legal thresholds. A setting passes only if the "
-            "unfavourable end of its 90% interval does. A release is checked again, with exposure on all of its "
-            "sites, and can fail where the map passed.",
+            "unfavourable end of its 90% interval does, on all sites and several splits of the people. Here the "
+            "exposure limit covers only draws of 400 sites; a release is checked on its own genomes too.",
         )
 
 

@@ -6,14 +6,15 @@ from typing import Any
 import streamlit as st
 from plotly.graph_objects import Figure
 
-from genomator_app import markup
+from genomator_app import markup, readings
 from genomator_app.charts.tradeoff import map_chart, tradeoff_chart
 from genomator_app.dashboard.dials import parse_values
 from genomator_app.dashboard.jobs import Job
 from genomator_app.dashboard.views.board import Board, explain, plot, say, title
 from genomator_app.dashboard.views.limits import choose_metric
 from genomator_app.dashboard.visitor import Visitor
-from genomator_core.choose.limits import check_limits
+from genomator_app.dashboard.workspace import Depth
+from genomator_core.choose.limits import check_limits, promising
 from genomator_core.choose.recommendation import Recommendation, recommend
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point, as_csv, grid, pareto_front
 from genomator_core.engine.genomator import Genomator
@@ -79,14 +80,34 @@ def recommendation(board: Board, sweep: Sweep) -> None:
                     on_click=visitor.choose,
                     args=(point.settings,),
                 )
-                with st.popover("Figures on the fresh split" if found.confirmation else "Its figures on the map"):
+                with st.popover("Figures on the fresh splits" if found.confirmation else "Its figures on the map"):
                     st.html(markup.checks_table(check_limits((found.confirmation or point).metrics, limits)))
 
     job = workspace.jobs.start(
         ("recommendation", tuple(sweep.grid), limits, accuracy),
-        lambda control: recommend(sweep.points, limits, accuracy, workspace.study_with, workspace.seed, control),
+        lambda control: recommend(sweep.points, limits, accuracy, workspace.in_full, workspace.seed, control),
     )
     board.panel("recommendation", "", job, draw, border=False)
+    board.redraw_after(job)  # what it measured in full goes onto the map
+
+
+def open_settings(board: Board, sweep: Sweep) -> None:
+    """Offers a verdict on the settings that the recommendation had no need to measure in full."""
+    visitor = board.visitor
+    waiting = [
+        point.settings for point in sweep.points if point.provisional and promising(point.metrics, visitor.limits)
+    ]
+    if not (sweep.complete and visitor.limits and waiting):
+        return
+    asked = st.session_state.get("in_full")
+    if asked and asked[0] == (id(visitor.workspace), visitor.limits) and set(waiting) <= set(asked[1]):
+        board.status("Measuring the settings marked ? in full.", visitor.workspace.sweep(asked[1], Depth.FULL))
+    else:
+        st.button(
+            f"Measure the {readings.counted(len(waiting), 'setting')} marked ? in full",
+            on_click=st.session_state.update,
+            kwargs={"in_full": ((id(visitor.workspace), visitor.limits), waiting)},
+        )
 
 
 def _clickable(visitor: Visitor, figure: Figure, name: str) -> None:

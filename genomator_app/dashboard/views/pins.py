@@ -6,6 +6,7 @@ from genomator_app import markup
 from genomator_app.dashboard.views.board import Board, say, title
 from genomator_app.dashboard.views.uploads import take_upload
 from genomator_app.dashboard.visitor import Visitor
+from genomator_app.dashboard.workspace import Depth
 from genomator_core.choose.exploration import Exploration, Pin
 from genomator_core.choose.limits import all_pass
 from genomator_core.choose.sweep import Point
@@ -43,7 +44,9 @@ def side_by_side(board: Board) -> None:
                 f"Pin {visitor.settings.label}", on_click=lambda: visitor.pin(st.session_state["pin_note"])
             )
         if pins:
-            board.panel("pins", "", visitor.workspace.sweep([pin.settings for pin in pins]), draw, border=False)
+            board.panel(
+                "pins", "", visitor.workspace.sweep([pin.settings for pin in pins], Depth.FULL), draw, border=False
+            )
             with st.container(horizontal=True):
                 for index, pin in enumerate(pins):
                     st.button(

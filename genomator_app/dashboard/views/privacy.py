@@ -11,6 +11,7 @@ from genomator_app.charts.tradeoff import tradeoff_chart
 from genomator_app.dashboard.views import sidebar
 from genomator_app.dashboard.views.board import Board, plot
 from genomator_app.dashboard.visitor import Visitor
+from genomator_app.dashboard.workspace import Depth
 from genomator_core.choose.sweep import Point, reference_settings
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.analyses.copies import Copies, copies_of
@@ -68,7 +69,7 @@ def distances(board: Board) -> None:
 
 def known_points(visitor: Visitor, measured: Sequence[Point]) -> list[Point]:
     """These points, and any that the map has measured at the same minimum distance."""
-    points = {**visitor.workspace.points, **{point.settings: point for point in measured}}
+    points = {point.settings: point for point in measured} | visitor.workspace.points
     return [point for one, point in points.items() if one.min_distance == visitor.dials.min_distance]
 
 
@@ -76,22 +77,32 @@ def landmarks(visitor: Visitor) -> list[Genomator]:
     return [visitor.settings, *reference_settings(visitor.largest_n, visitor.dials.min_distance)]
 
 
+def on_all_sites(board: Board, settings: Sequence[Genomator]) -> bool:
+    """Have previewed settings measured on the whole cohort. Returns whether they have been."""
+    job = board.visitor.workspace.sweep(settings, Depth.WHOLE)
+    board.status(f"Measuring {readings.counted(len(settings), 'setting')} on all sites.", job)
+    return job.done
+
+
 def frontier(board: Board) -> None:
     visitor = board.visitor
 
     def draw(points: list[Point]) -> str:
         plot(tradeoff_chart(known_points(visitor, points), "in_distance", "distance_gap", visitor.settings), "frontier")
-        gap = points[0].value("distance_gap")
+        estimate = visitor.workspace.points.get(visitor.settings, points[0]).estimate("distance_gap")
+        gap = estimate.value
         here = (
             ""
             if gap is None
             else (
-                f"Here the nearest genome matches a participant on {gap:.1%} more of their alleles than it matches an "
-                f"outsider. "
+                f"Here the nearest genome matches a participant on {readings.at_least(estimate)}{gap:.1%} more of "
+                "their alleles than it matches an outsider. "
             )
         )
         return f"{here}Each mark is a setting; the ideal is the lower left corner."
 
+    if visitor.workspace.previewed and visitor.workspace.best(visitor.settings)[0] == Depth.FULL:
+        on_all_sites(board, landmarks(visitor))
     board.panel(
         "frontier",
         "Does taking part help an attacker to guess your alleles?",

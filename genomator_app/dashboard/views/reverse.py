@@ -12,6 +12,7 @@ from genomator_core.study import reversing
 from genomator_core.study.reversing import GenomeAttack
 
 _MOST_ROWS = 25
+_PREVIEWED = " This tab stays on the preview: the whole cohort exposes at least as many, and a release examines it."
 
 
 def whole_cohort(board: Board) -> None:
@@ -25,9 +26,11 @@ def whole_cohort(board: Board) -> None:
             f"The attacker holds every source genome and knows N. Here {len(source.sites):,} sites count, not "
             f"400.{some}",
         )
-        return readings.reversal(reversal, source.size, source.unit)
+        return readings.reversal(reversal, source.size, source.unit) + _PREVIEWED * visitor.workspace.previewed
 
-    job = visitor.measure("reversal", lambda trial, control: reversing.whole_cohort(trial, visitor.workers, control))
+    job = visitor.measure(
+        "reversal", lambda trial, control: reversing.whole_cohort(trial, visitor.workers, control), live=True
+    )
     board.panel("reversal", "How many real people does the whole cohort expose?", job, draw)
 
 
@@ -55,7 +58,10 @@ def one_genome(board: Board) -> None:
             else "Everyone else is proven not to be."
         )
         if not found.proofs and not undecided:
-            return f"Nobody: for each person, there is a cluster without them that could have made genome {genome + 1}."
+            return (
+                f"Nobody: for each person, there is a cluster without them that could have made genome {genome + 1}."
+                + _PREVIEWED * visitor.workspace.previewed
+            )
         return (
             f"{readings.counted(len(found.proofs), 'person is', 'people are')} provably exposed by genome "
             f"{genome + 1}. {rest}"
@@ -84,10 +90,12 @@ def one_genome(board: Board) -> None:
 
     left, right = st.columns(2)
     with left:
-        job = visitor.measure(("proofs", genome), lambda trial, control: reversing.one_genome(trial, genome, control))
+        job = visitor.measure(
+            ("proofs", genome), lambda trial, control: reversing.one_genome(trial, genome, control), live=True
+        )
         board.panel("proofs", "Whom does this genome give away?", job, proofs)
     with right:
         sampling = visitor.measure(
-            ("sets", genome), lambda trial, control: reversing.sampled_sets(trial, genome, control)
+            ("sets", genome), lambda trial, control: reversing.sampled_sets(trial, genome, control), live=True
         )
         board.panel("sets", "Whom would an attacker suspect?", sampling, shares)

@@ -10,12 +10,16 @@ from genomator_app.charts.combinations import trail_chart
 from genomator_app.charts.exposure import exposure_chart
 from genomator_app.charts.linkage import ld_chart
 from genomator_app.charts.structure import pca_chart
+from genomator_app.dashboard.jobs import Job
 from genomator_app.dashboard.views.board import Board, plot
+from genomator_app.dashboard.visitor import Visitor
 from genomator_core.metrics.analyses.ld import Ld, ld_of
 from genomator_core.metrics.analyses.pca import Pca, pca_of
 from genomator_core.metrics.analyses.tuples import Tuples, tuples_of
 from genomator_core.metrics.catalogue import HEADLINE
 from genomator_core.study.curve import CurvePoint
+from genomator_core.study.pool import Pool
+from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
@@ -32,21 +36,25 @@ def _plot(board: Board, figure: Figure, name: str) -> None:
 def headline(board: Board) -> None:
     workspace, settings = board.visitor.workspace, board.visitor.settings
 
-    def draw(figures: dict[str, Estimate]) -> str:
+    def measure(pool: Pool, control: Control) -> tuple[Study, dict[str, Estimate]]:
+        return pool.first.study, {key: pool.estimate(key, control) for key in HEADLINE}
+
+    def draw(measured: tuple[Study, dict[str, Estimate]]) -> str:
+        study, figures = measured
         workspace.visit(settings, figures)
         earlier = [other for other, known in workspace.trail.items() if other != settings and HEADLINE[0] in known]
         before = workspace.trail[earlier[-1]] if earlier else {}
         st.html(markup.cards(markup.metric_card(key, figures[key], before.get(key)) for key in HEADLINE))
-        study = workspace.study
         since = f" Changes are since {earlier[-1].label}." if earlier else ""
         return (
             f"{settings.label}: {readings.counted(study.count, 'genome')} made from {study.source.size:,} "
             f"{study.source.unit}, with 90% intervals. Lower is better throughout.{since}"
         )
 
-    job = board.visitor.measure(
-        "headline", lambda trial, control: {key: trial.estimate(key, control) for key in HEADLINE}
-    )
+    # The attacks take longer than the four panels, which therefore go first.
+    visitor = board.visitor
+    panels = [visitor.measure(key, work) for key, work in (("pca", pca_of), ("ld", ld_of), ("tuples", tuples_of))]
+    job = visitor.pooled("headline", measure, [*panels, _curve(visitor)])
     board.panel("headline", "", job, draw, border=False)
 
 
@@ -84,14 +92,20 @@ def combinations(board: Board) -> None:
     )
 
 
-def exposure(board: Board) -> None:
-    workspace, settings = board.visitor.workspace, board.visitor.settings
+def _curve(visitor: Visitor) -> Job[tuple[list[CurvePoint], bool]]:
+    workspace, settings = visitor.workspace, visitor.settings
 
     def measure(trial: Trial, control: Control) -> tuple[list[CurvePoint], bool]:
         feasible = False
         with suppress(InfeasibleError):
             feasible = bool(trial.synthetic(control))  # the other panels wait for this, so it goes first
         return workspace.curve.around(settings, control.silent()), feasible
+
+    return visitor.measure("curve", measure, live=True)
+
+
+def exposure(board: Board) -> None:
+    settings = board.visitor.settings
 
     def draw(measured: tuple[list[CurvePoint], bool]) -> str:
         curve, feasible = measured
@@ -100,4 +114,4 @@ def exposure(board: Board) -> None:
             return "This setting cannot be met. The curve is from draws of 400 sites, which can bear a higher Z."
         return readings.exposure(next(point.exposure for point in curve if point.exposure.z == settings.z))
 
-    board.panel("exposure", "Can anyone prove who was used?", board.visitor.measure("curve", measure), draw)
+    board.panel("exposure", "Can anyone prove who was used?", _curve(board.visitor), draw)

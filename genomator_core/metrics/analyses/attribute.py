@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
-from genomator_core.metrics.analyses.proximity import proximity, proximity_of, strangers_proximity
+from genomator_core.metrics.analyses.proximity import proximity_of, strangers_proximity
 from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
@@ -53,7 +53,4 @@ def attribute_of(run: Run, control: Control) -> Attribute:
     if holdout is None or strangers is None:
         return attribute(inside / columns, None, None, run.study.seed)
     outside = proximity_of(run, holdout, control).by_column
-    if mirror := run.mirror(control):
-        inside = np.concatenate([inside, proximity(holdout, mirror, control).by_column])
-        outside = np.concatenate([outside, proximity(source, mirror, control).by_column])
     return attribute(inside / columns, outside / columns, strangers.by_column / columns, run.study.seed)

@@ -1,11 +1,15 @@
 """What a metric is given."""
 
+from collections.abc import Callable, Sequence
 from typing import Protocol
+
+import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.synthetic import Generator, Synthetic
 from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.support.control import Control
+from genomator_core.support.estimate import Estimate, pooled
 from genomator_core.support.memo import Memo
 
 ONLY_GENOMATOR = "Does not apply: it reasons from Genomator's own rules."
@@ -27,4 +31,10 @@ class Run(Protocol):
 
     def genomes(self, control: Control) -> Cohort: ...
 
-    def mirror(self, control: Control) -> Cohort | None: ...
+
+Measure = Callable[[Sequence[Run], Control], Estimate]
+
+
+def averaged(one: Callable[[Run, Control], Estimate], floor: float = 0.0, ceiling: float = np.inf) -> Measure:
+    """From a figure's measurement on one split, its measurement on several."""
+    return lambda runs, control: pooled([one(run, control) for run in runs], floor, ceiling)

@@ -1,0 +1,77 @@
+"""One generator's trials on several splits. Page, command line and report all get their numbers here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.engine.synthetic import Generator
+from genomator_core.metrics.catalogue import METRICS
+from genomator_core.study.study import SPLITS, Study
+from genomator_core.study.trial import Trial
+from genomator_core.support.control import Control
+from genomator_core.support.estimate import Estimate
+from genomator_core.support.workers import Workers
+
+_GENERATING = 0.85  # of a split's time, where it is long enough for anyone to watch
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Every metric by its key, for `genomes` synthetic genomes."""
+
+    metrics: dict[str, Estimate]
+    genomes: int
+    warnings: tuple[str, ...] = ()
+    splits: int = 1
+
+    def __str__(self) -> str:
+        lines = [f"{'':26}{'value':>10}  {'90% interval':22}{'real people':>12}"]
+        for key, estimate in self.metrics.items():
+            metric = METRICS[key]
+            row = f"{metric.name:26}{metric.show_value(estimate):>10}  {metric.show_interval(estimate):22}"
+            baseline = "" if estimate.baseline is None else metric.show(estimate.baseline)
+            lines.append(f"{row}{baseline:>12}  {estimate.note}".rstrip())
+        pooling = f", on each of {self.splits} splits of the people" if self.splits > 1 else ""
+        return "\n".join([*lines, f"With {self.genomes:,} synthetic genomes{pooling}."])
+
+
+class Pool:
+    def __init__(self, trials: Sequence[Trial]) -> None:
+        self.trials = tuple(trials)
+        self.first = self.trials[0]  # charts are drawn from this one
+
+    @staticmethod
+    def of(studies: Sequence[Study], subject: Generator | Cohort, workers: Workers | None = None) -> "Pool":
+        return Pool([Trial(study, subject, workers) for study in studies])
+
+    @property
+    def preview(self) -> bool:
+        return bool(self.first.study.note)
+
+    @property
+    def provisional(self) -> bool:
+        """A cohort that is given comes with its one split."""
+        return self.preview or (len(self.trials) < SPLITS and not isinstance(self.first.subject, Cohort))
+
+    def estimate(self, key: str, control: Control) -> Estimate:
+        metric = METRICS[key]
+        estimate = metric.measure(self.trials, control)
+        partial = self.preview and metric.family == "privacy" and not metric.scope and estimate.low != estimate.high
+        return replace(
+            estimate,
+            lower_bound=estimate.lower_bound or partial,
+            provisional=estimate.provisional or self.provisional,
+        )
+
+    def evaluation(self, control: Control, keys: Sequence[str] = tuple(METRICS)) -> Evaluation:
+        total, warnings = len(self.trials), []
+        for number, trial in enumerate(self.trials):
+            split = control.part("Measuring", number / total, (number + 1) / total)
+            warnings.append(trial.synthetic(split.part("", 0, _GENERATING)).warnings)
+            measuring = split.part("", _GENERATING, 1)
+            for done, key in enumerate(keys):
+                measuring.report("", done, len(keys))
+                if number == 0 or not METRICS[key].scope:
+                    METRICS[key].measure([trial], control.silent())
+        metrics = {key: self.estimate(key, control.silent()) for key in keys}
+        return Evaluation(metrics, self.first.genomes(control).size, max(warnings, key=len), total)
