@@ -1,11 +1,13 @@
 """HTML for the pages and the report. Whatever is passed in as text stays text."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Literal
 
 from markupsafe import Markup
 
 from genomator_core.choose.limits import Check
+from genomator_core.metrics.analyses.membership import Finding, Membership
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.estimate import Estimate
@@ -62,6 +64,24 @@ def metrics_table(metrics: Mapping[str, Estimate]) -> Markup:
         for key, estimate in metrics.items()
     )
     return table(("Measure", "Value (90% interval)", "Real people", "Note"), rows)
+
+
+def attacks_table(result: Membership, previewed: bool = False) -> Markup:
+    auc, hits = METRICS["strongest_auc"], METRICS["membership_hit_rate"]
+
+    def row(finding: Finding) -> tuple[str, ...]:
+        name = Markup("<strong>{}</strong>{}<br><small>{}</small>").format(
+            finding.name, " ◀ strongest" * (finding.key == result.winner), finding.idea
+        )
+        needs = Markup("<small>{}</small>").format(finding.needs)
+        if finding.auc.value is None:
+            return name, needs, Markup("<small>Not tried. {}</small>").format(finding.auc.note), ""
+        own = (
+            replace(each, lower_bound=previewed or result.auc.lower_bound) for each in (finding.auc, finding.hit_rate)
+        )
+        return name, needs, *map(figure, (auc, hits), own)
+
+    return table(("Attack", "Needs, beside the person's genotypes", "AUC", term(hits)), map(row, result.findings))
 
 
 def checks_table(checks: Iterable[Check]) -> Markup:

@@ -9,7 +9,6 @@ from genomator_core.choose.sweep import Point
 from genomator_core.metrics.analyses.copies import Copies
 from genomator_core.metrics.analyses.frequencies import Frequencies
 from genomator_core.metrics.analyses.ld import Ld
-from genomator_core.metrics.analyses.membership import Membership
 from genomator_core.metrics.analyses.pca import Pca
 from genomator_core.metrics.analyses.populations import Shares
 from genomator_core.metrics.analyses.tuples import Tuples
@@ -86,15 +85,15 @@ def exposure(result: Exposure) -> str:
         )
     return (
         f"None of {result.genomes} test genomes proves that a person was used, which alone is not privacy: see "
-        f"Membership AUC."
+        f"the strongest attack."
     )
 
 
-def membership(result: Membership) -> str:
-    auc, hits = result.strongest.auc, result.hit_rate
+def membership(auc: Estimate, hits: Estimate) -> str:
+    right = f"{at_least(auc)}{auc.value:.0%} of the time (a coin gets 50%)"
     return (
-        f"Asked which of two people took part, our best attack is right {auc.value:.0%} of the time (a coin gets 50%), "
-        f"and identifies {share(hits.value)} of participants while wrongly accusing 1% of outsiders."
+        f"Asked which of two people took part, our best attack is right {right}. It can identify "
+        f"{at_least(hits)}{share(hits.value)} of participants while wrongly accusing 1% of outsiders."
     )
 
 

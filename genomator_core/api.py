@@ -1,6 +1,7 @@
 """The functions of the public interface."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from genomator_core.choose.sweep import Point, grid, sweep_points
 from genomator_core.cohort.cohort import Cohort
@@ -63,9 +64,7 @@ def audit(
 ) -> Evaluation:
     """Measure a synthetic cohort that any tool made from `source`. Alarms come first among the warnings."""
     found = audit_cohort(source, synthetic, holdout, seed, control or Control())
-    return Evaluation(
-        found.evaluation.metrics, found.evaluation.genomes, (*found.alarms.values(), *found.evaluation.warnings)
-    )
+    return replace(found.evaluation, warnings=(*found.alarms.values(), *found.evaluation.warnings))
 
 
 def sweep(

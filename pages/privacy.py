@@ -10,6 +10,7 @@ with sections(
 ) as section:
     if section == 0:
         board.row(privacy.roc, privacy.distances)
+        privacy.attacks(board)
     elif section == 1:
         privacy.frontier(board)
     elif section == 2:

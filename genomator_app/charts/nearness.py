@@ -6,20 +6,32 @@ from plotly.graph_objects import Figure
 from genomator_app.charts import style
 from genomator_app.charts.style import REAL, SYNTHETIC, axis, chart, line
 from genomator_core.metrics.analyses.copies import Copies
-from genomator_core.metrics.analyses.membership import CURVE_POINTS, Membership
+from genomator_core.metrics.analyses.membership import Membership
+from genomator_core.metrics.analyses.roc import CURVE_POINTS
 
 _BINS = 30
 
 
-def roc_chart(result: Membership) -> Figure:
-    traces = [
-        line("Strongest attack", 100 * CURVE_POINTS, (100 * result.strongest.hits).round(1), SYNTHETIC),
-        line("Nearest genome", 100 * CURVE_POINTS, (100 * result.nearest.hits).round(1), SYNTHETIC, "dot"),
-        line("Guessing", [0, 100], [0, 100], REAL, "dash"),
-    ]
-    percent = {"range": [-1, 101], "ticksuffix": "%"}
+def roc_chart(result: Membership, height: int = 380) -> Figure:
+    """On log axes, where what matters is seen: how many are caught while few outsiders are accused."""
+    shown = 1 / (result.outsiders + 1) <= CURVE_POINTS  # the holdout cannot show less
+    x, traces = 100 * CURVE_POINTS[shown], []
+    for index, finding in enumerate(result.findings):
+        if finding.hits is not None:
+            hits = np.maximum(100 * finding.hits[shown], 0.1).round(2)
+            colour, dash = style.POPULATIONS[1:][index % 6], ("solid", "dot")[index // 6 % 2]
+            drawn = line(finding.name, x, hits, colour, dash, hovertemplate="%{y}% caught, %{x:.1f}% accused")
+            if finding.key == result.winner:
+                drawn |= {"name": f"{finding.name} (strongest)", "line": {"color": SYNTHETIC, "width": 4}}
+            traces.append(drawn)
+    traces.append(line("Guessing", [0.1, 100], [0.1, 100], REAL, "dash", hoverinfo="skip"))
     return chart(
-        traces, xaxis=axis("Outsiders wrongly accused", **percent), yaxis=axis("Participants identified", **percent)
+        traces,
+        height,
+        xaxis=style.percent_log_axis("Outsiders wrongly accused", -1),
+        yaxis=style.percent_log_axis("Participants identified" + ", at least" * result.auc.lower_bound, -1),
+        legend={"x": 1.02, "y": 1, "font": {"size": 12}},
+        margin={"l": 52, "r": 10, "t": 10, "b": 42},
     )
 
 

@@ -76,6 +76,7 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
         "setting": generator.label,
         "splits": result.splits,
     }
+    data["attacks"] = metrics_json(result.attacks)
     return Outcome(data, f"{generator.label}\n{result}", (*result.warnings, *filter(None, [crowded]), *cohort.notes))
 
 
@@ -93,6 +94,7 @@ def _audit(options: Namespace, console: Console) -> Outcome:
         "sites": found.sites,
         "unmatched": found.unmatched,
         "alarms": found.alarms,
+        "attacks": metrics_json(result.attacks),
     }
     alarms = [f"ALARM  {alarm}" for alarm in found.alarms.values()] or [
         "No privacy alarm, which is not a proof of privacy."

@@ -146,7 +146,7 @@ def _limits(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=BOUND",
-        help="such as membership_auc=0.6 or exposure_risk=10%%; may be repeated",
+        help="such as strongest_auc=0.6 or exposure_risk=10%%; may be repeated",
     )
 
 

@@ -87,10 +87,9 @@ def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]
         Exhibit("Are the links between sites kept?", readings.ld(ld), ld_chart(ld)),
         Exhibit("Is diversity lost?", readings.diversity(frequencies), spectrum_chart(*spectra)),
     ]
-    if attack := membership_of(trial, control):
-        exhibits.insert(
-            0, Exhibit("Can an attacker tell who took part?", readings.membership(attack), roc_chart(attack))
-        )
+    if attack := membership_of(rehearsal.pool.trials, control):
+        reading = f"{readings.membership(attack.auc, attack.hit_rate)} Pooled over the splits."
+        exhibits.insert(0, Exhibit("Can an attacker tell who took part?", reading, roc_chart(attack)))
     return exhibits
 
 
@@ -115,7 +114,7 @@ def _alternatives(release: Release, decision: Decision) -> Markup | None:
 
 def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
     checks, rehearsal = release.checks(decision.limits), release.rehearsal
-    attack = membership_of(rehearsal.pool.first, Control()) if rehearsal else None
+    attack = membership_of(rehearsal.pool.trials, Control()) if rehearsal else None
     landscape = None
     if pareto_front(decision.alternatives):
         figure = tradeoff_chart(decision.alternatives, ACCURACY, PRIVACY, release.settings, decision.limits)
@@ -140,7 +139,8 @@ def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
         notes=without_names(decision.notes, release),
         warnings=[without_names(warning, release) for warning in release.warnings],
         released=readings.released(release),
-        membership=readings.membership(attack) if attack else "",
+        membership=readings.membership(attack.auc, attack.hit_rate) if attack else "",
+        attacks=markup.attacks_table(attack) if attack else "",
         diversity=readings.diversity(frequencies_of(rehearsal.pool.first, Control())) if rehearsal else "",
         alternatives=_alternatives(release, decision),
         decision=decision,

@@ -39,7 +39,7 @@ class Limit:
         try:
             bound = float(number.removesuffix("%"))
         except ValueError:
-            raise InputError(f"The limit '{excerpt(text)}' cannot be read. Write it as membership_auc=0.6.") from None
+            raise InputError(f"The limit '{excerpt(text)}' cannot be read. Write it as strongest_auc=0.6.") from None
         return Limit(key, bound / 100 if number.endswith("%") and metric_named(key).style != "percent" else bound)
 
 

@@ -16,7 +16,7 @@ from genomator_core.support.estimate import Estimate
 from genomator_core.support.workers import Workers
 
 MAX_POINTS = 400
-ACCURACY, PRIVACY = "ld_error_percent", "membership_auc"  # the trade-off shown unless another is chosen
+ACCURACY, PRIVACY = "ld_error_percent", "strongest_auc"  # the trade-off shown unless another is chosen
 _ENDS = ("value", "low", "high", "baseline")
 
 

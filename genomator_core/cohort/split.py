@@ -22,10 +22,13 @@ def halves(cohort: Cohort, seed: int) -> tuple[Indices, Indices]:
     return np.flatnonzero(in_source), np.flatnonzero(~in_source)
 
 
-def some_people(cohort: Cohort, most_rows: int, seed: int, purpose: str) -> Cohort:
+def some_rows(cohort: Cohort, most_rows: int, seed: int, purpose: str) -> Indices:
     if cohort.size <= most_rows:
-        return cohort
+        return np.arange(cohort.size)
     persons = cohort.person_numbers()
     total = int(persons.max()) + 1
-    chosen = sample(total, max(most_rows * total // cohort.size, 1), seed, purpose)
-    return cohort.take_people(np.flatnonzero(np.isin(persons, chosen)))
+    return np.flatnonzero(np.isin(persons, sample(total, max(most_rows * total // cohort.size, 1), seed, purpose)))
+
+
+def some_people(cohort: Cohort, most_rows: int, seed: int, purpose: str) -> Cohort:
+    return cohort if cohort.size <= most_rows else cohort.take_people(some_rows(cohort, most_rows, seed, purpose))

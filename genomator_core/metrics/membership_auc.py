@@ -1,16 +1,25 @@
 """Membership by distance to the nearest genome."""
 
 from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
-from genomator_core.metrics.analyses.membership import nearest_of
+from genomator_core.metrics.analyses.proximity import proximity_of
+from genomator_core.metrics.analyses.roc import auc_of
 from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
+from genomator_core.support.memo import remembered
 
 
+@remembered
 def measure(run: Run, control: Control) -> Estimate:
-    attack = nearest_of(run, control)
-    return attack.auc if attack else Estimate(note=NEEDS_HOLDOUT)
+    """The attacker may use phase or ignore it, and is credited with whichever works better."""
+    source, holdout = run.study.source, run.study.holdout
+    if holdout is None:
+        return Estimate(note=NEEDS_HOLDOUT)
+    inside, outside = proximity_of(run, source, control), proximity_of(run, holdout, control)
+    ways = ((inside.by_column, outside.by_column), (inside.phase_free, outside.phase_free))
+    aucs = (auc_of(*way, source.person_numbers(), holdout.person_numbers()) for way in ways)
+    return max(aucs, key=lambda auc: auc.value or 0)
 
 
 METRIC = Metric(
@@ -24,6 +33,4 @@ METRIC = Metric(
     place=90,
     attacker="Holds one person's genotypes at these sites and the synthetic cohort, and guesses that they took part if "
     "some genome is near.",
-    headline=True,
-    example_limit=0.6,
 )

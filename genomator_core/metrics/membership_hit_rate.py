@@ -1,25 +1,30 @@
 """Members found at few false alarms."""
 
+from collections.abc import Sequence
+
 from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
 from genomator_core.metrics.analyses.membership import membership_of
-from genomator_core.metrics.analyses.run import Run, averaged
+from genomator_core.metrics.analyses.run import Run
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
 
 
-def measure(run: Run, control: Control) -> Estimate:
-    attack = membership_of(run, control)
-    return attack.hit_rate if attack else Estimate(note=NEEDS_HOLDOUT)
+def measure(runs: Sequence[Run], control: Control) -> Estimate:
+    found = membership_of(runs, control)
+    return found.hit_rate if found else Estimate(note=NEEDS_HOLDOUT)
 
 
 METRIC = Metric(
     "membership_hit_rate",
     "Members caught",
     "privacy",
-    "The share of source people whom the stronger attack identifies while wrongly accusing 1 in 100 outsiders.",
+    "The share of participants whom the best of our attacks identifies while wrongly accusing 1 in 100 outsiders.",
     "share",
-    measure=averaged(measure, ceiling=1),
+    attacker="The same as for the strongest attack, and accuses only when nearly sure.",
+    measure=measure,
     place=110,
-    attacker="Holds one person's genotypes at these sites and the synthetic cohort, and accuses only when nearly sure.",
+    headline=True,
+    example_limit=0.1,
+    by_attacks=True,
 )

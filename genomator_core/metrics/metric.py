@@ -21,6 +21,7 @@ class Metric:
     measure: Measure = field(repr=False)  # on one run for each split
     place: int = 1000  # in tables, lowest first
     headline: bool = False
+    by_attacks: bool = False  # whether it reads the membership attacks' scores
     scope: str = ""  # all that the figure covers, where that is less than the cohort even outside a preview
     example_limit: float | None = None  # a starting point for a discussion, not a legal or clinical threshold
 

@@ -21,5 +21,4 @@ METRIC = Metric(
     measure=averaged(measure, ceiling=1),
     place=70,
     attacker="Searches the synthetic cohort for combinations of alleles that single one person out.",
-    headline=True,
 )

@@ -1,29 +1,31 @@
-"""Membership by the best attack."""
+"""Membership by the best of all the attacks."""
+
+from collections.abc import Sequence
 
 from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
 from genomator_core.metrics.analyses.membership import membership_of
-from genomator_core.metrics.analyses.run import Run, averaged
+from genomator_core.metrics.analyses.run import Run
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
 
 
-def measure(run: Run, control: Control) -> Estimate:
-    attack = membership_of(run, control)
-    return attack.strongest.auc if attack else Estimate(note=NEEDS_HOLDOUT)
+def measure(runs: Sequence[Run], control: Control) -> Estimate:
+    found = membership_of(runs, control)
+    return found.auc if found else Estimate(note=NEEDS_HOLDOUT)
 
 
 METRIC = Metric(
     "strongest_auc",
     "Strongest attack AUC",
     "privacy",
-    "As the membership AUC, for the better of that attack and one that first sets ancestry aside, against the "
-    "people who were used. Attacks that we did not try may do better still.",
+    "Shown one person who took part and one who did not, how often the best of our attacks picks the right one. "
+    "0.5 is a coin toss; 1 is always. Attacks that we did not try may do better still.",
     "number",
-    measure=averaged(measure, ceiling=1),
+    attacker="Holds one person's genotypes at these sites, the release, and a reference of other people.",
+    measure=measure,
     place=100,
-    attacker="Holds one person's genotypes at these sites and the synthetic cohort, and also looks for a likeness that "
-    "ancestry does not explain.",
     headline=True,
-    example_limit=0.65,
+    example_limit=0.6,
+    by_attacks=True,
 )

@@ -8,14 +8,16 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import missing_calls
 from genomator_core.cohort.matching import ONLY_IN_REAL, match
 from genomator_core.metrics.analyses.copies import copies_of
+from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.metrics.analyses.tuples import tuples_of
-from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.catalogue import METRICS, keys_of
+from genomator_core.metrics.metric import Metric
 from genomator_core.study.pool import Evaluation, Pool
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
-from genomator_core.support.estimate import binomial_interval
+from genomator_core.support.estimate import Estimate, binomial_interval, widening
 
 _NO_HOLDOUT = (
     "There is no holdout, so accuracy is measured against the source itself, which rewards copying, and membership "
@@ -32,6 +34,7 @@ class Audit:
     unmatched: dict[str, int]
     alarms: dict[str, str]  # by metric, or "nearest" or "missing"
     trial: Trial
+    membership: Membership | None
 
 
 def audit_cohort(
@@ -71,7 +74,8 @@ def audit_cohort(
         if len(wider.real.sites) > len(real.sites):
             more = audit_cohort(wider.real, wider.other, None, seed, control).alarms
             alarms = {key: f"With the sites that were left out: {text}" for key, text in more.items()} | alarms
-    return Audit(replace(evaluation, warnings=tuple(notes)), len(real.sites), matched.unmatched, alarms, trial)
+    evaluation = replace(evaluation, warnings=tuple(notes))
+    return Audit(evaluation, len(real.sites), matched.unmatched, alarms, trial, membership_of([trial], control))
 
 
 def _alarms(trial: Trial, evaluation: Evaluation, control: Control) -> dict[str, str]:
@@ -81,7 +85,7 @@ def _alarms(trial: Trial, evaluation: Evaluation, control: Control) -> dict[str,
     baselines["private_rate"] = _strangers_private_rate(trial, control)
     for key, estimate in evaluation.metrics.items():
         metric, baseline = METRICS[key], baselines[key]
-        if metric.family == "privacy" and estimate.low is not None and baseline is not None and estimate.low > baseline:
+        if metric.family == "privacy" and baseline is not None and _least(metric, estimate) > baseline:
             against = (
                 ""
                 if key == "copy_rate"
@@ -105,6 +109,15 @@ def _alarms(trial: Trial, evaluation: Evaluation, control: Control) -> dict[str,
             f"from these measures."
         )
     return alarms
+
+
+def _least(metric: Metric, estimate: Estimate) -> float:
+    """The low end, allowing for the number of figures that could each raise an alarm by chance. Those of the
+    attacks allow for many already."""
+    if estimate.value is None or estimate.low is None:
+        return -np.inf
+    factor = 1 if metric.by_attacks else widening(len(keys_of("privacy")))
+    return estimate.value - factor * (estimate.value - estimate.low)
 
 
 def _missing_share(cohort: Cohort) -> float:

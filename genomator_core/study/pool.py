@@ -1,10 +1,12 @@
 """One generator's trials on several splits. Page, command line and report all get their numbers here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.synthetic import Generator
+from genomator_core.metrics.analyses.lineup import sheet_of
+from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.study.study import SPLITS, Study
 from genomator_core.study.trial import Trial
@@ -23,6 +25,7 @@ class Evaluation:
     genomes: int
     warnings: tuple[str, ...] = ()
     splits: int = 1
+    attacks: dict[str, Estimate] = field(default_factory=dict)  # each membership attack's AUC
 
     def __str__(self) -> str:
         lines = [f"{'':26}{'value':>10}  {'90% interval':22}{'real people':>12}"]
@@ -31,6 +34,8 @@ class Evaluation:
             row = f"{metric.name:26}{metric.show_value(estimate):>10}  {metric.show_interval(estimate):22}"
             baseline = "" if estimate.baseline is None else metric.show(estimate.baseline)
             lines.append(f"{row}{baseline:>12}  {estimate.note}".rstrip())
+        if tried := [f"{key} {auc.value:.3f}" for key, auc in self.attacks.items() if auc.value is not None]:
+            lines.append(f"AUC by attack: {', '.join(tried)}.")
         pooling = f", on each of {self.splits} splits of the people" if self.splits > 1 else ""
         return "\n".join([*lines, f"With {self.genomes:,} synthetic genomes{pooling}."])
 
@@ -71,7 +76,11 @@ class Pool:
             measuring = split.part("", _GENERATING, 1)
             for done, key in enumerate(keys):
                 measuring.report("", done, len(keys))
-                if number == 0 or not METRICS[key].scope:
+                if METRICS[key].by_attacks and trial.study.holdout:
+                    sheet_of(trial, control)
+                elif number == 0 or not METRICS[key].scope:
                     METRICS[key].measure([trial], control.silent())
         metrics = {key: self.estimate(key, control.silent()) for key in keys}
-        return Evaluation(metrics, self.first.genomes(control).size, max(warnings, key=len), total)
+        found = membership_of(self.trials, control) if any(METRICS[key].by_attacks for key in keys) else None
+        attacks = {finding.key: finding.auc for finding in found.findings} if found else {}
+        return Evaluation(metrics, self.first.genomes(control).size, max(warnings, key=len), total, attacks)

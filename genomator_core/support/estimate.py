@@ -27,16 +27,16 @@ class Estimate:
     provisional: bool = False  # from a preview or from too few splits, so no verdict may rest on it
 
 
-def binomial_interval(hits: float, trials: float) -> tuple[float, float]:
-    """Clopper-Pearson: never narrower than it should be, even at no hits.
+def binomial_interval(hits: float, trials: float, tries: int = 1) -> tuple[float, float]:
+    """Clopper-Pearson: never narrower than it should be, even at no hits. For the best of several `tries`, wider.
 
     >>> [round(end, 4) for end in binomial_interval(0, 100)]
     [0.0, 0.0295]
     """
     from scipy.special import betaincinv
 
-    low = betaincinv(hits, trials - hits + 1, _TAIL) if hits > 0 else 0.0
-    high = betaincinv(hits + 1, trials - hits, 1 - _TAIL) if hits < trials else 1.0
+    low = betaincinv(hits, trials - hits + 1, _TAIL / tries) if hits > 0 else 0.0
+    high = betaincinv(hits + 1, trials - hits, 1 - _TAIL / tries) if hits < trials else 1.0
     return float(low), float(high)
 
 
@@ -95,3 +95,13 @@ def pooled(estimates: Sequence[Estimate], floor: float = 0.0, ceiling: float = n
         any(each.upper_bound for each in known),
         any(each.lower_bound for each in known),
     )
+
+
+def widening(tries: int) -> float:
+    """The factor by which a normal interval's end must move, to hold for the extreme of several (Bonferroni).
+
+    >>> round(widening(1), 2), round(widening(10), 2)
+    (1.0, 1.57)
+    """
+    normal = statistics.NormalDist()
+    return normal.inv_cdf(_TAIL / tries) / normal.inv_cdf(_TAIL)

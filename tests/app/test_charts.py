@@ -58,7 +58,7 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
         linkage.decay_chart(ld_of(trial, control)),
         linkage.overview_chart(ld_of(trial, control)),
         combinations.orders_chart([tuples_of(trial, control, order) for order in (2, 7)], "private_rate"),
-        nearness.roc_chart(membership_of(trial, control)),
+        nearness.roc_chart(membership_of([trial], control)),
         nearness.distances_chart(copies_of(trial, control)),
         frequencies.frequency_chart(spectra),
         frequencies.spectrum_chart(spectra.real_diversity.spectrum, spectra.synthetic_diversity.spectrum),
@@ -78,7 +78,7 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
     for figure in figures:
         assert len(Figure(figure.to_dict()).data) == len(figure.data)  # this validates it
         assert "<a" not in str(figure.to_dict()) and "'>%{x}" not in str(figure.to_dict())
-    for analysis in (pca_of, ld_of, tuples_of, membership_of, copies_of, frequencies_of, shares_of):
+    for analysis in (pca_of, ld_of, tuples_of, copies_of, frequencies_of, shares_of):
         sentence = getattr(readings, analysis.__name__.removesuffix("_of"))(analysis(trial, control))
         assert sentence.endswith(".") and "nan" not in sentence and "None" not in sentence
 

@@ -11,7 +11,6 @@ from hypothesis import given
 from scipy.stats import binomtest
 from sklearn.decomposition import PCA
 from sklearn.metrics import roc_auc_score
-from sklearn.metrics.pairwise import cosine_distances
 
 import genomator_core as gt
 from genomator_core.metrics.analyses import r_squared
@@ -20,12 +19,12 @@ from genomator_core.metrics.analyses.features import AlleleFeatures
 from genomator_core.metrics.analyses.frequencies import frequencies_of
 from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.metrics.analyses.ld import LdEvaluator, ld_of
-from genomator_core.metrics.analyses.membership import auc_of, membership_of
 from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.metrics.analyses.populations import find_sites, site_frequencies
-from genomator_core.metrics.analyses.residual import ResidualAttack
+from genomator_core.metrics.analyses.roc import auc_of
 from genomator_core.metrics.analyses.tuples import TupleEvaluator
 from genomator_core.metrics.analyses.wasserstein import WassersteinEvaluator, wasserstein_of
+from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.estimate import binomial_interval, pooled
@@ -147,7 +146,7 @@ def test_distances_and_frequencies_follow_their_definitions(cohort, control):
         roc_auc_score([1] * 21 + [0] * 20, -np.r_[nearest(study.source, free), nearest(study.holdout, free)])
         for free in (False, True)
     ]
-    assert membership_of(trial, control).nearest.auc.value == pytest.approx(max(aucs))
+    assert Pool([trial]).estimate("membership_auc", control).value == pytest.approx(max(aucs))
     frequencies = [each.calls().mean(axis=(1, 2)) for each in (study.source, made)]
     assert frequencies_of(trial, control).correlation.value == pytest.approx(np.corrcoef(frequencies)[0, 1])
 
@@ -172,16 +171,9 @@ def test_the_auc_interval_covers_the_truth_nine_times_in_ten():
 
 @given(awkward_calls(people=(4, 24)))
 def test_every_figure_is_finite_or_explained_on_any_cohort(calls):
-    for key, estimate in gt.evaluate(cohort_of(calls), gt.Genomator(2, 0, 0), count=17, workers=1).metrics.items():
+    for key, estimate in gt.evaluate(
+        cohort_of(calls), gt.Genomator(2, 0, 0), count=17, workers=1, splits=2
+    ).metrics.items():
         assert all(number is None or np.isfinite(number) for number in astuple(estimate)[:4]), key
         assert estimate.value is not None or estimate.note, key
         assert estimate.low is None or estimate.low - 1e-9 <= estimate.value <= estimate.high + 1e-9, key
-
-
-def test_the_residual_attack_equals_explicit_projection(trial, control):
-    study = trial.study
-    source, genomes = (each.calls().sum(axis=2).T.astype(float) for each in (study.source, trial.genomes(control)))
-    model = PCA(8, svd_solver="full").fit(genomes)
-    left = [each - model.inverse_transform(model.transform(each)) for each in (source, genomes)]
-    expected = cosine_distances(*left).min(axis=1)
-    assert study.shared(ResidualAttack).measure(trial.genomes(control), control)[0] == pytest.approx(expected, abs=1e-5)

@@ -9,7 +9,6 @@ from hypothesis import given
 import genomator_core as gt
 from genomator_core.metrics.analyses.copies import copies_of
 from genomator_core.metrics.analyses.individuals import risks_of
-from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.populations import shares_of
 from genomator_core.metrics.analyses.verification import verify_matched
 from genomator_core.metrics.catalogue import keys_of
@@ -44,7 +43,8 @@ def test_source_people_among_strangers_raise_it(key, thirds, study, control):
     leaky = with_calls(source, np.concatenate([source.calls()[:, :200], strangers.calls()[:, 200:]], axis=1))
     innocent, guilty = (Pool.of([study], each).estimate(key, control) for each in (strangers, leaky))
     assert guilty.low > innocent.high
-    assert innocent.value == pytest.approx(innocent.baseline, abs=0.06)
+    groups = 3 if key == "worst_group_auc" else 1  # it rests on a third of the people
+    assert innocent.value == pytest.approx(innocent.baseline, abs=0.06 * np.sqrt(groups))
 
 
 @pytest.mark.parametrize("key", keys_of("accuracy"))
@@ -60,16 +60,16 @@ def test_neither_phase_nor_gaps_disguise_a_copy(thirds, study, control):
     calls[::10] = -1
     disguised = with_calls(thirds[0], calls)
     assert copies_of(Trial(study, disguised), control).rate.value == 1
-    assert membership_of(Trial(study, disguised), control).nearest.auc.value == 1
+    assert Pool.of([study], disguised).estimate("membership_auc", control).value == 1
     assert gt.verify(thirds[0], disguised).copies == 300
 
 
 def test_a_leak_in_one_population_is_found_there(thirds, study, control):
     source, _, strangers = thirds
     north = np.array(source.populations) == "North"
-    risks = risks_of(
-        Trial(study, with_calls(source, np.where(north[:, None], source.calls(), strangers.calls()))), control
-    )
+    pool = Pool.of([study], with_calls(source, np.where(north[:, None], source.calls(), strangers.calls())))
+    risks, worst = risks_of(pool.trials, control), pool.estimate("worst_group_auc", control)
+    assert worst.low > 0.9 > pool.estimate("strongest_auc", control).high and worst.note.startswith("In North.")
     assert {group.population: group.auc.low > 0.9 for group in risks.groups} == {
         "North": True,
         "South": False,
@@ -126,6 +126,12 @@ def test_haploid_calls_written_as_homozygous_are_still_copies():
     assert gt.audit(cohort_of(calls), doubled).metrics["copy_rate"].value == 1
 
 
-def test_an_attack_on_a_sample_of_the_sites_says_so(thirds):
-    assert "saw only" not in gt.evaluate(thirds[0], count=20).metrics["strongest_auc"].note
-    assert "saw only 5,000 sites" in gt.evaluate(structured_cohort(40, 6000), count=20).metrics["strongest_auc"].note
+def test_whatever_the_attacks_sample_is_said(thirds, control, monkeypatch):
+    assert "sample" not in gt.audit(thirds[0], thirds[0], thirds[1]).metrics["strongest_auc"].note
+    monkeypatch.setattr("genomator_core.metrics.analyses.lineup.MAX_TARGETS", 100)
+    few_people = gt.audit(thirds[0], thirds[0], thirds[1]).metrics["strongest_auc"]
+    assert "On a sample of 100 members and 100 outsiders" in few_people.note and not few_people.lower_bound
+    for module in ("attacks.working.products", "metrics.analyses.membership"):
+        monkeypatch.setattr(f"genomator_core.{module}.MAX_GENOMES", 50)
+    few_genomes = gt.audit(thirds[0], thirds[0], thirds[1]).metrics["strongest_auc"]
+    assert "saw 50 of 300 genomes" in few_genomes.note and few_genomes.lower_bound

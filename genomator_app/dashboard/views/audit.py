@@ -38,6 +38,8 @@ def _show_audit(found: Audit | None) -> None:
         )
     say("quiet", f"{found.evaluation.genomes:,} genomes, at {found.sites:,} matched sites.", *found.evaluation.warnings)
     st.html(markup.metrics_table(found.evaluation.metrics))
+    if found.membership:
+        st.html(markup.attacks_table(found.membership))
     trial, control = found.trial, Control()
     figures = (
         pca_chart(pca_of(trial, control)),

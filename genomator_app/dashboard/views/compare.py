@@ -15,12 +15,12 @@ from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.rbm import Rbm
 from genomator_core.choose.sweep import ACCURACY, PRIVACY
 from genomator_core.engine.synthetic import Generator
-from genomator_core.metrics.catalogue import METRICS, keys_of
+from genomator_core.metrics.catalogue import HEADLINE, METRICS, keys_of
 from genomator_core.support.control import Control
 
 _WINDOWS = (2, 5, 10, 20, 50, 100, 200)
 _HIDDEN = (50, 100, 200, 500)
-_COLUMNS = ("ld_error_percent", "pca_wasserstein", "fictitious_rate", "private_rate", "strongest_auc", "copy_rate")
+_COLUMNS = [key for key in HEADLINE if not METRICS[key].scope]
 
 
 def _measure(workspace: Workspace, generator: Generator, depth: Depth, control: Control) -> Measured:

@@ -1,6 +1,7 @@
 """The Privacy page's panels, apart from Reverse Genomator."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 
@@ -20,38 +21,63 @@ from genomator_core.metrics.analyses.individuals import Risks, risks_of
 from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.metrics.analyses.tuples import ORDERS, Tuples, tuples_of
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.study.trial import Trial
+from genomator_core.study.pool import Pool
 from genomator_core.support.control import Control
 
 
 def answer(board: Board) -> None:
-    def measure(trial: Trial, control: Control) -> list[str]:
-        attack, exposure = membership_of(trial, control), exposure_of(trial.study, settings, control)
+    def measure(pool: Pool, control: Control) -> list[str]:
+        auc, hits = (pool.estimate(key, control) for key in ("strongest_auc", "membership_hit_rate"))
         return [
-            readings.membership(attack) if attack else "",
-            readings.copies(copies_of(trial, control)),
-            readings.exposure(exposure),
+            readings.membership(auc, hits),
+            readings.copies(copies_of(pool.first, control)),
+            readings.exposure(exposure_of(pool.first.study, settings, control)),
         ]
 
     settings = board.visitor.settings
     lead = f"At {settings.label}, with {readings.counted(board.visitor.dials.count, 'genome')}:"
-    board.answer(lead, board.visitor.measure("privacy answer", measure))
+    board.answer(lead, board.visitor.pooled("privacy answer", measure))
+
+
+def _membership(pool: Pool, control: Control) -> tuple[Membership, bool]:
+    found = membership_of(pool.trials, control)
+    assert found is not None and found.findings  # worked out here, and not while the page is drawn
+    return found, pool.preview
 
 
 def roc(board: Board) -> None:
-    def draw(result: Membership | None) -> str | None:
-        if result is None:
-            return None
-        plot(roc_chart(result), "roc")
-        first, second = (
-            METRICS["membership_auc"].show(attack.auc.value) for attack in (result.nearest, result.strongest)
-        )
+    def draw(measured: tuple[Membership, bool]) -> str:
+        plot(roc_chart(measured[0]), "roc")
         return (
-            f"The higher above guessing, the worse. The area under the curve (AUC) is {first} by the nearest genome, "
-            f"and {second} at best."
+            "The higher above guessing, the worse. The left edge matters most: there the attacker is nearly sure."
+            + " On all sites the curves can only be expected to rise." * measured[1]
         )
 
-    board.panel("roc", "Can an attacker tell who took part?", board.visitor.measure("membership", membership_of), draw)
+    board.panel("roc", "Can an attacker tell who took part?", board.visitor.pooled("membership", _membership), draw)
+
+
+def attacks(board: Board) -> None:
+    def draw(measured: tuple[Membership, bool]) -> str:
+        st.html(markup.attacks_table(*measured))
+        return (
+            "An AUC of 0.5 is a coin toss. The best of many attacks is partly luck, so the headline figure can be a "
+            f"little under the best row; limits are judged by the top of its interval. {measured[0].auc.note}"
+        )
+
+    board.panel("attacks", "Which attacks were tried?", board.visitor.pooled("membership", _membership), draw)
+
+
+def _risks(pool: Pool, control: Control) -> Risks | None:
+    found = risks_of(pool.trials, control)
+    if found is None or not pool.preview:
+        return found
+    groups = (
+        replace(
+            group, auc=replace(group.auc, lower_bound=True), private_rate=replace(group.private_rate, lower_bound=True)
+        )
+        for group in found.groups
+    )
+    return replace(found, groups=tuple(groups), lower_bound=True)
 
 
 def distances(board: Board) -> None:
@@ -138,26 +164,27 @@ def populations(board: Board) -> None:
             return "Add population labels on the Data page to see the risk for each."
         worst = max(risks.groups, key=lambda group: group.auc.value or 0)
         return (
-            f"{worst.population} is the easiest to attack, with an AUC of {auc.show(worst.auc.value)}. "
+            f"{worst.population} is the easiest to attack, with an AUC of {readings.at_least(worst.auc)}"
+            f"{auc.show(worst.auc.value)}. "
             f"Small groups have wide intervals."
         )
 
-    board.panel("groups", "Is any population more at risk?", board.visitor.measure("risks", risks_of), draw)
+    board.panel("groups", "Is any population more at risk?", board.visitor.pooled("risks", _risks), draw)
 
 
 def worst_off(board: Board) -> None:
-    visitor, source = board.visitor, board.visitor.workspace.study.source
+    visitor = board.visitor
 
     def draw(risks: Risks | None) -> str | None:
         if risks is None:
             return None
         rows = [
             (
-                visitor.name_of(source.samples[person.person], person.person),
+                visitor.name_of(person.sample, person.person),
                 person.population,
+                readings.share(person.above),
                 f"{person.distance:,.0f}",
                 f"{person.typical:,.0f}",
-                readings.share(person.nearer_than),
                 f"{person.private_revealed:,} of {person.private_held:,}",
             )
             for person in risks.worst_off
@@ -165,20 +192,20 @@ def worst_off(board: Board) -> None:
         head = (
             "Person",
             "Population",
+            "More suspect than this share of outsiders",
             "Alleles from the nearest genome",
             "Typical for an outsider",
-            "Nearer than this share of outsiders",
             "Private combinations revealed",
         )
         st.html(markup.table(head, rows))
-        first = risks.worst_off[0]
         return (
-            f"The worst-off person has a synthetic genome {first.distance:,.0f} alleles away, where an outsider of "
-            f"the same population typically has {first.typical:,.0f}. Another seed puts other people in this place."
+            f"By the {risks.attack.lower()} attack, {'at least ' * risks.lower_bound}{risks.certain:,} of "
+            f"{risks.members:,} participants look more suspect than every outsider of their population. These stand "
+            "out most. Another seed puts other people in their place."
         )
 
     sidebar.names_toggle(visitor)
-    board.panel("worst_off", "Who is worst off?", visitor.measure("risks", risks_of), draw)
+    board.panel("worst_off", "Who is worst off?", visitor.pooled("risks", _risks), draw)
 
 
 def _orders(board: Board, key: str, question: str) -> None:

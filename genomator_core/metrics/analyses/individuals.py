@@ -1,15 +1,15 @@
 """Who bears the risk: by population, and the worst-off people."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics.analyses.membership import Membership, auc_of, membership_of, share_further
+from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.metrics.analyses.populations import EVERYONE
+from genomator_core.metrics.analyses.roc import share_further
 from genomator_core.metrics.analyses.run import Run
-from genomator_core.metrics.analyses.tuples import Tuples, tuples_of
-from genomator_core.support.arrays import Floats, Indices
+from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate, binomial_interval
 
@@ -29,10 +29,11 @@ class GroupRisk:
 @dataclass(frozen=True)
 class PersonRisk:
     person: int
+    sample: str
     population: str
+    above: float  # the share of the population's outsiders whom the strongest attack scores lower
     distance: float  # alleles to the nearest synthetic genome
-    typical: float  # the median of that among the population's holdout people
-    nearer_than: float  # the share of those people
+    typical: float  # the median of that among those outsiders
     private_revealed: int
     private_held: int
 
@@ -41,47 +42,51 @@ class PersonRisk:
 class Risks:
     groups: tuple[GroupRisk, ...]
     worst_off: tuple[PersonRisk, ...]
+    attack: str  # the name of the one that ranks the people
+    certain: int  # members who score above every outsider of their population
+    members: int
+    lower_bound: bool
 
 
-def risks(source: Cohort, holdout: Cohort, membership: Membership, tuples: Tuples, used: Indices | None) -> Risks:
-    """Each person is compared with outsiders of their own population, as a careful attacker would."""
-    attack, best = membership.nearest, membership.strongest
-    inside_labels = np.array(source.populations or [EVERYONE] * source.size)
-    outside_labels = np.array(holdout.populations or [EVERYONE] * holdout.size)
-    typical: Floats = np.empty(source.size)
-    nearer: Floats = np.empty(source.size)
-    inside_persons, outside_persons, groups = source.person_numbers(), holdout.person_numbers(), []
-    for label in np.unique(inside_labels):
-        members, outsiders = inside_labels == label, outside_labels == label
-        peers = attack.outside[outsiders] if outsiders.sum() >= _FEWEST_PEERS else attack.outside
-        typical[members], nearer[members] = np.median(peers), share_further(attack.inside[members], peers)
-        auc = Estimate(note="Nobody of this population is in the holdout.")
-        if outsiders.any():
-            auc = auc_of(
-                best.inside[members], best.outside[outsiders], inside_persons[members], outside_persons[outsiders]
-            )
+def _groups(run: Run, membership: Membership, control: Control) -> Iterator[GroupRisk]:
+    source, tuples, provenance = run.study.source, tuples_of(run, control), run.synthetic(control).provenance
+    labels = np.array(source.populations or [EVERYONE] * source.size)
+    for label in np.unique(labels).tolist():
+        members = labels == label
         revealed, held = int(tuples.private_revealed[members].sum()), int(tuples.private_held[members].sum())
         private = Estimate(revealed / held, *binomial_interval(revealed, held)) if held else Estimate()
-        representation = None if used is None else float(used[members].mean() / used.mean())
-        groups.append(GroupRisk(str(label), int(members.sum()), auc, private, representation))
-    worst = np.lexsort((attack.inside / np.maximum(typical, 1), -nearer))[:_WORST_OFF].tolist()
+        use = float(provenance.used[members].mean() / provenance.used.mean()) if provenance else None
+        yield GroupRisk(label, int(members.sum()), membership.groups.get(label, Estimate()), private, use)
+
+
+def risks_of(runs: Sequence[Run], control: Control) -> Risks | None:
+    """Each person is compared with outsiders of their own population, as a careful attacker would. People are
+    those of the first split."""
+    membership, run = membership_of(runs, control), runs[0]
+    if membership is None:
+        return None
+    sheet, scores, tuples = membership.sheets[0], membership.strongest_scores, tuples_of(run, control)
+    lineup, distances = sheet.lineup, -sheet.ways["nearest", "without phase"]
+    count, outside = lineup.targets.members, np.arange(len(scores)) >= lineup.targets.members
+    above, typical, lead = np.empty((3, count))
+    for label in np.unique(lineup.labels[:count]):
+        members, peers = np.flatnonzero(lineup.labels[:count] == label), outside & (lineup.labels == label)
+        peers = peers if peers.sum() >= _FEWEST_PEERS else outside
+        above[members], typical[members] = share_further(-scores[members], -scores[peers]), np.median(distances[peers])
+        lead[members] = (scores[members] - scores[peers].mean()) / max(scores[peers].std(), 1e-9)
     people = (
         PersonRisk(
-            person,
-            str(inside_labels[person]),
-            float(attack.inside[person]),
-            float(typical[person]),
-            float(nearer[person]),
-            int(tuples.private_revealed[person]),
-            int(tuples.private_held[person]),
+            row := int(lineup.rows[target]),
+            run.study.source.samples[row],
+            str(lineup.labels[target]),
+            float(above[target]),
+            float(distances[target]),
+            float(typical[target]),
+            int(tuples.private_revealed[row]),
+            int(tuples.private_held[row]),
         )
-        for person in worst
+        for target in np.lexsort((-lead, -above))[:_WORST_OFF]
     )
-    return Risks(tuple(groups), tuple(people))
-
-
-def risks_of(run: Run, control: Control) -> Risks | None:
-    attack, holdout, provenance = membership_of(run, control), run.study.holdout, run.synthetic(control).provenance
-    if attack is None or holdout is None:
-        return None
-    return risks(run.study.source, holdout, attack, tuples_of(run, control), provenance.used if provenance else None)
+    attack = next(finding.name for finding in membership.findings if finding.key == membership.winner)
+    groups = tuple(_groups(run, membership, control))
+    return Risks(groups, tuple(people), attack, int(np.sum(above == 1)), count, membership.auc.lower_bound)

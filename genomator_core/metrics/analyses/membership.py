@@ -1,123 +1,161 @@
-"""Membership inference: does distance to the nearest synthetic genome tell source from holdout?"""
+"""Membership inference: how well each attack does, and the strongest of them."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from genomator_core.metrics.analyses.halves import Halves
-from genomator_core.metrics.analyses.proximity import Proximity, proximity_of
-from genomator_core.metrics.analyses.residual import ResidualAttack
+from genomator_core.attacks import combined
+from genomator_core.attacks.catalogue import ATTACKS
+from genomator_core.attacks.working.products import MAX_GENOMES
+from genomator_core.attacks.working.scene import Fold
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.metrics.analyses.lineup import Sheet, attack_release, sheet_of
+from genomator_core.metrics.analyses.roc import Contest, Sides, share_further
 from genomator_core.metrics.analyses.run import Run
-from genomator_core.support.arrays import Flags, Floats, Indices
+from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
-from genomator_core.support.estimate import Estimate, around, binomial_interval, margin
-from genomator_core.support.memo import remembered
+from genomator_core.support.estimate import Estimate
 
-FALSE_ALARMS = 0.01
-CURVE_POINTS = np.concatenate([np.linspace(0, 0.05, 11), np.linspace(0.06, 1, 48)])
+_CLEAR_OF_CHANCE = 7  # standard errors
+_FEWEST_TO_PRACTISE_ON = 20  # outsiders
 
 
 @dataclass(frozen=True, eq=False)
-class Attack:
+class Finding:
+    """One attack, run in its best way."""
+
+    key: str
+    name: str
+    idea: str
+    needs: str
     auc: Estimate
-    inside: Floats  # each source person's distance to the synthetic cohort, by this attack's measure
-    outside: Floats
-    hits: Floats  # the ROC curve at CURVE_POINTS: a fixed grid, so that no step is one person
+    hit_rate: Estimate = field(default_factory=Estimate)
+    hits: Floats | None = None  # the ROC curve at CURVE_POINTS; None if it was not tried
 
 
-@dataclass(frozen=True, eq=False)
+def _descriptions() -> dict[str, tuple[str, str, str]]:
+    registered = {key: (attack.name, attack.idea, attack.needs) for key, attack in ATTACKS.items()}
+    return registered | {combined.KEY: (combined.NAME, combined.IDEA, combined.NEEDS)}
+
+
+def _combined(
+    sheets: Sequence[Sheet], ways: Sequence[tuple[str, str]], without: Callable[[Fold], Sheet] | None
+) -> list[Floats]:
+    """Each split learns from the others. One alone is cross-validated; where that leaves doubt and the figure is
+    final, each fold learns from a run of the attacks that it had no part in."""
+    clues = [clue for clue in sheets[0].clues if all(clue in sheet.clues for sheet in sheets)]
+    splits = [sheet.practice(ways, clues) for sheet in sheets]
+    if len(splits) > 1:
+        return [combined.learnt_elsewhere(split, splits[:at] + splits[at + 1 :]) for at, split in enumerate(splits)]
+    split, targets = splits[0], sheets[0].lineup.targets
+    scores, outsiders = combined.cross_validated(split), targets.size - targets.members
+    auc = max(share_further(-way[split.member], -way[~split.member]).mean() for way in scores)
+    chance = np.sqrt((targets.size + 1) / (12 * targets.members * outsiders))  # Mann and Whitney's
+    if without and outsiders >= _FEWEST_TO_PRACTISE_ON and auc < 0.5 + _CLEAR_OF_CHANCE * chance:
+        for fold in targets.folds():
+            learnt = combined.learnt_elsewhere(split, [without(fold).practice(ways, clues)])
+            scores[:, fold.scored] = learnt[:, fold.scored]
+    return [scores]
+
+
 class Membership:
-    nearest: Attack  # distances in alleles
-    strongest: Attack
-    hit_rate: Estimate
+    """Every attack's results over one or more splits."""
+
+    def __init__(self, sheets: Sequence[Sheet], seed: int, without: Callable[[Fold], Sheet] | None = None) -> None:
+        """`without(fold)` attacks a lone split's release again with some targets left out altogether."""
+        self.sheets, self._seed = sheets, seed
+        ways = [way for way in sheets[0].ways if all(way in sheet.ways for sheet in sheets)]
+        self._scores = [np.array([sheet.ways[way] for way in ways]) for sheet in sheets]
+        attacks = [attack for attack, _ in ways]
+        if len(set(attacks)) > 1:
+            added = _combined(sheets, ways, without)
+            self._scores = [np.concatenate(pair) for pair in zip(self._scores, added, strict=True)]
+            attacks += [combined.KEY] * len(added[0])
+        self._attack_of = np.array(attacks)
+        self._contest = Contest(self._sides(None), seed)
+        self.outsiders = min(sheet.lineup.targets.size - sheet.lineup.targets.members for sheet in sheets)
+        self._winning_way, self.auc = self._strongest(self._contest)
+        self.winner = str(self._attack_of[self._winning_way])
+
+    def _strongest(self, contest: Contest) -> tuple[int, Estimate]:
+        every = np.arange(len(self._attack_of))
+        return contest.winner(every), self._qualified(contest.best(every), contest.winner(every))
+
+    def _sides(self, label: str | None) -> list[Sides]:
+        splits = []
+        for sheet, scores in zip(self.sheets, self._scores, strict=True):
+            targets = sheet.lineup.targets
+            counted = sheet.counted if label is None else sheet.counted & (sheet.lineup.labels == label)
+            inside, outside = (
+                counted & side(np.arange(targets.size), targets.members) for side in (np.less, np.greater_equal)
+            )
+            persons = targets.people.person_numbers()
+            if inside.any() and outside.any():
+                splits.append(Sides(-scores[:, inside], -scores[:, outside], persons[inside], persons[outside]))
+        return splits
+
+    def _qualified(self, estimate: Estimate, way: int) -> Estimate:
+        """With the attack's name, and whatever was sampled or left out."""
+        sheet = self.sheets[0]
+        notes = [f"By the {_descriptions()[str(self._attack_of[way])][0].lower()} attack.", sheet.lineup.note]
+        if not sheet.counted.all():
+            notes.append(
+                f"Of the {int(sheet.counted[: sheet.lineup.targets.members].sum()):,} source people who were used."
+            )
+        partial = sheet.genomes > MAX_GENOMES and combined.KEY in self._attack_of
+        if partial:
+            notes.append(f"The regression attacks saw {MAX_GENOMES:,} of {sheet.genomes:,} genomes.")
+        return replace(estimate, note=" ".join(filter(None, notes)), lower_bound=partial)
+
+    @cached_property
+    def hit_rate(self) -> Estimate:
+        way, estimate = self._contest.best_hits(np.arange(len(self._attack_of)))
+        return self._qualified(estimate, way)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        reasons = {key: reason for sheet in self.sheets for key, reason in sheet.not_tried.items()}
+        findings = []
+        for key, described in _descriptions().items():
+            ways = np.flatnonzero(self._attack_of == key)
+            if len(ways):
+                rate, curve = self._contest.best_hits(ways)[1], self._contest.curve(self._contest.winner(ways))
+                findings.append(Finding(key, *described, self._contest.best(ways), rate, curve))
+            elif key in reasons:
+                findings.append(Finding(key, *described, Estimate(note=reasons[key])))
+        return findings
+
+    def within(self, label: str) -> Estimate:
+        """The strongest attack on one population, against outsiders of the same."""
+        splits = self._sides(label)
+        if not splits:
+            return Estimate(note="This population is not in both halves.")
+        return self._strongest(Contest(splits, self._seed))[1]
+
+    @cached_property
+    def groups(self) -> dict[str, Estimate]:
+        labels = np.unique(np.concatenate([sheet.lineup.labels for sheet in self.sheets])).tolist()
+        return {label: self.auc if len(labels) == 1 else self.within(label) for label in labels}
+
+    @property
+    def strongest_scores(self) -> Floats:
+        """Of the first split's targets."""
+        return np.asarray(self._scores[0][self._winning_way])
 
 
-def share_further(distances: Floats, others: Floats) -> Floats:
-    """For each distance, the share of the others that are larger. A tie counts half."""
-    ordered = np.sort(others)
-    nearer = np.searchsorted(ordered, distances, "left") + np.searchsorted(ordered, distances, "right")
-    return 1 - nearer / (2 * len(others))
+def membership_of(runs: Sequence[Run], control: Control) -> Membership | None:
+    first = runs[0]
+    if first.study.holdout is None:
+        return None
+    sheets = tuple(sheet_of(run, control) for run in runs)
 
+    def without(fold: Fold) -> Sheet:
+        lineup = sheets[0].lineup.without(fold.scored)
+        return attack_release(lineup, first.synthetic(control), None, control.silent())
 
-def auc_of(inside: Floats, outside: Floats, inside_persons: Indices, outside_persons: Indices) -> Estimate:
-    """With DeLong's interval, in which a person's two haplotypes count once."""
-    beats, beaten = share_further(inside, outside), share_further(outside, inside)
-    auc, variance, people = float(beats.mean()), 0.0, []
-    for placements, persons in ((beats, inside_persons), (beaten, outside_persons)):
-        numbers = np.unique(persons, return_inverse=True)[1]
-        each = np.bincount(numbers, placements) / np.bincount(numbers)
-        variance += float(np.var(each, ddof=1)) / len(each) if len(each) > 1 else 0.25
-        people.append(len(each))
-    # A handful of tied distances has no spread, but is no evidence of privacy either.
-    variance = max(variance, auc * (1 - auc) / (3 * min(people)))
-    return around(auc, margin(np.sqrt(variance), sum(people) - 2), 0.5, ceiling=1)
-
-
-def _hits_at(false_alarms: Floats, inside: Floats, outside: Floats) -> Floats:
-    """The ROC curve, with ties broken at random."""
-    from sklearn.metrics import roc_curve
-
-    alarms, hits, _ = roc_curve(np.arange(len(inside) + len(outside)) < len(inside), -np.concatenate([inside, outside]))
-    return np.asarray(np.interp(false_alarms, alarms, hits))
-
-
-def _attack(inside: Floats, outside: Floats, persons: tuple[Indices, Indices], members: Flags) -> Attack:
-    auc = auc_of(inside[members], outside, persons[0][members], persons[1])
-    return Attack(auc, inside, outside, _hits_at(CURVE_POINTS, inside[members], outside))
-
-
-def nearest_attack(source: Proximity, holdout: Proximity, persons: tuple[Indices, Indices]) -> Attack:
-    """The attacker may use phase or ignore it, and is credited with whichever works better."""
-    everyone = np.ones(len(source.by_column), bool)
-    ways = ((source.by_column, holdout.by_column), (source.phase_free, holdout.phase_free))
-    return max((_attack(*way, persons, everyone) for way in ways), key=lambda attack: attack.auc.value or 0)
-
-
-def membership(
-    nearest: Attack,
-    residual: tuple[Floats, Floats],
-    persons: tuple[Indices, Indices],
-    used: Flags,
-    sampled_sites: int | None,
-) -> Membership:
-    """The stronger attack is scored on the source people who were `used`: a few genomes use few of them,
-    and the rest would dilute it."""
-    ways = ((nearest.inside, nearest.outside), residual)
-    strongest = max((_attack(*way, persons, used) for way in ways), key=lambda attack: attack.auc.value or 0)
-    note = "By ancestry-adjusted likeness." if strongest.inside is residual[0] else "By the nearest genome."
-    note += "" if used.all() else f" Of the {int(used.sum()):,} source people who were used."
-    if sampled_sites:
-        note += f" The ancestry-adjusted attack saw only {sampled_sites:,} sites, and may do better on all."
-    members, outsiders = int(used.sum()), len(nearest.outside)
-    # The threshold is itself estimated from the holdout, so its uncertainty widens the interval.
-    fewest, most = binomial_interval(FALSE_ALARMS * outsiders, outsiders)
-    grid = np.array([fewest, FALSE_ALARMS, most])
-    low, rate, high = np.max([_hits_at(grid, inside[used], outside) for inside, outside in ways], axis=0).tolist()
-    ends = binomial_interval(low * members, members)[0], binomial_interval(high * members, members)[1]
-    return Membership(
-        nearest, replace(strongest, auc=replace(strongest.auc, note=note)), Estimate(rate, *ends, FALSE_ALARMS)
+    given = isinstance(first.subject, Cohort)  # a generator's lone split is provisional, and not worth the time
+    return first.memo.get(
+        (Membership, sheets), lambda: Membership(sheets, first.study.seed, without if given else None)
     )
-
-
-def _persons(halves: Halves) -> tuple[Indices, Indices]:
-    return halves.source.person_numbers(), halves.yardstick.person_numbers()
-
-
-@remembered
-def nearest_of(run: Run, control: Control) -> Attack | None:
-    source, holdout = run.study.source, run.study.holdout
-    if holdout is None:
-        return None
-    near = proximity_of(run, source, control), proximity_of(run, holdout, control)
-    return nearest_attack(*near, run.study.shared(_persons))
-
-
-@remembered
-def membership_of(run: Run, control: Control) -> Membership | None:
-    nearest, synthetic, study = nearest_of(run, control), run.synthetic(control), run.study
-    if nearest is None:
-        return None
-    used = synthetic.provenance.used > 0 if synthetic.provenance else np.ones(study.source.size, bool)
-    residual = study.shared(ResidualAttack)
-    distances = residual.measure(synthetic.cohort, control)
-    return membership(nearest, distances, study.shared(_persons), used, residual.sampled_sites)

@@ -11,6 +11,7 @@ from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate, pooled
 from genomator_core.support.memo import Memo
+from genomator_core.support.workers import Workers
 
 ONLY_GENOMATOR = "Does not apply: it reasons from Genomator's own rules."
 
@@ -26,6 +27,9 @@ class Run(Protocol):
 
     @property
     def memo(self) -> Memo: ...
+
+    @property
+    def workers(self) -> Workers: ...
 
     def synthetic(self, control: Control) -> Synthetic: ...
 

@@ -1,0 +1,3 @@
+"""One file to a membership attack: its scoring, and its declaration as `ATTACK`."""
+
+__all__: list[str] = []

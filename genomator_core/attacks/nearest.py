@@ -1,0 +1,23 @@
+"""Distance to the nearest genome, with phase and without."""
+
+from genomator_core.attacks.attack import Attack, Scores
+from genomator_core.attacks.working.scene import Scene
+from genomator_core.cohort.distance import nearest
+from genomator_core.support.control import Control
+
+
+def score(scene: Scene, control: Control) -> Scores:
+    people = scene.targets.people.genotypes
+    ways = {"without phase": True, "with phase": False} if people.ploidy == 2 else {"without phase": True}
+    return Scores(
+        {name: -nearest(people, scene.release, phase_free=free, control=control)[0] for name, free in ways.items()}
+    )
+
+
+ATTACK = Attack(
+    "nearest",
+    "Nearest genome",
+    "Guesses that someone took part if some synthetic genome is near theirs.",
+    score=score,
+    place=10,
+)

@@ -1,0 +1,31 @@
+"""The best likeness to any genome, once ancestry is set aside.
+
+Plain distance mostly tells where a person's ancestors came from. This attacker removes the release's leading
+principal components, and takes the highest cosine between what is left of the target and of any genome.
+"""
+
+import numpy as np
+
+from genomator_core.attacks.attack import Attack, Scores
+from genomator_core.attacks.working.ancestry import components
+from genomator_core.attacks.working.products import centred, with_release
+from genomator_core.attacks.working.ridge import remainder
+from genomator_core.attacks.working.scene import Scene
+from genomator_core.support.control import Control
+
+
+def score(scene: Scene, control: Control) -> Scores:
+    lengths, cross, gram = centred(with_release(scene, False, control))
+    targets, genomes = components(scene, control)
+    cross -= targets @ genomes.T
+    cross /= np.sqrt(remainder(np.diagonal(gram), genomes))
+    return Scores({"": cross.max(axis=1) / np.sqrt(remainder(lengths, targets))})
+
+
+ATTACK = Attack(
+    "residual",
+    "Residual",
+    "Sets ancestry aside, then looks for a genome that is still like the person.",
+    score=score,
+    place=20,
+)

@@ -1,0 +1,3 @@
+"""What several attacks share."""
+
+__all__: list[str] = []

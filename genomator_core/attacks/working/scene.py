@@ -1,0 +1,86 @@
+"""What an attacker sees: the release, the targets and a reference."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.genotypes import Genotypes, aligned
+from genomator_core.support.arrays import Floats, Indices
+from genomator_core.support.control import Control
+from genomator_core.support.memo import Memo
+
+FOLDS = 4  # even, so that each lies within one of the shadow attack's halves
+
+# Runs the release's own generator on some people, for a number of genomes and with a number for its seed.
+Imitate = Callable[[Cohort, int, int, Control], Cohort]
+
+
+class Fold(NamedTuple):
+    scored: Indices  # targets: some outsiders, and as large a share of the members
+    reference: Indices  # the other outsiders
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """The people in question: members of the source first, then outsiders.
+
+    The outsiders are also the attacker's reference, so they are cross-fitted: nobody is scored against a reference
+    that they are in. An attack takes its reference from `folds` alone, and treats every scored target alike.
+    """
+
+    people: Cohort
+    members: int
+    source_size: int  # of whom the members may be a sample
+    memo: Memo = field(default_factory=Memo, init=False)
+
+    @staticmethod
+    def of(members: Cohort, outsiders: Cohort, source_size: int) -> "Targets":
+        first, second = aligned(members.genotypes, outsiders.genotypes)
+        genotypes = Genotypes(np.concatenate([first.words, second.words]), first.layout)
+        # Numbers for names: the two files of an audit may name their people alike.
+        persons = np.concatenate([members.person_numbers(), members.size + outsiders.person_numbers()])
+        people = Cohort(genotypes, members.sites, tuple(map(str, range(genotypes.people))))
+        return Targets(replace(people, owners=tuple(map(str, persons))), members.size, source_size)
+
+    @property
+    def size(self) -> int:
+        return self.people.size
+
+    def fold_numbers(self, count: int = FOLDS) -> Indices:
+        """A person's two haplotypes share a fold."""
+        persons = self.people.person_numbers()
+        persons[self.members :] -= persons[self.members]
+        return persons % min(count, persons[self.members :].max() + 1)
+
+    def folds(self, count: int = FOLDS) -> list[Fold]:
+        numbers, outside = self.fold_numbers(count), np.arange(self.size) >= self.members
+        if not numbers.any():
+            raise NotTriedError("The holdout is one person, which leaves no reference.")
+        return [
+            Fold(np.flatnonzero(numbers == fold), np.flatnonzero((numbers != fold) & outside))
+            for fold in range(numbers.max() + 1)
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    targets: Targets
+    release: Genotypes
+    imitate: Imitate | None = None  # None for another tool's release
+    memo: Memo = field(default_factory=Memo, init=False)
+
+
+class NotTriedError(Exception):
+    """An attack cannot be run here. The message says why, as a sentence."""
+
+
+def by_fold(targets: Targets, score: Callable[[Fold], dict[str, Floats]], count: int = FOLDS) -> dict[str, Floats]:
+    """Gathers each fold's scores into one array for all targets."""
+    gathered: dict[str, Floats] = {}
+    for fold in targets.folds(count):
+        for name, values in score(fold).items():
+            gathered.setdefault(name, np.zeros(targets.size))[fold.scored] = values
+    return gathered

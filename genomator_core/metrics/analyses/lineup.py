@@ -1,0 +1,113 @@
+"""Puts members and outsiders before the attacks, and collects their scores."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from genomator_core.attacks.attack import Attack
+from genomator_core.attacks.catalogue import ATTACKS
+from genomator_core.attacks.combined import Practice
+from genomator_core.attacks.working.ancestry import components
+from genomator_core.attacks.working.scene import Imitate, NotTriedError, Scene, Targets
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.split import some_rows
+from genomator_core.engine.synthetic import Synthetic
+from genomator_core.metrics.analyses.halves import Halves
+from genomator_core.metrics.analyses.populations import EVERYONE
+from genomator_core.metrics.analyses.run import Run
+from genomator_core.support.arrays import Flags, Floats, Indices
+from genomator_core.support.control import Control
+from genomator_core.support.memo import remembered
+from genomator_core.support.seeds import derive
+
+MAX_TARGETS = 2600  # of each half
+
+
+@dataclass(frozen=True, eq=False)
+class Lineup:
+    targets: Targets
+    rows: Indices  # the members' places in the source
+    labels: np.ndarray  # each target's population
+    note: str
+
+    def without(self, left_out: Indices) -> "Lineup":
+        kept = np.delete(np.arange(self.targets.size), left_out)
+        rows = self.rows[kept[kept < len(self.rows)]]
+        targets = replace(self.targets, people=self.targets.people.take_people(kept), members=len(rows))
+        return Lineup(targets, rows, self.labels[kept], self.note)
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """One release's scores. Ways and clues are keyed by their attack and their own name."""
+
+    lineup: Lineup
+    counted: Flags  # targets: the outsiders, and the members who went into some genome
+    ways: dict[tuple[str, str], Floats]
+    clues: dict[tuple[str, str], Floats]
+    not_tried: dict[str, str]  # why, by attack
+    genomes: int
+    ancestry: Floats  # targets × the release's leading components, where every attack was run
+
+    def practice(self, ways: Sequence[tuple[str, str]], clues: Sequence[tuple[str, str]]) -> Practice:
+        targets = self.lineup.targets
+        scores = np.array([*(self.ways[way] for way in ways), *(self.clues[clue] for clue in clues)]).T
+        member = np.arange(targets.size) < targets.members
+        return Practice(
+            scores, self.ancestry, member, self.counted, targets.people.person_numbers(), targets.fold_numbers()
+        )
+
+
+@remembered
+def lineup_of(halves: Halves) -> Lineup:
+    source, holdout = halves.source, halves.yardstick
+    rows = [some_rows(half, MAX_TARGETS, halves.seed, "targets") for half in (source, holdout)]
+    members, outsiders = source.take_people(rows[0]), holdout.take_people(rows[1])
+    labels = np.array([label for half in (members, outsiders) for label in half.populations or [EVERYONE] * half.size])
+    note = ""
+    if members.size + outsiders.size < source.size + holdout.size:
+        note = f"On a sample of {members.size:,} members and {outsiders.size:,} outsiders."
+    return Lineup(Targets.of(members, outsiders, source.size), rows[0], labels, note)
+
+
+def _rounded(scores: Floats) -> Floats:
+    """To eight digits of their range, because the last bits depend on how many threads BLAS has."""
+    step = 10.0 ** (np.ceil(np.log10(max(np.abs(scores).max(), 1))) - 8)
+    return np.asarray(np.round(scores / step) * step)
+
+
+def attack_release(
+    lineup: Lineup, synthetic: Synthetic, imitate: Imitate | None, control: Control, attacks: Sequence[Attack] = ()
+) -> Sheet:
+    """Every attack, unless some are named. A few genomes use few people, and the rest would dilute the figures."""
+    scene = Scene(lineup.targets, synthetic.cohort.genotypes, imitate)
+    ancestry = np.empty((lineup.targets.size, 0)) if attacks else components(scene, control)[0]
+    sheet = Sheet(lineup, np.ones(lineup.targets.size, bool), {}, {}, {}, synthetic.cohort.size, ancestry)
+    if synthetic.provenance and (used := synthetic.provenance.used[lineup.rows] > 0).any():
+        sheet.counted[: len(used)] = used
+    for attack in attacks or ATTACKS.values():
+        try:
+            scores = attack.score(scene, control)
+        except NotTriedError as reason:
+            sheet.not_tried[attack.key] = str(reason)
+            continue
+        for kept, found in ((sheet.ways, scores.ways), (sheet.clues, scores.clues)):
+            kept |= {(attack.key, name): _rounded(values) for name, values in found.items()}
+    return sheet
+
+
+def imitation(run: Run) -> Imitate | None:
+    subject = run.subject
+    if isinstance(subject, Cohort):
+        return None
+
+    def imitate(people: Cohort, count: int, number: int, control: Control) -> Cohort:
+        return subject.generate(people, count, derive(run.study.seed, f"shadow {number}"), run.workers, control).cohort
+
+    return imitate
+
+
+@remembered
+def sheet_of(run: Run, control: Control) -> Sheet:
+    return attack_release(lineup_of(run.study), run.synthetic(control), imitation(run), control.silent())

@@ -1,0 +1,156 @@
+"""Each attack beside its definition, written out on plain matrices."""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from sklearn.decomposition import PCA
+from sklearn.metrics.pairwise import cosine_distances
+
+import genomator_core as gt
+from genomator_core.attacks import segments
+from genomator_core.attacks.catalogue import ATTACKS
+from genomator_core.attacks.working import dosages
+from genomator_core.attacks.working.scene import NotTriedError, Scene, Targets
+from genomator_core.cohort.haplotypes import as_haplotypes
+from tests.factories import awkward_calls, cohort_of, random_calls, structured_cohort, with_calls
+
+
+def scene_of(calls, members=30, outsiders=25):
+    people = np.split(calls, [members, members + outsiders], axis=1)
+    source, holdout, release = (with_calls(cohort_of(calls), each) for each in people)
+    return Scene(Targets.of(source, holdout, members), release.genotypes)
+
+
+@pytest.fixture(autouse=True)
+def small_blocks(monkeypatch):
+    monkeypatch.setattr(dosages, "_BLOCK", 37)
+    monkeypatch.setattr(segments, "_CALLS", 1)
+
+
+@pytest.fixture(params=["clean", "awkward", "haploid"])
+def case(request):
+    """The scene, and the targets' and genomes' dosages in the attacks' own steps."""
+    options = {"clean": {}, "awkward": {"alleles": 4, "missing": 0.05, "haploid": 0.3}, "haploid": {"ploidy": 1}}
+    calls = random_calls(np.random.default_rng(0), 333, 95, **options[request.param])
+    columns = []
+    for site in calls:
+        first, second = site[:, 0], np.where(site[:, -1] < 0, site[:, 0], site[:, -1])
+        for allele in range(1, max(site.max(), 1) + 1):
+            copies = np.where(first < 0, np.nan, 1.0 * (first == allele) + (second == allele))
+            columns.append(np.nan_to_num(8 * copies, nan=np.round(8 * np.nanmean(copies[:55]))))
+    return scene_of(calls), *np.split(np.array(columns).T, [55]), calls
+
+
+def precision(rows, ridge):
+    """The projection onto what ridge regression on the rows leaves unexplained."""
+    rows = rows - rows.mean(axis=0)
+    added = ridge * np.mean(np.sum(rows**2, axis=1))
+    return added * np.linalg.inv(rows.T @ rows + added * np.eye(rows.shape[1]))
+
+
+def left(rows, targets, ridge):
+    about_mean = targets - rows.mean(axis=0)
+    return np.sum(about_mean @ precision(rows, ridge) * about_mean, axis=1) + 1
+
+
+def test_the_folds_keep_everyone_out_of_their_own_reference(cohort):
+    halves = [as_haplotypes(cohort.take_people(rows)) for rows in (np.arange(23), np.arange(23, 60))]
+    targets = Targets.of(*halves, 46)
+    persons = targets.people.person_numbers()
+    assert sorted(np.concatenate([fold.scored for fold in targets.folds()])) == list(range(120))
+    for scored, reference in targets.folds():
+        assert reference.min() >= 46 and not set(persons[scored]) & set(persons[reference])
+
+
+def test_span_and_ratio(case, control):
+    scene, targets, genomes, _ = case
+    span, ratio = (ATTACKS[key].score(scene, control).ways for key in ("span", "ratio"))
+    whole = np.sum((targets - genomes.mean(axis=0)) ** 2, axis=1) + 1
+    assert span["ridge 0.01"] == pytest.approx(np.log(whole / left(genomes, targets, 0.01)))
+    for scored, reference in scene.targets.folds():
+        expected = left(targets[reference], targets[scored], 0.1) / left(genomes, targets[scored], 0.1)
+        assert ratio["ridge 0.1"][scored] == pytest.approx(np.log(expected))
+
+
+def test_weighting_by_rarity(control):
+    calls = random_calls(np.random.default_rng(0), 333, 95)
+    copies = calls.sum(axis=2).T
+    mean = copies[:55].mean(axis=0)
+    targets, genomes = np.split(np.round(4 * (copies - mean) / np.sqrt(mean / 2 * (1 - mean / 2) + 0.01)), [55])
+    whole = np.sum((targets - genomes.mean(axis=0)) ** 2, axis=1) + 1
+    found = ATTACKS["span"].score(scene_of(calls), control).ways["ridge 1, by rarity"]
+    assert found == pytest.approx(np.log(whole / left(genomes, targets, 1)))
+
+
+def test_residual(case, control):
+    scene, targets, genomes, _ = case
+    model = PCA(8, svd_solver="full").fit(genomes)
+    rest = [each - model.inverse_transform(model.transform(each)) for each in (targets, genomes)]
+    assert ATTACKS["residual"].score(scene, control).ways[""] == pytest.approx(
+        1 - cosine_distances(*rest).min(axis=1), abs=1e-4
+    )
+
+
+def test_likeness(case, control):
+    scene, targets, genomes, _ = case
+    found = ATTACKS["likeness"].score(scene, control)
+    for scored, reference in scene.targets.folds():
+        known = targets[reference]
+        own, made = targets[scored] - known.mean(axis=0), genomes - known.mean(axis=0)
+        products = own @ precision(known, 1) @ made.T / np.sqrt(left(known, targets[scored], 1))[:, None]
+        among = made @ precision(known, 1) @ made.T
+        inverse = np.linalg.inv(among + known.var(axis=0).sum() * np.eye(len(made)))
+        assert found.ways["product, best"][scored] == pytest.approx(products.max(axis=1))
+        assert found.ways["cosine, best"][scored] == pytest.approx((products / np.sqrt(np.diag(among))).max(axis=1))
+        partial = np.sort(products @ inverse / np.sqrt(np.diag(inverse)))
+        assert found.ways["partial, top"][scored] == pytest.approx(partial[:, -3:].mean(axis=1))
+
+
+def test_frequency(case, control):
+    scene, targets, genomes, _ = case
+    found = ATTACKS["frequency"].score(scene, control).ways
+    for scored, reference in scene.targets.folds():
+        own, known = targets[scored] / 8, targets[reference]
+        made, real = ((each.sum(axis=0) / 8 + 0.5) / (2 * len(each) + 1) for each in (genomes, known))
+        ratio = own @ np.log(made / real) + (2 - own) @ np.log((1 - made) / (1 - real))
+        assert found["likelihood"][scored] / 8 == pytest.approx(ratio - ratio.mean())
+        step = precision(known, 0.1) @ (genomes.mean(axis=0) - known.mean(axis=0))
+        expected = (targets[scored] - known.mean(axis=0)) @ step / np.sqrt(left(known, targets[scored], 0.1))
+        assert found["ridge 0.1"][scored] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("sites", [5, 130, 333])
+@pytest.mark.parametrize("kind", ["haplotypes", "genotypes"])
+def test_segments(kind, sites, control):
+    calls = structured_cohort(95, 340).calls()[:sites]
+    calls[:, 70:] = calls[:, :25]
+    calls[::50, ::7] = -1
+    scene = scene_of(calls)
+    found = ATTACKS["segments"].score(scene, control).ways
+    for width in (16, 64, 256) if kind == "haplotypes" else (16, 64):
+        weights = np.zeros((2, 55))
+        for start in range(0, max(sites - width // 2, 1), width // 2):
+            people = calls[start : start + width].transpose(1, 2, 0)
+            pieces = [
+                list(map(bytes, each)) if kind == "haplotypes" else [bytes(np.sort(each, axis=0))] for each in people
+            ]
+            released = {piece for genome in pieces[55:] for piece in genome}
+            for scored, reference in scene.targets.folds():
+                known = Counter(piece for person in reference for piece in pieces[person])
+                for target in scored:
+                    for piece in pieces[target]:
+                        weights[:, target] += np.array([piece in released, 1]) / (known[piece] + 1)
+        assert found[f"{kind} of {width}, by rarity"] == pytest.approx(weights[0] / weights[1])
+
+
+@given(awkward_calls(people=(7, 20)))
+def test_every_attack_gives_each_target_a_finite_score(calls):
+    scene = replace(scene_of(calls, 3, 3), imitate=lambda people, count, number, control: people)
+    for attack in ATTACKS.values():
+        with suppress(NotTriedError):
+            scores = attack.score(scene, gt.Control())
+            assert all(each.shape == (6,) and np.isfinite(each).all() for each in (scores.ways | scores.clues).values())
