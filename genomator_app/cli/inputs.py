@@ -30,6 +30,7 @@ def filters(options: Namespace) -> Filters:
         samples,
         options.keep_duplicates,
         options.haplotypes,
+        options.sites,
     )
 
 
@@ -61,7 +62,7 @@ def source_and_synthetic(options: Namespace, control: Control) -> tuple[Cohort, 
 
 def paths(options: Namespace) -> list[str]:
     """Everything that a command reads, and so must not write over."""
-    named = [getattr(options, name, None) for name in ("populations", "samples", "record", "exploration")]
+    named = [getattr(options, name, None) for name in ("populations", "samples", "sites", "record", "exploration")]
     return [str(file.path) for file in input_files(options.files)] + [
         name for name in named if name and os.path.exists(name)
     ]

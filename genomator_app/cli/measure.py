@@ -1,6 +1,7 @@
 """The commands that only measure: inspect, evaluate, exposure, reverse and verify."""
 
 from argparse import Namespace
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
@@ -86,6 +87,9 @@ def _audit(options: Namespace, console: Console) -> Outcome:
     source = inputs.labelled(refilter(everything, inputs.filters(options), control), options)
     synthetic = inputs.other_cohort(options.synthetic, options, control)
     holdout = inputs.other_cohort(options.holdout, options, control) if options.holdout else None
+    if holdout:
+        with suppress(InputError):  # the table may cover the source alone
+            holdout = inputs.labelled(holdout, options)
     found = audit_cohort(source, synthetic, holdout, options.seed, control, everything)
     result = found.evaluation
     data = {

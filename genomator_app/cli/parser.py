@@ -65,6 +65,12 @@ def _cohort(parser: argparse.ArgumentParser, files: str = "+") -> None:
         "--keep-duplicates", action="store_true", help="keep sites that repeat an earlier one's position and alleles"
     )
     group.add_argument("--region", help="such as 15 or chr15:66185803-66547776; several with commas")
+    group.add_argument(
+        "--sites",
+        metavar="FILE",
+        help="keep just these sites (VCF, BED or .bim), with no frequency or quality filter: a list fixed from "
+        "outside the cohort tells nothing about who is in it",
+    )
     group.add_argument("--samples", metavar="LIST", help="the people to keep: a file of names, or names with commas")
     group.add_argument("--haplotypes", action="store_true", help="count each haplotype as a person")
     group.add_argument("--populations", metavar="TABLE", help="a CSV, TSV or 1000 Genomes panel of labels")

@@ -9,6 +9,7 @@ from genomator_core.choose.saved import checked
 from genomator_core.choose.sweep import Point
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.files import InputFile
+from genomator_core.cohort.site_list import SiteList
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
 from genomator_core.engine.synthetic import require_count
 from genomator_core.metrics.catalogue import metric_named
@@ -20,7 +21,7 @@ from genomator_core.support.seeds import MAX_SEED
 VERSION = 2
 # Saved results are reused only while this stands: it changes whenever a figure would come out differently.
 MEASURES_VERSION = 2
-_MOST_BYTES = 50 * 2**20
+_MOST_BYTES = 200 * 2**20
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,10 @@ def read_filters(fields: Any) -> Filters:
         checked(name, str)
     for flag in ("keep_duplicates", "haplotypes"):
         checked(fields[flag], bool)
-    return Filters(**fields)
+    listed = fields.get("sites") and SiteList(checked(fields["sites"]["text"], str))
+    if listed and not listed.is_valid:
+        raise ValueError("a list of sites with a damaged line")
+    return Filters(**fields | {"sites": listed or None})
 
 
 def _estimate(fields: Any) -> Estimate:

@@ -2,17 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import astuple, replace
 from itertools import compress
 
 import numpy as np
 
+from genomator_core.cohort.borderline import Borderline
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import DUPLICATE, OUTSIDE_REGION, Block, Filters, filter_sites, repeated_sites
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.haplotypes import as_haplotypes
 from genomator_core.cohort.packing import ABSENT
+from genomator_core.cohort.site_list import SiteList
 from genomator_core.cohort.sites import Sites
 from genomator_core.support.arrays import Calls, Indices
 from genomator_core.support.control import Control
@@ -26,10 +28,11 @@ def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds) -> Cohor
     changes: Counter[str] = Counter()
     samples: tuple[str, ...] = ()
     chromosomes: dict[str, None] = {}
-    diploid = False
+    borderline: list[Borderline] = []
+    diploid, invariant = False, 0
 
     def kept_calls() -> Iterator[Calls]:
-        nonlocal samples, diploid
+        nonlocal samples, diploid, invariant
         order: tuple[str, ...] = ()
         total = 0
         for block in blocks:
@@ -41,7 +44,9 @@ def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds) -> Cohor
                 block.calls = block.calls.take(people, axis=1)
             if filters.region:
                 chromosomes.update((name, None) for name, _ in block.sites.runs())
-            filter_sites(block, filters)
+            near, constant = filter_sites(block, filters)
+            borderline.append(near)
+            invariant += constant
             total += len(block.sites)
             bounds.enforce("sites", total)
             bounds.enforce("genotypes", total * len(samples))
@@ -61,6 +66,11 @@ def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds) -> Cohor
             f"No site lies in the region {excerpt(filters.region)}. The input has sites on "
             f"{excerpt(', '.join(chromosomes), 120)}: check the name and the genome build."
         )
+    if filters.site_list and not len(cohort.sites):
+        raise InputError(
+            "No site of the input is on the list of sites. Check that the two are on the same genome build, and that "
+            "a BED file counts from 0."
+        )
     order: Indices = np.argsort(cohort.sites.coordinates(), kind="stable")
     if not filters.keep_duplicates:
         in_order = bool(np.all(order[1:] > order[:-1]))
@@ -68,8 +78,35 @@ def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds) -> Cohor
         skipped[DUPLICATE] += int(repeated.sum())
         order = order[~repeated]
     notes = tuple(sentence.format(count) for sentence, count in (+changes).items())
-    cohort = replace(cohort.take_sites(order), skipped=dict(+skipped), notes=notes)
+    cohort = replace(
+        cohort.take_sites(order), skipped=dict(+skipped), notes=notes, borderline=Borderline.join(borderline)
+    )
+    if filters.site_list:
+        cohort = _on_list(cohort, filters.site_list, filters, invariant)
     return as_haplotypes(cohort) if filters.haplotypes else cohort
+
+
+def _on_list(cohort: Cohort, site_list: SiteList, filters: Filters, invariant: int) -> Cohort:
+    """A list hides nothing where the input decides which of its sites appear. An input with no invariant site may
+    well hold a site only because someone in it carries the allele."""
+    notes, lacking = [], site_list.lacking(cohort.sites, filters.region)
+    if (filters.min_maf, filters.max_missing, filters.hwe) not in ((0, 1, 0), astuple(Filters())[:3]):
+        notes.append(
+            "With a list of sites, the filters on frequency, missing calls and Hardy-Weinberg are not applied."
+        )
+    if lacking:
+        notes.append(f"{lacking:,} listed sites are not in the input, or have other alleles there, and are left out.")
+    fixed = not site_list.has_regions and not (lacking and not invariant)
+    if not fixed:
+        cause = "The list has regions, and the input" if site_list.has_regions else "The input therefore"
+        notes.append(f"{cause} decides which sites appear. What that gives away is measured as the site list AUC.")
+    if not site_list.names_alleles:
+        notes.append(
+            "Where the list names no alleles, the ALT alleles are the input's own, and tell that someone has them."
+        )
+    return replace(
+        cohort, notes=(*cohort.notes, *notes), borderline=None if fixed else cohort.borderline, sites_from_outside=fixed
+    )
 
 
 def _chosen(samples: tuple[str, ...], filters: Filters) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from genomator_core.cohort.borderline import Borderline
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.sites import Sites
 from genomator_core.support.arrays import Calls, Indices
@@ -28,6 +29,8 @@ class Cohort:
     skipped: Mapping[str, int] = field(default_factory=dict)  # sites left out, by reason
     notes: tuple[str, ...] = ()  # what reading changed or could not use
     paths: tuple[Path, ...] = ()  # the files that it came from, which no output may replace
+    borderline: Borderline | None = None  # where the list of sites depends on these people
+    sites_from_outside: bool = False  # where it is known not to
 
     def __repr__(self) -> str:
         return f"<Cohort of {self.size:,} {self.unit} at {len(self.sites):,} sites>"
@@ -59,6 +62,7 @@ class Cohort:
             samples=pick(self.samples),
             populations=self.populations and pick(self.populations),
             owners=self.owners and pick(self.owners),
+            borderline=self.borderline and self.borderline.take_people(people),
         )
 
     def take_sites(self, sites: Indices) -> "Cohort":

@@ -34,5 +34,6 @@ def as_haplotypes(cohort: Cohort) -> Cohort:
         genotypes=genotypes,
         samples=tuple(f"{cohort.samples[row // 2]}_{'AB'[row % 2]}" for row in rows),
         populations=cohort.populations and tuple(cohort.populations[row // 2] for row in rows),
+        borderline=cohort.borderline and cohort.borderline.take_haplotypes(rows),
         owners=tuple(cohort.samples[row // 2] for row in rows),
     )

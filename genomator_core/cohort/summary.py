@@ -49,10 +49,11 @@ def summarise(cohort: Cohort, control: Control) -> Summary:
 
     kin = find_relatives(cohort, control) if sites else Relatives(cohort.size, (), None)
     warnings = _kinship_warnings(cohort, kin) if sites else ["The filters leave no site. Loosen them."]
-    if very_rare:
+    if very_rare and not cohort.sites_from_outside:
         warnings.append(
             f"{very_rare:,} sites have an allele that is seen only once or twice. The list of sites alone tells that "
-            "a carrier took part. Raise the minimum allele frequency to leave them out."
+            "a carrier took part. Raise the minimum allele frequency to leave them out, or use a list of sites fixed "
+            "from outside the cohort."
         )
     haploid = cohort.genotypes.ploidy == 1
     return Summary(

@@ -191,3 +191,17 @@ def test_an_honest_file_verifies_whatever_the_filters_dropped(run, cohort, tmp_p
     assert run("verify", "a.vcf", "out.vcf", *flags)["exact"]
     assert run("verify", "a.vcf", "out.vcf", "--region", "1:1-20000")["unread_sites"] > 0
     assert run("reverse", "a.vcf", "out.vcf", "-n", 1)["incompatible_genomes"] > 0
+
+
+def test_a_release_on_a_list_of_sites_is_remade_without_the_list(run, cohort, cohort_file, tmp_path):
+    positions = cohort.sites.position[::2].tolist()
+    (tmp_path / "array.bim").write_text("".join(f"1\tx\t0\t{position}\tC\tA\n" for position in positions))
+    assert (
+        "destroy the input"
+        in run("sweep", cohort_file, "--sites", "array.bim", "--csv", "array.bim", "--force", status=2)["error"]
+    )
+    made = run("release", cohort_file, "--sites", "array.bim", "-o", "out", "-n", 30, "--count", 40, "--seed", 0)
+    assert made["metrics"]["site_list_auc"]["value"] == 0.5
+    (tmp_path / "array.bim").unlink()
+    run("remake", "out/private/record.json", cohort_file, "-o", "again.vcf")
+    assert gt.read_cohort("again.vcf", gt.Filters(0)).sites.position.tolist() == positions

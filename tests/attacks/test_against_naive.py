@@ -22,7 +22,7 @@ from tests.factories import awkward_calls, cohort_of, random_calls, structured_c
 def scene_of(calls, members=30, outsiders=25):
     people = np.split(calls, [members, members + outsiders], axis=1)
     source, holdout, release = (with_calls(cohort_of(calls), each) for each in people)
-    return Scene(Targets.of(source, holdout, members), release.genotypes)
+    return Scene(Targets.of(source, holdout), release.genotypes)
 
 
 @pytest.fixture(autouse=True)
@@ -59,7 +59,7 @@ def left(rows, targets, ridge):
 
 def test_the_folds_keep_everyone_out_of_their_own_reference(cohort):
     halves = [as_haplotypes(cohort.take_people(rows)) for rows in (np.arange(23), np.arange(23, 60))]
-    targets = Targets.of(*halves, 46)
+    targets = Targets.of(*halves)
     persons = targets.people.person_numbers()
     assert sorted(np.concatenate([fold.scored for fold in targets.folds()])) == list(range(120))
     for scored, reference in targets.folds():

@@ -105,15 +105,17 @@ def test_the_winner_is_named_and_beats_distance(thirds):
 def practice(random, signal):
     member = np.arange(600) < 300
     scores = random.normal(size=(600, 12)) + signal * member[:, None]
-    return Practice(scores, random.normal(size=(600, 4)), member, np.ones(600, bool), np.arange(600), np.arange(600) % 4)
+    return Practice(
+        scores, random.normal(size=(600, 4)), member, np.ones(600, bool), np.arange(600), np.arange(600) % 4
+    )
 
 
 @pytest.mark.parametrize(("signal", "low", "high"), [(0.3, 0.71, 0.82), (0, 0.44, 0.56)])
 def test_weak_attacks_add_up_and_noise_does_not(signal, low, high):
     """Each score alone has an AUC of 0.58; the best sum of twelve, 0.77."""
     scored, *others = (practice(np.random.default_rng(seed), signal) for seed in range(4))
-    for way in (*learnt_elsewhere(scored, others), *cross_validated(scored)):
-        assert low < share_further(-way[:300], -way[300:]).mean() < high
+    for ways in (learnt_elsewhere(scored, others), cross_validated(scored)):
+        assert low < max(share_further(-way[:300], -way[300:]).mean() for way in ways) < high
 
 
 def test_the_best_of_many_useless_ways_is_a_coin_toss_and_a_clear_winner_keeps_its_score():

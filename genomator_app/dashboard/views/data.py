@@ -15,6 +15,7 @@ from genomator_app.dashboard.views.uploads import take_server_files, take_upload
 from genomator_app.dashboard.visitor import Visitor
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.labels import parse_sample_list
+from genomator_core.cohort.formats.site_list import read_site_list
 from genomator_core.cohort.summary import Summary, size_warning
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
@@ -143,6 +144,35 @@ def label_file(board: Board) -> None:
         say("quiet", f"{len(labels.by_person):,} samples are labelled. {' '.join(labels.notes)}")
         _names(visitor, "Rows that match no sample", labels.unmatched_rows)
         _names(visitor, "Samples with no label", labels.unlabelled)
+
+
+def site_list(visitor: Visitor) -> None:
+    dataset, listed = visitor.dataset, visitor.dataset.filters.site_list
+    with st.container(border=True):
+        title("A list of sites from outside?")
+        files = take_upload(
+            "Optional: a VCF, BED or .bim of sites that were chosen without these people, such as an array's",
+            "sites",
+            several=False,
+        )
+        try:
+            files = files or take_server_files("Or a list on the server", "sites")
+        except InputError as error:
+            say("bad", str(error))
+        if files:
+            _change(
+                visitor,
+                lambda control: dataset.filtered(replace(dataset.filters, sites=read_site_list(files[0])), control),
+            )
+        if not listed:
+            st.caption(
+                "Without one, the frequency filter chooses the sites, and the list alone can tell who took part. "
+                "Privacy shows by how much."
+            )
+            return
+        say("quiet", f"A list of {len(listed):,} entries is in force, in place of the frequency and quality filters.")
+        if st.button("Stop using the list"):
+            _change(visitor, lambda control: dataset.filtered(replace(dataset.filters, sites=None), control))
 
 
 def filters(visitor: Visitor) -> None:

@@ -75,7 +75,7 @@ def save_button(visitor: Visitor) -> None:
 
 
 def open_box(visitor: Visitor) -> None:
-    if files := take_upload("Open a saved exploration", "exploration", several=False, most_megabytes=50):
+    if files := take_upload("Open a saved exploration", "exploration", several=False, most_megabytes=200):
         try:
             visitor.restore(Exploration.load(files[0]))
         except InputError as error:

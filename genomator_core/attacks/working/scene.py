@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.genotypes import Genotypes, aligned
-from genomator_core.support.arrays import Floats, Indices
+from genomator_core.support.arrays import Flags, Floats, Indices
 from genomator_core.support.control import Control
 from genomator_core.support.memo import Memo
 
@@ -23,6 +23,15 @@ class Fold(NamedTuple):
     reference: Indices  # the other outsiders
 
 
+class Listing(NamedTuple):
+    """The site list that the source alone would have been released on, at the alleles near its threshold."""
+
+    copies: Any  # a sparse matrix of targets × alleles
+    listed: Flags
+    needed: Indices  # copies in the source, for an allele to be listed
+    source_size: int  # of whom the members may be a sample
+
+
 @dataclass(frozen=True, eq=False)
 class Targets:
     """The people in question: members of the source first, then outsiders.
@@ -33,21 +42,25 @@ class Targets:
 
     people: Cohort
     members: int
-    source_size: int  # of whom the members may be a sample
+    listing: Listing | None = None  # None where the list does not depend on the source
     memo: Memo = field(default_factory=Memo, init=False)
 
     @staticmethod
-    def of(members: Cohort, outsiders: Cohort, source_size: int) -> "Targets":
+    def of(members: Cohort, outsiders: Cohort, listing: Listing | None = None) -> "Targets":
         first, second = aligned(members.genotypes, outsiders.genotypes)
         genotypes = Genotypes(np.concatenate([first.words, second.words]), first.layout)
         # Numbers for names: the two files of an audit may name their people alike.
         persons = np.concatenate([members.person_numbers(), members.size + outsiders.person_numbers()])
         people = Cohort(genotypes, members.sites, tuple(map(str, range(genotypes.people))))
-        return Targets(replace(people, owners=tuple(map(str, persons))), members.size, source_size)
+        return Targets(replace(people, owners=tuple(map(str, persons))), members.size, listing)
 
     @property
     def size(self) -> int:
         return self.people.size
+
+    def take(self, kept: Indices) -> "Targets":
+        listing = self.listing and self.listing._replace(copies=self.listing.copies[kept])
+        return Targets(self.people.take_people(kept), int(np.sum(kept < self.members)), listing)
 
     def fold_numbers(self, count: int = FOLDS) -> Indices:
         """A person's two haplotypes share a fold."""

@@ -1,7 +1,7 @@
 """Puts members and outsiders before the attacks, and collects their scores."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from genomator_core.attacks.attack import Attack
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.combined import Practice
 from genomator_core.attacks.working.ancestry import components
-from genomator_core.attacks.working.scene import Imitate, NotTriedError, Scene, Targets
+from genomator_core.attacks.working.scene import Imitate, Listing, NotTriedError, Scene, Targets
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.split import some_rows
 from genomator_core.engine.synthetic import Synthetic
@@ -33,9 +33,7 @@ class Lineup:
 
     def without(self, left_out: Indices) -> "Lineup":
         kept = np.delete(np.arange(self.targets.size), left_out)
-        rows = self.rows[kept[kept < len(self.rows)]]
-        targets = replace(self.targets, people=self.targets.people.take_people(kept), members=len(rows))
-        return Lineup(targets, rows, self.labels[kept], self.note)
+        return Lineup(self.targets.take(kept), self.rows[kept[kept < len(self.rows)]], self.labels[kept], self.note)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +57,22 @@ class Sheet:
         )
 
 
+def _listing(source: Cohort, members: Cohort, outsiders: Cohort) -> Listing | None:
+    """The cohort was filtered before it was split, which hides the list's leak. So filter the source again, alone."""
+    from scipy.sparse import vstack
+
+    near = source.borderline
+    if near is None or members.borderline is None or outsiders.borderline is None:
+        return None
+    needed = np.maximum(np.ceil(near.least * near.called.astype(float) * near.slots.shape[0] - 1e-4), 1).astype(
+        np.int64
+    )
+    listed = near.slots.sum(axis=0) >= needed if near.listed is None else near.listed
+    return Listing(
+        vstack([members.borderline.copies(), outsiders.borderline.copies()], "csr"), listed, needed, source.size
+    )
+
+
 @remembered
 def lineup_of(halves: Halves) -> Lineup:
     source, holdout = halves.source, halves.yardstick
@@ -68,7 +82,7 @@ def lineup_of(halves: Halves) -> Lineup:
     note = ""
     if members.size + outsiders.size < source.size + holdout.size:
         note = f"On a sample of {members.size:,} members and {outsiders.size:,} outsiders."
-    return Lineup(Targets.of(members, outsiders, source.size), rows[0], labels, note)
+    return Lineup(Targets.of(members, outsiders, _listing(source, members, outsiders)), rows[0], labels, note)
 
 
 def _rounded(scores: Floats) -> Floats:

@@ -1,0 +1,61 @@
+"""No genomes at all: which of the target's rare alleles are on the list of sites, against how likely each was to be.
+
+A member's own copy can lift an allele over the frequency filter. The reference tells how common the allele is; the
+copies among the rest of the source are then negative binomial, under a prior of 1 / frequency. The alleles of one
+rare haplotype all pass or fail together, so a second way counts them once.
+"""
+
+import numpy as np
+
+from genomator_core.attacks.attack import Attack, Scores
+from genomator_core.attacks.working.scene import FOLDS, Fold, NotTriedError, Scene, by_fold
+from genomator_core.support.arrays import Floats, Indices
+from genomator_core.support.control import Control
+
+SITE_FOLDS = 3 * FOLDS  # cheap here, and each person more in the reference counts for rare alleles
+_NEIGHBOURS = 256  # rare alleles in a row, among which those of one count are taken to share a haplotype
+_DOUBT = 1e-3  # keeps one allele from deciding alone, where the list did not come quite as assumed
+
+
+def _chance_listed(needed: Indices, seen: Indices, source_share: float) -> Floats:
+    """That the source has at least `needed` copies of an allele that was `seen` this often elsewhere."""
+    from scipy.special import betainc
+
+    pairs, places = np.unique(needed << 32 | seen, return_inverse=True)
+    chance = np.where(pairs >> 32 > 0, betainc(np.maximum(pairs >> 32, 1), pairs & 0xFFFFFFFF, source_share), 1)
+    return np.asarray(np.clip(chance, _DOUBT, 1 - _DOUBT)[places])
+
+
+def score(scene: Scene, control: Control) -> Scores:
+    listing = scene.targets.listing
+    if listing is None:
+        raise NotTriedError("The list of sites is not known to depend on the source.")
+    copies, listed, needed, source_size = listing
+
+    def score_fold(fold: Fold) -> dict[str, Floats]:
+        control.check()
+        seen = copies[fold.reference].sum(axis=0).astype(np.int64) + 1  # with the target's own copy
+        share = source_size / (source_size + len(fold.reference))
+        member, outsider = (_chance_listed(needed - own, seen, share) for own in (1, 0))
+        weights = np.where(listed, np.log(member / outsider), np.log((1 - member) / (1 - outsider)))
+        carried = copies[fold.scored].tocoo()
+        kinds = (carried.col // _NEIGHBOURS * (seen.max(initial=0) + 1) + seen[carried.col]) * 2 + listed[carried.col]
+        _, kind_of, repeats = np.unique(kinds * len(fold.scored) + carried.row, return_inverse=True, return_counts=True)
+        each = carried.data * weights[carried.col]
+        once = each / repeats[kind_of]
+        terms = {"every allele": each, "once to a haplotype": once, "listed": once * listed[carried.col]}
+        return {name: np.bincount(carried.row, values, len(fold.scored)) for name, values in terms.items()}
+
+    ways = by_fold(scene.targets, score_fold, SITE_FOLDS)
+    clues = {"listed": ways.pop("listed")}
+    return Scores(ways, clues)
+
+
+ATTACK = Attack(
+    "site_list",
+    "Site list",
+    "Needs no genome: a participant's own rare alleles are likelier to have passed the frequency filter.",
+    score=score,
+    needs="The release's list of sites, and a reference of other people",
+    place=75,
+)

@@ -1,0 +1,80 @@
+"""A list of sites that was fixed from outside the cohort."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from genomator_core.cohort.sites import Sites, chromosome_key, parse_region
+from genomator_core.support.arrays import Indices
+
+Entry = tuple[str, int, int, str]  # chromosome, first and last position, and alleles with commas (or none)
+_LINE = re.compile(r"[^\t]*\t[0-9]{1,10}\t[0-9]{1,10}\t[^\t]*")
+
+
+@dataclass(frozen=True, repr=False)
+class SiteList:
+    """Held as text, a line to an entry, so that it compares, hashes and saves as the other filters do."""
+
+    text: str
+
+    @staticmethod
+    def of(entries: Iterable[Entry]) -> "SiteList":
+        spelling = cache(lambda name: " ".join(chromosome_key(name).split()))
+        lines = sorted({(spelling(name), first, last, alleles.upper()) for name, first, last, alleles in entries})
+        return SiteList("".join("\t".join(map(str, line)) + "\n" for line in lines))
+
+    def __repr__(self) -> str:
+        return f"<List of {len(self):,} sites>"
+
+    def __len__(self) -> int:
+        return self.text.count("\n")
+
+    @cached_property
+    def _by_chromosome(self) -> dict[str, tuple[Indices, Indices, list[str]]]:
+        rows: dict[str, list[tuple[int, int, str]]] = {}
+        for line in self.text.split("\n")[:-1]:
+            name, first, last, alleles = line.split("\t")
+            rows.setdefault(name, []).append((int(first), int(last), alleles))
+        columns = {name: list(zip(*sorted(entries), strict=True)) for name, entries in rows.items()}
+        return {name: (np.array(a, np.int64), np.array(b, np.int64), list(c)) for name, (a, b, c) in columns.items()}
+
+    @property
+    def is_valid(self) -> bool:
+        return all(_LINE.fullmatch(line) for line in self.text.split("\n")[:-1]) and self.text.endswith("\n")
+
+    @property
+    def has_regions(self) -> bool:
+        return any((lasts > firsts).any() for firsts, lasts, _ in self._by_chromosome.values())
+
+    @property
+    def names_alleles(self) -> bool:
+        return all(all(alleles) for _, _, alleles in self._by_chromosome.values())
+
+    def alleles_at(self, sites: Sites) -> dict[int, set[str]]:
+        """For each site at a listed position, the alleles listed there. An empty set allows any."""
+        found: dict[int, set[str]] = {}
+        for name, run in sites.runs():
+            if (entries := self._by_chromosome.get(chromosome_key(name))) is None:
+                continue
+            (firsts, lasts, alleles), positions = entries, sites.position[run]
+            starts, stops = (np.searchsorted(firsts, positions, side) for side in ("left", "right"))
+            reach = np.append(-1, np.maximum.accumulate(lasts))  # of any entry that starts at or before a position
+            for site in np.flatnonzero(reach[stops] >= positions).tolist():
+                here = alleles[starts[site] : stops[site]]
+                found[run.start + site] = set(",".join(here).split(",")) if here and all(here) else set()
+        return found
+
+    def lacking(self, sites: Sites, region: str | None) -> int:
+        """How many listed positions, within the region if there is one, are not among these sites."""
+        held = {chromosome_key(name): sites.position[run] for name, run in sites.runs()}
+        total = 0
+        for name, (firsts, lasts, _) in self._by_chromosome.items():
+            wanted = np.unique(firsts[firsts == lasts])
+            if region:
+                spans = [(wanted >= a) & (wanted <= b) for key, a, b in parse_region(region) if key == name]
+                wanted = wanted[np.any(spans, axis=0)] if spans else wanted[:0]
+            total += int(np.sum(~np.isin(wanted, held.get(name, ()))))
+        return total

@@ -1,0 +1,58 @@
+"""What the list of sites gives away by itself."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from genomator_core.attacks import site_list
+from genomator_core.engine.synthetic import Synthetic
+from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT, Halves
+from genomator_core.metrics.analyses.lineup import Sheet, attack_release, lineup_of
+from genomator_core.metrics.analyses.membership import Membership
+from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.metric import Metric
+from genomator_core.support.control import Control
+from genomator_core.support.estimate import Estimate
+from genomator_core.support.memo import remembered
+
+
+@remembered
+def _sheet(halves: Halves, control: Control) -> Sheet:
+    # The list tells of everyone in the source, whichever genomes are made: the source stands in for them, unread.
+    return attack_release(lineup_of(halves), Synthetic(halves.source, 0), None, control, [site_list.ATTACK])
+
+
+def measure(runs: Sequence[Run], control: Control) -> Estimate:
+    study = runs[0].study
+    if study.holdout is None:
+        return Estimate(note=NEEDS_HOLDOUT)
+    sheets = [_sheet(run.study, control) for run in runs]
+    near = study.source.borderline
+    if near is None and study.source.sites_from_outside:
+        return Estimate(0.5, 0.5, 0.5, 0.5, "The list of sites was fixed from outside, so it tells nothing.")
+    if near is None:
+        return Estimate(note="Needs the source as it was before the frequency filter.")
+    if reasons := [reason for sheet in sheets for reason in sheet.not_tried.values()]:
+        return Estimate(note=reasons[0])
+    if near.listed is not None:
+        how = "On the synthetic file's own list."
+    elif near.least:
+        how = "With the frequency filter applied to the source half alone."
+    else:
+        how = "Taking a site to be listed only if someone in the source half carries it."
+    auc = Membership(sheets, study.seed).auc
+    remedy = " A list fixed from outside (--sites) removes this leak." * ((auc.low or 0) > 0.5)
+    return replace(auc, note=f"{how} {sheets[0].lineup.note}".strip() + remedy)
+
+
+METRIC = Metric(
+    "site_list_auc",
+    "Site list AUC",
+    "privacy",
+    "How often the list of released sites alone tells a participant from an outsider. No N or Z changes it; a list "
+    "fixed from outside the cohort does.",
+    "number",
+    attacker="Holds one person's genotypes, the list of sites, and a reference of other people.",
+    measure=measure,
+    place=114,
+    by_attacks=True,
+)
