@@ -9,7 +9,6 @@ from genomator_core.choose.sweep import Point
 from genomator_core.metrics.analyses.copies import Copies
 from genomator_core.metrics.analyses.frequencies import Frequencies
 from genomator_core.metrics.analyses.ld import Ld
-from genomator_core.metrics.analyses.pca import Pca
 from genomator_core.metrics.analyses.populations import Shares
 from genomator_core.metrics.analyses.tuples import Tuples
 from genomator_core.metrics.catalogue import METRICS
@@ -19,6 +18,7 @@ from genomator_core.reverse.reversal import Reversal
 from genomator_core.support.estimate import Estimate
 
 _NOISY_LD = 10  # percent
+_ALIKE = 1.25
 
 share = METRICS["copy_rate"].show
 
@@ -28,33 +28,40 @@ def counted(number: int, one: str, many: str = "") -> str:
 
 
 def _against_real(estimate: Estimate) -> str:
-    """The ending of a sentence that sets a distance or an error beside the real people's."""
-    if estimate.value is None or not estimate.baseline:
+    """The ending of a sentence that sets a distance beside the real people's. One split is too unsteady for that."""
+    if estimate.value is None or not estimate.baseline or estimate.provisional:
         return ""
-    ratio = estimate.value / estimate.baseline
-    if ratio <= 1.25:
-        return "no more than about what separates two groups of real people"
-    return f"{ratio:.{0 if ratio >= 10 else 1}f} times what separates two groups of real people"
+    if (estimate.high or np.inf) <= _ALIKE * estimate.baseline:
+        return ", no more than about what separates two groups of real people"
+    ratios = [end / estimate.baseline for end in (estimate.value, estimate.low, estimate.high) if end is not None]
+    value, *ends = (f"{ratio:.{0 if ratio >= 10 else 1}f}" for ratio in ratios)
+    return f", {value} times what separates two groups of real people" + (f" ({' to '.join(ends)})" if ends else "")
 
 
-def pca(result: Pca) -> str:
-    distance = METRICS["pca_wasserstein"].show(result.distance.value)
-    if comparison := _against_real(result.distance):
-        return f"On this map of ancestry the synthetic genomes are {distance} from the real people, {comparison}."
-    return f"On this map of ancestry the synthetic genomes are {distance} from the real people."
+def pca(distance: Estimate) -> str:
+    shown = METRICS["pca_wasserstein"].show(distance.value)
+    return f"On this map of ancestry the synthetic genomes are {shown} from the real people{_against_real(distance)}."
 
 
 def ld(result: Ld) -> str:
+    """Of one split, as its chart is."""
     if result.error.value is None:
         return result.error.note
+    show = METRICS["ld_error_percent"].show
+    error, real = show(result.error.value), show(result.error.baseline)
     if (result.error.baseline or 0) > _NOISY_LD:
-        error, real = (METRICS["ld_error_percent"].show(value) for value in (result.error.value, result.error.baseline))
         return (
             f"The LD error is {error}, but real people score {real}: with so few people or such rare alleles, it "
             "says little."
         )
-    error, comparison = METRICS["ld_error_percent"].show(result.error.value), _against_real(result.error)
-    return f"The links between sites come out with an error of {error}{f', {comparison}' if comparison else ''}."
+    if result.nearby.value is None:
+        return f"The links between sites come out with an error of {error}."
+    sentence = (
+        f"On this split the error is {show(result.nearby.value)} between nearby sites, and {error} over all distances."
+    )
+    if result.error.baseline is not None:
+        sentence += f" Real people score {show(result.nearby.baseline)} and {real}."
+    return sentence
 
 
 def _rate(estimate: Estimate) -> str:
@@ -63,10 +70,11 @@ def _rate(estimate: Estimate) -> str:
     return share(estimate.value) if estimate.value else f"under {share(estimate.high)}"
 
 
-def tuples(result: Tuples) -> str:
+def tuples(result: Tuples, previewed: bool = False) -> str:
     return (
-        f"{counted(result.genomes, 'genome')} reveal {_rate(result.private)} of the allele combinations that single "
-        f"out one real person, and invent {_rate(result.fictitious)} of those that nobody has."
+        f"{counted(result.genomes, 'genome')} reveal {'at least ' * (previewed and bool(result.private.value))}"
+        f"{_rate(result.private)} of the allele combinations that single out one real person, and invent "
+        f"{_rate(result.fictitious)} of those that nobody has."
     )
 
 
@@ -132,21 +140,37 @@ def frequencies(result: Frequencies) -> str:
     if result.correlation.value is None:
         return result.correlation.note
     return (
-        f"Allele frequencies follow the real ones with a correlation of {result.correlation.value:.3f} (1 is perfect)."
+        f"Allele frequencies follow the real ones with a correlation of {result.correlation.value:.3f}. Common "
+        "alleles decide that figure, so it stays high while rarer ones are lost."
     )
 
 
-def diversity(result: Frequencies) -> str:
-    real, made, parts = result.real_diversity, result.synthetic_diversity, []
-    if made.rare_lost is not None:
-        parts.append(
-            f"{share(made.rare_lost)} of rare alleles (under 5%) are lost, against {share(real.rare_lost)} in a real "
-            f"sample."
-        )
-    parts.append(
-        f"Heterozygosity is {share(made.heterozygosity)}, against {share(real.heterozygosity)} in real people."
-    )
+def diversity(heterozygosity: Estimate, loss: Estimate) -> str:
+    parts = []
+    if heterozygosity.value is not None:
+        way = "lower" if heterozygosity.note.startswith("Lower") else "higher"
+        parts.append(f"Heterozygosity is {share(heterozygosity.value)} {way} than in the source.")
+    parts.append(loss.note or f"Alleles at 1-5% have lost {share(loss.value)} of their frequency.")
     return " ".join(parts)
+
+
+def rare_alleles(result: Frequencies) -> str:
+    real, made = result.real_diversity, result.synthetic_diversity
+    if made.rare_lost is None:
+        return "The source has no allele rarer than 5%."
+    return (
+        f"{share(made.rare_lost)} of the alleles rarer than 5% are absent altogether, against {share(real.rare_lost)} "
+        "in a real sample."
+    )
+
+
+def kin(estimate: Estimate) -> str:
+    if estimate.value is None:
+        return ""
+    strangers = "" if estimate.baseline is None else f", against {share(estimate.baseline)} of real strangers"
+    blind = " These sites are too few to tell kin from strangers." * ((estimate.baseline or 0) > 0.5)
+    opening = f"{at_least(estimate)}{share(estimate.value)}".capitalize()
+    return f"{opening} of genomes are as close to a source person as a near relative would be{strangers}.{blind}"
 
 
 def shares(result: Shares) -> str:

@@ -45,6 +45,11 @@ def ld_chart(result: Ld) -> Figure:
     ]
     if result.window_baseline is not None:
         traces.append(line("Real people", result.windows, floored(result.window_baseline), REAL, "dash", **hover))
+    if result.nearby.value is not None and result.error.value is not None:
+        overall, ends = [max(result.error.value, _FLOOR)] * 2, result.windows[[0, -1]]
+        marker = {"color": SYNTHETIC, "size": 11, "symbol": "diamond"}
+        traces.append(style.dots("Nearby", [result.nearby_window], [max(result.nearby.value, _FLOOR)], marker, **hover))
+        traces.append(line("All distances", ends, overall, SYNTHETIC, "dot", hovertemplate="%{y:.2f}%"))
     bare: Part = {"showticklabels": False, "showgrid": False, "constrain": "domain"}
     return chart(
         traces,

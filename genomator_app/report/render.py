@@ -70,6 +70,7 @@ def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]
     )
     exposure = next(point.exposure for point in rehearsal.curve if point.exposure.z == settings.z)
     spectra = frequencies.real_diversity.spectrum, frequencies.synthetic_diversity.spectrum
+    ancestry = readings.pca(rehearsal.evaluation.metrics["pca_wasserstein"])
     exhibits = [
         Exhibit(
             "Can anyone prove who was used?", readings.exposure(exposure), exposure_chart(rehearsal.curve, settings.z)
@@ -81,11 +82,11 @@ def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]
         ),
         Exhibit(
             "Does it look like the real populations?",
-            f"{readings.pca(pca)} Cells of fewer than {SMALLEST_CELL} are left empty.",
+            f"{ancestry} Cells of fewer than {SMALLEST_CELL} are left empty.",
             pca_density_chart(pca),
         ),
         Exhibit("Are the links between sites kept?", readings.ld(ld), ld_chart(ld)),
-        Exhibit("Is diversity lost?", readings.diversity(frequencies), spectrum_chart(*spectra)),
+        Exhibit("Is diversity lost?", readings.rare_alleles(frequencies), spectrum_chart(*spectra)),
     ]
     if attack := membership_of(rehearsal.pool.trials, control):
         reading = f"{readings.membership(attack.auc, attack.hit_rate)} Pooled over the splits."
@@ -115,7 +116,7 @@ def _alternatives(release: Release, decision: Decision) -> Markup | None:
 def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
     checks, rehearsal = release.checks(decision.limits), release.rehearsal
     attack = membership_of(rehearsal.pool.trials, Control()) if rehearsal else None
-    landscape = None
+    figures, landscape = rehearsal.evaluation.metrics if rehearsal else {}, None
     if pareto_front(decision.alternatives):
         figure = tradeoff_chart(decision.alternatives, ACCURACY, PRIVACY, release.settings, decision.limits)
         landscape = Exhibit(
@@ -141,7 +142,9 @@ def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
         released=readings.released(release),
         membership=readings.membership(attack.auc, attack.hit_rate) if attack else "",
         attacks=markup.attacks_table(attack) if attack else "",
-        diversity=readings.diversity(frequencies_of(rehearsal.pool.first, Control())) if rehearsal else "",
+        diversity=readings.diversity(figures["heterozygosity_error"], figures["uncommon_allele_loss"])
+        if figures
+        else "",
         alternatives=_alternatives(release, decision),
         decision=decision,
         nearness=Exhibit(

@@ -44,7 +44,9 @@ def score(scene: Scene, control: Control) -> Scores:
         each = carried.data * weights[carried.col]
         once = each / repeats[kind_of]
         terms = {"every allele": each, "once to a haplotype": once, "listed": once * listed[carried.col]}
-        return {name: np.bincount(carried.row, values, len(fold.scored)) for name, values in terms.items()}
+        return {
+            name: np.bincount(carried.row, values, len(fold.scored)).astype(float) for name, values in terms.items()
+        }
 
     ways = by_fold(scene.targets, score_fold, SITE_FOLDS)
     clues = {"listed": ways.pop("listed")}

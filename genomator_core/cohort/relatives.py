@@ -16,6 +16,7 @@ from genomator_core.support.control import Control
 from genomator_core.support.seeds import generator, sample
 
 FIRST_DEGREE = 0.177  # KING's lower bound on the kinship of parent and child, or of siblings
+SECOND_DEGREE = 0.0884  # and on that of half siblings, or of grandparent and grandchild
 _MOST_PEOPLE = 10_000
 _MOST_SITES = 8000
 _COMMON = 0.05
@@ -47,7 +48,7 @@ def find_relatives(cohort: Cohort, control: Control) -> Relatives:
         threshold = max(FIRST_DEGREE, _NOISE_WIDTHS * _noise(calls))
         if len(calls) >= _FEWEST_SITES and threshold < 0.25:
             earlier, later = np.full((2, cohort.size), -1.0)
-            _closest_kin(_genotype_bits(calls), earlier, later)
+            _closest_kin(genotype_bits(calls), earlier, later)
             surplus |= earlier > threshold
             related = tuple(compress(cohort.samples, (np.maximum(earlier, later) > threshold) & ~duplicate))
     return Relatives(
@@ -58,14 +59,14 @@ def find_relatives(cohort: Cohort, control: Control) -> Relatives:
 def _noise(calls: np.ndarray) -> float:
     """How far kinship strays by chance among people of like ancestry. In one linked region it is so far
     that strangers look like kin. Two halves of the sites disagree by twice the noise of the whole."""
-    halves = [_genotype_bits(half) for half in np.array_split(calls, 2)]
+    halves = [genotype_bits(half) for half in np.array_split(calls, 2)]
     pairs = generator(0, "kinship noise").integers(calls.shape[1], size=(2000, 2))
     both = np.array([[kinship(bits[a], bits[b]) for bits in halves] for a, b in pairs if a != b])
     alike = both[both.sum(axis=1) >= np.quantile(both.sum(axis=1), 0.75)]
     return float(np.std(alike[:, 0] - alike[:, 1])) / 2
 
 
-def _genotype_bits(calls: np.ndarray) -> Words:
+def genotype_bits(calls: np.ndarray) -> Words:
     """People × 3 × words: the sites at which each has 0, 1 and 2 alleles other than REF."""
     dosage = np.where(calls[:, :, 1] >= 0, (calls > 0).sum(axis=2, dtype=np.int8), -1).T
     dosage = np.pad(dosage, ((0, 0), (0, -len(calls) % 64)), constant_values=-1)

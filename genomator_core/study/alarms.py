@@ -23,14 +23,14 @@ def find_alarms(trial: Trial, evaluation: Evaluation, control: Control) -> dict[
     alarms = {}
     baselines = {key: estimate.baseline for key, estimate in evaluation.metrics.items()} | {"copy_rate": 0.0}
     baselines["private_rate"] = _strangers_private_rate(trial, control)
+    if (related := baselines["kin_rate"]) is not None:  # itself a count, of few people
+        strangers = min(trial.study.count, trial.study.yardstick.size)
+        baselines["kin_rate"] = binomial_interval(related * strangers, strangers)[1]
     for key, estimate in evaluation.metrics.items():
         metric, baseline = METRICS[key], baselines[key]
         if metric.family == "privacy" and baseline is not None and _least(metric, estimate) > baseline:
-            against = (
-                ""
-                if key == "copy_rate"
-                else f", where real strangers score {'up to ' * (key == 'private_rate')}{metric.show(baseline)}"
-            )
+            most = "up to " * (key in ("private_rate", "kin_rate"))
+            against = "" if key == "copy_rate" else f", where real strangers score {most}{metric.show(baseline)}"
             alarms[key] = f"{metric.name}: {metric.show(estimate.value)}{against}."
     near = copies_of(trial, control)
     # The first pair finds a cohort that is near throughout, the second a few near-copies.

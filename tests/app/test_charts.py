@@ -20,6 +20,7 @@ from genomator_core.metrics.analyses.populations import shares_of
 from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.study.curve import Curve
 from genomator_core.study.named_sites import named_frequencies
+from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from tests.factories import cohort_of
@@ -78,8 +79,19 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
     for figure in figures:
         assert len(Figure(figure.to_dict()).data) == len(figure.data)  # this validates it
         assert "<a" not in str(figure.to_dict()) and "'>%{x}" not in str(figure.to_dict())
-    for analysis in (pca_of, ld_of, tuples_of, copies_of, frequencies_of, shares_of):
-        sentence = getattr(readings, analysis.__name__.removesuffix("_of"))(analysis(trial, control))
+    figure = Pool([trial]).evaluation(control).metrics
+    for sentence in (
+        readings.pca(figure["pca_wasserstein"]),
+        readings.membership(figure["strongest_auc"], figure["membership_hit_rate"]),
+        readings.diversity(figure["heterozygosity_error"], figure["uncommon_allele_loss"]),
+        readings.kin(figure["kin_rate"]),
+        readings.ld(ld_of(trial, control)),
+        readings.tuples(tuples_of(trial, control)),
+        readings.copies(copies_of(trial, control)),
+        readings.frequencies(spectra),
+        readings.rare_alleles(spectra),
+        readings.shares(shares_of(trial, control)),
+    ):
         assert sentence.endswith(".") and "nan" not in sentence and "None" not in sentence
 
 
@@ -122,3 +134,20 @@ def test_text_stays_text():
 )
 def test_a_change_is_called_better_only_beyond_the_noise(earlier, word):
     assert word in markup.metric_card("membership_auc", gt.Estimate(0.6, 0.58, 0.62, 0.5), gt.Estimate(*earlier))
+
+
+def test_the_ld_sentence_and_its_curve_agree(cohort, control):
+    spread_out = replace(cohort, sites=replace(cohort.sites, position=cohort.sites.position * 40))
+    pool = Pool.of([Study.of(spread_out, 100, 0)], gt.Genomator(30, 3))
+    result, show = ld_of(pool.first, control), gt.METRICS["ld_error_percent"].show
+    drawn = {trace["name"]: trace for trace in linkage.ld_chart(result).to_dict()["data"] if "name" in trace}
+    nearby, overall = (pool.estimate(key, control).value for key in ("nearby_ld_error_percent", "ld_error_percent"))
+    assert (drawn["Nearby"]["x"], drawn["Nearby"]["y"], drawn["All distances"]["y"][0]) == ([50_000], [nearby], overall)
+    assert result.window_error[result.windows == 50_000] == nearby
+    assert f"{show(nearby)} between nearby sites, and {show(overall)} over all distances" in readings.ld(result)
+
+
+def test_one_split_makes_no_comparison_with_real_people():
+    assert "real people, " not in readings.pca(gt.Estimate(1.0, 0.9, 1.1, 2.0, provisional=True))
+    assert "no more than about" in readings.pca(gt.Estimate(1.0, 0.9, 1.1, 2.0))
+    assert "1.0 times what separates two groups of real people (0.5 to 1.5)" in readings.pca(gt.Estimate(2, 1, 3, 2))

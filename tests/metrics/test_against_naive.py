@@ -1,7 +1,7 @@
 """Each metric beside a library's version, or a plain loop."""
 
 import itertools
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import allel
 import numpy as np
@@ -19,7 +19,7 @@ from genomator_core.metrics.analyses.features import AlleleFeatures
 from genomator_core.metrics.analyses.frequencies import frequencies_of
 from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.metrics.analyses.ld import LdEvaluator, ld_of
-from genomator_core.metrics.analyses.pca import pca_of
+from genomator_core.metrics.analyses.pca import pca_of, typical_distance
 from genomator_core.metrics.analyses.populations import find_sites, site_frequencies
 from genomator_core.metrics.analyses.roc import auc_of
 from genomator_core.metrics.analyses.tuples import TupleEvaluator
@@ -177,3 +177,36 @@ def test_every_figure_is_finite_or_explained_on_any_cohort(calls):
         assert all(number is None or np.isfinite(number) for number in astuple(estimate)[:4]), key
         assert estimate.value is not None or estimate.note, key
         assert estimate.low is None or estimate.low - 1e-9 <= estimate.value <= estimate.high + 1e-9, key
+
+
+@pytest.mark.parametrize("options", [{}, {"alleles": 4, "missing": 0.1, "haploid": 0.3}, {"ploidy": 1}])
+def test_heterozygosity_and_uncommon_alleles_follow_their_definitions(options, control):
+    random = np.random.default_rng(0)
+    calls = random_calls(random, 300, 400, **options)
+    calls[(calls > 0) & (random.random(calls.shape) < np.linspace(0, 1, 300)[:, None, None])] = 0
+    calls[::9] = np.where((calls[::9] == 0) | (calls[::9] == 1), 1 - calls[::9], calls[::9])  # REF is the minor allele
+    real, made = calls[:, :200], calls[:, 200:].copy()
+    made[::2, ::2] = real[::2, :1]
+
+    def heterozygosity(people):
+        if people.shape[2] == 1:
+            return np.mean([np.sum(site != site.T) / (200 * 199) for site in people])
+        return np.mean([a != b for a, b in people.reshape(-1, 2).tolist() if b >= 0])
+
+    def shares(people):
+        return np.array([[np.sum(site == allele) / np.sum(site >= 0) for allele in range(4)] for site in people])
+
+    uncommon = (shares(real) >= 0.01) & (shares(real) < 0.05)
+    source = replace(cohort_of(real), sites=cohort_of(calls).sites)
+    pool = Pool.of([Study(source, None, 200, 0)], with_calls(source, made))
+    error, loss = (pool.estimate(key, control) for key in ("heterozygosity_error", "uncommon_allele_loss"))
+    change = heterozygosity(made) / heterozygosity(real) - 1
+    assert (error.value, error.note.startswith("Lower")) == (pytest.approx(abs(change)), change < 0)
+    assert loss.value == pytest.approx(max(1 - shares(made)[uncommon].sum() / shares(real)[uncommon].sum(), 0))
+
+
+def test_the_steady_ancestry_baseline_is_the_mean_of_plain_splits(cohort, control):
+    singles = [pca_of(Trial(Study.of(cohort, 90, seed), cohort), control).distance.baseline for seed in range(60)]
+    steady = [typical_distance(Study.of(cohort, 90, seed), control) for seed in range(6)]
+    assert np.mean(steady) == pytest.approx(np.mean(singles), rel=0.12)
+    assert max(steady) < 1.35 * min(steady) and max(singles) > 2.5 * min(singles)

@@ -37,7 +37,9 @@ def study(thirds):
     return Study(thirds[0], thirds[1], 300, 0)
 
 
-@pytest.mark.parametrize("key", [key for key in keys_of("privacy") if key not in ("exposure_risk", "site_list_auc")])
+@pytest.mark.parametrize(
+    "key", [key for key in keys_of("privacy") if key not in ("exposure_risk", "site_list_auc", "kin_rate")]
+)
 def test_source_people_among_strangers_raise_it(key, thirds, study, control):
     source, _, strangers = thirds
     leaky = with_calls(source, np.concatenate([source.calls()[:, :200], strangers.calls()[:, 200:]], axis=1))
@@ -47,7 +49,30 @@ def test_source_people_among_strangers_raise_it(key, thirds, study, control):
     assert innocent.value == pytest.approx(innocent.baseline, abs=0.06 * np.sqrt(groups))
 
 
-@pytest.mark.parametrize("key", keys_of("accuracy"))
+def test_children_of_source_people_are_as_close_as_kin(control):
+    calls = random_calls(np.random.default_rng(0), 6000, 150)
+    source, holdout, strangers = (cohort_of(each) for each in np.split(calls, 3, axis=1))
+    children = strangers.calls()
+    children[:, :20, 0] = source.calls()[:, :20, 0]
+    study = Study(source, holdout, 50, 0)
+    innocent, guilty = (
+        Pool.of([study], each).estimate("kin_rate", control) for each in (strangers, cohort_of(children))
+    )
+    assert (innocent.value, guilty.value, guilty.baseline) == (0, 0.4, 0)
+
+
+def test_a_vote_loses_diversity_that_the_frequency_match_hardly_shows(thirds, study, control):
+    calls = thirds[2].calls()
+    votes = with_calls(thirds[2], sum(np.roll(calls, shift, axis=1) for shift in range(7)) > 3)
+    sound, voted = (
+        Pool.of([study], each).evaluation(control, keys_of("accuracy")).metrics for each in (thirds[2], votes)
+    )
+    assert voted["allele_frequency_r"].value > 0.94
+    assert voted["heterozygosity_error"].low > 0.2 > 0.05 > sound["heterozygosity_error"].high
+    assert voted["uncommon_allele_loss"].low > 0.9 > 0.4 > sound["uncommon_allele_loss"].high
+
+
+@pytest.mark.parametrize("key", [key for key in keys_of("accuracy") if key != "uncommon_allele_loss"])
 def test_scrambled_sites_worsen_it(key, thirds, study, control):
     strangers, metric, random = thirds[2], gt.METRICS[key], np.random.default_rng(0)
     scrambled = with_calls(strangers, random.permuted(random.permutation(strangers.calls()), axis=1))

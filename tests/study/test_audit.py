@@ -24,6 +24,7 @@ def test_the_real_cohort_sets_off_every_alarm(control):
         "strongest_auc",
         "membership_hit_rate",
         "worst_group_auc",
+        "kin_rate",
         "nearest",
     }
     alone = audit_cohort(SOURCE, SOURCE, None, 0, control)

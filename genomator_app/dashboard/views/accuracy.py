@@ -1,5 +1,7 @@
 """The Accuracy page's panels."""
 
+from functools import partial
+
 import streamlit as st
 
 from genomator_app import readings
@@ -12,7 +14,7 @@ from genomator_core.metrics.analyses.ld import Ld, ld_of
 from genomator_core.metrics.analyses.pca import COMPONENTS, Pca, pca_of
 from genomator_core.metrics.analyses.populations import Shares, SiteFrequency, find_sites, shares_of
 from genomator_core.study.named_sites import named_frequencies
-from genomator_core.study.trial import Trial
+from genomator_core.study.pool import Pool
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 
@@ -20,16 +22,16 @@ _NO_LABELS = "Add population labels on the Data page to see this."
 
 
 def answer(board: Board) -> None:
-    def measure(trial: Trial, control: Control) -> list[str]:
-        frequencies = frequencies_of(trial, control)
+    def measure(pool: Pool, control: Control) -> list[str]:
+        figure = partial(pool.estimate, control=control)
         return [
-            readings.pca(pca_of(trial, control)),
-            readings.ld(ld_of(trial, control)),
-            f"{readings.frequencies(frequencies)} {readings.diversity(frequencies)}",
+            readings.diversity(figure("heterozygosity_error"), figure("uncommon_allele_loss")),
+            readings.ld(ld_of(pool.first, control)),
+            readings.pca(figure("pca_wasserstein")),
         ]
 
     lead = f"At {board.visitor.settings.label}:"
-    board.answer(lead, board.visitor.measure("accuracy answer", measure))
+    board.answer(lead, board.visitor.pooled("accuracy answer", measure))
 
 
 def ancestry(board: Board) -> None:
@@ -75,7 +77,7 @@ def frequencies(board: Board) -> None:
 def spectrum(board: Board) -> None:
     def draw(result: Frequencies) -> str:
         plot(spectrum_chart(result.real_diversity.spectrum, result.synthetic_diversity.spectrum), "spectra")
-        return readings.diversity(result)
+        return readings.rare_alleles(result)
 
     board.panel("spectra", "Is diversity lost?", board.visitor.measure("frequencies", frequencies_of), draw)
 

@@ -30,7 +30,7 @@ def answer(board: Board) -> None:
         auc, hits = (pool.estimate(key, control) for key in ("strongest_auc", "membership_hit_rate"))
         return [
             readings.membership(auc, hits),
-            readings.copies(copies_of(pool.first, control)),
+            f"{readings.copies(copies_of(pool.first, control))} {readings.kin(pool.estimate('kin_rate', control))}",
             readings.exposure(exposure_of(pool.first.study, settings, control)),
         ]
 

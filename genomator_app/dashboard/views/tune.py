@@ -53,17 +53,21 @@ def headline(board: Board) -> None:
 
     # The attacks take longer than the four panels, which therefore go first.
     visitor = board.visitor
-    panels = [visitor.measure(key, work) for key, work in (("pca", pca_of), ("ld", ld_of), ("tuples", tuples_of))]
-    job = visitor.pooled("headline", measure, [*panels, _curve(visitor)])
+    panels = [visitor.measure(key, work) for key, work in (("ld", ld_of), ("tuples", tuples_of))]
+    job = visitor.pooled("headline", measure, [*panels, visitor.pooled("ancestry", _ancestry), _curve(visitor)])
     board.panel("headline", "", job, draw, border=False)
 
 
-def ancestry(board: Board) -> None:
-    def draw(result: Pca) -> str:
-        _plot(board, pca_chart(result), "pca")
-        return readings.pca(result)
+def _ancestry(pool: Pool, control: Control) -> tuple[Pca, Estimate]:
+    return pca_of(pool.first, control), pool.estimate("pca_wasserstein", control)
 
-    board.panel("pca", "Does it look like the real populations?", board.visitor.measure("pca", pca_of), draw)
+
+def ancestry(board: Board) -> None:
+    def draw(measured: tuple[Pca, Estimate]) -> str:
+        _plot(board, pca_chart(measured[0]), "pca")
+        return readings.pca(measured[1])
+
+    board.panel("pca", "Does it look like the real populations?", board.visitor.pooled("ancestry", _ancestry), draw)
 
 
 def linkage(board: Board) -> None:
@@ -77,6 +81,8 @@ def linkage(board: Board) -> None:
 def combinations(board: Board) -> None:
     workspace, settings = board.visitor.workspace, board.visitor.settings
 
+    previewed = workspace.best(settings)[1].preview
+
     def draw(result: Tuples) -> str:
         workspace.visit(settings, {"private_rate": result.private, "fictitious_rate": result.fictitious})
         trail = [
@@ -85,7 +91,7 @@ def combinations(board: Board) -> None:
             if "fictitious_rate" in known
         ]
         _plot(board, trail_chart(trail), "tuples")
-        return readings.tuples(result)
+        return readings.tuples(result, previewed)
 
     board.panel(
         "tuples", "Does it reveal or invent rare combinations?", board.visitor.measure("tuples", tuples_of), draw

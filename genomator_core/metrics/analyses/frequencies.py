@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.counts import allele_counts, heterozygous
+from genomator_core.cohort.counts import allele_counts
 from genomator_core.cohort.summary import spectrum
 from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.metrics.analyses.run import Run
-from genomator_core.support.arrays import Calls, Floats, Indices
+from genomator_core.support.arrays import Floats, Indices
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import GROUPS, Estimate, around, jackknife_margin
 from genomator_core.support.memo import remembered
@@ -21,7 +21,6 @@ RARE = 0.05
 class Diversity:
     spectrum: Indices
     rare_lost: float | None  # of the source's alleles rarer than 5%, the share that is absent here
-    heterozygosity: float  # observed; for haploid data, expected from the frequencies
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,22 +49,16 @@ class FrequencyEvaluator:
         calls = (stand_ins or halves.source).calls(self._sites)
         counts = allele_counts(calls, self._alleles)
         self._baseline = self._correlation(counts) if stand_ins else np.nan
-        self._diversity = self._diversity_of(calls, counts)
+        self._diversity = self._diversity_of(counts)
 
     def _correlation(self, counts: Indices) -> float:
         pairs = np.array([self._real[self._alts], _shares(counts)[self._alts]])
         pairs = pairs[:, np.isfinite(pairs).all(axis=0)]
         return float(np.corrcoef(pairs)[0, 1]) if pairs.shape[1] > 1 and np.ptp(pairs, axis=1).all() else np.nan
 
-    def _diversity_of(self, calls: Calls, counts: Indices) -> Diversity:
-        rare, diploid = (self._real > 0) & (self._real < RARE), np.count_nonzero(calls[:, :, 1:] >= 0)
-        expected = 1 - np.square(_shares(counts[counts.any(axis=1)])).sum(axis=1)
-        heterozygosity = (
-            np.count_nonzero(heterozygous(calls)) / diploid if diploid else expected.sum() / max(len(expected), 1)
-        )
-        return Diversity(
-            spectrum(counts), float(np.mean(counts[rare] == 0)) if rare.any() else None, float(heterozygosity)
-        )
+    def _diversity_of(self, counts: Indices) -> Diversity:
+        rare = (self._real > 0) & (self._real < RARE)
+        return Diversity(spectrum(counts), float(np.mean(counts[rare] == 0)) if rare.any() else None)
 
     def measure(self, synthetic: Cohort) -> Frequencies:
         calls = synthetic.calls(self._sites)
@@ -80,7 +73,7 @@ class FrequencyEvaluator:
             baseline = self._baseline if np.isfinite(self._baseline) else None
             correlation = around(value, half_width, baseline, floor=-1, ceiling=1, note=self._note)
         real, made = self._real[self._alts], _shares(counts)[self._alts]
-        return Frequencies(correlation, real, made, self._diversity, self._diversity_of(calls, counts))
+        return Frequencies(correlation, real, made, self._diversity, self._diversity_of(counts))
 
 
 @remembered

@@ -15,6 +15,7 @@ from genomator_core.support.memo import remembered
 from genomator_core.support.seeds import generator
 
 MAX_SITES = 2000
+NEARBY = 50_000  # base pairs; or the smallest window, where sites are sparser than that
 _CLOSE_UP_SITES = 80
 _OVERVIEW_CELLS = 250
 _BANDS = 16
@@ -24,6 +25,8 @@ _FEWEST_PAIRS = 30  # in the smallest window
 @dataclass(frozen=True, eq=False)
 class Ld:
     error: Estimate
+    nearby: Estimate  # the point of the curve below at `nearby_window`
+    nearby_window: float
     windows: Floats  # sizes in base pairs; the next four are the error among pairs within each
     window_error: Floats
     window_low: Floats
@@ -81,6 +84,15 @@ class LdEvaluator:
         windows = 100 * np.cumsum(by_band, axis=1) / np.where(real > 0, real, np.nan)
         return 100 * np.mean(by_distance / self._pairs_at, axis=1) / self._mean, windows
 
+    def _nearby(self, curve: Floats, spread: Floats) -> tuple[Estimate, float]:
+        band = min(int(np.searchsorted(self._windows, NEARBY)), len(curve) - 1)
+        if band < 0 or not np.isfinite(curve[band]):
+            return Estimate(note="The real people show no LD between nearby sites."), np.nan
+        window = float(self._windows[band])
+        baseline = None if self._window_baseline is None else float(self._window_baseline[band])
+        sparse = "Sites are far apart, so the window is wider than 50,000 base pairs." * (window > NEARBY)
+        return around(curve[band], spread[band], baseline, note=f"{self._note} {sparse}".strip()), window
+
     def measure(self, synthetic: Cohort) -> Ld:
         matrix, by_distance, by_band = self._compare(synthetic, GROUPS if synthetic.size >= 2 * GROUPS else 1)
         error = Estimate(note="The real people show no LD at these sites.")
@@ -93,6 +105,7 @@ class LdEvaluator:
         pairs = np.where(self._pairs_in > 0, self._pairs_in, np.nan)
         return Ld(
             error,
+            *self._nearby(curve, spread),
             self._windows,
             curve,
             np.maximum(curve - spread, 0),
@@ -114,7 +127,8 @@ def _bands(coordinates: Indices) -> tuple[Floats, Indices]:
     if len(steps):
         smallest = max(steps[min(_FEWEST_PAIRS, len(steps) - 1)], np.median(steps), 1)
         largest = max((coordinates[chromosome_end - 1] - coordinates).max(), smallest)
-        windows = np.unique(np.geomspace(smallest, largest, _BANDS).round().astype(np.int64))
+        sizes = np.append(np.geomspace(smallest, largest, _BANDS), np.clip(NEARBY, smallest, largest))
+        windows = np.unique(sizes.round().astype(np.int64))
     reach = np.minimum(np.searchsorted(coordinates, coordinates[:, None] + windows, "right"), chromosome_end[:, None])
     later = reach - np.arange(1, len(coordinates) + 1)[:, None]
     return windows.astype(float), np.ascontiguousarray(np.pad(later, ((0, 0), (1, 0))))

@@ -22,7 +22,7 @@ class Sliced:
     def __init__(self, reference: Floats, stand_ins: Floats | None, directions: Floats, note: str = "") -> None:
         self.directions, self._note = directions, note
         self._reference = np.sort(self._project(reference), axis=0)
-        self._baseline = None if stand_ins is None else self._distance(np.sort(self._project(stand_ins), axis=0))
+        self.baseline = None if stand_ins is None else self._distance(np.sort(self._project(stand_ins), axis=0))
 
     def _project(self, points: Floats) -> Floats:
         # Rounded, because the last bits of a product depend on how many threads BLAS has.
@@ -41,7 +41,7 @@ class Sliced:
             groups, wanted = np.arange(len(points)) % GROUPS, _at_quantiles(self._reference)
             gaps = [_at_quantiles(np.sort(projected[groups != group], axis=0)) - wanted for group in range(GROUPS)]
             half_width = jackknife_margin(np.sqrt(np.mean(np.square(gaps), axis=(1, 2))))
-        return around(self._distance(np.sort(projected, axis=0)), half_width, self._baseline, note=self._note)
+        return around(self._distance(np.sort(projected, axis=0)), half_width, self.baseline, note=self._note)
 
 
 def _at_quantiles(ordered: Floats) -> Floats:
