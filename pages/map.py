@@ -1,13 +1,14 @@
 import streamlit as st
 
 from genomator_app.dashboard.frame import enter
-from genomator_app.dashboard.views import feasibility, limits, pins
+from genomator_app.dashboard.views import feasibility, limits, pins, scaling
 from genomator_app.dashboard.views import map as landscape
 from genomator_app.dashboard.views.board import Board
 
 visitor = enter()
 board = Board(visitor)
 feasibility.preview_note(board)
+scaling.dead_end(board)
 sweep = landscape.run(board)
 landscape.recommendation(board, sweep)
 limits.editor(visitor)

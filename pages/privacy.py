@@ -1,22 +1,31 @@
 from genomator_app.dashboard.frame import enter
-from genomator_app.dashboard.views import feasibility, privacy, reverse
+from genomator_app.dashboard.views import feasibility, privacy, reverse, scaling
 from genomator_app.dashboard.views.board import Board, sections
 
 board = Board(enter())
 feasibility.draw(board)
 privacy.answer(board)
+scaling.dead_end(board)
 with sections(
-    "privacy", "Membership", "Guessing alleles", "Who is most at risk", "Combinations", "Reverse Genomator"
+    "privacy",
+    "Membership",
+    "Fewer sites or genomes",
+    "Guessing alleles",
+    "Who is most at risk",
+    "Combinations",
+    "Reverse Genomator",
 ) as section:
     if section == 0:
         board.row(privacy.roc, privacy.distances)
         privacy.attacks(board)
     elif section == 1:
-        privacy.frontier(board)
+        scaling.charts(board)
     elif section == 2:
+        privacy.frontier(board)
+    elif section == 3:
         privacy.populations(board)
         privacy.worst_off(board)
-    elif section == 3:
+    elif section == 4:
         board.row(privacy.private_orders, privacy.fictitious_orders)
     else:
         reverse.whole_cohort(board)

@@ -2,11 +2,13 @@
 
 import os
 from argparse import Namespace
+from dataclasses import asdict
 from typing import Any
 
 from genomator_app.cli import inputs
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_app.cli.measure import metrics_json
+from genomator_core.choose.dead_end import attack_limit, find_dead_end
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import all_pass, promising
 from genomator_core.choose.recommendation import recommend
@@ -14,6 +16,7 @@ from genomator_core.choose.sweep import Point, as_csv, default_axes, grid, paret
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS, metric_named
 from genomator_core.study.pool import Pool
+from genomator_core.study.scaling import Scaling
 from genomator_core.study.study import SPLITS, splits_of
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
@@ -93,6 +96,10 @@ def sweep(options: Namespace, console: Console) -> Outcome:
             f"Recommended: {found.chosen.settings.label}." if found.chosen else "No setting can be recommended.",
             *found.reasons,
         ]
+    if limit := attack_limit(limits):
+        dead_end = find_dead_end(Scaling(splits_of(cohort, study.count, study.seed)), limit, control)
+        data["dead_end"] = asdict(dead_end)
+        lines += dead_end.reasons
 
     if options.csv:
         write_text(

@@ -14,6 +14,7 @@ from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator
 from genomator_core.study.curve import Curve
 from genomator_core.study.pool import Pool
+from genomator_core.study.scaling import Scaling
 from genomator_core.study.study import Study, splits_of
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
@@ -64,6 +65,9 @@ class Workspace:
     @property
     def curve(self) -> Curve:
         return self._memo.get("curve", lambda: Curve(self.study))
+
+    def scaling(self) -> Scaling:
+        return self._memo.get("scaling", lambda: Scaling(self.studies(Depth.FULL)))
 
     def pool(self, generator: Generator, depth: Depth = Depth.QUICK) -> Pool:
         studies = self.studies(depth if depth == Depth.QUICK else Depth.FULL)

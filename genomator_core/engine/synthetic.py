@@ -1,6 +1,6 @@
 """What every generator is, and what it gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -67,6 +67,12 @@ class Synthetic:
     seed: int
     provenance: Provenance | None = None
     warnings: tuple[str, ...] = ()
+
+    def first(self, count: int) -> "Synthetic":
+        """As a shorter run would have given."""
+        whole = self.provenance
+        provenance = whole and replace(whole, clusters=whole.clusters[:count], attempts=whole.attempts[:count])
+        return Synthetic(self.cohort.take_people(np.arange(count)), self.seed, provenance)
 
 
 class Generator(Protocol):

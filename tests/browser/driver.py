@@ -111,7 +111,7 @@ class Visit:
                 const app = document.querySelector('[data-testid="stApp"]');
                 const busy = !app || app.dataset.testScriptState !== 'notRunning'
                     || !document.querySelector('.gt-notice, .gt-title, [data-testid="stException"]')
-                    || document.querySelector('.gt-computing, [data-testid="stSkeleton"]');
+                    || document.querySelector('.gt-computing, .gt-working, [data-testid="stSkeleton"]');
                 window.idleSince = busy ? 0 : window.idleSince || performance.now();
                 if (busy || performance.now() - window.idleSince < 500) return false;
                 window.idleSince = 0;

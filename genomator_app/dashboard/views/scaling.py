@@ -1,0 +1,72 @@
+"""How the leak grows with sites and genomes, and the word that nothing will do."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from genomator_app.charts.scaling import scaling_chart
+from genomator_app.dashboard.views.board import Board, plot, say
+from genomator_app.dashboard.workspace import Depth
+from genomator_core.choose.dead_end import attack_limit, find_dead_end, most_that_pass
+from genomator_core.choose.limits import Limit
+from genomator_core.study.scaling import Curves, Step
+
+
+def dead_end(board: Board) -> None:
+    """Shows nothing unless a leak stands in every setting's way."""
+    workspace, limit = board.visitor.workspace, attack_limit(board.visitor.limits)
+    if limit is None:
+        return
+    key = ("dead end", limit)
+    with st.container():
+        if found := workspace.jobs.result(key):
+            say("bad", *found.reasons, lead="Nothing will do as the data stand." if found.reasons else "")
+        else:
+            board.background(
+                "Checking whether any setting could meet the limit on the strongest attack.",
+                lambda panels: workspace.jobs.start(
+                    key, lambda control: find_dead_end(workspace.scaling(), limit, control), panels
+                ),
+                "The frequencies' own leak could not be measured.",
+            )
+
+
+def _reading(unit: str, setting: Sequence[Step], frequencies: Sequence[Step], limit: Limit | None) -> str:
+    if limit is None:
+        return "Set a limit on the strongest attack, on the Map page, to see what would pass."
+    parts = []
+    for name, steps in (("At this setting", setting), ("With true frequencies alone", frequencies)):
+        if steps:
+            most = most_that_pass(steps, limit)
+            amount = (
+                "no number of" if most is None else f"all {most:,}" if most == steps[-1].size else f"about {most:,}"
+            )
+            parts.append(f"{name}, {amount} {unit} would pass.")
+    return " ".join(parts)
+
+
+def charts(board: Board) -> None:
+    workspace, settings, limit = board.visitor.workspace, board.visitor.settings, attack_limit(board.visitor.limits)
+    floor = workspace.jobs.start("frequency curves", lambda control: workspace.scaling().frequency_curves(control))
+    own = workspace.jobs.start(
+        ("setting curves", settings),
+        lambda control: workspace.scaling().setting_curves(workspace.pool(settings, Depth.FULL), control),
+        [floor],
+    )
+    setting = own.future.result() if own.succeeded else Curves([], [])
+    with st.container():
+        if not any(setting):
+            board.background("This setting's own curves will be added.", lambda _: own, "They could not be measured.")
+
+    def draw(side: int, unit: str, frequencies: Curves) -> str:
+        plot(scaling_chart(f"Number of {unit}", setting[side], frequencies[side], limit), f"by_{unit}")
+        return _reading(unit, setting[side], frequencies[side], limit)
+
+    for side, (column, unit) in enumerate(zip(st.columns(2), ("sites", "genomes"), strict=True)):
+        with column:
+            board.panel(f"by_{unit}", f"Would fewer {unit} do?", floor, partial(draw, side, unit))
+    st.caption(
+        "Fewer sites are a random choice, on a list from outside the cohort. Genomes are made from half of the people, "
+        "so a release can have twice as many. A few genomes use a few people, and the setting is judged on those."
+    )
