@@ -131,11 +131,13 @@ def metric_card(key: str, estimate: Estimate, earlier: Estimate | None) -> Marku
             word = "similar" if low <= high else "better" if better else "worse"
             change = f"{'▲' if estimate.value > earlier.value else '▼'} {word}, was {metric.show(earlier.value)}"
     baseline = "no baseline" if estimate.baseline is None else f"real people: {metric.show(estimate.baseline)}"
-    interval = metric.show_interval(estimate) or ("exact count" if estimate.low is not None else "\xa0")
+    interval = metric.show_interval(estimate) or (
+        "exact count" if key == "copy_rate" and estimate.low is not None else "\xa0"
+    )
     if estimate.upper_bound:
         baseline = "includes undecided"
     if estimate.lower_bound:
-        interval = "at least: may be far more"
+        interval = "at least: a preview" if estimate.provisional else "at least"
     return card(
         term(metric), metric.show_value(estimate), interval, baseline, Markup("<strong>{}</strong>").format(change)
     )

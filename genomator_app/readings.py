@@ -72,9 +72,9 @@ def _rate(estimate: Estimate) -> str:
 
 def tuples(result: Tuples, previewed: bool = False) -> str:
     return (
-        f"{counted(result.genomes, 'genome')} reveal {'at least ' * (previewed and bool(result.private.value))}"
-        f"{_rate(result.private)} of the allele combinations that single out one real person, and invent "
-        f"{_rate(result.fictitious)} of those that nobody has."
+        f"{'In the preview, ' * previewed}{counted(result.genomes, 'genome')} reveal {_rate(result.private)} of the "
+        f"allele combinations that single out one real person, and invent {_rate(result.fictitious)} of those that "
+        "nobody has."
     )
 
 
@@ -169,8 +169,7 @@ def kin(estimate: Estimate) -> str:
         return ""
     strangers = "" if estimate.baseline is None else f", against {share(estimate.baseline)} of real strangers"
     blind = " These sites are too few to tell kin from strangers." * ((estimate.baseline or 0) > 0.5)
-    opening = f"{at_least(estimate)}{share(estimate.value)}".capitalize()
-    return f"{opening} of genomes are as close to a source person as a near relative would be{strangers}.{blind}"
+    return f"{share(estimate.value)} of genomes are as close to a source person as near kin are{strangers}.{blind}"
 
 
 def shares(result: Shares) -> str:

@@ -42,7 +42,7 @@ class Point:
     def standing(self) -> str:
         """How far its figures can be relied on."""
         if any(estimate.lower_bound for estimate in self.metrics.values()):
-            return "in part: privacy figures are lower bounds"
+            return "in part: attack figures are lower bounds"
         return "provisionally" if self.provisional else "in full" if self.feasible else ""
 
     def estimate(self, key: str) -> Estimate:

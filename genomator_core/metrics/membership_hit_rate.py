@@ -26,5 +26,6 @@ METRIC = Metric(
     place=110,
     headline=True,
     example_limit=0.1,
+    grows_with_sites=True,
     by_attacks=True,
 )

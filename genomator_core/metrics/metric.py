@@ -21,6 +21,7 @@ class Metric:
     measure: Measure = field(repr=False)  # on one run for each split
     place: int = 1000  # in tables, lowest first
     headline: bool = False
+    grows_with_sites: bool = False  # so that a preview gives a lower bound
     by_attacks: bool = False  # whether it reads the membership attacks' scores
     scope: str = ""  # all that the figure covers, where that is less than the cohort even outside a preview
     example_limit: float | None = None  # a starting point for a discussion, not a legal or clinical threshold
@@ -57,7 +58,7 @@ class Metric:
         return ("≤ " if estimate.upper_bound else "≥ " if estimate.lower_bound else "") + self.show(estimate.value)
 
     def show_interval(self, estimate: Estimate) -> str:
-        if estimate.low is None or estimate.high is None or estimate.low == estimate.high:
+        if estimate.low is None or estimate.high is None or self.show(estimate.low) == self.show(estimate.high):
             return ""
         if estimate.lower_bound:
             return f"{self.show(estimate.low)} or more"

@@ -27,5 +27,6 @@ METRIC = Metric(
     place=100,
     headline=True,
     example_limit=0.6,
+    grows_with_sites=True,
     by_attacks=True,
 )

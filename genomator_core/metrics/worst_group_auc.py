@@ -56,5 +56,6 @@ METRIC = Metric(
     attacker="The same as for the strongest attack, and knows the person's population.",
     measure=measure,
     place=112,
+    grows_with_sites=True,
     by_attacks=True,
 )

@@ -61,7 +61,7 @@ class Pool:
     def estimate(self, key: str, control: Control) -> Estimate:
         metric = METRICS[key]
         estimate = metric.measure(self.trials, control)
-        partial = self.preview and metric.family == "privacy" and not metric.scope and estimate.low != estimate.high
+        partial = self.preview and metric.grows_with_sites and estimate.value is not None
         return replace(
             estimate,
             lower_bound=estimate.lower_bound or partial,

@@ -56,8 +56,8 @@ class Study(Halves):
         note = ""
         if parts:
             note = (
-                f"Preview on {' and '.join(parts)}, drawn with seed {seed}. All of the sites can leak far more, so "
-                "a previewed privacy figure is a lower bound, and decides nothing."
+                f"Preview on {' and '.join(parts)}, drawn with seed {seed}. A preview decides nothing: its attack "
+                "figures are lower bounds, and the others can move either way."
             )
         return replace(Study.of(some, count, seed), everyone=cohort, ld_sites=ld_sites, note=note)
 

@@ -165,7 +165,7 @@ def test_a_previewed_privacy_figure_is_a_lower_bound_and_one_split_is_provisiona
     previewed = Pool.of([Study.preview(cohort, 40, 0)], gt.Genomator(20)).evaluation(control).metrics
     assert all(estimate.provisional for estimate in previewed.values())
     assert gt.METRICS["strongest_auc"].show_value(previewed["strongest_auc"]).startswith("≥ ")
-    assert previewed["private_rate"].lower_bound and not previewed["ld_error_percent"].lower_bound
+    assert previewed["membership_auc"].lower_bound and not previewed["private_rate"].lower_bound
     one, pooled = (gt.evaluate(cohort, gt.Genomator(20), count=40, splits=splits).metrics for splits in (1, 4))
     assert one["strongest_auc"].provisional and not one["strongest_auc"].lower_bound
     assert not any(estimate.provisional or estimate.lower_bound for estimate in pooled.values())

@@ -43,7 +43,7 @@ def _thoroughness(board: Board) -> None:
     sites = f"all {len(workspace.cohort.sites):,} sites"
     with st.container(gap="xsmall"):
         if depth == Depth.FULL:
-            text = f"Measured on {sites}, and pooled over {len(pool.trials)} splits of the people."
+            text = f"From {sites}, and pooled over {len(pool.trials)} splits of the people."
             st.html(Markup('<p class="gt-status">{}</p>').format(text))
             return
         if pool.preview:

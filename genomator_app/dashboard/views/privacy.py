@@ -71,12 +71,7 @@ def _risks(pool: Pool, control: Control) -> Risks | None:
     found = risks_of(pool.trials, control)
     if found is None or not pool.preview:
         return found
-    groups = (
-        replace(
-            group, auc=replace(group.auc, lower_bound=True), private_rate=replace(group.private_rate, lower_bound=True)
-        )
-        for group in found.groups
-    )
+    groups = (replace(group, auc=replace(group.auc, lower_bound=True)) for group in found.groups)
     return replace(found, groups=tuple(groups), lower_bound=True)
 
 
@@ -115,13 +110,12 @@ def frontier(board: Board) -> None:
 
     def draw(points: list[Point]) -> str:
         plot(tradeoff_chart(known_points(visitor, points), "in_distance", "distance_gap", visitor.settings), "frontier")
-        estimate = visitor.workspace.points.get(visitor.settings, points[0]).estimate("distance_gap")
-        gap = estimate.value
+        gap = visitor.workspace.points.get(visitor.settings, points[0]).value("distance_gap")
         here = (
             ""
             if gap is None
             else (
-                f"Here the nearest genome matches a participant on {readings.at_least(estimate)}{gap:.1%} more of "
+                f"Here the nearest genome matches a participant on {gap:.1%} more of "
                 "their alleles than it matches an outsider. "
             )
         )
