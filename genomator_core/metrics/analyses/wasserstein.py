@@ -21,7 +21,8 @@ class Sliced:
 
     def __init__(self, reference: Floats, stand_ins: Floats | None, directions: Floats, note: str = "") -> None:
         self.directions, self._note = directions, note
-        self._reference = np.sort(self._project(reference), axis=0)
+        self._projected = self._project(reference)
+        self._reference = np.sort(self._projected, axis=0)
         self.baseline = None if stand_ins is None else self._distance(np.sort(self._project(stand_ins), axis=0))
 
     def _project(self, points: Floats) -> Floats:
@@ -32,6 +33,15 @@ class Sliced:
         from ot import wasserstein_1d
 
         return float(np.sqrt(np.mean(wasserstein_1d(ordered, self._reference, p=2, require_sort=False))))
+
+    def by_chance(self, size: int, resamples: int, random: np.random.Generator) -> float:
+        """The mean distance between two resamples of the reference: one of `size` points, one of its own size."""
+
+        def resample(count: int) -> Floats:
+            return _at_quantiles(np.sort(self._projected[random.integers(len(self._projected), size=count)], axis=0))
+
+        gaps = (resample(size) - resample(len(self._projected)) for _ in range(resamples))
+        return float(np.mean([np.sqrt(np.mean(np.square(gap))) for gap in gaps]))
 
     def measure(self, points: Floats) -> Estimate:
         projected = self._project(points)
