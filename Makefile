@@ -7,7 +7,7 @@ run: .venv/run-ready
 	$(BIN)/genomator-tuner serve $(ARGS)
 
 test: .venv/dev-ready
-	$(BIN)/pytest -q -n 2 $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 $(ARGS)
 
 check: .venv/dev-ready
 	$(BIN)/ruff check

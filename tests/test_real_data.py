@@ -9,6 +9,7 @@ from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.metrics.analyses.attribute import attribute_of
 from genomator_core.metrics.analyses.exposure import exposure_of
 from genomator_core.study.audit import audit_cohort
+from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.workers import Threads
@@ -79,7 +80,7 @@ def test_the_hapt_and_its_vcf_are_one_cohort(real_data):
 def test_the_unfiltered_file_gives_every_figure(real_data, min_maf):
     cohort = gt.read_cohort(real_data / "1kg-unfiltered.vcf.gz", gt.Filters(min_maf))
     assert len(cohort.sites) + sum(cohort.skipped.values()) == 17_010
-    assert all(estimate.value is not None for estimate in gt.evaluate(cohort, count=100).metrics.values())
+    assert all(estimate.value is not None for estimate in gt.evaluate(cohort, count=100, splits=1).metrics.values())
 
 
 @pytest.mark.parametrize("name", ["GAN_AG_20000epochs", "RBM_AG_800Epochs"])
@@ -95,5 +96,18 @@ def test_published_synthetic_cohorts_can_be_audited(real_data, control, name):
 
 
 def test_setting_ancestry_aside_finds_a_leak_that_distance_misses(real_data):
-    metrics = gt.evaluate(gt.read_cohort(real_data / "1kg-805.vcf.gz"), gt.Genomator(50, 3)).metrics
+    metrics = gt.evaluate(gt.read_cohort(real_data / "1kg-805.vcf.gz"), gt.Genomator(50, 3), splits=1).metrics
     assert metrics["strongest_auc"].low > metrics["membership_auc"].high + 0.05
+
+
+@pytest.mark.parametrize(
+    ("name", "region", "generator", "key", "known"),
+    [
+        ("1kg-eur.bed", "22", gt.Genomator(60, 3), "strongest_auc", 1.0),
+        ("1kg-10k.vcf.gz", None, gt.Markov(50), "strongest_auc", 0.98),
+        ("1kg-chr20.vcf.gz", None, gt.Markov(1), "site_list_auc", 0.81),
+    ],
+)
+def test_our_attacks_match_the_best_known(real_data, control, name, region, generator, key, known):
+    study = Study.of(gt.read_cohort(real_data / name, gt.Filters(region=region)), None, 0)
+    assert Pool.of([study], generator, Threads()).estimate(key, control).value >= known - 0.02

@@ -78,7 +78,8 @@ def enter(*, dials: bool = True) -> Visitor:
     with st.container():
         if warning := exposure_warning(st.get_option("server.address")):
             st.sidebar.caption(warning)
-        if visitor.messages:
-            say("warning", *visitor.messages)
-            visitor.messages.clear()
+        kept = st.session_state.get("messages_shown", []) if st.session_state.pop("redrawing", False) else []
+        st.session_state["messages_shown"] = [*kept, *visitor.messages]
+        say("warning", *st.session_state["messages_shown"])
+        visitor.messages.clear()
     return visitor

@@ -10,11 +10,12 @@ from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.study.study import SPLITS, Study
 from genomator_core.study.trial import Trial
+from genomator_core.support.blas import few_blas_threads
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
-from genomator_core.support.workers import Workers
+from genomator_core.support.workers import Threads, Workers, cores
 
-_GENERATING = 0.85  # of a split's time, where it is long enough for anyone to watch
+_GENERATING = 0.8  # of the time, where it is long enough for anyone to watch
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,15 @@ class Evaluation:
             lines.append(f"AUC by attack: {', '.join(tried)}.")
         pooling = f", on each of {self.splits} splits of the people" if self.splits > 1 else ""
         return "\n".join([*lines, f"With {self.genomes:,} synthetic genomes{pooling}."])
+
+
+def _prepare(_: None, task: tuple[Trial, str], control: Control) -> None:
+    """Do one split's share of a metric's work, which the trial keeps."""
+    trial, metric = task[0], METRICS[task[1]]
+    if metric.by_attacks and trial.study.holdout:
+        sheet_of(trial, control)
+    else:
+        metric.measure([trial], control)
 
 
 class Pool:
@@ -69,18 +79,18 @@ class Pool:
         )
 
     def evaluation(self, control: Control, keys: Sequence[str] = tuple(METRICS)) -> Evaluation:
-        total, warnings = len(self.trials), []
+        total, warnings, workers = len(self.trials), [], self.first.workers
         for number, trial in enumerate(self.trials):
-            split = control.part("Measuring", number / total, (number + 1) / total)
-            warnings.append(trial.synthetic(split.part("", 0, _GENERATING)).warnings)
-            measuring = split.part("", _GENERATING, 1)
-            for done, key in enumerate(keys):
-                measuring.report("", done, len(keys))
-                if METRICS[key].by_attacks and trial.study.holdout:
-                    sheet_of(trial, control)
-                elif number == 0 or not METRICS[key].scope:
-                    METRICS[key].measure([trial], control.silent())
-        metrics = {key: self.estimate(key, control.silent()) for key in keys}
+            making = control.part("Measuring", _GENERATING * number / total, _GENERATING * (number + 1) / total)
+            warnings.append(trial.synthetic(making).warnings)
+        # Splits take turns at each metric, so that two threads are seldom after the same thing.
+        tasks = [(trial, key) for key in keys for trial in self.trials[: 1 if METRICS[key].scope else None]]
+        here = workers if isinstance(workers, Threads) else Threads()
+        with few_blas_threads(max(cores() // SPLITS, 1)):
+            measuring = control.part("Measuring", _GENERATING, 1)
+            for done, _ in enumerate(here.map(_prepare, None, tasks, control), 1):
+                measuring.report("", done, len(tasks))
+            metrics = {key: self.estimate(key, control.silent()) for key in keys}
         found = membership_of(self.trials, control) if any(METRICS[key].by_attacks for key in keys) else None
         attacks = {finding.key: finding.auc for finding in found.findings} if found else {}
         return Evaluation(metrics, self.first.genomes(control).size, max(warnings, key=len), total, attacks)

@@ -13,6 +13,7 @@ from genomator_core.metrics.analyses.lineup import attack_release, imitation, li
 from genomator_core.metrics.analyses.membership import Membership
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study, splits_of
+from genomator_core.support.blas import few_blas_threads
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
 from genomator_core.support.estimate import Estimate
@@ -87,9 +88,10 @@ class Scaling:
         wanted, found = list(dict.fromkeys(by_sites + by_genomes)), {}
         ends = np.cumsum([0, *(sites * (genomes + self.count) for sites, genomes in wanted)], dtype=float)
         for number, step in enumerate(wanted):
-            found[step] = measure(
-                *step, control.part("Measuring", ends[number] / ends[-1], ends[number + 1] / ends[-1])
-            )
+            with few_blas_threads(1):
+                found[step] = measure(
+                    *step, control.part("Measuring", ends[number] / ends[-1], ends[number + 1] / ends[-1])
+                )
         return Curves(
             [Step(step[0], found[step]) for step in by_sites], [Step(step[1], found[step]) for step in by_genomes]
         )

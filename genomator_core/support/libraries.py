@@ -3,7 +3,7 @@
 import importlib
 import threading
 
-_NAMES = ("scipy.special", "scipy.linalg", "sklearn.decomposition", "sklearn.metrics", "ot", "allel")
+_NAMES = ("scipy.special", "scipy.linalg", "sklearn.decomposition", "scipy.sparse", "ot", "allel")
 _lock = threading.Lock()
 
 

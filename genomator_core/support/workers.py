@@ -16,6 +16,10 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
+def cores() -> int:
+    return (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()) or 1
+
+
 class Workers(Protocol):
     def map(
         self,
@@ -32,8 +36,7 @@ class Threads:
 
     def __init__(self, count: int | None = None) -> None:
         if count is None:
-            cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-            count = min(cores or 1, MAX_THREADS)
+            count = min(cores(), MAX_THREADS)
         require_range("The number of workers", count, 1, MAX_THREADS, whole=True)
         self.count = count
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info
 
 import genomator_core as gt
 from genomator_app.dashboard import hosting
@@ -18,6 +19,8 @@ from genomator_core.choose.limits import Limit
 from genomator_core.choose.sweep import Point
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.metrics.analyses.pca import pca_of
+from genomator_core.support.blas import few_blas_threads
+from genomator_core.support.libraries import import_libraries
 from genomator_core.support.workers import Threads
 
 
@@ -56,7 +59,10 @@ def test_work_that_is_no_longer_wanted_is_cancelled_and_finished_work_is_kept():
 def test_the_built_in_cohort_has_populations_and_suits_the_presets():
     cohort = built_in().cohort
     assert cohort.size == 1000 and len(set(cohort.populations)) == 4 and built_in().simulated
-    aucs = [gt.evaluate(cohort, gt.Genomator(n, z)).metrics["membership_auc"].value for n, z, _ in PRESETS.values()]
+    aucs = [
+        gt.evaluate(cohort, gt.Genomator(n, z), splits=1).metrics["membership_auc"].value
+        for n, z, _ in PRESETS.values()
+    ]
     assert aucs == sorted(aucs, reverse=True)
 
 
@@ -162,3 +168,13 @@ def test_an_upload_is_let_go_once_its_visitor_has_gone(cohort_file):
     assert upload() is not None
     prompt.make_round()
     assert upload() is None
+
+
+def test_blas_gets_its_threads_back_when_the_last_user_has_done():
+    import_libraries()
+    before = threadpool_info()
+    first, second = few_blas_threads(1), few_blas_threads(1)
+    first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
+    assert {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"} == {1}
+    second.__exit__(None, None, None)
+    assert threadpool_info() == before

@@ -23,17 +23,22 @@ LANDMARKS = {
 
 def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetics_tools):
     visitor = visit("/data?count=120").upload("genotypes", cohort_file).sees("240 people").go("Map")
-    visitor.type("Membership AUC ≤", "0.1").sees("No setting meets this limit even alone")
+    visitor.type("Strongest attack AUC ≤", "0.1").sees("No setting meets this limit even alone")
     for label, bound in (
-        ("Membership AUC ≤", "0.9"),
+        ("Members caught ≤", "90"),
+        ("Heterozygosity error ≤", "90"),
+        ("Uncommon alleles lost ≤", "100"),
         ("Strongest attack AUC ≤", "0.95"),
         ("Exposure risk ≤", "60"),
         ("LD error ≤", "60"),
     ):
         visitor.type(label, bound)
-    n, z = re.search(
-        r"Recommended: N = (\d+), Z = ([\d.]+?)\. ", visitor.sees("again on a fresh split").text()
-    ).groups()
+    n, z = re.search(r"Recommended: N = (\d+), Z = ([\d.]+?)\. ", visitor.sees("again on fresh splits").text()).groups()
+    assert "covers only draws of 400 people and 400 sites" in visitor.text()
+    ticks = visitor.page.locator('[class*="st-key-chart_map_"] .annotation-text', has_text=re.compile(r"^✓"))
+    ticked = ticks.count()
+    visitor.click("marked ? in full")
+    assert 1 <= ticked < ticks.count()
 
     for chart in ("map", "tradeoff"):
         before, mark = (
@@ -101,6 +106,8 @@ def test_a_deep_link_to_a_fresh_server(visit, cohort_file, name):
 def test_the_sections_of_the_evidence_pages_and_an_audit(visit, cohort_file):
     visitor = visit("/data?n=20&z=1&count=60").upload("genotypes", cohort_file).sees("240 people").go("Privacy")
     for tab, words in (
+        ("Membership", "Tries to rebuild the person"),
+        ("Fewer sites or genomes", "At this setting, "),
         ("Guessing alleles", "more of their alleles"),
         ("Combinations", "At 7 alleles"),
         ("Reverse Genomator", "An approximation from"),

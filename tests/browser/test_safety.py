@@ -2,6 +2,7 @@ import subprocess
 
 import psutil
 
+from genomator_core.metrics.catalogue import HEADLINE
 from tests.cohort.oddities import CALLS, CLEAN, REFUSED, SAME_AS_CLEAN
 from tests.factories import vcf_text
 
@@ -15,7 +16,7 @@ def test_broken_files_are_refused_and_the_cohort_stays(visit, tmp_path):
     for kind, words in (("bad call", "Line 10"), ("cut at a block", "truncated"), ("duplicate sample", "P03")):
         path.write_bytes(REFUSED[kind][0])
         assert "12 people, 30 sites" in visitor.upload("genotypes", path).sees(words).text()
-    assert len(visitor.go("Tune").headline()) == 7
+    assert len(visitor.go("Tune").headline()) == len(HEADLINE)
 
 
 def test_visitors_are_apart_and_nothing_is_left_or_sent(visit, server, tmp_path, genetics_tools):
@@ -73,3 +74,13 @@ def test_duplicates_can_be_left_out_with_one_click(visit, tmp_path):
     (tmp_path / "a.vcf").write_text(vcf_text(CALLS[:, [*range(12), 0, 0, 5]]))
     visitor = visit("/data").upload("genotypes", tmp_path / "a.vcf").sees("5 people are duplicates")
     assert "are duplicates" not in visitor.click("Keep one of each group").sees("12 people, ").text()
+
+
+def test_a_list_of_sites_can_be_uploaded_and_dropped(visit, tmp_path):
+    (tmp_path / "a.vcf").write_text(CLEAN)
+    (tmp_path / "array.bed").write_text("1\t999\t1000\n1\t1136\t1137\n")
+    (tmp_path / "other.bed").write_text("9\t1\t2\n")
+    visitor = visit("/data").upload("genotypes", tmp_path / "a.vcf").sees("12 people, 30 sites")
+    visitor.upload("sites", tmp_path / "array.bed").sees("12 people, 2 sites")
+    assert "12 people, 2 sites" in visitor.upload("sites", tmp_path / "other.bed").sees("same genome build").text()
+    visitor.click("Stop using the list").sees("12 people, 30 sites")

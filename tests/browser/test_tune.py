@@ -7,6 +7,7 @@ import genomator_core as gt
 from genomator_core.metrics.catalogue import HEADLINE
 from tests.browser import driver
 from tests.browser.driver import PANELS
+from tests.factories import structured_cohort
 
 
 def test_an_upload_and_both_sliders_change_all_four_panels(visit, cohort_file):
@@ -51,7 +52,7 @@ def test_a_setting_that_cannot_be_met_offers_one_that_works(visit):
     visitor = visit("/tune?n=10&z=5").sees("This setting cannot be met.")
     assert "Raise N or lower Z" in visitor.text() and visitor.headline() == []
     visitor.click("which was tried and works")
-    assert "This setting cannot be met." not in visitor.text() and len(visitor.headline()) == 7
+    assert "This setting cannot be met." not in visitor.text() and len(visitor.headline()) == len(HEADLINE)
 
 
 def test_a_url_past_the_limits_is_refused_by_name(visit):
@@ -62,7 +63,7 @@ def test_a_url_past_the_limits_is_refused_by_name(visit):
 def test_plain_streamlit_serves_the_same_page_on_loopback(visit):
     command = [sys.executable, "-m", "streamlit", "run", Path(__file__).parents[2] / "app.py"]
     with driver.server(command=command, port_flag="--server.port") as plain:
-        assert len(visit("", plain.url).headline()) == 7
+        assert len(visit("", plain.url).headline()) == len(HEADLINE)
         assert {each.laddr.ip for each in psutil.Process(plain.process.pid).net_connections()} == {"127.0.0.1"}
 
 
@@ -71,3 +72,17 @@ def test_the_back_button_moves_the_dials_with_the_address(visit):
     visitor.click("Balanced").page.go_back()
     visitor.wait_for_panels(10, 0)
     assert visitor.settle().slider("Cluster size N").input_value() == "10" and "n=10&" in visitor.page.url
+
+
+def test_a_preview_says_at_least_and_gives_way_to_the_whole_cohort(visit, tmp_path):
+    wide = structured_cohort(120, 8000)
+    gt.write_cohort(wide, tmp_path / "wide.bcf")
+    visitor = visit("/data?n=30&count=60").upload("genotypes", tmp_path / "wide.bcf").sees("120 people")
+    visitor.page.get_by_test_id("stTopNavLink").filter(has_text="Tune").click()
+    visitor.page.wait_for_function(
+        "() => ['Preview on 3,000', '≥ ', 'will replace these'].every(text => document.body.innerText.includes(text))"
+    )
+    expected = gt.evaluate(gt.read_cohort(tmp_path / "wide.bcf"), gt.Genomator(30), count=60).metrics
+    assert "Preview" not in visitor.sees("pooled over 4 splits of").text()
+    assert visitor.headline() == [gt.METRICS[key].show_value(expected[key]) for key in HEADLINE]
+    visitor.go("Privacy").sees("No N or Z keeps both the allele frequencies and privacy")

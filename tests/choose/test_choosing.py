@@ -38,7 +38,7 @@ def test_the_front_equals_a_comparison_of_every_pair(scores):
         for n, own in enumerate(scores, 1)
         if not any(other != own and other[0] <= own[0] and other[1] <= own[1] for other in scores)
     ]
-    assert sorted(each.settings.n for each in pareto_front(points)) == expected
+    assert sorted(each.settings.n for each in pareto_front(points, privacy="membership_auc")) == expected
 
 
 @pytest.mark.parametrize(

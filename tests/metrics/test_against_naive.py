@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from scipy.stats import binomtest
 from sklearn.decomposition import PCA
-from sklearn.metrics import roc_auc_score
+from sklearn.metrics import roc_auc_score, roc_curve
 
 import genomator_core as gt
 from genomator_core.metrics.analyses import r_squared
@@ -19,16 +19,24 @@ from genomator_core.metrics.analyses.features import AlleleFeatures
 from genomator_core.metrics.analyses.frequencies import frequencies_of
 from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.metrics.analyses.ld import LdEvaluator, ld_of
-from genomator_core.metrics.analyses.pca import pca_of, typical_distance
+from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.metrics.analyses.populations import find_sites, site_frequencies
-from genomator_core.metrics.analyses.roc import auc_of
+from genomator_core.metrics.analyses.roc import CURVE_POINTS, auc_of, hits_at
 from genomator_core.metrics.analyses.tuples import TupleEvaluator
 from genomator_core.metrics.analyses.wasserstein import WassersteinEvaluator, wasserstein_of
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.estimate import binomial_interval, pooled
-from tests.factories import awkward_calls, cohort_of, columns_of, naive_distance, random_calls, with_calls
+from tests.factories import (
+    awkward_calls,
+    cohort_of,
+    columns_of,
+    naive_distance,
+    random_calls,
+    structured_cohort,
+    with_calls,
+)
 
 
 @pytest.fixture(scope="module")
@@ -205,8 +213,20 @@ def test_heterozygosity_and_uncommon_alleles_follow_their_definitions(options, c
     assert loss.value == pytest.approx(max(1 - shares(made)[uncommon].sum() / shares(real)[uncommon].sum(), 0))
 
 
-def test_the_steady_ancestry_baseline_is_the_mean_of_plain_splits(cohort, control):
-    singles = [pca_of(Trial(Study.of(cohort, 90, seed), cohort), control).distance.baseline for seed in range(60)]
-    steady = [typical_distance(Study.of(cohort, 90, seed), control) for seed in range(6)]
-    assert np.mean(steady) == pytest.approx(np.mean(singles), rel=0.12)
-    assert max(steady) < 1.35 * min(steady) and max(singles) > 2.5 * min(singles)
+def test_the_ancestry_baseline_is_what_real_strangers_score_on_average(control):
+    everyone, scored, baselines = structured_cohort(1800), [], []
+    for seed in range(40):
+        rows = np.random.default_rng(seed).permutation(1800)[:600].reshape(3, -1)
+        source, holdout, strangers = map(everyone.take_people, rows)
+        distance = pca_of(Trial(Study(source, holdout, 200, seed), strangers), control).distance
+        scored.append(distance.value)
+        baselines.append(distance.baseline)
+    assert np.mean(baselines) == pytest.approx(np.mean(scored), rel=0.12)
+    assert max(baselines) < 1.6 * min(baselines) and max(scored) > 3 * min(scored)
+
+
+def test_the_roc_curve_equals_scikit_learn():
+    random = np.random.default_rng(0)
+    inside, outside = random.integers(30, size=200), random.integers(5, 40, size=150)
+    alarms, hits, _ = roc_curve(np.arange(350) < 200, -np.r_[inside, outside])
+    assert hits_at(CURVE_POINTS, inside, outside) == pytest.approx(np.interp(CURVE_POINTS, alarms, hits))

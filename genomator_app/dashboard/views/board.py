@@ -223,4 +223,5 @@ class Board:
             waited += _POLL_SECONDS
             ended = any(job.done for job in self._redraw_for + self._redraw_after)
             if ended or (self._redraw_for and waited >= _REDRAW_SECONDS):
+                st.session_state["redrawing"] = True  # so that the messages on the page stay
                 st.rerun()

@@ -41,10 +41,9 @@ def auc_of(inside: Floats, outside: Floats, inside_persons: Indices, outside_per
 
 
 def hits_at(false_alarms: Floats, inside: Floats, outside: Floats) -> Floats:
-    """The ROC curve of distances, with ties broken at random."""
-    from sklearn.metrics import roc_curve
-
-    alarms, hits, _ = roc_curve(np.arange(len(inside) + len(outside)) < len(inside), -np.concatenate([inside, outside]))
+    """The ROC curve of distances, with ties broken at random. scikit-learn's checks cost more than the curve."""
+    thresholds = np.unique(np.concatenate([[-np.inf], inside, outside]))
+    alarms, hits = (np.searchsorted(np.sort(side), thresholds, "right") / len(side) for side in (outside, inside))
     return np.asarray(np.interp(false_alarms, alarms, hits))
 
 

@@ -1,0 +1,34 @@
+"""Keeps BLAS's own threads out of the way of ours. Idle ones spin, and NumPy and SciPy each bring a set."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+_lock = threading.Lock()
+_users: list[Any] = []  # one entry for each block that is running; the first holds the limits to restore
+
+
+@cache
+def _libraries() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+@contextmanager
+def few_blas_threads(most: int) -> Iterator[None]:
+    """The limit is the whole process's, so it is lifted only when the last of overlapping blocks ends."""
+    with _lock:
+        if _users:
+            _users.append(None)
+        else:
+            now = (library["num_threads"] for library in _libraries().info())
+            _users.append(_libraries().limit(limits=min([most, *now])))
+    try:
+        yield
+    finally:
+        with _lock:
+            if (limits := _users.pop()) is not None:
+                limits.restore_original_limits()
