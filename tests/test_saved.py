@@ -1,6 +1,7 @@
 """Files saved by a release open in every later one. Never regenerate those in `stored/`: add to them."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
@@ -39,8 +40,19 @@ def test_no_verdict_rests_on_figures_from_weaker_attacks():
     assert not all_pass(saved.points[0].metrics, [Limit("membership_auc", 1)])
 
 
-def test_a_version_1_record_remakes_its_genomes(control):
-    record = Record.load(STORED / "record-1.json")
+def test_a_version_2_exploration_opens_whole():
+    saved = Exploration.load(STORED / "exploration-2.json")
+    assert saved.cohort_digest == gt.read_cohort(STORED / "source.vcf.gz", saved.filters).digest
+    assert saved.filters.site_list and not saved.points[0].provisional
+    original = json.loads((STORED / "exploration-2.json").read_text())
+    assert holds(
+        json.loads(saved.to_json()), {key: original[key] for key in original.keys() - {"written_by", "version"}}
+    )
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_record_remakes_its_genomes(version, control):
+    record = Record.load(STORED / f"record-{version}.json")
     again = record.remake(gt.read_cohort(STORED / "source.vcf.gz", record.filters), Threads(), control)
     assert again.digest == record.output_digest
     assert len(record.trace("SYN000040")) == record.settings.n
@@ -52,6 +64,7 @@ def test_a_version_1_record_remakes_its_genomes(control):
         ({"version": 99}, "Upgrade"),
         ({"format": "genomator-tuner/record"}, "not a saved exploration"),
         ({"points": [1]}, "not a whole"),
+        ({"filters": asdict(gt.Filters()) | {"sites": {"text": "1\tx\n"}}}, "not a whole"),
         ({"count": -1}, "number of genomes"),
     ],
 )
