@@ -1,11 +1,10 @@
 from genomator_app.dashboard.frame import enter
-from genomator_app.dashboard.views import audit, compare, feasibility
+from genomator_app.dashboard.views import audit, compare
 from genomator_app.dashboard.views.board import Board, sections
 
 board = Board(enter())
 with sections("compare", "Other generators", "Audit another tool's cohort") as section:
     if section == 0:
-        feasibility.preview_note(board)
         compare.generators(board)
     else:
         audit.draw(board)

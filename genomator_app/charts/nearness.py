@@ -12,7 +12,7 @@ from genomator_core.metrics.analyses.roc import CURVE_POINTS
 _BINS = 30
 
 
-def roc_chart(result: Membership, height: int = 380) -> Figure:
+def roc_chart(result: Membership, previewed: bool = False) -> Figure:
     """On log axes, where what matters is seen: how many are caught while few outsiders are accused."""
     shown = 1 / (result.outsiders + 1) <= CURVE_POINTS  # the holdout cannot show less
     x, traces = 100 * CURVE_POINTS[shown], []
@@ -27,9 +27,11 @@ def roc_chart(result: Membership, height: int = 380) -> Figure:
     traces.append(line("Guessing", [0.1, 100], [0.1, 100], REAL, "dash", hoverinfo="skip"))
     return chart(
         traces,
-        height,
+        380,
         xaxis=style.percent_log_axis("Outsiders wrongly accused", -1),
-        yaxis=style.percent_log_axis("Participants identified" + ", at least" * result.auc.lower_bound, -1),
+        yaxis=style.percent_log_axis(
+            "Participants identified" + ", at least" * (previewed or result.auc.lower_bound), -1
+        ),
         legend={"x": 1.02, "y": 1, "font": {"size": 12}},
         margin={"l": 52, "r": 10, "t": 10, "b": 42},
     )

@@ -64,6 +64,11 @@ class Pool:
         return bool(self.first.study.note)
 
     @property
+    def understates(self) -> bool:
+        """Whether the attacks' figures are lower bounds. On a part of the people they are not: each leaks more."""
+        return self.first.study.only_sites_are_cut
+
+    @property
     def provisional(self) -> bool:
         """A cohort that is given comes with its one split."""
         return self.preview or (len(self.trials) < SPLITS and not isinstance(self.first.subject, Cohort))
@@ -71,7 +76,7 @@ class Pool:
     def estimate(self, key: str, control: Control) -> Estimate:
         metric = METRICS[key]
         estimate = metric.measure(self.trials, control)
-        partial = self.preview and metric.grows_with_sites and estimate.value is not None
+        partial = self.understates and metric.grows_with_sites and estimate.value is not None
         return replace(
             estimate,
             lower_bound=estimate.lower_bound or partial,

@@ -31,6 +31,10 @@ class Study(Halves):
             raise InputError("No site is left to measure. Loosen the filters.")
         require_count(self.count)
 
+    @property
+    def only_sites_are_cut(self) -> bool:
+        return bool(self.note) and self.source.size + self.yardstick.size == self.cohort.size
+
     @staticmethod
     def of(cohort: Cohort, count: int | None, seed: int) -> "Study":
         """Split a cohort in half. By default there are as many genomes as source people, up to 5,000."""
@@ -55,10 +59,12 @@ class Study(Halves):
             parts.append(f"{len(sites):,} of {total:,} sites ({len(run):,} of them contiguous, for LD)")
         note = ""
         if parts:
-            note = (
-                f"Preview on {' and '.join(parts)}, drawn with seed {seed}. A preview decides nothing: its attack "
-                "figures are lower bounds, and the others can move either way."
+            caution = (
+                "fewer sites leak less and fewer people leak more, so its figures can move either way"
+                if some.size < cohort.size
+                else "its attack figures are lower bounds, and the others can move either way"
             )
+            note = f"Preview on {' and '.join(parts)}, drawn with seed {seed}. A preview decides nothing: {caution}."
         return replace(Study.of(some, count, seed), everyone=cohort, ld_sites=ld_sites, note=note)
 
 

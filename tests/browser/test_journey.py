@@ -47,7 +47,7 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
                 20 if chart == "map" else 0
             ),
         )
-        mark.scroll_into_view_if_needed()
+        mark.evaluate("mark => mark.scrollIntoView({block: 'center'})")
         mark.hover(force=True)
         visitor.page.wait_for_timeout(300)
         mark.click(force=True)

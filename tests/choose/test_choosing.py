@@ -178,6 +178,10 @@ def test_a_large_cohort_is_previewed_on_a_stated_seeded_part(cohort, control, mo
     monkeypatch.setattr(study, "PREVIEW_ALLELES", 200)
     first, again, other = (Study.preview(cohort, 20, seed) for seed in (1, 1, 2))
     assert "100 of 240 people and 40 of 160 sites (20 of them contiguous, for LD), drawn with seed 1" in first.note
+    assert (
+        "either way" in first.note
+        and not Pool.of([first], gt.Genomator()).estimate("strongest_auc", control).lower_bound
+    )
     assert first.source.digest == again.source.digest != other.source.digest
     assert np.diff(first.source.sites.record[first.shared(LdEvaluator)._sites]).tolist() == [1] * 19
     outside = np.setdiff1d(np.arange(160), first.source.sites.record)[:1]

@@ -81,11 +81,13 @@ def generators(board: Board) -> None:
     others: list[Generator] = [*map(Markov, sorted(windows)), *map(Rbm, sorted(hidden))]
     found, done = _in_turn(board, others, Depth.QUICK)
     with top:
-        if done and sweep.done and visitor.workspace.previewed and on_all_sites(board, [visitor.settings]):
+        previewed = visitor.workspace.previewed
+        if done and sweep.done and previewed and on_all_sites(board, [visitor.settings]):
             whole, every = _in_turn(board, others, Depth.WHOLE)
             found |= whole
-            if every:
-                on_all_sites(board, landmarks(visitor))
+            previewed = not (every and on_all_sites(board, landmarks(visitor)))
+        if previewed:
+            say("warning", visitor.workspace.study.note)
     points = [point for point in known_points(visitor, []) if point.feasible]
     own: list[Measured] = [(point.settings.label, point.metrics) for point in points]
     rivals = {
@@ -109,6 +111,7 @@ def generators(board: Board) -> None:
     ]
     st.html(markup.table(("Generator", *(markup.term(METRICS[key]) for key in _COLUMNS)), rows))
     st.caption(
-        "All are made from the same source and measured by the same code. The RBM is trained for seconds; a "
+        "All are made from the same source and measured by the same code, most on one split. The RBM is trained for "
+        "seconds; a "
         "well-trained one does better."
     )

@@ -35,7 +35,7 @@ def _bound_input(visitor: Visitor, limit: Limit) -> None:
         help=metric.meaning,
         on_change=_set_bound,
         args=(visitor, limit.key, key),
-        width=162,
+        width=178,
     )
 
 

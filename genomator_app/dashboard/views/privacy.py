@@ -42,12 +42,12 @@ def answer(board: Board) -> None:
 def _membership(pool: Pool, control: Control) -> tuple[Membership, bool]:
     found = membership_of(pool.trials, control)
     assert found is not None and found.findings  # worked out here, and not while the page is drawn
-    return found, pool.preview
+    return found, pool.understates
 
 
 def roc(board: Board) -> None:
     def draw(measured: tuple[Membership, bool]) -> str:
-        plot(roc_chart(measured[0]), "roc")
+        plot(roc_chart(*measured), "roc")
         return (
             "The higher above guessing, the worse. The left edge matters most: there the attacker is nearly sure."
             + " On all sites the curves can only be expected to rise." * measured[1]
@@ -69,7 +69,7 @@ def attacks(board: Board) -> None:
 
 def _risks(pool: Pool, control: Control) -> Risks | None:
     found = risks_of(pool.trials, control)
-    if found is None or not pool.preview:
+    if found is None or not pool.understates:
         return found
     groups = (replace(group, auc=replace(group.auc, lower_bound=True)) for group in found.groups)
     return replace(found, groups=tuple(groups), lower_bound=True)

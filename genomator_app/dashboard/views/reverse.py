@@ -12,7 +12,7 @@ from genomator_core.study import reversing
 from genomator_core.study.reversing import GenomeAttack
 
 _MOST_ROWS = 25
-_PREVIEWED = " This tab stays on the preview: the whole cohort exposes at least as many, and a release examines it."
+_PREVIEWED = " This tab stays on the preview, and all of the sites can expose far more people."
 
 
 def whole_cohort(board: Board) -> None:
