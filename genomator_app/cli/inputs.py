@@ -40,18 +40,18 @@ def labelled(people: Cohort, options: Namespace) -> Cohort:
     return read_labels(options.populations, people, options.sample_column, options.label_column).attach(people)
 
 
-def cohort(options: Namespace, control: Control) -> Cohort:
-    return labelled(read_genotypes(options.files, filters(options), control), options)
+def cohort(options: Namespace, control: Control, *, for_attacks: bool = True) -> Cohort:
+    return labelled(read_genotypes(options.files, filters(options), control, for_attacks=for_attacks), options)
 
 
 def other_cohort(files: Files, options: Namespace, control: Control) -> Cohort:
     """A synthetic cohort or a holdout: only the real cohort decides which sites count."""
-    return read_genotypes(files, replace(KEEP_ALL, region=options.region), control)
+    return read_genotypes(files, replace(KEEP_ALL, region=options.region), control, for_attacks=False)
 
 
 def unfiltered(options: Namespace, control: Control) -> Cohort:
     """The chosen people and region, with every site."""
-    return read_genotypes(options.files, filters(options).selection(), control)
+    return read_genotypes(options.files, filters(options).selection(), control, for_attacks=False)
 
 
 def source_and_synthetic(options: Namespace, control: Control) -> tuple[Cohort, Cohort]:

@@ -31,7 +31,7 @@ def metrics_json(metrics: dict[str, Estimate]) -> dict[str, Any]:
 
 
 def inspect(options: Namespace, console: Console) -> Outcome:
-    cohort = inputs.cohort(options, console.control)
+    cohort = inputs.cohort(options, console.control, for_attacks=False)
     summary = summarise(cohort, console.control)
     rows = [
         [cohort.unit.capitalize(), f"{summary.samples:,}"],

@@ -28,7 +28,7 @@ def _check_output(options: Namespace) -> list[str]:
 
 def generate(options: Namespace, console: Console) -> Outcome:
     settings, workers, protected = inputs.settings(options), inputs.workers(options), _check_output(options)
-    cohort = inputs.cohort(options, console.control)
+    cohort = inputs.cohort(options, console.control, for_attacks=False)
     count, seed = (
         cohort.size if options.count is None else options.count,
         fresh_seed() if options.seed is None else options.seed,
@@ -113,7 +113,8 @@ def release(options: Namespace, console: Console) -> Outcome:
 def remake(options: Namespace, console: Console) -> Outcome:
     record, workers = Record.load(options.record), inputs.workers(options)
     _check_output(options)
-    again = record.remake(read_genotypes(options.files, record.filters, console.control), workers, console.control)
+    source = read_genotypes(options.files, record.filters, console.control, for_attacks=False)
+    again = record.remake(source, workers, console.control)
     write_cohort(again, options.output, force=options.force, control=console.control)
     return Outcome(
         {"output": options.output, "genomes": again.size},

@@ -45,7 +45,7 @@ class Dataset:
         files: Sequence[InputFile], filters: Filters, control: Control, bounds: Bounds = BROWSER_BOUNDS
     ) -> "Dataset":
         fixed = filters.selection()
-        raw = read_genotypes(files, fixed, control, bounds)
+        raw = read_genotypes(files, fixed, control, bounds, for_attacks=False)
         name = excerpt(files[0].name) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
         return Dataset(name, raw, raw, Origin.of(files, fixed), fixed=fixed).filtered(filters, control)
 

@@ -2,37 +2,48 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple, replace
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
-from genomator_core.cohort.borderline import Borderline
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.filters import DUPLICATE, OUTSIDE_REGION, Block, Filters, filter_sites, repeated_sites
+from genomator_core.cohort.filters import (
+    DUPLICATE,
+    KEEP_ALL,
+    OUTSIDE_REGION,
+    Block,
+    Filters,
+    filter_sites,
+    repeated_sites,
+)
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.haplotypes import as_haplotypes
+from genomator_core.cohort.list_origin import ListWatcher
 from genomator_core.cohort.packing import ABSENT
-from genomator_core.cohort.site_list import SiteList
 from genomator_core.cohort.sites import Sites
 from genomator_core.support.arrays import Calls, Indices
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
 
 
-def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds) -> Cohort:
-    """Filter and pack blocks as they come. There is at least one, and all name the same people."""
+class NoListedSiteError(InputError):
+    """The list of sites and the input have none in common."""
+
+
+def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds, for_attacks: bool = True) -> Cohort:
+    """Filter and pack blocks as they come. There is at least one, and all name the same people. `for_attacks` keeps
+    the carriers of rare alleles, which the attack on the site list needs."""
     site_parts: list[Sites] = []
     skipped: Counter[str] = Counter()
     changes: Counter[str] = Counter()
     samples: tuple[str, ...] = ()
     chromosomes: dict[str, None] = {}
-    borderline: list[Borderline] = []
-    diploid, invariant = False, 0
+    diploid, watcher = False, ListWatcher(0 if filters.site_list else filters.min_maf, for_attacks)
 
     def kept_calls() -> Iterator[Calls]:
-        nonlocal samples, diploid, invariant
+        nonlocal samples, diploid
         order: tuple[str, ...] = ()
         total = 0
         for block in blocks:
@@ -44,9 +55,7 @@ def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds) -> Cohor
                 block.calls = block.calls.take(people, axis=1)
             if filters.region:
                 chromosomes.update((name, None) for name, _ in block.sites.runs())
-            near, constant = filter_sites(block, filters)
-            borderline.append(near)
-            invariant += constant
+            filter_sites(block, filters, watcher.see)
             total += len(block.sites)
             bounds.enforce("sites", total)
             bounds.enforce("genotypes", total * len(samples))
@@ -67,7 +76,7 @@ def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds) -> Cohor
             f"{excerpt(', '.join(chromosomes), 120)}: check the name and the genome build."
         )
     if filters.site_list and not len(cohort.sites):
-        raise InputError(
+        raise NoListedSiteError(
             "No site of the input is on the list of sites. Check that the two are on the same genome build, and that "
             "a BED file counts from 0."
         )
@@ -78,35 +87,13 @@ def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds) -> Cohor
         skipped[DUPLICATE] += int(repeated.sum())
         order = order[~repeated]
     notes = tuple(sentence.format(count) for sentence, count in (+changes).items())
-    cohort = replace(
-        cohort.take_sites(order), skipped=dict(+skipped), notes=notes, borderline=Borderline.join(borderline)
+    if filters.site_list and filters.thresholds not in (KEEP_ALL.thresholds, Filters().thresholds):
+        notes += ("With a list of sites, the filters on frequency, missing calls and Hardy-Weinberg are not applied.",)
+    cohort = replace(cohort.take_sites(order), skipped=dict(+skipped), notes=notes)
+    cohort = (
+        watcher.on_list(cohort, filters.site_list, filters.region) if filters.site_list else watcher.filtered(cohort)
     )
-    if filters.site_list:
-        cohort = _on_list(cohort, filters.site_list, filters, invariant)
     return as_haplotypes(cohort) if filters.haplotypes else cohort
-
-
-def _on_list(cohort: Cohort, site_list: SiteList, filters: Filters, invariant: int) -> Cohort:
-    """A list hides nothing where the input decides which of its sites appear. An input with no invariant site may
-    well hold a site only because someone in it carries the allele."""
-    notes, lacking = [], site_list.lacking(cohort.sites, filters.region)
-    if (filters.min_maf, filters.max_missing, filters.hwe) not in ((0, 1, 0), astuple(Filters())[:3]):
-        notes.append(
-            "With a list of sites, the filters on frequency, missing calls and Hardy-Weinberg are not applied."
-        )
-    if lacking:
-        notes.append(f"{lacking:,} listed sites are not in the input, or have other alleles there, and are left out.")
-    fixed = not site_list.has_regions and not (lacking and not invariant)
-    if not fixed:
-        cause = "The list has regions, and the input" if site_list.has_regions else "The input therefore"
-        notes.append(f"{cause} decides which sites appear. What that gives away is measured as the site list AUC.")
-    if not site_list.names_alleles:
-        notes.append(
-            "Where the list names no alleles, the ALT alleles are the input's own, and tell that someone has them."
-        )
-    return replace(
-        cohort, notes=(*cohort.notes, *notes), borderline=None if fixed else cohort.borderline, sites_from_outside=fixed
-    )
 
 
 def _chosen(samples: tuple[str, ...], filters: Filters) -> tuple[str, ...]:
@@ -143,7 +130,10 @@ def without_dropped_twins(cohort: Cohort, filters: Filters, control: Control) ->
         return cohort
     coordinates = cohort.sites.coordinates()
     shared = np.flatnonzero(np.isin(coordinates, coordinates[repeats]))
-    passing = refilter(cohort.take_sites(shared), replace(filters, haplotypes=False), control).sites.record
+    try:
+        passing = refilter(cohort.take_sites(shared), replace(filters, haplotypes=False), control).sites.record
+    except NoListedSiteError:
+        return cohort
     passes = np.isin(cohort.sites.record[shared], passing)
     names = [(coordinates[site], cohort.sites.ref[site], cohort.sites.alt[site]) for site in shared]
     kept = set(compress(names, passes))

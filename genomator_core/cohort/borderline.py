@@ -10,6 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from genomator_core.cohort.counts import allele_counts
+from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.cohort.sites import Sites
 from genomator_core.support.arrays import Calls, Flags, Floats, Indices, Members
 from genomator_core.support.compiled import kernel
 
@@ -24,6 +27,16 @@ class Borderline:
     called: Floats  # for each allele, the share of slots that have a call at its site
     least: float  # the frequency that lists an allele; at 0, one copy does
     listed: Flags | None = None  # for another tool's release, whose list is given
+    dropped_share: float = 1.0  # of the alleles under the threshold
+    cut_before: float = 0.0  # the frequency at which the input seems to have been filtered already
+
+    @staticmethod
+    def of(genotypes: Genotypes, sites: Sites, least: float, listed: Flags | None = None) -> "Borderline":
+        totals, parts = sites.allele_totals(), []
+        for part, calls in genotypes.chunks():
+            counts = allele_counts(calls, int(totals[part].max(initial=2)))
+            parts.append(Borderline.among(calls, counts, least, None if listed is None else listed[part]))
+        return Borderline.join(parts)
 
     @staticmethod
     def among(calls: Calls, counts: Indices, least: float, listed: Flags | None = None) -> "Borderline":

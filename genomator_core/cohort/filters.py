@@ -1,13 +1,13 @@
 """Which people and sites to keep."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import cast
 
 import numpy as np
 
-from genomator_core.cohort.borderline import Borderline
 from genomator_core.cohort.counts import allele_counts, hardy_weinberg, minor_frequency, missing_calls
 from genomator_core.cohort.formats.site_list import read_site_list
 from genomator_core.cohort.packing import ABSENT, MISSING
@@ -61,6 +61,10 @@ class Filters:
     def site_list(self) -> SiteList | None:
         return cast(SiteList | None, self.sites)
 
+    @property
+    def thresholds(self) -> tuple[float, float, float]:
+        return self.min_maf, self.max_missing, self.hwe
+
     def selection(self) -> "Filters":
         """The same people and region, with no site left out for its quality."""
         return replace(KEEP_ALL, region=self.region, samples=self.samples)
@@ -85,8 +89,8 @@ class Block:
             self.sites, self.calls = self.sites.take(wanted), self.calls[wanted]
 
 
-def filter_sites(block: Block, filters: Filters) -> tuple[Borderline, int]:
-    """Returns the alleles near the frequency threshold, and the number of sites that do not vary."""
+def filter_sites(block: Block, filters: Filters, watch: Callable[[Sites, Calls, Indices], None]) -> None:
+    """`watch` is shown the sites, their calls and their allele counts, just before the frequency filter."""
     if filters.region:
         block.keep(block.sites.within(filters.region), OUTSIDE_REGION)
     if filters.site_list:
@@ -96,12 +100,11 @@ def filter_sites(block: Block, filters: Filters) -> tuple[Borderline, int]:
         share = missing_calls(block.calls) / block.calls.shape[1]
         block.keep(share <= filters.max_missing + _ROUNDING, TOO_MANY_MISSING)
     counts = allele_counts(block.calls, int(block.sites.allele_totals().max(initial=2)))
-    borderline = Borderline.among(block.calls, counts, filters.min_maf)
+    watch(block.sites, block.calls, counts)
     if filters.min_maf > 0:
         _drop_rare_alleles(block, counts, filters.min_maf - _ROUNDING)
     if filters.hwe > 0:
         block.keep(hardy_weinberg(block.calls) >= filters.hwe, NOT_IN_EQUILIBRIUM)
-    return borderline, int(np.sum(np.count_nonzero(counts, axis=1) < 2))
 
 
 def _keep_alleles(block: Block, site: int, kept: Flags) -> None:
@@ -114,7 +117,10 @@ def _keep_listed(block: Block, site_list: SiteList) -> None:
     for site, allowed in site_list.alleles_at(block.sites).items():
         kept = [not allowed or allele.upper() in allowed for allele in block.sites.alleles(site)]
         listed[site] = kept[0] and (len(kept) == 1 or any(kept[1:]))
-        if listed[site] and not all(kept):
+        if listed[site] and len(kept) == 1 and len(allowed) == 2:
+            # An ALT of "." would tell that nobody carries the listed allele.
+            block.sites.alt[site] = min(allowed - {block.sites.ref[site].upper()})
+        elif listed[site] and not all(kept):
             _keep_alleles(block, site, np.array(kept))
             block.changes[UNLISTED_ALTS] += kept.count(False)
     block.keep(listed, NOT_LISTED)

@@ -68,13 +68,16 @@ class SiteList:
         return found
 
     def lacking(self, sites: Sites, region: str | None) -> int:
-        """How many listed positions, within the region if there is one, are not among these sites."""
-        held = {chromosome_key(name): sites.position[run] for name, run in sites.runs()}
-        total = 0
-        for name, (firsts, lasts, _) in self._by_chromosome.items():
-            wanted = np.unique(firsts[firsts == lasts])
-            if region:
-                spans = [(wanted >= a) & (wanted <= b) for key, a, b in parse_region(region) if key == name]
-                wanted = wanted[np.any(spans, axis=0)] if spans else wanted[:0]
-            total += int(np.sum(~np.isin(wanted, held.get(name, ()))))
+        """How many listed positions these sites lack, or lack an allele at, within the region if there is one."""
+        held: dict[tuple[str, int], set[str]] = {}
+        for name, run in sites.runs():
+            key, spellings = chromosome_key(name), np.strings.upper(sites.ref[run] + "," + sites.alt[run]).tolist()
+            for position, alleles in zip(sites.position[run].tolist(), spellings, strict=True):
+                held.setdefault((key, position), set()).update(alleles.split(","))
+        spans, total = parse_region(region) if region else None, 0
+        for name, (firsts, lasts, alleles) in self._by_chromosome.items():
+            for first, last, listed in zip(firsts.tolist(), lasts.tolist(), alleles, strict=True):
+                if first == last and (spans is None or any(key == name and a <= first <= b for key, a, b in spans)):
+                    here = held.get((name, first))
+                    total += here is None or not here.issuperset(filter(None, listed.split(",")))
         return total

@@ -8,6 +8,7 @@ from genomator_core.attacks.working.scene import Targets
 from genomator_core.cohort.borderline import Borderline
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts, minor_frequency
+from genomator_core.cohort.filters import TOO_RARE
 from genomator_core.cohort.haplotypes import as_haplotypes
 from genomator_core.cohort.matching import ONLY_IN_REAL, Match, match
 from genomator_core.metrics.analyses.membership import Membership, membership_of
@@ -98,7 +99,7 @@ def _attacked(source: Cohort, synthetic: Cohort, holdout: Cohort, unfiltered: Co
     matched = match(everything, synthetic)
     real, made, held, _ = _three_ways(matched, holdout)
     assert held is not None
-    least = source.borderline.least if source.borderline else 0
+    least = source.borderline.least if source.borderline and TOO_RARE in source.skipped else 0
     if least and not unfiltered and len(matched.other.sites) < len(synthetic.sites):
         # Our filter cannot be undone, so the holdout gets it too.
         kept = np.flatnonzero(np.minimum(_minor_frequencies(real), _minor_frequencies(held)) >= least)
@@ -121,9 +122,4 @@ def _minor_frequencies(cohort: Cohort) -> Floats:
 def _published_list(source: Cohort, holdout: Cohort, listed: Flags) -> Borderline:
     """The alleles near the frequency at which another tool's list seems to have been cut."""
     least = float(np.quantile(_minor_frequencies(source)[listed], _RAREST_LISTED, method="lower"))
-    everyone, totals, parts = Targets.of(source, holdout).people, source.sites.allele_totals(), []
-    for part, calls in everyone.genotypes.chunks():
-        parts.append(
-            Borderline.among(calls, allele_counts(calls, int(totals[part].max(initial=2))), least, listed[part])
-        )
-    return Borderline.join(parts)
+    return Borderline.of(Targets.of(source, holdout).people.genotypes, source.sites, least, listed)

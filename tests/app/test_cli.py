@@ -205,3 +205,11 @@ def test_a_release_on_a_list_of_sites_is_remade_without_the_list(run, cohort, co
     (tmp_path / "array.bim").unlink()
     run("remake", "out/private/record.json", cohort_file, "-o", "again.vcf")
     assert gt.read_cohort("again.vcf", gt.Filters(0)).sites.position.tolist() == positions
+
+
+def test_verify_takes_a_list_of_sites_that_holds_no_repeated_record(run, tmp_path):
+    lines = CLEAN.splitlines(keepends=True)
+    (tmp_path / "a.vcf").write_text("".join([*lines, lines[-1]]))
+    (tmp_path / "list.vcf").write_text("".join(lines[:-1]))
+    run("generate", "a.vcf", "--sites", "list.vcf", "-o", "out.vcf", "--seed", 0)
+    assert run("verify", "a.vcf", "out.vcf", "--sites", "list.vcf")["passed"]

@@ -90,3 +90,37 @@ def test_an_audit_attacks_the_tools_own_list_and_not_our_filter(control):
     for unfiltered in (source, None):
         alarms = audit_cohort(filtered, strangers, holdout, 0, control, unfiltered).alarms
         assert not {"site_list_auc", "strongest_auc"} & set(alarms)
+
+
+@pytest.mark.parametrize("change", ["one site is all ALT", "one person is left out"])
+def test_a_few_invariant_sites_do_not_excuse_an_input_of_variants_only(change, control):
+    calls = CALLS.copy()
+    calls[-1] = 1 if change == "one site is all ALT" else calls[-1]
+    lines, names = vcf_text(calls).splitlines(keepends=True), EVERYONE.samples[change == "one person is left out" :]
+    text = "".join(lines[:4] + [line for line, site in zip(lines[4:], calls, strict=True) if site.any()])
+    assert auc(read(text, gt.Filters(samples=names, sites=listed(slice(None)))), control).low > 0.7
+
+
+def test_an_alt_of_nothing_takes_the_lists_allele_or_else_is_measured(control):
+    lines = TEXT.splitlines(keepends=True)
+    all_sites = lines[:4] + [
+        line if site.any() else line.replace("\tC\t", "\t.\t") for line, site in zip(lines[4:], CALLS, strict=True)
+    ]
+    named = read("".join(all_sites), gt.Filters(sites=listed(slice(None))))
+    assert set(named.sites.alt.tolist()) == {"C"} and named.sites_from_outside
+    positions = SiteList.of(("1", place, place, "") for place in EVERYONE.sites.position.tolist())
+    assert auc(read("".join(all_sites), gt.Filters(sites=positions)), control).low > 0.7
+
+
+def test_an_input_that_was_filtered_before_leaks_as_much(control):
+    ours = read(TEXT, gt.Filters(min_maf=0.05))
+    before = auc(read(vcf_text(ours.calls()), gt.Filters()), control)
+    assert (
+        before.value == pytest.approx(auc(ours, control).value, abs=0.05) and "filtered at 5.0% already" in before.note
+    )
+
+
+def test_a_list_that_was_cut_from_these_very_people_is_warned_of():
+    own = read(TEXT, gt.Filters(sites=listed(read(TEXT, gt.Filters(min_maf=0.02)).sites.record)))
+    outside = read(TEXT, gt.Filters(sites=listed(slice(4000, None))))
+    assert "made from them" in own.notes[0] and outside.notes == ()

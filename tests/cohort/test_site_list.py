@@ -52,7 +52,7 @@ def test_alleles_that_are_not_listed_are_not_released():
         vcf_text(calls), filters("a.vcf", VCF.replace(f"{POSITIONS[1]}\t.\tA\tC", f"{POSITIONS[1]}\t.\tA\tT"))
     )
     assert cohort.sites.alt.tolist() == ["C", "C"] and cohort.calls()[0, 0].tolist() == [-1, -1]
-    assert "1 listed sites are not in the input" in cohort.notes[1]
+    assert "1 listed sites or alleles are not in the input" in cohort.notes[1]
 
 
 def test_listed_sites_outside_the_region_are_not_missed():

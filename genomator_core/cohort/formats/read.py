@@ -124,7 +124,9 @@ def _blocks(kinds: dict[InputFile, str], bounds: Bounds, control: Control) -> Ge
                 yield block
 
 
-def read_genotypes(files: Files, filters: Filters, control: Control, bounds: Bounds | None = None) -> Cohort:
+def read_genotypes(
+    files: Files, filters: Filters, control: Control, bounds: Bounds | None = None, *, for_attacks: bool = True
+) -> Cohort:
     bounds = (bounds or Bounds()).with_environment()
     try:
         given = input_files(files)
@@ -133,6 +135,8 @@ def read_genotypes(files: Files, filters: Filters, control: Control, bounds: Bou
             names = excerpt(", ".join(file.name for file in kinds) or "The input", 100)
             raise InputError(f"{names}: there are no genotypes here, only what goes with them. Give {_FORMATS}.")
         with closing(_blocks(kinds, bounds, control)) as blocks:
-            return replace(assemble(blocks, filters, bounds), paths=tuple(file.path for file in given if file.path))
+            return replace(
+                assemble(blocks, filters, bounds, for_attacks), paths=tuple(file.path for file in given if file.path)
+            )
     except MemoryError:
         raise InputError(f"The input does not fit in memory. {bounds.way_round}.") from None

@@ -19,7 +19,7 @@ from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Flags, Floats, Indices
 from genomator_core.support.control import Control
 from genomator_core.support.memo import remembered
-from genomator_core.support.seeds import derive
+from genomator_core.support.seeds import derive, generator
 
 MAX_TARGETS = 2600  # of each half
 
@@ -57,7 +57,7 @@ class Sheet:
         )
 
 
-def _listing(source: Cohort, members: Cohort, outsiders: Cohort) -> Listing | None:
+def _listing(source: Cohort, members: Cohort, outsiders: Cohort, seed: int) -> Listing | None:
     """The cohort was filtered before it was split, which hides the list's leak. So filter the source again, alone."""
     from scipy.sparse import vstack
 
@@ -67,7 +67,8 @@ def _listing(source: Cohort, members: Cohort, outsiders: Cohort) -> Listing | No
     needed = np.maximum(np.ceil(near.least * near.called.astype(float) * near.slots.shape[0] - 1e-4), 1).astype(
         np.int64
     )
-    listed = near.slots.sum(axis=0) >= needed if near.listed is None else near.listed
+    spared = generator(seed, "spared alleles").random(len(needed)) >= near.dropped_share
+    listed = (near.slots.sum(axis=0) >= needed) | spared if near.listed is None else near.listed
     return Listing(
         vstack([members.borderline.copies(), outsiders.borderline.copies()], "csr"), listed, needed, source.size
     )
@@ -82,7 +83,9 @@ def lineup_of(halves: Halves) -> Lineup:
     note = ""
     if members.size + outsiders.size < source.size + holdout.size:
         note = f"On a sample of {members.size:,} members and {outsiders.size:,} outsiders."
-    return Lineup(Targets.of(members, outsiders, _listing(source, members, outsiders)), rows[0], labels, note)
+    return Lineup(
+        Targets.of(members, outsiders, _listing(source, members, outsiders, halves.seed)), rows[0], labels, note
+    )
 
 
 def _rounded(scores: Floats) -> Floats:
