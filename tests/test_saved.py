@@ -35,7 +35,7 @@ def holds(new, old):
 
 def test_no_verdict_rests_on_figures_from_weaker_attacks():
     saved = Exploration.load(STORED / "exploration-1.json")
-    assert not saved.still_holds(saved.count, saved.seed)
+    assert not saved.still_holds(gt.read_cohort(STORED / "source.vcf.gz", saved.filters), saved.count, saved.seed)
     assert saved.points[0].metrics["strongest_auc"].lower_bound
     assert not all_pass(saved.points[0].metrics, [Limit("membership_auc", 1)])
 

@@ -67,7 +67,9 @@ def release(options: Namespace, console: Console) -> Outcome:
     decision = Decision(inputs.limits(options, saved), options.notes, options.override)
     cohort, warnings = inputs.cohort(options, control), []
     if saved and saved.cohort_digest == cohort.digest:
-        decision = Decision(decision.limits, options.notes, options.override, saved.pins, saved.points, saved.count)
+        decision = Decision(
+            decision.limits, options.notes, options.override, saved.pins, saved.points_for(cohort), saved.count
+        )
     elif saved:
         warnings.append(
             "The saved exploration is of a different cohort: its limits apply, but its results are not in the report."

@@ -42,7 +42,7 @@ def sweep(options: Namespace, console: Console) -> Outcome:
     known, warnings = {}, list(cohort.notes)
     if saved and saved.cohort_digest != cohort.digest:
         warnings.append("The saved exploration is of a different cohort, so its results are not reused.")
-    elif saved and not (saved.still_holds(study.count, study.seed) and options.splits <= SPLITS):
+    elif saved and not (saved.still_holds(cohort, study.count, study.seed) and options.splits <= SPLITS):
         warnings.append(
             f"The saved results ({saved.count} genomes, seed {saved.seed}) were measured in another way, so they are "
             f"not reused."
@@ -111,7 +111,15 @@ def sweep(options: Namespace, console: Console) -> Outcome:
     if options.save:
         every = tuple((known | {point.settings: point for point in points}).values())
         exploration = Exploration(
-            cohort.digest, inputs.filters(options), study.count, study.seed, False, limits, pins, every
+            cohort.digest,
+            inputs.filters(options),
+            study.count,
+            study.seed,
+            False,
+            limits,
+            pins,
+            every,
+            context_digest=cohort.context_digest,
         )
         write_text(options.save, exploration.to_json(), force=options.force, inputs=protected)
     return Outcome(data, "\n".join(lines), tuple(warnings))

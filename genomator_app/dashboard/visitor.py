@@ -130,6 +130,7 @@ class Visitor:
             self.limits,
             self.pins,
             tuple(workspace.points.values()),
+            context_digest=self.dataset.cohort.context_digest,
         )
 
     def restore(self, saved: Exploration) -> None:
@@ -156,7 +157,7 @@ class Visitor:
             self.set_dials({"min_distance": last.min_distance})
             self.axes = _axes_of(saved, last.min_distance) or self.axes
         workspace = self.workspace
-        if saved.still_holds(workspace.count, workspace.seed):
+        if saved.still_holds(workspace.cohort, workspace.count, workspace.seed):
             workspace.remember(saved.points, Depth.QUICK)
             workspace.remember(
                 (point for point in saved.points if point.feasible and not point.provisional), Depth.FULL

@@ -1,5 +1,6 @@
 """A saved exploration: what was tried on a cohort and what the meeting made of it. It holds no genotypes."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -7,6 +8,7 @@ from genomator_core.choose import saved
 from genomator_core.choose.limits import Limit
 from genomator_core.choose.saved import checked
 from genomator_core.choose.sweep import Point
+from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.site_list import SiteList
@@ -42,10 +44,19 @@ class Exploration:
     points: tuple[Point, ...]
     engine: int = ENGINE_VERSION
     measures: int = MEASURES_VERSION
+    context_digest: str = ""
 
-    def still_holds(self, count: int, seed: int) -> bool:
+    def still_holds(self, cohort: Cohort, count: int, seed: int) -> bool:
         """Whether its results are what this release would measure."""
-        return (self.count, self.seed, self.engine, self.measures) == (count, seed, ENGINE_VERSION, MEASURES_VERSION)
+        return (self.count, self.seed) == (count, seed) and self._is_of(cohort)
+
+    def _is_of(self, cohort: Cohort) -> bool:
+        saved = self.cohort_digest, self.context_digest, self.engine, self.measures
+        return saved == (cohort.digest, cohort.context_digest, ENGINE_VERSION, MEASURES_VERSION)
+
+    def points_for(self, cohort: Cohort) -> tuple[Point, ...]:
+        """For the record of what was considered. Those measured in another way are provisional."""
+        return self.points if self._is_of(cohort) else tuple(map(_provisional, self.points))
 
     def to_json(self) -> str:
         return saved.dump("exploration", VERSION, asdict(self))
@@ -82,16 +93,20 @@ def _point(fields: Any) -> Point:
     return Point(Genomator(**fields["settings"]), metrics, tuple(checked(text, str) for text in fields["warnings"]))
 
 
+def _provisional(point: Point, lower_bounds: Sequence[str] = ()) -> Point:
+    metrics = {
+        key: replace(estimate, provisional=True, lower_bound=estimate.lower_bound or key in lower_bounds)
+        for key, estimate in point.metrics.items()
+    }
+    return replace(point, metrics=metrics)
+
+
 def _version_1(document: Any) -> Exploration:
     """Its figures are from one split and two attacks, so they are kept, and no verdict rests on them."""
-    old = _version_2(document | {"measures": 1})
-
-    def demoted(key: str, estimate: Estimate) -> Estimate:
-        weaker = key in ("strongest_auc", "membership_hit_rate") and estimate.value is not None
-        return replace(estimate, lower_bound=weaker, provisional=True)
-
-    points = (replace(p, metrics={key: demoted(key, each) for key, each in p.metrics.items()}) for p in old.points)
-    return replace(old, points=tuple(points))
+    old = _version_2(document | {"measures": 1, "context_digest": ""})
+    return replace(
+        old, points=tuple(_provisional(point, ("strongest_auc", "membership_hit_rate")) for point in old.points)
+    )
 
 
 def _version_2(document: Any) -> Exploration:
@@ -108,4 +123,5 @@ def _version_2(document: Any) -> Exploration:
         tuple(map(_point, document["points"])),
         checked(document["engine"], int),
         checked(document["measures"], int),
+        checked(document["context_digest"], str),
     )

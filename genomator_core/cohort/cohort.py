@@ -1,6 +1,7 @@
 """A cohort: genotypes, the sites that they are at and the people that they belong to."""
 
 import hashlib
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -82,6 +83,13 @@ class Cohort:
             values.update(calls.data)
         digest.update(places.digest() + alleles.digest() + values.digest())
         return digest.hexdigest()
+
+    @cached_property
+    def context_digest(self) -> str:
+        """SHA-256 of what else the figures depend on: the labels, and how the sites came to be listed."""
+        near = self.borderline
+        listing = near and (float(near.least), near.dropped_share, near.slots.shape, near.slots.nnz)
+        return hashlib.sha256(json.dumps([self.populations, self.sites_from_outside, listing]).encode()).hexdigest()
 
 
 def synthetic_names(count: int) -> tuple[str, ...]:

@@ -213,3 +213,14 @@ def test_verify_takes_a_list_of_sites_that_holds_no_repeated_record(run, tmp_pat
     (tmp_path / "list.vcf").write_text("".join(lines[:-1]))
     run("generate", "a.vcf", "--sites", "list.vcf", "-o", "out.vcf", "--seed", 0)
     assert run("verify", "a.vcf", "out.vcf", "--sites", "list.vcf")["passed"]
+
+
+def test_saved_results_are_not_reused_with_other_labels(run, cohort, cohort_file, tmp_path):
+    rows = zip(cohort.samples, cohort.populations, strict=True)
+    (tmp_path / "labels.csv").write_text("sample,population\n" + "".join(f"{name},{label}\n" for name, label in rows))
+    sweep = ["sweep", cohort_file, "--n-values", "30", "--z-values", "0", "--count", 20]
+    run(*sweep, "--save", "a.json")
+    again = run(*sweep, "--exploration", "a.json", "--populations", "labels.csv")
+    assert "not reused" in again["warnings"][0] and again["points"][0]["metrics"]["worst_group_auc"]["note"].startswith(
+        "In "
+    )
