@@ -33,12 +33,13 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
         ("LD error ≤", "60"),
     ):
         visitor.type(label, bound)
-    n, z = re.search(r"Recommended: N = (\d+), Z = ([\d.]+?)\. ", visitor.sees("again on fresh splits").text()).groups()
+    visitor.sees("looked within every limit")
     assert "covers only draws of 400 people and 400 sites" in visitor.text()
     ticks = visitor.page.locator('[class*="st-key-chart_map_"] .annotation-text', has_text=re.compile(r"^✓"))
     ticked = ticks.count()
     visitor.click("marked ? in full")
-    assert 1 <= ticked < ticks.count()
+    assert 1 <= ticked < ticks.count() and "looked within" not in visitor.text()
+    n, z = re.search(r"Recommended: N = (\d+), Z = ([\d.]+?)\. ", visitor.sees("again on fresh splits").text()).groups()
 
     for chart in ("map", "tradeoff"):
         before, mark = (

@@ -84,7 +84,7 @@ def recommendation(board: Board, sweep: Sweep) -> None:
                     st.html(markup.checks_table(check_limits((found.confirmation or point).metrics, limits)))
 
     job = workspace.jobs.start(
-        ("recommendation", tuple(sweep.grid), limits, accuracy),
+        ("recommendation", tuple(sweep.grid), limits, accuracy, st.session_state.get("measured_in_full", 0)),
         lambda control: recommend(sweep.points, limits, accuracy, workspace.in_full, workspace.seed, control),
     )
     board.panel("recommendation", "", job, draw, border=False)
@@ -97,16 +97,19 @@ def open_settings(board: Board, sweep: Sweep) -> None:
     waiting = [
         point.settings for point in sweep.points if point.provisional and promising(point.metrics, visitor.limits)
     ]
-    if not (sweep.complete and visitor.limits and waiting):
-        return
-    asked = st.session_state.get("in_full")
-    if asked and asked[0] == (id(visitor.workspace), visitor.limits) and set(waiting) <= set(asked[1]):
-        board.status("Measuring the settings marked ? in full.", visitor.workspace.sweep(asked[1], Depth.FULL))
-    else:
+    context = (id(visitor.workspace), visitor.limits)
+    asked_in, asked = st.session_state.get("in_full") or (None, [])
+    if asked_in == context:
+        job = visitor.workspace.sweep(asked, Depth.FULL)
+        board.status("Measuring the settings marked ? in full.", job)
+        if job.succeeded:  # the recommendation is worked out again
+            st.session_state.update(in_full=None, measured_in_full=st.session_state.get("measured_in_full", 0) + 1)
+            st.rerun()
+    elif sweep.complete and visitor.limits and waiting:
         st.button(
             f"Measure the {readings.counted(len(waiting), 'setting')} marked ? in full",
             on_click=st.session_state.update,
-            kwargs={"in_full": ((id(visitor.workspace), visitor.limits), waiting)},
+            kwargs={"in_full": (context, waiting)},
         )
 
 
