@@ -92,7 +92,7 @@ def checks_table(checks: Iterable[Check]) -> Markup:
     def row(check: Check) -> tuple[str, ...]:
         metric = check.limit.metric
         return (
-            str(check.limit),
+            Markup("{}<br><small>{}</small>").format(check.limit, check.caveat) if check.caveat else str(check.limit),
             metric.show_value(check.estimate),
             "unknown" if check.estimate.lower_bound else metric.show(check.judged),
             verdict(check),

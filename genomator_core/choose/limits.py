@@ -85,6 +85,10 @@ class Check:
         """What it was measured on, where that is not the whole of the cohort in question."""
         return self.where or self.limit.metric.scope
 
+    @property
+    def caveat(self) -> str:
+        return self.estimate.note if self.limit.metric.note_qualifies else ""
+
     def __str__(self) -> str:
         show = self.limit.metric.show
         if self.estimate.value is None:
@@ -96,7 +100,12 @@ class Check:
             return f"{measured}, on too few genomes for an interval"
         worst = "" if self.judged == self.estimate.value else f", at worst {show(self.judged)}"
         scope = self.limit.metric.scope
-        return measured + worst + (f", which covers only {scope}" if scope and scope in self.covers else "")
+        return (
+            measured
+            + worst
+            + (f" ({self.caveat.rstrip('.')})" if self.caveat else "")
+            + (f", which covers only {scope}" if scope and scope in self.covers else "")
+        )
 
 
 def check_limits(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> tuple[Check, ...]:

@@ -22,6 +22,7 @@ class Metric:
     place: int = 1000  # in tables, lowest first
     headline: bool = False
     grows_with_sites: bool = False  # so that a preview gives a lower bound
+    note_qualifies: bool = False  # whether a verdict on it must be read with its note
     by_attacks: bool = False  # whether it reads the membership attacks' scores
     scope: str = ""  # all that the figure covers, where that is less than the cohort even outside a preview
     example_limit: float | None = None  # a starting point for a discussion, not a legal or clinical threshold

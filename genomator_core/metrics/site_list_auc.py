@@ -56,5 +56,6 @@ METRIC = Metric(
     attacker="Holds one person's genotypes, the list of sites, and a reference of other people.",
     measure=measure,
     place=114,
+    note_qualifies=True,
     by_attacks=True,
 )

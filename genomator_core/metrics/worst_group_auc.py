@@ -57,5 +57,6 @@ METRIC = Metric(
     measure=measure,
     place=112,
     grows_with_sites=True,
+    note_qualifies=True,
     by_attacks=True,
 )

@@ -1,12 +1,15 @@
 """A leak must raise each privacy figure, and damage must worsen each accuracy figure."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 
 import genomator_core as gt
+from genomator_app import markup
+from genomator_core.choose.limits import Check, Limit
 from genomator_core.metrics.analyses.copies import copies_of
 from genomator_core.metrics.analyses.individuals import risks_of
 from genomator_core.metrics.analyses.populations import shares_of
@@ -160,3 +163,14 @@ def test_whatever_the_attacks_sample_is_said(thirds, control, monkeypatch):
         monkeypatch.setattr(f"genomator_core.{module}.MAX_GENOMES", 50)
     few_genomes = gt.audit(thirds[0], thirds[0], thirds[1]).metrics["strongest_auc"]
     assert "saw 50 of 300 genomes" in few_genomes.note and few_genomes.lower_bound
+
+
+def test_a_sample_that_misses_everyone_who_was_used_passes_nothing(thirds, monkeypatch):
+    monkeypatch.setattr("genomator_core.metrics.analyses.lineup.MAX_TARGETS", 8)
+    assert gt.evaluate(thirds[0], gt.Genomator(2, 0, 0), count=1).metrics["strongest_auc"].lower_bound
+
+
+def test_a_verdict_on_the_worst_group_says_when_there_were_no_groups(thirds):
+    estimate = gt.evaluate(replace(thirds[0], populations=None), count=20).metrics["worst_group_auc"]
+    check = Check(Limit("worst_group_auc", 1), estimate)
+    assert check.passed and "this is everyone" in str(check) and "this is everyone" in markup.checks_table([check])

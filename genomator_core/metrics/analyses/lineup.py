@@ -1,7 +1,7 @@
 """Puts members and outsiders before the attacks, and collects their scores."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,6 +47,7 @@ class Sheet:
     not_tried: dict[str, str]  # why, by attack
     genomes: int
     ancestry: Floats  # targets × the release's leading components, where every attack was run
+    diluted: bool = False  # the sample of members holds nobody who went into a genome
 
     def practice(self, ways: Sequence[tuple[str, str]], clues: Sequence[tuple[str, str]]) -> Practice:
         targets = self.lineup.targets
@@ -101,8 +102,10 @@ def attack_release(
     scene = Scene(lineup.targets, synthetic.cohort.genotypes, imitate)
     ancestry = np.empty((lineup.targets.size, 0)) if attacks else components(scene, control)[0]
     sheet = Sheet(lineup, np.ones(lineup.targets.size, bool), {}, {}, {}, synthetic.cohort.size, ancestry)
-    if synthetic.provenance and (used := synthetic.provenance.used[lineup.rows] > 0).any():
-        sheet.counted[: len(used)] = used
+    if synthetic.provenance:
+        used = synthetic.provenance.used[lineup.rows] > 0
+        sheet = replace(sheet, diluted=not used.any())
+        sheet.counted[: len(used)] = used | sheet.diluted
     for attack in attacks or ATTACKS.values():
         try:
             scores = attack.score(scene, control)

@@ -107,6 +107,9 @@ class Membership:
         partial = sheet.genomes > MAX_GENOMES and combined.KEY in self._attack_of
         if partial:
             notes.append(f"The regression attacks saw {MAX_GENOMES:,} of {sheet.genomes:,} genomes.")
+        if any(each.diluted for each in self.sheets):
+            partial = True
+            notes.append("A sample held nobody who went into a genome: measure more genomes.")
         return replace(estimate, note=" ".join(filter(None, notes)), lower_bound=partial)
 
     @cached_property
