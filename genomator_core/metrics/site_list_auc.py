@@ -36,7 +36,7 @@ def measure(runs: Sequence[Run], control: Control) -> Estimate:
     if near.listed is not None:
         how = "On the synthetic file's own list."
     elif near.cut_before:
-        how = f"The input seems filtered at {near.cut_before:.1%} already, so the source half alone is at {near.least:.1%}."
+        how = f"The input seems filtered at {near.cut_before:.1%} already, so this is measured at {near.least:.1%}."
     elif near.least:
         how = "With the frequency filter applied to the source half alone."
     else:
