@@ -11,14 +11,13 @@ from genomator_app.dashboard.dataset import Dataset, built_in
 from genomator_app.dashboard.hosting import HOSTING
 from genomator_app.dashboard.views import sidebar
 from genomator_app.dashboard.views.board import Board, plot, say, title
-from genomator_app.dashboard.views.uploads import take_server_files, take_upload
+from genomator_app.dashboard.views.uploads import take_files
 from genomator_app.dashboard.visitor import Visitor
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.labels import parse_sample_list
 from genomator_core.cohort.formats.site_list import read_site_list
 from genomator_core.cohort.summary import Summary, size_warning
 from genomator_core.support.control import Control
-from genomator_core.support.errors import InputError
 
 _CHANGE = "dataset"
 _MOST_NAMES = 30
@@ -85,16 +84,13 @@ def genotype_files(board: Board) -> None:
     with st.container(border=True):
         title("Which genotypes?")
         formats = "VCF (plain or compressed), BCF, .hapt with its legend, or PLINK .bed, .bim and .fam"
-        files = take_upload(
+        files = take_files(
+            "Or files on the server",
             formats,
             "genotypes",
             several=True,
             help="Choose together all the files that make one cohort, such as one for each chromosome.",
         )
-        try:
-            files = files or take_server_files("Or files on the server", "genotypes")
-        except InputError as error:
-            say("bad", str(error))
         if files:
             _change(visitor, lambda control: Dataset.load(files, Filters(), control))
         st.caption("Files are read on the machine that runs this page, and go nowhere else.")
@@ -109,16 +105,13 @@ def label_file(board: Board) -> None:
     visitor, dataset = board.visitor, board.visitor.dataset
     with st.container(border=True):
         title("Which populations?")
-        files = take_upload(
+        files = take_files(
+            "Or a table on the server",
             "Optional: a CSV, TSV or 1000 Genomes panel of samples and labels",
             "labels",
             several=False,
             most_megabytes=100,
         )
-        try:
-            files = files or take_server_files("Or a table on the server", "labels")
-        except InputError as error:
-            say("bad", str(error))
         if files:
             _change(visitor, lambda _: dataset.labelled(files[0]))
         labels, file = dataset.labels, dataset.labels_file
@@ -150,15 +143,12 @@ def site_list(visitor: Visitor) -> None:
     dataset, listed = visitor.dataset, visitor.dataset.filters.site_list
     with st.container(border=True):
         title("A list of sites from outside?")
-        files = take_upload(
+        files = take_files(
+            "Or a list on the server",
             "Optional: a VCF, BED or .bim of sites that were chosen without these people, such as an array's",
             "sites",
             several=False,
         )
-        try:
-            files = files or take_server_files("Or a list on the server", "sites")
-        except InputError as error:
-            say("bad", str(error))
         if files:
             _change(
                 visitor,

@@ -1,12 +1,15 @@
 """Files from the browser, or from the folder that the operator has named."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from genomator_app.dashboard.hosting import server_file, server_files
+from genomator_app.dashboard.views.board import say
 from genomator_core.cohort.formats.files import InputFile
+from genomator_core.support.errors import InputError
 
 
 def take_upload(
@@ -56,3 +59,13 @@ def take_server_files(label: str, name: str) -> Sequence[InputFile]:
         if name[:-3] + suffix in offered
     ]
     return [server_file(name) for name in dict.fromkeys(chosen)]
+
+
+def take_files(on_server: str, label: str, name: str, **options: Any) -> Sequence[InputFile]:
+    """An upload, or else files from the server's folder."""
+    uploaded = take_upload(label, name, **options)
+    try:
+        return uploaded or take_server_files(on_server, name)
+    except InputError as error:
+        say("bad", str(error))
+        return ()
