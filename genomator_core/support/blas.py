@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+from genomator_core.support.libraries import import_libraries
+
 _lock = threading.Lock()
 _users: list[Any] = []  # one entry for each block that is running; the first holds the limits to restore
 
@@ -14,6 +16,7 @@ _users: list[Any] = []  # one entry for each block that is running; the first ho
 def _libraries() -> Any:
     from threadpoolctl import ThreadpoolController
 
+    import_libraries()  # only those that are loaded can be found
     return ThreadpoolController().select(user_api="blas")
 
 

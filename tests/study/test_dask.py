@@ -29,6 +29,11 @@ def test_a_sweep_equals_the_threaded_one(cluster, cohort):
     )
 
 
+def test_an_evaluation_equals_the_threaded_one(cluster, cohort):
+    far = gt.evaluate(cohort, count=20, splits=2, workers=gt.Dask(cluster.scheduler.address))
+    assert far == gt.evaluate(cohort, count=20, splits=2)
+
+
 def test_the_command_line_sends_the_cohort_once(cluster, cohort_file, tmp_path, monkeypatch):
     sent, pack = [], dask_workers._Parcel.__init__
     monkeypatch.setattr(dask_workers._Parcel, "__init__", lambda self, content: sent.append(1) or pack(self, content))

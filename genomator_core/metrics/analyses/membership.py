@@ -159,6 +159,7 @@ def membership_of(runs: Sequence[Run], control: Control) -> Membership | None:
         return attack_release(lineup, first.synthetic(control), None, control.silent())
 
     given = isinstance(first.subject, Cohort)  # a generator's lone split is provisional, and not worth the time
-    return first.memo.get(
+    # Kept with the last run: the dashboard holds on to first splits for much longer than to the others.
+    return runs[-1].memo.get(
         (Membership, sheets), lambda: Membership(sheets, first.study.seed, without if given else None)
     )
