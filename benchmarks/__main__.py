@@ -1,11 +1,16 @@
 import os
 import sys
 
-from benchmarks import dashboard, engine, paper, scale
+from benchmarks import attacks, dashboard, engine, paper, scale
 
 BENCHMARKS = {
     "paper": paper.figures,
     "presets": paper.presets,
+    "attacks": attacks.strength,
+    "strangers": attacks.false_alarms,
+    "coverage": attacks.coverage,
+    "attack-cost": attacks.cost,
+    "dead-ends": attacks.dead_ends,
     "engine": engine.against_transcription,
     "awkward": engine.awkward_data,
     "exposure": engine.exact_exposure,

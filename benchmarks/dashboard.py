@@ -1,11 +1,14 @@
 """The dashboard, timed in Chromium."""
 
+import os
 import random
 import statistics
 import time
 from collections.abc import Iterator
+from contextlib import ExitStack
 from typing import Any
 
+import numpy as np
 import psutil
 
 import genomator_core as gt
@@ -14,6 +17,12 @@ from genomator_core.metrics.catalogue import HEADLINE
 from tests.browser.driver import PANELS, Visit, chromium, server
 
 FILES = ("1kg-805", "1kg-chr15")
+_SLIDES = {
+    "1kg-805.vcf.gz": ((10, 0), (50, 3)),
+    "1kg-chr15.vcf.gz": ((10, 0), (50, 3)),
+    "1kg-10k.vcf.gz": ((50, 3),),
+    "1kg-eur.bed": ((10, 0),),
+}
 _N, _Z = "Cluster size N", "Privacy strength Z"
 # Seconds from the key press to the frame after each panel has drawn the setting.
 _WATCH = """([names, label]) => {
@@ -42,28 +51,37 @@ def _timed_step(visit: Visit, step: int, n: int, z: float) -> list[float]:
     return times
 
 
+def _slide(browser: Any, url: str, n: int, z: float) -> tuple[float, float, float]:
+    visit = Visit(browser, f"{url}/tune?n={n + 1}&z={z}").settle()
+    new = _timed_step(visit, -1, n, z)
+    _timed_step(visit, 1, n + 1, z)
+    again = _timed_step(visit, -1, n, z)
+    visit.close()
+    return min(new), max(new), max(again)
+
+
 def sliders() -> None:
-    """N is moved, which is the slower slider: it makes the whole exposure curve anew."""
+    """N is moved, which is the slower slider: it makes the whole exposure curve anew. If GENOMATOR_EARLIER names a
+    checkout of an earlier release, that is timed too, turn and turn about."""
+    earlier = os.environ.get("GENOMATOR_EARLIER")
 
     def rows(browser: Any) -> Iterator[list[str]]:
-        for name in FILES:
-            with server(real_file(f"{name}.vcf.gz"), "--populations", real_file("1kg.panel")) as running:
-                for n, z in ((10, 0), (20, 1), (50, 3)):
-                    runs = []
-                    for _ in range(3):
-                        visit = Visit(browser, f"{running.url}/tune?n={n + 1}&z={z}").settle()
-                        new = _timed_step(visit, -1, n, z)
-                        _timed_step(visit, 1, n + 1, z)
-                        runs.append((min(new), max(new), max(_timed_step(visit, -1, n, z))))
-                        visit.close()
-                    yield [
-                        f"`{name}`",
-                        f"{n}, {z}",
-                        *(f"{statistics.median(each):.2f} s" for each in zip(*runs, strict=True)),
-                    ]
+        for name, settings in _SLIDES.items():
+            with ExitStack() as stack:
+                urls = [
+                    stack.enter_context(
+                        server(real_file(name), "--populations", real_file("1kg.panel"), cwd=folder)
+                    ).url
+                    for folder in (None, *filter(None, [earlier]))
+                ]
+                for n, z in settings:
+                    runs = np.median([[_slide(browser, url, n, z) for url in urls] for _ in range(3)], axis=0)
+                    before = [f"{runs[1, 1]:.2f} s", f"{runs[0, 1] / runs[1, 1]:.2f}×"] if earlier else []
+                    yield [f"`{name.split('.')[0]}`", f"{n}, {z}", *(f"{each:.2f} s" for each in runs[0]), *before]
 
+    head = ("cohort", "N, Z", "first panel", "all four", "all four, visited before")
     with chromium() as browser:
-        table(("cohort", "N, Z", "first panel", "all four", "all four, visited before"), rows(browser))
+        table(head + ("all four, earlier release", "ratio") * bool(earlier), rows(browser))
 
 
 def start_and_map() -> None:

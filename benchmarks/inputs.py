@@ -4,6 +4,7 @@ import numpy as np
 
 import genomator_core as gt
 from benchmarks.measuring import real_file
+from genomator_core.cohort.assemble import refilter
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.packing import make_layout
 from genomator_core.cohort.sites import TEXT, Sites
@@ -53,3 +54,12 @@ def with_missing_calls(cohort: gt.Cohort, share: float) -> gt.Cohort:
 
 def as_biallelic(cohort: gt.Cohort) -> gt.Cohort:
     return _cohort(Genotypes.from_calls(np.minimum(cohort.calls(), 1)))
+
+
+def with_more_sites(cohort: gt.Cohort, times: int) -> gt.Cohort:
+    """The cohort end to end with itself, its people shuffled for each repeat, and filtered as on reading."""
+    orders = [np.random.default_rng(repeat).permutation(cohort.size) for repeat in range(times)]
+    chunks = (calls for order in orders for _, calls in cohort.genotypes.take_people(order).chunks())
+    longer = _cohort(Genotypes.from_chunks(chunks))
+    longer.sites.phased[:] = cohort.sites.phased.all()
+    return refilter(longer, gt.Filters(), gt.Control())

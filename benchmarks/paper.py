@@ -6,6 +6,7 @@ from genomator_app.dashboard.dataset import built_in
 from genomator_app.dashboard.dials import PRESETS
 from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.analyses.exposure import exposure_of
+from genomator_core.metrics.catalogue import HEADLINE
 from genomator_core.study.study import Study
 
 TABLE_8: dict[Generator, str] = {
@@ -39,7 +40,7 @@ def figures() -> None:
         [],
     )
     for settings, papers in ON_AGBL4.items():
-        runs = [gt.evaluate(region, settings, count=1000, seed=seed).metrics for seed in range(20)]
+        runs = [gt.evaluate(region, settings, count=1000, seed=seed, splits=1).metrics for seed in range(20)]
         for key, paper in zip(keys, papers, strict=True):
             metric, values = gt.METRICS[key], sorted(run[key].value or 0 for run in runs)
             spread = f"{metric.show(values[10])} ({metric.show(values[0])} to {metric.show(values[-1])})"
@@ -61,17 +62,9 @@ def figures() -> None:
 
 
 def presets() -> None:
-    keys = (
-        "ld_error_percent",
-        "allele_frequency_r",
-        "private_rate",
-        "membership_auc",
-        "strongest_auc",
-        "exposure_risk",
-        "failure_rate",
-    )
+    keys = [key for key in HEADLINE if key not in ("pca_wasserstein", "copy_rate")]
     cohorts = {"built-in": built_in().cohort} | {
-        f"`{name}`": gt.read_cohort(real_file(f"{name}.vcf.gz")) for name in ("1kg-805", "1kg-chr15")
+        f"`{name}`": gt.read_cohort(real_file(f"{name}.vcf.gz")) for name in ("1kg-805", "1kg-chr15", "1kg-10k")
     }
     rows = (
         [f"{preset} ({n}, {z:g})", name, *_shown(gt.evaluate(cohort, gt.Genomator(n, z), count=500).metrics, *keys)]

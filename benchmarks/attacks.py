@@ -1,0 +1,137 @@
+"""How strong the attacks are, how often they cry wolf, and what they cost."""
+
+from collections.abc import Iterator
+from dataclasses import astuple
+
+import numpy as np
+
+import genomator_core as gt
+from benchmarks.inputs import with_more_sites
+from benchmarks.measuring import in_new_process, real_file, seconds, table
+from genomator_core.choose.dead_end import find_dead_end
+from genomator_core.choose.limits import Limit
+from genomator_core.engine.synthetic import Generator
+from genomator_core.metrics.analyses.membership import membership_of
+from genomator_core.study.audit import audit_cohort
+from genomator_core.study.pool import Pool
+from genomator_core.study.scaling import Scaling
+from genomator_core.study.study import Study, splits_of
+from genomator_core.study.trial import Trial
+from genomator_core.support.workers import Threads
+
+# What span, ratio, segments or the site list scored alone in a separate implementation.
+_KNOWN: list[tuple[str, str | None, Generator, str, float]] = [
+    ("1kg-eur.bed", None, gt.Genomator(150, 10), "strongest_auc", 0.99),
+    ("1kg-eur.bed", "22", gt.Genomator(60, 3), "strongest_auc", 1.00),
+    ("1kg-eur.bed", "22", gt.Genomator(130, 10), "strongest_auc", 0.84),
+    ("1kg-10k.vcf.gz", None, gt.Markov(50), "strongest_auc", 0.98),
+    ("1kg-805.vcf.gz", None, gt.Genomator(130, 10), "strongest_auc", 0.59),
+    ("1kg-chr20.vcf.gz", None, gt.Markov(1), "site_list_auc", 0.81),
+]
+_SEEDS = 40
+
+
+def _name(file: str, region: str | None = None) -> str:
+    return f"`{file.split('.')[0]}`" + (f" chromosome {region}" if region else "")
+
+
+def strength() -> None:
+    def rows() -> Iterator[list[str]]:
+        for file, region, generator, key, known in _KNOWN:
+            cohort = gt.read_cohort(real_file(file), gt.Filters(region=region))
+            found = gt.evaluate(cohort, generator, splits=1 if len(cohort.sites) > 50_000 else 4)
+            shown = [
+                gt.METRICS[each].show_value(found.metrics[each])
+                for each in ("membership_auc", key, "membership_hit_rate")
+            ]
+            alone = max((auc.value or 0, name) for name, auc in found.attacks.items() if name != "combined")
+            if key == "site_list_auc":
+                yield [_name(file), "the site list alone", f"{known:.2f}", "", "", shown[1], ""]
+            else:
+                yield [
+                    _name(file, region),
+                    generator.label,
+                    f"{known:.2f}",
+                    shown[0],
+                    f"{alone[1]} {alone[0]:.3f}",
+                    *shown[1:],
+                ]
+
+    table(("cohort", "generator", "best known", "nearest genome", "our best alone", "ours", "caught"), rows())
+
+
+def _strangers(cohort: gt.Cohort, seed: int, _: gt.Control) -> tuple[float, bool, bool]:
+    thirds = np.array_split(np.random.default_rng(seed).permutation(cohort.size)[:1200], 3)
+    source, holdout, strangers = (cohort.take_people(np.sort(rows)) for rows in thirds)
+    found = audit_cohort(source, strangers, holdout, seed, gt.Control())
+    return found.evaluation.metrics["strongest_auc"].value or 0, "strongest_auc" in found.alarms, bool(found.alarms)
+
+
+def false_alarms() -> None:
+    """Thirds of up to 1,200 people are the source, the holdout and the "release"."""
+
+    def rows() -> Iterator[list[str]]:
+        for file, region in (("1kg-805.vcf.gz", None), ("1kg-10k.vcf.gz", None), ("1kg-eur.bed", "22")):
+            cohort = gt.read_cohort(real_file(file), gt.Filters(region=region))
+            aucs, *alarms = np.array(
+                list(Threads().map(_strangers, cohort, range(1000, 1000 + _SEEDS), gt.Control()))
+            ).T
+            yield [_name(file, region), f"{aucs.mean():.3f}", *(f"{each.sum():.0f} of {_SEEDS}" for each in alarms)]
+
+    table(("real strangers as the release", "mean `strongest_auc`", "its alarms", "audits with any alarm"), rows())
+
+
+def coverage() -> None:
+    """How often an evaluation's interval holds the mean of all evaluations, at N = 60, Z = 3 with 500 genomes."""
+    keys = [key for key, metric in gt.METRICS.items() if metric.family != "generation" and key != "copy_rate"]
+    columns = []
+    for file in ("1kg-10k.vcf.gz", "1kg-unfiltered.vcf.gz"):
+        cohort = gt.read_cohort(real_file(file), populations=real_file("1kg.panel"))
+        runs = [
+            gt.evaluate(cohort, gt.Genomator(60, 3), count=500, seed=seed).metrics
+            for seed in range(1000, 1000 + _SEEDS)
+        ]
+        ends = (np.array([astuple(run[key])[:3] for run in runs], float).T for key in keys)
+        columns.append([f"{np.mean((low <= value.mean()) & (value.mean() <= high)):.0%}" for value, low, high in ends])
+    table(
+        (f"covered, of {_SEEDS} seeds", "`1kg-10k`", "`1kg-unfiltered`"),
+        zip((f"`{key}`" for key in keys), *columns, strict=True),
+    )
+
+
+def _attack_seconds(times: int) -> tuple[int, float]:
+    cohort = with_more_sites(gt.read_cohort(real_file("1kg-eur.bed")), times)
+    genomes = gt.generate(Study.of(cohort, None, 0).source, gt.Genomator(10), count=172, seed=0).cohort
+
+    def attack() -> None:
+        found = membership_of([Trial(Study.of(cohort, None, 0), genomes)], gt.Control())
+        assert found is not None and found.findings and found.hit_rate
+
+    return len(cohort.sites), seconds(attack)
+
+
+def cost() -> None:
+    """Every attack on one split, from nothing, with 172 genomes that are already made."""
+    runs = [in_new_process(_attack_seconds, times) for times in (1, 10)]
+    rows = (
+        [f"{sites:,}", f"{time:.1f} s", f"{time / runs[0][0][1]:.1f}×", f"{peak:.2f} GB"]
+        for (sites, time), peak in runs
+    )
+    table(("`1kg-eur`, all attacks: sites", "time", "ratio", "peak memory"), rows)
+
+
+def dead_ends() -> None:
+    def rows() -> Iterator[list[str]]:
+        for file in ("1kg-805.vcf.gz", "1kg-chr15.vcf.gz", "1kg-10k.vcf.gz", "1kg-eur.bed"):
+            studies, show = splits_of(gt.read_cohort(real_file(file)), None, 0), gt.METRICS["strongest_auc"].show_value
+            found = find_dead_end(Scaling(studies), Limit("strongest_auc", 0.6), gt.Control())
+            listed = Pool.of(studies, gt.Genomator()).estimate("site_list_auc", gt.Control())
+            fewer = [f"{most:,}" if most else "none" for most in (found.most_sites, found.most_genomes)]
+            yield [
+                _name(file),
+                show(listed),
+                show(found.frequency_leak),
+                *(fewer if (found.frequency_leak.value or 0) > 0.6 else ["all"] * 2),
+            ]
+
+    table(("cohort", "site list alone", "true frequencies alone", "sites within 0.6", "or genomes"), rows())
