@@ -61,14 +61,14 @@ def strength() -> None:
 
 
 def _strangers(cohort: gt.Cohort, seed: int, _: gt.Control) -> tuple[float, bool, bool]:
-    thirds = np.array_split(np.random.default_rng(seed).permutation(cohort.size)[:1200], 3)
+    thirds = np.array_split(np.random.default_rng(seed).permutation(cohort.size)[:600], 3)
     source, holdout, strangers = (cohort.take_people(np.sort(rows)) for rows in thirds)
     found = audit_cohort(source, strangers, holdout, seed, gt.Control())
     return found.evaluation.metrics["strongest_auc"].value or 0, "strongest_auc" in found.alarms, bool(found.alarms)
 
 
 def false_alarms() -> None:
-    """Thirds of up to 1,200 people are the source, the holdout and the "release"."""
+    """Thirds of up to 600 people are the source, the holdout and the "release"."""
 
     def rows() -> Iterator[list[str]]:
         for file, region in (("1kg-805.vcf.gz", None), ("1kg-10k.vcf.gz", None), ("1kg-eur.bed", "22")):

@@ -29,7 +29,7 @@ def _shown(metrics: dict[str, gt.Estimate], *keys: str) -> list[str]:
 def figures() -> None:
     haplotypes, rows = gt.read_cohort(real_file("1kg-805.vcf.gz"), gt.Filters(min_maf=0, haplotypes=True)), []
     for generator, published in TABLE_8.items():
-        metrics = gt.evaluate(haplotypes, generator).metrics
+        metrics = gt.evaluate(haplotypes, generator, splits=1).metrics
         ours = f"{metrics['in_distance'].value:.4f}, {metrics['distance_gap'].value:.4f}"
         rows.append([generator.label, published, ours, *_shown(metrics, "membership_auc", "allele_frequency_r")])
     table(("setting", "paper: in-distance, gap", "ours", "membership AUC", "frequency r"), rows)

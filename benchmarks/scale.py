@@ -23,7 +23,7 @@ def _generate(people: int, sites: int, count: int, n: int, z: float) -> float:
 def _evaluate(people: int, sites: int, count: int) -> float:
     cohort = inputs.long_genomes(people, sites) if people <= 2500 else inputs.many_people(people, sites)
     gt.evaluate(cohort.take_people(np.arange(100)).take_sites(np.arange(200)), count=16)
-    return seconds(lambda: gt.evaluate(cohort, count=count), 1)
+    return seconds(lambda: gt.evaluate(cohort, count=count, splits=1), 1)
 
 
 def _cell(result: tuple[float, float]) -> str:
@@ -49,7 +49,7 @@ def growth() -> None:
         )
         for size in sizes
     )
-    table(("people × sites", "genomes", "generate at 10, 0", "generate at 50, 3", "evaluate at 10, 0"), rows)
+    table(("people × sites", "genomes", "generate at 10, 0", "generate at 50, 3", "evaluate one split at 10, 0"), rows)
 
 
 def _command(*arguments: str) -> None:

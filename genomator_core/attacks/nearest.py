@@ -9,9 +9,10 @@ from genomator_core.support.control import Control
 def score(scene: Scene, control: Control) -> Scores:
     people = scene.targets.people.genotypes
     ways = {"without phase": True, "with phase": False} if people.ploidy == 2 else {"without phase": True}
-    return Scores(
-        {name: -nearest(people, scene.release, phase_free=free, control=control)[0] for name, free in ways.items()}
-    )
+    known = scene.distances or {
+        free: nearest(people, scene.release, phase_free=free, control=control)[0] for free in ways.values()
+    }
+    return Scores({name: -known[free] for name, free in ways.items()})
 
 
 ATTACK = Attack(

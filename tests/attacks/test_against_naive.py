@@ -16,6 +16,9 @@ from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.working import dosages
 from genomator_core.attacks.working.scene import NotTriedError, Scene, Targets
 from genomator_core.cohort.haplotypes import as_haplotypes
+from genomator_core.metrics.analyses.lineup import attack_release, lineup_of, sheet_of
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Trial
 from tests.factories import awkward_calls, cohort_of, random_calls, structured_cohort, with_calls
 
 
@@ -154,3 +157,9 @@ def test_every_attack_gives_each_target_a_finite_score(calls):
         with suppress(NotTriedError):
             scores = attack.score(scene, gt.Control())
             assert all(each.shape == (6,) and np.isfinite(each).all() for each in (scores.ways | scores.clues).values())
+
+
+def test_distances_that_are_handed_on_equal_the_attacks_own(cohort, control):
+    trial = Trial(Study.of(cohort, 30, 0), gt.Genomator(12))
+    own = attack_release(lineup_of(trial.study), trial.synthetic(control), None, control, [ATTACKS["nearest"]]).ways
+    assert len(own) == 2 and all(np.array_equal(own[way], sheet_of(trial, control).ways[way]) for way in own)

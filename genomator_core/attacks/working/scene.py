@@ -83,6 +83,8 @@ class Scene:
     targets: Targets
     release: Genotypes
     imitate: Imitate | None = None  # None for another tool's release
+    # To the nearest genome, without phase (True) and with it, where the metrics have worked them out already.
+    distances: dict[bool, Floats] | None = None
     memo: Memo = field(default_factory=Memo, init=False)
 
 

@@ -15,6 +15,7 @@ from genomator_core.cohort.split import some_rows
 from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.metrics.analyses.populations import EVERYONE
+from genomator_core.metrics.analyses.proximity import proximity_of
 from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Flags, Floats, Indices
 from genomator_core.support.control import Control
@@ -96,10 +97,15 @@ def _rounded(scores: Floats) -> Floats:
 
 
 def attack_release(
-    lineup: Lineup, synthetic: Synthetic, imitate: Imitate | None, control: Control, attacks: Sequence[Attack] = ()
+    lineup: Lineup,
+    synthetic: Synthetic,
+    imitate: Imitate | None,
+    control: Control,
+    attacks: Sequence[Attack] = (),
+    distances: dict[bool, Floats] | None = None,
 ) -> Sheet:
     """Every attack, unless some are named. A few genomes use few people, and the rest would dilute the figures."""
-    scene = Scene(lineup.targets, synthetic.cohort.genotypes, imitate)
+    scene = Scene(lineup.targets, synthetic.cohort.genotypes, imitate, distances)
     ancestry = np.empty((lineup.targets.size, 0)) if attacks else components(scene, control)[0]
     sheet = Sheet(lineup, np.ones(lineup.targets.size, bool), {}, {}, {}, synthetic.cohort.size, ancestry)
     if synthetic.provenance:
@@ -130,4 +136,11 @@ def imitation(run: Run) -> Imitate | None:
 
 @remembered
 def sheet_of(run: Run, control: Control) -> Sheet:
-    return attack_release(lineup_of(run.study), run.synthetic(control), imitation(run), control.silent())
+    study, lineup, distances = run.study, lineup_of(run.study), None
+    if lineup.targets.size == study.source.size + study.yardstick.size:
+        halves = [proximity_of(run, half, control) for half in (study.source, study.yardstick)]
+        distances = {
+            free: np.concatenate([half.phase_free if free else half.by_column for half in halves])
+            for free in (True, False)
+        }
+    return attack_release(lineup, run.synthetic(control), imitation(run), control.silent(), distances=distances)
