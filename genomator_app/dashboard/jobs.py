@@ -12,6 +12,7 @@ from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError
 
 Result = TypeVar("Result")
+_DRAWING_SECONDS = 0.25  # left to a browser on the same machine, to draw what a job waited for
 _CATCHING_UP_SECONDS = 0.2  # work kept from before is reported at once, and says nothing of the pace
 
 
@@ -53,8 +54,10 @@ class Job(Generic[Result]):
 
     def _run(self, work: Callable[[Control], Result], earlier: list[Future[Any]]) -> None:
         try:
-            while wait(earlier, 0.1).not_done:
-                self.control.check()
+            if not all(future.done() for future in earlier):
+                while wait(earlier, 0.1).not_done:
+                    self.control.check()
+                time.sleep(_DRAWING_SECONDS)
             earlier.clear()
             self.future.set_result(work(self.control))
         except Exception as error:  # shown by whoever watches; its traceback would keep the job's data alive

@@ -14,6 +14,7 @@ from genomator_core.support.errors import InfeasibleError
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.memo import Memo
 from genomator_core.support.seeds import sample
+from genomator_core.support.workers import Threads, Workers
 
 Z_VALUES = (0.0, 1.0, 2.0, 3.0, 4.0, 6.0, 10.0, 20.0)
 _FINE_Z_VALUES = (0.25, 0.5)  # added where even Z = 1 cannot be met
@@ -49,12 +50,12 @@ class Curve:
                 distance = Estimate(note=str(error))
         return CurvePoint(exposure, distance)
 
-    def around(self, settings: Genomator, control: Control) -> list[CurvePoint]:
+    def around(self, settings: Genomator, control: Control, workers: Workers | None = None) -> list[CurvePoint]:
         """The usual values of Z and the settings' own, up to the first that cannot be met."""
-        points = []
-        for z in sorted({*Z_VALUES, settings.z}):
-            points.append(self.point(replace(settings, z=z), control))
-            if not points[-1].exposure.genomes and z >= settings.z:
+        points, wanted = [], [replace(settings, z=z) for z in sorted({*Z_VALUES, settings.z})]
+        for point in (workers or Threads(1)).map(curve_point, self, wanted, control):
+            points.append(point)
+            if not point.exposure.genomes and point.exposure.z >= settings.z:
                 break
         if not self.point(replace(settings, z=Z_VALUES[1]), control).exposure.genomes:
             points += [self.point(replace(settings, z=z), control) for z in _FINE_Z_VALUES if z != settings.z]

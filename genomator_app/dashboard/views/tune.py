@@ -105,7 +105,7 @@ def _curve(visitor: Visitor) -> Job[tuple[list[CurvePoint], bool]]:
         feasible = False
         with suppress(InfeasibleError):
             feasible = bool(trial.synthetic(control))  # the other panels wait for this, so it goes first
-        return workspace.curve.around(settings, control.silent()), feasible
+        return workspace.curve.around(settings, control.silent(), workspace.workers), feasible
 
     return visitor.measure("curve", measure, live=True)
 
