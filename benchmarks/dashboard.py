@@ -4,7 +4,7 @@ import os
 import random
 import statistics
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from typing import Any
 
@@ -14,14 +14,15 @@ import psutil
 import genomator_core as gt
 from benchmarks.measuring import real_file, table
 from genomator_core.metrics.catalogue import HEADLINE
+from genomator_core.support.arrays import Floats
 from tests.browser.driver import PANELS, Visit, chromium, server
 
 FILES = ("1kg-805", "1kg-chr15")
-_SLIDES = {
-    "1kg-805.vcf.gz": ((10, 0), (50, 3)),
-    "1kg-chr15.vcf.gz": ((10, 0), (50, 3)),
-    "1kg-10k.vcf.gz": ((50, 3),),
-    "1kg-eur.bed": ((10, 0),),
+_SLIDES = {  # N, Z and the number of moves
+    "1kg-805.vcf.gz": ((10, 0, 9), (50, 3, 9)),
+    "1kg-chr15.vcf.gz": ((10, 0, 9),),
+    "1kg-10k.vcf.gz": ((50, 3, 5),),
+    "1kg-eur.bed": ((10, 0, 5),),
 }
 _N, _Z = "Cluster size N", "Privacy strength Z"
 # Seconds from the key press to the frame after each panel has drawn the setting.
@@ -51,13 +52,11 @@ def _timed_step(visit: Visit, step: int, n: int, z: float) -> list[float]:
     return times
 
 
-def _slide(browser: Any, url: str, n: int, z: float) -> tuple[float, float, float]:
-    visit = Visit(browser, f"{url}/tune?n={n + 1}&z={z}").settle()
-    new = _timed_step(visit, -1, n, z)
-    _timed_step(visit, 1, n + 1, z)
-    again = _timed_step(visit, -1, n, z)
-    visit.close()
-    return min(new), max(new), max(again)
+def _slide(visits: Sequence[Visit], n: int, z: float, steps: int) -> Floats:
+    """Servers × (first panel, all four, all four on going back): medians over some steps down to `n`."""
+    new = [[_timed_step(visit, -1, size, z) for visit in visits] for size in range(n + steps - 1, n - 1, -1)]
+    back = [[max(_timed_step(visit, 1, size, z)) for visit in visits] for size in range(n + 1, n + 4)]
+    return np.array([np.median(each, axis=0) for each in (np.min(new, axis=2), np.max(new, axis=2), back)]).T
 
 
 def sliders() -> None:
@@ -74,8 +73,11 @@ def sliders() -> None:
                     ).url
                     for folder in (None, *filter(None, [earlier]))
                 ]
-                for n, z in settings:
-                    runs = np.median([[_slide(browser, url, n, z) for url in urls] for _ in range(3)], axis=0)
+                for n, z, steps in settings:
+                    visits = [Visit(browser, f"{url}/tune?n={n + steps}&z={z}").settle() for url in urls]
+                    runs = _slide(visits, n, z, steps)
+                    for visit in visits:
+                        visit.close()
                     before = [f"{runs[1, 1]:.2f} s", f"{runs[0, 1] / runs[1, 1]:.2f}×"] if earlier else []
                     yield [f"`{name.split('.')[0]}`", f"{n}, {z}", *(f"{each:.2f} s" for each in runs[0]), *before]
 
