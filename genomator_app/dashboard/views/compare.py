@@ -1,6 +1,6 @@
 """Other generators, beside Genomator."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import streamlit as st
@@ -17,6 +17,7 @@ from genomator_core.choose.sweep import ACCURACY, PRIVACY
 from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.catalogue import HEADLINE, METRICS, keys_of
 from genomator_core.support.control import Control
+from genomator_core.support.estimate import Estimate
 
 _WINDOWS = (2, 5, 10, 20, 50, 100, 200)
 _HIDDEN = (50, 100, 200, 500)
@@ -37,13 +38,17 @@ def _in_turn(board: Board, generators: Sequence[Generator], depth: Depth) -> tup
             if depth == Depth.QUICK:
                 board.follow(job)
             else:
-                board.status(f"Measuring {generator.label} on all sites.", job)
+                board.status(f"Now on all sites: {generator.label}.", job)
             return done, False
         if error := job.future.exception():
             say("bad", explain(error))
         else:
             done[generator] = job.future.result()
     return done, True
+
+
+def _is_bound(metrics: Mapping[str, Estimate]) -> bool:
+    return metrics[PRIVACY].lower_bound
 
 
 def _best(name: str, measured: Sequence[Measured], accuracy: str, privacy: str) -> str:
@@ -87,8 +92,14 @@ def generators(board: Board) -> None:
             found |= whole
             previewed = not (every and on_all_sites(board, landmarks(visitor)))
         if previewed:
-            say("warning", visitor.workspace.study.note)
+            say(
+                "warning", "Figures marked ≥ are from a preview. Each generator is being measured on all sites in turn."
+            )
     points = [point for point in known_points(visitor, []) if point.feasible]
+    # A preview's lower bounds would look better than a rival's figures on all sites, so the two are never mixed.
+    if any(not _is_bound(metrics) for _, metrics in found.values()):
+        points = [point for point in points if not _is_bound(point.metrics)]
+        found = {generator: measured for generator, measured in found.items() if not _is_bound(measured[1])}
     own: list[Measured] = [(point.settings.label, point.metrics) for point in points]
     rivals = {
         name: [measured for generator, measured in found.items() if isinstance(generator, kind)]

@@ -101,7 +101,7 @@ def landmarks(visitor: Visitor) -> list[Genomator]:
 def on_all_sites(board: Board, settings: Sequence[Genomator]) -> bool:
     """Have previewed settings measured on the whole cohort. Returns whether they have been."""
     job = board.visitor.workspace.sweep(settings, Depth.WHOLE)
-    board.status(f"Measuring {readings.counted(len(settings), 'setting')} on all sites.", job)
+    board.status(f"Now on all sites: {readings.counted(len(settings), 'setting')}.", job)
     return job.done
 
 
