@@ -134,6 +134,8 @@ def metric_card(key: str, estimate: Estimate, earlier: Estimate | None) -> Marku
     interval = metric.show_interval(estimate) or (
         "exact count" if key == "copy_rate" and estimate.low is not None else "\xa0"
     )
+    if metric.scope and estimate.baseline is None:
+        baseline = metric.scope
     if estimate.upper_bound:
         baseline = "includes undecided"
     if estimate.lower_bound:

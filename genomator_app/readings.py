@@ -56,9 +56,8 @@ def ld(result: Ld) -> str:
         )
     if result.nearby.value is None:
         return f"The links between sites come out with an error of {error}."
-    sentence = (
-        f"On this split the error is {show(result.nearby.value)} between nearby sites, and {error} over all distances."
-    )
+    nearby = show(result.nearby.value)
+    sentence = f"On this split, LD error is {nearby} between nearby sites, and {error} over all distances."
     if result.error.baseline is not None:
         sentence += f" Real people score {show(result.nearby.baseline)} and {real}."
     return sentence

@@ -51,7 +51,7 @@ DIALS = {
 # Chosen from sweeps of three cohorts; docs/figures.md has their figures.
 PRESETS = {
     "Faithful": (10, 0.0, "Keeps most detail; easiest to attack"),
-    "Balanced": (60, 3.0, "Harder to attack; loses rare alleles"),
+    "Balanced": (60, 3.0, "Harder to attack; loses diversity"),
     "Guarded": (150, 10.0, "Hardest to attack; blurs ancestry too"),
 }
 

@@ -135,4 +135,6 @@ def _obstacles(points: Sequence[Point], limits: Sequence[Limit]) -> Recommendati
         elif freed := sum(promising(point.metrics, others) for point in points):
             verb = "might" if any(point.provisional for point in points) else "would"
             reasons.append(f"Without the limit on {limit.metric.name}, {freed} {verb} pass.")
+    if nearest.provisional:
+        reasons.append("These figures are provisional: no setting looked near enough to measure in full.")
     return Recommendation(None, None, nearest, tuple(reasons))

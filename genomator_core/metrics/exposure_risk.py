@@ -28,6 +28,6 @@ METRIC = Metric(
     place=130,
     attacker="Holds every real genome and knows N, and deduces who was in a genome's cluster.",
     headline=True,
-    scope="draws of 400 people and 400 sites",
+    scope="draws of 400 sites",
     example_limit=0.1,
 )

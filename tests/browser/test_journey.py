@@ -34,7 +34,7 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
     ):
         visitor.type(label, bound)
     visitor.sees("looked within every limit")
-    assert "covers only draws of 400 people and 400 sites" in visitor.text()
+    assert "covers only draws of 400 sites" in visitor.text()
     ticks = visitor.page.locator('[class*="st-key-chart_map_"] .annotation-text', has_text=re.compile(r"^✓"))
     ticked = ticks.count()
     visitor.click("marked ? in full")

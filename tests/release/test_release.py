@@ -104,7 +104,7 @@ def test_genomes_that_were_not_examined_are_not_taken_as_cleared(release):
 
 def test_a_limit_on_the_small_draws_says_that_it_covers_no_more():
     check = Check(Limit("exposure_risk", 0.1), gt.Estimate(0.02, 0.0, 0.06))
-    assert check.passed and "covers only draws of 400 people and 400 sites" in str(check)
+    assert check.passed and "covers only draws of 400 sites" in str(check)
     assert "400" not in str(replace(check, where="released genomes"))
 
 
