@@ -7,7 +7,7 @@ run: .venv/run-ready
 	$(BIN)/genomator-tuner serve $(ARGS)
 
 test: .venv/dev-ready
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal $(ARGS)
 
 check: .venv/dev-ready
 	$(BIN)/ruff check

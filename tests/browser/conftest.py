@@ -26,9 +26,9 @@ def visit(browser, server):
     """Opens a page as a new visitor. Afterwards, checks that no request went to another host."""
     visits = []
 
-    def open_page(path="", url=server.url):
+    def open_page(path="", url=server.url, settled=True):
         visits.append((url, driver.Visit(browser, url + path)))
-        return visits[-1][1].settle()
+        return visits[-1][1].settle() if settled else visits[-1][1]
 
     yield open_page
     for url, each in visits:

@@ -130,10 +130,10 @@ class Visit:
         expect(self.page.locator("body")).to_contain_text(text)
         return self.settle()
 
-    def go(self, name):
+    def go(self, name, settled=True):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=name).click()
         self.page.wait_for_url(re.compile(rf"\d/{'' if name == 'Tune' else name.lower()}\?"))
-        return self.settle()
+        return self.settle() if settled else self
 
     def tab(self, name):
         self.page.get_by_role("tab", name=name).click()

@@ -42,9 +42,9 @@ def test_a_wheel_and_a_git_url_serve_the_same_dashboard(visit, tmp_path):
     with driver.server(
         command=[programs / "genomator-tuner", "serve"], cwd=tmp_path, env={"PYTHONPATH": ""}
     ) as installed:
-        visitor = visit("", installed.url)
+        visitor = visit("/?count=50", installed.url)
         visitor.wait_for_panels(10, 0)
-        expected = gt.evaluate(built_in().cohort, count=500).metrics
+        expected = gt.evaluate(built_in().cohort, count=50).metrics
         assert visitor.settle().headline() == [gt.METRICS[key].show_value(expected[key]) for key in HEADLINE]
         assert visitor.page.get_by_test_id("stTopNavLink").all_inner_texts() == list(PAGES)
         assert "Deploy" not in visitor.go("Data").sees("1GB per file").text()

@@ -84,9 +84,8 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
 
     visitor.slide("Cluster size N", 1)
     assert "Download share.zip" not in visitor.sees("has changed since").text()
-    visitor.go("Data").click("Back to the simulated cohort").go("Learn").go("Map").upload("exploration", saved).sees(
-        "made on a different cohort"
-    )
+    visitor.go("Data").click("Back to the simulated cohort").go("Learn").go("Map", settled=False).click("Stop")
+    visitor.upload("exploration", saved).sees("made on a different cohort")
 
     visitor.page.goto((tmp_path / "share" / "report.html").as_uri())
     assert visitor.page.locator(".chart .plot-container").count() == 8

@@ -10,7 +10,7 @@ HOSTILE = ["<b>x</b>", "**x**", "![](x)", "=1+1"]
 
 
 def test_broken_files_are_refused_and_the_cohort_stays(visit, tmp_path):
-    visitor, path = visit("/data"), tmp_path / "upload.vcf"
+    visitor, path = visit("/data?count=30"), tmp_path / "upload.vcf"
     path.write_bytes(SAME_AS_CLEAN["blank lines"])
     visitor.upload("genotypes", path).sees("12 people, 30 sites")
     for kind, words in (("bad call", "Line 10"), ("cut at a block", "truncated"), ("duplicate sample", "P03")):
@@ -24,7 +24,7 @@ def test_visitors_are_apart_and_nothing_is_left_or_sent(visit, server, tmp_path,
     subprocess.run(
         ["plink2", "--vcf", "a.vcf", "--make-bed", "--out", "mine"], cwd=tmp_path, capture_output=True, check=True
     )
-    first, second = visit("/data"), visit("/data")
+    first, second = visit("/data?count=30"), visit("/data?count=30")
     first.upload("genotypes", *(tmp_path / f"mine.{suffix}" for suffix in ("bed", "bim", "fam"))).sees(
         "12 people, 30 sites"
     )
@@ -34,7 +34,9 @@ def test_visitors_are_apart_and_nothing_is_left_or_sent(visit, server, tmp_path,
     second.page.get_by_role("button", name="Load", exact=True).first.click()
     second.sees("240 people")
     assert first.go("Tune").headline() != second.go("Tune").headline()
-    assert "mine.bed" in first.text() and "mine.bed" not in second.text() and "Simulated cohort" in visit().text()
+    assert (
+        "mine.bed" in first.text() and "mine.bed" not in second.text() and "Simulated cohort" in visit("/data").text()
+    )
     assert list(server.scratch.iterdir()) == []
     connections = psutil.Process(server.process.pid).net_connections()
     assert {address.ip for each in connections for address in (each.laddr, each.raddr) if address} == {"127.0.0.1"}

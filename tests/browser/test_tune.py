@@ -11,7 +11,7 @@ from tests.factories import structured_cohort
 
 
 def test_an_upload_and_both_sliders_change_all_four_panels(visit, cohort_file):
-    visitor = visit().sees("Simulated cohort")
+    visitor = visit("/?count=100").sees("Simulated cohort")
     seen = [[visitor.panel(name) for name in PANELS]]
     visitor.go("Data").upload("genotypes", cohort_file).sees("240 people").go("Tune")
     for slider, steps, n, z in (
@@ -24,7 +24,7 @@ def test_an_upload_and_both_sliders_change_all_four_panels(visit, cohort_file):
         seen.append([visitor.settle().panel(name) for name in PANELS])
         assert all(now != before for now, before in zip(seen[-1], seen[-2], strict=True))
 
-    expected = gt.evaluate(gt.read_cohort(cohort_file), gt.Genomator(20, 1), count=500).metrics
+    expected = gt.evaluate(gt.read_cohort(cohort_file), gt.Genomator(20, 1), count=100).metrics
     assert visitor.headline() == [gt.METRICS[key].show_value(expected[key]) for key in HEADLINE]
     assert "n=20&z=1&" in visitor.page.url and "Changes are since" in visitor.text()
     for page in ("Privacy", "Learn", "Accuracy"):
@@ -34,7 +34,8 @@ def test_an_upload_and_both_sliders_change_all_four_panels(visit, cohort_file):
 
 
 def test_an_old_result_is_marked_until_the_new_one_is_in(visit):
-    visitor = visit("/?count=3000")
+    visitor = visit("/?count=3000", settled=False)
+    visitor.wait_for_panels(10, 0)
     visitor.page.get_by_role("button", name="Guarded").click()
     marked = visitor.page.wait_for_function(
         """() => {
@@ -49,7 +50,7 @@ def test_an_old_result_is_marked_until_the_new_one_is_in(visit):
 
 
 def test_a_setting_that_cannot_be_met_offers_one_that_works(visit):
-    visitor = visit("/tune?n=10&z=5").sees("This setting cannot be met.")
+    visitor = visit("/tune?n=10&z=5&count=50").sees("This setting cannot be met.")
     assert "Raise N or lower Z" in visitor.text() and visitor.headline() == []
     visitor.click("which was tried and works")
     assert "This setting cannot be met." not in visitor.text() and len(visitor.headline()) == len(HEADLINE)
@@ -63,7 +64,7 @@ def test_a_url_past_the_limits_is_refused_by_name(visit):
 def test_plain_streamlit_serves_the_same_page_on_loopback(visit):
     command = [sys.executable, "-m", "streamlit", "run", Path(__file__).parents[2] / "app.py"]
     with driver.server(command=command, port_flag="--server.port") as plain:
-        assert len(visit("", plain.url).headline()) == len(HEADLINE)
+        assert len(visit("/?count=50", plain.url).headline()) == len(HEADLINE)
         assert {each.laddr.ip for each in psutil.Process(plain.process.pid).net_connections()} == {"127.0.0.1"}
 
 
@@ -78,7 +79,7 @@ def test_a_preview_says_at_least_and_gives_way_to_the_whole_cohort(visit, tmp_pa
     wide = structured_cohort(120, 8000)
     gt.write_cohort(wide, tmp_path / "wide.bcf")
     visitor = visit("/data?n=30&count=60").upload("genotypes", tmp_path / "wide.bcf").sees("120 people")
-    visitor.page.get_by_test_id("stTopNavLink").filter(has_text="Tune").click()
+    visitor.go("Tune", settled=False)
     visitor.page.wait_for_function(
         "() => ['Preview on 3,000', '≥ ', 'will replace these'].every(text => document.body.innerText.includes(text))"
     )
