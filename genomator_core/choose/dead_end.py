@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from genomator_core.baselines.frequencies_only import FrequenciesOnly
 from genomator_core.choose.limits import Check, Limit
 from genomator_core.study.pool import Pool
-from genomator_core.study.scaling import Scaling, Step
+from genomator_core.study.scaling import Curves, Scaling, Step
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
 
@@ -29,12 +29,14 @@ def most_that_pass(steps: Sequence[Step], limit: Limit) -> int | None:
     return max((size for size, auc in steps if Check(limit, auc).passed), default=None)
 
 
-def _ways_out(sites: int | None, genomes: int | None, count: int) -> str:
-    by_sites = (
-        f"About {sites:,} sites would pass, with {count:,} genomes."
-        if sites
-        else "No number of sites that was tried would pass: the cohort has too few people to show it."
-    )
+def _ways_out(curves: Curves, limit: Limit, count: int) -> str:
+    sites, genomes = (most_that_pass(steps, limit) for steps in curves)
+    likely = max((size for size, auc in curves.by_sites if (auc.value or 0) <= limit.bound), default=None)
+    by_sites = "No number of sites that was tried would pass."
+    if sites:
+        by_sites = f"About {sites:,} sites would pass, with {count:,} genomes."
+    elif likely:
+        by_sites = f"About {likely:,} sites would come within the limit, but these are too few people to be sure of it."
     by_genomes = (
         f"On all sites, about {genomes:,} genomes would ({2 * genomes:,} in a release, which uses both halves)."
         if genomes
@@ -47,12 +49,13 @@ def find_dead_end(scaling: Scaling, limit: Limit, control: Control) -> DeadEnd:
     show, reasons, sites, genomes = limit.metric.show, [], None, None
     leak = scaling.frequency_leak(scaling.sites, scaling.count, control)
     if (leak.value or 0) > limit.bound:
-        sites, genomes = (most_that_pass(steps, limit) for steps in scaling.frequency_curves(control))
+        curves = scaling.frequency_curves(control)
+        sites, genomes = (most_that_pass(steps, limit) for steps in curves)
         reasons += [
             f"No N or Z keeps both the allele frequencies and privacy. On these {scaling.sites:,} sites, true "
             f"frequencies alone let an attacker pick out the participant {leak.value:.0%} of the time, and the "
             f"limit is {limit.bound:.0%}. A setting can pass only by getting the frequencies wrong.",
-            _ways_out(sites, genomes, scaling.count),
+            _ways_out(curves, limit, scaling.count),
         ]
     listed = Pool.of(scaling.studies, FrequenciesOnly()).estimate("site_list_auc", control)
     if (listed.value or 0) > limit.bound:

@@ -34,6 +34,8 @@ def test_it_says_that_nothing_will_do_and_what_would_pass(scaling, control):
     found = find_dead_end(scaling, LIMIT, control)
     assert found.frequency_leak.low > 0.9 and (found.most_sites, found.most_genomes) == (30, None)
     assert "No N or Z keeps both" in found.reasons[0] and "About 30 sites would pass" in found.reasons[1]
+    barely = Limit("strongest_auc", scaling.frequency_leak(10, 120, control).high - 0.001)
+    assert "too few people to be sure" in find_dead_end(scaling, barely, control).reasons[1]
     assert find_dead_end(scaling, Limit("strongest_auc", 1), control).reasons == ()
 
 
