@@ -84,6 +84,12 @@ class Sites:
         """How many alleles each site lists, REF included."""
         return np.where(self.alt == ".", 1, 2 + np.strings.count(self.alt, np.array(",", TEXT)))
 
+    def alt_alleles(self) -> tuple[Indices, NDArray[np.int8]]:
+        """For each ALT allele, its site and its number there. A site with no ALT counts as having one."""
+        alts = np.maximum(self.allele_totals() - 1, 1)
+        site_of = np.repeat(np.arange(len(alts)), alts)
+        return site_of, (np.arange(len(site_of)) - np.repeat(np.cumsum(alts) - alts, alts) + 1).astype(np.int8)
+
     def runs(self) -> list[tuple[str, slice]]:
         """Each unbroken run of one chromosome."""
         edges = [0, *(np.flatnonzero(self.chromosome[1:] != self.chromosome[:-1]) + 1).tolist(), len(self)]

@@ -46,9 +46,7 @@ def _look_up(calls: Calls, site_of: Indices, allele_of: Calls, table: Floats) ->
 
 class Dosages:
     def __init__(self, people: Cohort, control: Control) -> None:
-        alts = np.maximum(people.sites.allele_totals() - 1, 1)
-        self._site_of = np.repeat(np.arange(len(alts)), alts)
-        self._allele_of = (np.arange(len(self._site_of)) - np.repeat(np.cumsum(alts) - alts, alts) + 1).astype(np.int8)
+        self._site_of, self._allele_of = people.sites.alt_alleles()
         self.mean = np.empty(len(self._site_of))  # copies of each allele in a target
         for part in self.blocks(control):
             # The sum tells both the copies and the gaps, since 2 × people < 2**16.

@@ -11,9 +11,7 @@ class AlleleFeatures:
 
     def __init__(self, source: Cohort, sites: Indices) -> None:
         self.sites = sites
-        alts = np.maximum(source.sites.take(sites).allele_totals() - 1, 1)
-        self.site_of = np.repeat(np.arange(len(sites)), alts)
-        self.allele_of = (np.arange(len(self.site_of)) - np.repeat(np.cumsum(alts) - alts, alts) + 1).astype(np.int8)
+        self.site_of, self.allele_of = source.sites.take(sites).alt_alleles()
         carried, called = self._slots(source)
         self._frequency = carried.sum(axis=(0, 2)) / np.maximum(called.sum(axis=(0, 2)), 1)
 
