@@ -1,12 +1,12 @@
 """What every generator is, and what it gives back."""
 
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.support.arrays import Indices, Members
+from genomator_core.support.arrays import Indices, Members, Words
 from genomator_core.support.control import Control
 from genomator_core.support.errors import require_range
 from genomator_core.support.workers import Workers
@@ -18,6 +18,15 @@ _LOW_POPULATION_SHARE = 0.8
 
 def require_count(count: int) -> None:
     require_range("The number of genomes", count, 1, MAX_COUNT, whole=True)
+
+
+class Batch(NamedTuple):
+    """Consecutive genomes: the clusters that they start from, and what came of them."""
+
+    homes: Members
+    genomes: Words
+    clusters: Members
+    attempts: Members
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.genotypes import Genotypes, aligned
-from genomator_core.engine.genomator import MAX_N
+from genomator_core.engine.settings import MAX_N
 from genomator_core.reverse.exact import Proof, Verdict, reverse_genome
 from genomator_core.support.arrays import Indices, Members, Words
 from genomator_core.support.control import Control

@@ -1,0 +1,30 @@
+"""What Genomator can be asked for."""
+
+from dataclasses import dataclass
+
+from genomator_core.support.errors import require_range
+
+MAX_N = 1000
+MAX_Z = 1000
+MAX_DISTANCE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    n: int = 10
+    z: float = 0.0
+    min_distance: int = 1
+    min_separation: int = 0
+
+    def __post_init__(self) -> None:
+        require_range("The cluster size N", self.n, 1, MAX_N, whole=True)
+        require_range("The privacy strength Z", self.z, 0, MAX_Z)
+        require_range("The minimum distance", self.min_distance, 0, MAX_DISTANCE, whole=True)
+        require_range("The minimum separation", self.min_separation, 0, MAX_DISTANCE, whole=True)
+        # Equal settings must compile, hash and save alike, whether given as 1 or 1.0.
+        for name, kind in (("n", int), ("z", float), ("min_distance", int), ("min_separation", int)):
+            object.__setattr__(self, name, kind(getattr(self, name)))
+
+    @property
+    def label(self) -> str:
+        return f"N = {self.n}, Z = {self.z:g}"
