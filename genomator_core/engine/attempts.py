@@ -9,7 +9,7 @@ from genomator_core.engine.constraints import Draws
 from genomator_core.engine.signatures import build_problem, read_genome
 from genomator_core.engine.solver import SOLVED, UNSATISFIABLE, solve
 from genomator_core.support.arrays import Members, Words
-from genomator_core.support.bits import is_raised, variable
+from genomator_core.support.bits import is_raised
 from genomator_core.support.compiled import kernel, step
 from genomator_core.support.seeds import below, mix
 
@@ -117,8 +117,8 @@ def make_genomes(
             rules,
             homes[index],
             keys[index],
-            variable(0),
-            variable(NEARBY_ATTEMPTS),
+            0,
+            NEARBY_ATTEMPTS,
             genomes[:index],
             genomes[index],
             clusters[index],

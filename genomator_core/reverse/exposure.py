@@ -13,7 +13,6 @@ from genomator_core.reverse.evidence import gather_evidence, sole_supporters
 from genomator_core.reverse.exact import SEARCH_STEPS, reverse_genome
 from genomator_core.reverse.search import clear_suspects, empty_pool
 from genomator_core.support.arrays import Indices, Members, Words
-from genomator_core.support.bits import variable
 from genomator_core.support.compiled import kernel
 from genomator_core.support.control import Control
 from genomator_core.support.errors import require_range
@@ -115,7 +114,7 @@ def _iterate(
     for index in range(len(draws)):
         words, key, genome, cluster = draws[index], keys[index], genomes[index], clusters[index]
         home = cluster_around(words, below(key, -1, people), size, mix(key, -2))
-        first, last = variable(0), variable(NEARBY_ATTEMPTS)
+        first, last = 0, NEARBY_ATTEMPTS
         if (
             make_genome(
                 Source(words, layout, words), rules, home, key, first, last, genomes[:0], genome, cluster, stop
@@ -129,7 +128,7 @@ def _iterate(
             if feature >= 0:
                 outcomes[index] = _EXPOSED
         if outcomes[index] == _CLEARED:
-            suspects, steps, patience = np.ones(people, np.bool_), variable(SEARCH_STEPS), variable(1)
+            suspects, steps, patience = np.ones(people, np.bool_), SEARCH_STEPS, 1
             clear_suspects(evidence, empty_pool(evidence), cluster, size, suspects, steps, patience, stop)
             for person in cluster:
                 if suspects[person]:

@@ -15,7 +15,6 @@ from genomator_core.reverse.exact import SEARCH_STEPS, likeliest_people
 from genomator_core.reverse.prover import chosen_people, supporters
 from genomator_core.reverse.search import empty_pool, find_set
 from genomator_core.support.arrays import Flags, Floats, Indices, Members, Words
-from genomator_core.support.bits import variable
 from genomator_core.support.compiled import kernel
 from genomator_core.support.control import Control
 from genomator_core.support.seeds import generator
@@ -80,7 +79,7 @@ def _distinct(tries: Iterator[Members | None], sets: int, seconds: float, contro
 def _supporters_needed(pairs: Members, draws: Draws) -> Indices:
     needed = np.empty(len(pairs), np.int64)
     for index in range(len(pairs)):
-        needed[index] = 1 + draw(draws, variable(pairs[index, 0]), variable(pairs[index, 1]))
+        needed[index] = 1 + draw(draws, pairs[index, 0], pairs[index, 1])
     return needed
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from genomator_core.reverse.evidence import Evidence, has, thin_pairs
 from genomator_core.support.arrays import Flags, Indices, Members, Words
-from genomator_core.support.bits import is_raised, low_bits, lowest_bit, popcount, variable
+from genomator_core.support.bits import is_raised, low_bits, lowest_bit, popcount
 from genomator_core.support.compiled import kernel, loop, step
 from genomator_core.support.seeds import below, mix
 
@@ -112,7 +112,7 @@ def find_set(
         unmet, met_once = room[0, :words], room[1, :words]
         missing = _tally(pool, members[:count], unmet, met_once)
         if not missing:
-            lessons = thin_pairs(evidence, members[:count], variable(0), variable(_LESSON_PAIRS), stop)
+            lessons = thin_pairs(evidence, members[:count], 0, _LESSON_PAIRS, stop)
             if is_raised(stop):
                 break
             if not len(lessons):
@@ -155,7 +155,7 @@ def clear_suspects(
         return
     # Whoever is not some pair's only supporter within the set can be swapped for any outsider.
     most = 1 << 18
-    thin, needed = thin_pairs(evidence, compatible, variable(1), variable(most), stop), np.zeros(people, np.int64)
+    thin, needed = thin_pairs(evidence, compatible, 1, most, stop), np.zeros(people, np.int64)
     inside = np.zeros(evidence.holders.shape[1], np.int64)
     for person in compatible:
         inside[person >> 6] |= 1 << (person & 63)
@@ -171,7 +171,7 @@ def clear_suspects(
     kept = np.empty(people, np.bool_)
     for person in compatible:
         if suspects[person] and patience:
-            found = find_set(evidence, pool, compatible, size, variable(person), steps, mix(0, person), stop)
+            found = find_set(evidence, pool, compatible, size, person, steps, mix(0, person), stop)
             if not len(found):
                 patience -= 1
             else:

@@ -25,12 +25,6 @@ def popcount(_: Any, word: Any) -> Any:
 
 
 @_instruction
-def variable(_: Any, number: Any) -> Any:
-    """A number as a plain int64. Passed a constant, Numba would compile the callee again for it."""
-    return types.int64(types.int64), lambda _c, _b, _s, args: args[0]
-
-
-@_instruction
 def lowest_bit(_: Any, word: Any) -> Any:
     """The index of the lowest set bit."""
     zero_is_poison = ir.Constant(ir.IntType(1), 0)

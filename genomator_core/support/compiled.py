@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import njit, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,11 +30,16 @@ def _stamp(function: Callable[..., Any]) -> str:
 
 def _compile(function: Function, **options: Any) -> Function:
     function.__qualname__ += f"_{_stamp(function)}"
-    options |= {"nogil": True, "error_model": "numpy"}
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Function, njit(cache=True, **options)(function))
+        # What only compiled code can call is cached as a part of its callers.
+        compiled = njit(cache=not options.get("no_cpython_wrapper"), **options)(function)
     except RuntimeError:  # no writable cache folder, as in a read-only container
-        return cast(Function, njit(**options)(function))
+        compiled = njit(**options)(function)
+    # Passed a constant, Numba would compile the function again for that value.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda arguments, named: template(tuple(map(types.unliteral, arguments)), named)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
@@ -53,5 +58,5 @@ def float_loop(function: Function) -> Function:
 
 
 def step(function: Function) -> Function:
-    """Compile a few lines that are inlined into their caller."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """Compile a few lines that are inlined into their caller. Python must not call a private one."""
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=function.__name__.startswith("_"))
