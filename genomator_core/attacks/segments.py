@@ -111,8 +111,7 @@ def _tallies(scene: Scene, haplotypes: bool, widths: Sequence[int], control: Con
 
 def score(scene: Scene, control: Control) -> Scores:
     scene.targets.folds()  # refuses a holdout that leaves no reference
-    phased = scene.release.ploidy == 2 and scene.targets.people.sites.phased.mean() > 0.5
-    plans = {"haplotypes": WIDTHS, "genotypes": _GENOTYPE_WIDTHS} if phased else {"genotypes": WIDTHS}
+    plans = {"haplotypes": WIDTHS, "genotypes": _GENOTYPE_WIDTHS} if scene.phased else {"genotypes": WIDTHS}
     ways: dict[str, Floats] = {}
     clues: dict[str, Floats] = {}
     for kind, widths in plans.items():

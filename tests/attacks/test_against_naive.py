@@ -11,7 +11,7 @@ from sklearn.decomposition import PCA
 from sklearn.metrics.pairwise import cosine_distances
 
 import genomator_core as gt
-from genomator_core.attacks import segments
+from genomator_core.attacks import segments, votes
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.working import dosages
 from genomator_core.attacks.working.scene import NotTriedError, Scene, Targets
@@ -163,3 +163,20 @@ def test_distances_that_are_handed_on_equal_the_attacks_own(cohort, control):
     trial = Trial(Study.of(cohort, 30, 0), gt.Genomator(12))
     own = attack_release(lineup_of(trial.study), trial.synthetic(control), None, control, [ATTACKS["nearest"]]).ways
     assert len(own) == 2 and all(np.array_equal(own[way], sheet_of(trial, control).ways[way]) for way in own)
+
+
+@pytest.mark.parametrize("phased", [True, False])
+def test_votes(case, phased, control):
+    scene, _, _, calls = case
+    scene.targets.people.sites.phased[:] = phased
+    carried = (np.where(calls < 0, calls[:, :, :1], calls) > 0).astype(int)
+    strands = carried if scene.phased else carried.sum(axis=2, keepdims=True)
+    expected = np.zeros((55, strands.shape[2], 3))
+    for stretch in range(3):
+        theirs, own = np.split(strands[128 * stretch : 128 * (stretch + 1)], [55], axis=1)
+        distances = np.abs(theirs[:, :, :, None] - own.reshape(len(own), 1, 1, -1)).sum(axis=0)
+        for fold in scene.targets.folds():
+            expected[fold.scored, :, stretch] = np.sum(
+                distances[fold.scored] < distances[fold.reference].min(axis=(0, 1)), axis=2
+            )
+    assert expected.any() and np.array_equal(next(votes.count_votes(scene, control)), expected.reshape(55, -1))

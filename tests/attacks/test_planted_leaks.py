@@ -73,6 +73,7 @@ LEAKS = {
     "shadow": blends,
     "frequency": true_frequencies,
     "segments": mosaics,
+    "votes": noisy_copies,
 }
 
 

@@ -87,6 +87,10 @@ class Scene:
     distances: dict[bool, Floats] | None = None
     memo: Memo = field(default_factory=Memo, init=False)
 
+    @property
+    def phased(self) -> bool:
+        return self.release.ploidy == 2 and bool(self.targets.people.sites.phased.mean() > 0.5)
+
 
 class NotTriedError(Exception):
     """An attack cannot be run here. The message says why, as a sentence."""
