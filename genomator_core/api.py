@@ -77,15 +77,21 @@ def sweep(
     workers: int | Workers | None = None,
     control: Control | None = None,
     splits: int = SPLITS,
+    reach: int | None = None,
 ) -> list[Point]:
-    """Evaluate every N with every Z, on the same splits."""
+    """Evaluate every N with every Z, on the same splits. With a `reach`, by the local method."""
     studies = splits_of(cohort, count, seed, splits)
-    return list(sweep_points(studies, grid(n_values, z_values), {}, as_workers(workers), control or Control()))
+    return list(
+        sweep_points(studies, grid(n_values, z_values, reach=reach), {}, as_workers(workers), control or Control())
+    )
 
 
-def verify(source: Cohort, synthetic: Cohort, *, seed: int = 0, control: Control | None = None) -> Verification:
-    """Count pairs of alleles that no source person has, and copies of source people."""
-    return verify_cohorts(source, synthetic, seed, control or Control())
+def verify(
+    source: Cohort, synthetic: Cohort, *, seed: int = 0, control: Control | None = None, reach: int | None = None
+) -> Verification:
+    """Count copies of source people, and pairs of alleles that no source person has. With a `reach`, count the pairs
+    within it that fewer than two have."""
+    return verify_cohorts(source, synthetic, seed, control or Control(), reach=reach)
 
 
 def write_cohort(cohort: Cohort, path: StrPath, *, force: bool = False, control: Control | None = None) -> None:

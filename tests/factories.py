@@ -9,7 +9,7 @@ import genomator_core as gt
 from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.sites import Sites
+from genomator_core.cohort.sites import TEXT, Sites
 
 ALTS = ("C", "G", "T", "AA", "AC", "AG", "AT", "CA", "CC", "CG", "CT", "GA", "GC")
 
@@ -30,6 +30,13 @@ def cohort_of(calls, phased=True, prefix="REAL"):
 def with_calls(cohort, calls):
     """Other people at a cohort's sites."""
     return replace(cohort_of(calls, prefix="OTHER"), sites=cohort.sites)
+
+
+def on_chromosomes(cohort, **lengths):
+    """Named as chr1=40, chrX=20: the sites in that order."""
+    return replace(
+        cohort, sites=replace(cohort.sites, chromosome=np.repeat(np.array(list(lengths), TEXT), list(lengths.values())))
+    )
 
 
 def random_calls(random, sites, people, ploidy=2, alleles=2, missing=0.0, haploid=0.0):

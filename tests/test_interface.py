@@ -16,7 +16,7 @@ RELEASED = {
     "verify": "source synthetic seed control",
     "write_cohort": "cohort path force control",
     "Filters": "min_maf max_missing hwe region samples keep_duplicates haplotypes",
-    "Genomator": "n z min_distance min_separation",
+    "Genomator": "n z min_distance min_separation reach",
     "Markov": "window",
     "Rbm": "hidden epochs",
     "Dask": "address",

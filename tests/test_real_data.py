@@ -10,7 +10,7 @@ from genomator_core.metrics.analyses.attribute import attribute_of
 from genomator_core.metrics.analyses.exposure import exposure_of
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.pool import Pool
-from genomator_core.study.study import Study
+from genomator_core.study.study import Study, splits_of
 from genomator_core.study.trial import Trial
 from genomator_core.support.workers import Threads
 
@@ -37,11 +37,20 @@ def test_table_8_for_markov(haplotypes, control, window, distance):
     )
 
 
-def test_ld_and_private_rate_on_a_dense_region(real_data):
-    metrics = gt.evaluate(gt.read_cohort(real_data / "1kg-chr15.vcf.gz"), count=1000).metrics
+def test_ld_and_private_rate_on_a_dense_region(real_data, control):
+    pool = Pool.of(splits_of(gt.read_cohort(real_data / "1kg-chr15.vcf.gz"), 1000, 0), gt.Genomator())
+    metrics = pool.evaluation(control, ("ld_error_percent", "private_rate", "copy_rate")).metrics
     assert metrics["ld_error_percent"].value <= 4.5
     assert metrics["private_rate"].value <= 0.041
     assert metrics["copy_rate"].value == 0
+
+
+def test_the_local_method_keeps_a_dense_region_and_its_guarantee(real_data, control):
+    cohort, settings = gt.read_cohort(real_data / "1kg-chr15.vcf.gz"), gt.Genomator(165, 1, reach=50)
+    most = {"ld_error_percent": 2.5, "heterozygosity_error": 0.05, "uncommon_allele_loss": 0.3}
+    pool = Pool.of(splits_of(cohort, None, 0, 2), settings)
+    assert [key for key, bound in most.items() if pool.estimate(key, control).value > bound] == []
+    assert gt.verify(pool.first.study.source, pool.first.genomes(control), reach=50).passed
 
 
 def test_exposure_falls_with_z(real_data, control):

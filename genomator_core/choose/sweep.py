@@ -68,11 +68,13 @@ def reference_settings(largest_n: int, min_distance: int) -> list[Genomator]:
     return [Genomator(n, z, min_distance) for n, z in line if n <= largest_n]
 
 
-def grid(sizes: Iterable[int], strengths: Iterable[float], min_distance: int = 1) -> list[Genomator]:
+def grid(
+    sizes: Iterable[int], strengths: Iterable[float], min_distance: int = 1, reach: int | None = None
+) -> list[Genomator]:
     ns, zs = sorted(set(sizes)), sorted(set(strengths))
     if not 0 < len(ns) * len(zs) <= MAX_POINTS:
         raise InputError(f"The grid has {len(ns) * len(zs):,} points. Give from 1 to {MAX_POINTS}.")
-    return [Genomator(n, z, min_distance) for n in ns for z in zs]
+    return [Genomator(n, z, min_distance, reach=reach) for n in ns for z in zs]
 
 
 def point_of(pool: Pool, settings: Genomator, control: Control) -> Point:
@@ -126,12 +128,12 @@ def as_csv(points: Sequence[Point], front: Sequence[Point], notes: Mapping[Genom
     out = io.StringIO()
     table = csv.writer(out)
     ends = [f"{key}_{end}".removesuffix("_value") for key in METRICS for end in _ENDS]
-    table.writerow(["n", "z", "min_distance", "feasible", "pareto", *ends, "note", "measured"])
+    table.writerow(["n", "z", "min_distance", "feasible", "pareto", *ends, "note", "measured", "reach"])
     for point in points:
         note, settings = notes.get(point.settings, ""), point.settings
         # A spreadsheet would run text that starts like a formula.
         note = f"'{note}" if note.lstrip().startswith(("=", "+", "-", "@")) else note
         figures = [getattr(point.estimate(key), end) for key in METRICS for end in _ENDS]
         setting = [settings.n, settings.z, settings.min_distance]
-        table.writerow([*setting, point.feasible, point in front, *figures, note, point.standing])
+        table.writerow([*setting, point.feasible, point in front, *figures, note, point.standing, settings.reach])
     return out.getvalue()

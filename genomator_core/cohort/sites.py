@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genomator_core.support.arrays import Flags, Indices
-from genomator_core.support.errors import InputError, excerpt
+from genomator_core.support.errors import InputError, excerpt, require_range
 
 TEXT = np.dtypes.StringDType()
 MAX_POSITION = 2**31 - 2  # what BCF can hold
+MAX_REACH = 1_000_000_000
 UNPLACED = "0"  # as in PLINK: the chromosome of sites that came with no coordinates
 
 _ALIASES = {"M": "MT"}
@@ -132,3 +133,8 @@ def parse_region(region: str) -> list[tuple[str, int, int]]:
             )
         spans.append((chromosome_key(match[1]), min(start, MAX_POSITION + 1), min(end, MAX_POSITION)))
     return spans
+
+
+def require_reach(reach: int) -> None:
+    """A reach counts sites along one chromosome."""
+    require_range("The reach", reach, 1, MAX_REACH, whole=True)

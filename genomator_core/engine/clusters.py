@@ -1,11 +1,13 @@
 """Groups of N Hamming neighbours. No people × people matrix is ever built."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
 from genomator_core.support.arrays import Members, Words
 from genomator_core.support.bits import popcount
 from genomator_core.support.compiled import kernel, loop, step
-from genomator_core.support.seeds import below, mix, shuffle
+from genomator_core.support.seeds import below, derive, mix, shuffle, stream
 
 _SKETCH_WORDS = 256  # neighbours are judged on at most 16,384 columns
 _POOL = 4096  # neighbours are looked for among at most this many people
@@ -27,7 +29,7 @@ def _hamming(one: Words, other: Words) -> int:
 
 
 @loop
-def _smallest_first(pool: Members, scores: Members, count: int) -> None:
+def smallest_first(pool: Members, scores: Members, count: int) -> None:
     """Move the `count` people with the lowest scores to the front, by bisecting on the score."""
     low, high = scores[0], scores[0]
     for index in range(len(pool)):
@@ -61,26 +63,43 @@ def _neighbours_first(rows: Words, pool: Members, anchor: int, size: int, key: i
     for index in range(len(pool)):
         scores[index] = _hamming(rows[pool[index]], rows[anchor])
     nearby = min(_neighbourhood(size), len(pool))
-    _smallest_first(pool, scores, nearby)
+    smallest_first(pool, scores, nearby)
     shuffle(pool[:nearby], size, key)
 
 
 @kernel
-def partition(rows: Words, size: int, key: int, number: int) -> Members:
-    """Partition number `number`, as groups × `size`, in random order.
+def seated(people: int, size: int, key: int, number: int) -> Members:
+    """The people of partition number `number`, shuffled.
 
     Reverse Genomator's proofs need clusters of exactly N, so a remainder sits the round out. People
     take turns at that.
     """
-    people, groups = len(rows), len(rows) // size
     rota = np.arange(people, dtype=np.int32)
     shuffle(rota, people, mix(key, 0))
-    pool, scores = np.empty(groups * size, np.int32), np.empty(people, np.int32)
+    pool = np.empty(people // size * size, np.int32)
     for index in range(len(pool)):
         pool[index] = rota[(index + number * (people % size)) % people]
-    key = mix(key, 1 + number)
-    shuffle(pool, len(pool), mix(key, 0))
+    shuffle(pool, len(pool), mix(mix(key, 1 + number), 0))
+    return pool
 
+
+@kernel
+def in_random_order(pool: Members, size: int, key: int) -> Members:
+    """Consecutive people as groups × `size`. Shuffled, any run of the groups is a fair sample."""
+    groups = len(pool) // size
+    order, clusters = np.arange(groups, dtype=np.int32), np.empty((groups, size), np.int32)
+    shuffle(order, groups, key)
+    for group in range(groups):
+        for member in range(size):
+            clusters[group, member] = pool[order[group] * size + member]
+    return clusters
+
+
+@kernel
+def partition(rows: Words, size: int, key: int, number: int) -> Members:
+    """Partition number `number`, as groups × `size`, in random order."""
+    groups, scores = len(rows) // size, np.empty(len(rows), np.int32)
+    pool, key = seated(len(rows), size, key, number), mix(key, 1 + number)
     spans = [(0, groups)]
     while spans:
         first, last = spans.pop()
@@ -92,7 +111,7 @@ def partition(rows: Words, size: int, key: int, number: int) -> Members:
             for index in range(len(part)):
                 scores[index] = _hamming(rows[part[index]], rows[one]) - _hamming(rows[part[index]], rows[other])
             middle = (first + last) // 2
-            _smallest_first(part, scores, (middle - first) * size)
+            smallest_first(part, scores, (middle - first) * size)
             spans.append((first, middle))
             spans.append((middle, last))
         else:
@@ -100,14 +119,7 @@ def partition(rows: Words, size: int, key: int, number: int) -> Members:
                 left = pool[group * size : last * size]
                 anchor = left[below(mix(key, 3), group, len(left))]
                 _neighbours_first(rows, left, anchor, size, mix(key, 5 + group), scores)
-
-    # Late groups are made of leftovers; shuffled, any run of them is a fair sample.
-    order, clusters = np.arange(groups, dtype=np.int32), np.empty((groups, size), np.int32)
-    shuffle(order, groups, mix(key, 4))
-    for group in range(groups):
-        for member in range(size):
-            clusters[group, member] = pool[order[group] * size + member]
-    return clusters
+    return in_random_order(pool, size, mix(key, 4))
 
 
 @kernel
@@ -121,3 +133,18 @@ def cluster_around(rows: Words, anchor: int, size: int, key: int) -> Members:
     shuffle(pool[1:], count - 1, mix(key, 1))
     _neighbours_first(rows, pool[:count], anchor, size, mix(key, 2), np.empty(count, np.int32))
     return pool[:size].copy()
+
+
+def homes_and_keys(
+    partition_of: Callable[[int, int], Members], n: int, count: int, size: int, seed: int
+) -> Iterator[tuple[Members, Words]]:
+    """Batches of clusters and keys, from `partition_of(key, number)`. Genome i's depend on the seed and on i alone."""
+    cluster_key, genome_key = derive(seed, "clusters"), derive(seed, "genomes")
+    waiting, number = np.empty((0, n), np.int32), 0
+    for start in range(0, count, size):
+        wanted = min(size, count - start)
+        while len(waiting) < wanted:
+            waiting = np.concatenate([waiting, partition_of(cluster_key, number)])
+            number += 1
+        yield waiting[:wanted].copy(), stream(genome_key, start, wanted)
+        waiting = waiting[wanted:]

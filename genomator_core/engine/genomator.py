@@ -1,12 +1,16 @@
 """Genomator: the run from a source cohort to synthetic genomes."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort, synthetic_cohort
 from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.engine.local.chromosomes import left_out
+from genomator_core.engine.local.method import local_batches
+from genomator_core.engine.local.survey import survey_of
 from genomator_core.engine.published import published_batches
 from genomator_core.engine.settings import Settings
 from genomator_core.engine.synthetic import Provenance, Synthetic, require_count
@@ -22,7 +26,10 @@ ENGINE_VERSION = 1
 @dataclass(frozen=True)
 class Genomator(Settings):
     """Cluster size `n`, privacy strength `z`, and the fewest alleles by which a genome must differ
-    from every real person (`min_distance`) and from every earlier genome (`min_separation`)."""
+    from every real person (`min_distance`) and from every earlier genome (`min_separation`).
+
+    With no `reach` this is the published method. With one it is the local method, whose rule binds only sites that are
+    at most so many apart on one chromosome."""
 
     def generate(self, source: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Synthetic:
         require_count(count)
@@ -43,14 +50,21 @@ class Genomator(Settings):
             )
         if not len(source.sites):
             raise InputError("No site is left to generate from. Loosen the filters.")
+        notes = left_out(source, survey_of(source).source.chromosomes) if self.reach else ()
         provenance = Provenance(
-            np.empty((count, self.n), np.int32), np.empty(count, np.int32), np.zeros(source.size, np.int64)
+            np.empty((count, self.n), np.int32),
+            np.empty(count, np.int32),
+            np.zeros(source.size, np.int64),
+            np.zeros((count, 2), np.int64),
+            notes,
         )
         done = 0
         control.report("Generating", done, count)
-        for batch in published_batches(self, source, count, seed, workers, control):
+        method = partial(local_batches, self, self.reach) if self.reach else partial(published_batches, self)
+        for batch in method(source, count, seed, workers, control):
             part = slice(done, done + len(batch.genomes))
-            store[part], provenance.clusters[part], provenance.attempts[part] = batch[1:]
+            store[part], provenance.clusters[part], provenance.attempts[part] = batch[1:4]
+            provenance.repairs[part] = batch.repairs
             np.add.at(provenance.planned, batch.homes.ravel(), 1)
             done = part.stop
             control.report("Generating", done, count)

@@ -1,6 +1,7 @@
 """The published method's run: clusters for each genome, and attempts until each is made."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from genomator_core.engine.synthetic import Batch
 from genomator_core.support.arrays import Members, Words
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
-from genomator_core.support.seeds import derive, mix, stream
+from genomator_core.support.seeds import mix
 from genomator_core.support.workers import Workers
 
 _BATCH_COLUMNS = 1 << 17
@@ -28,24 +29,14 @@ def published_batches(
     source = Source(genotypes.words, genotypes.layout, clusters.sketch(genotypes.words))
     # Separation makes each genome depend on those before it, so they go as one batch.
     size = count if settings.min_separation else min(max(_BATCH_COLUMNS // genotypes.layout.columns, 1), 64)
-    return workers.map(_make_batch, (settings, source), _plan(source, settings.n, count, size, seed), control)
+    tasks = clusters.homes_and_keys(
+        partial(clusters.partition, source.sketch, settings.n), settings.n, count, size, seed
+    )
+    return workers.map(_make_batch, (settings, source), tasks, control)
 
 
-def rules_of(settings: Settings) -> attempts.Rules:
+def _rules(settings: Settings) -> attempts.Rules:
     return attempts.Rules(settings.z, settings.min_distance, settings.min_separation)
-
-
-def _plan(source: Source, n: int, count: int, size: int, seed: int) -> Iterator[tuple[Members, Words]]:
-    """Batches of home clusters and keys. Genome i's depend on the seed and on i alone."""
-    cluster_key, genome_key = derive(seed, "clusters"), derive(seed, "genomes")
-    waiting, number = np.empty((0, n), np.int32), 0
-    for start in range(0, count, size):
-        wanted = min(size, count - start)
-        while len(waiting) < wanted:
-            waiting = np.concatenate([waiting, clusters.partition(source.sketch, n, cluster_key, number)])
-            number += 1
-        yield waiting[:wanted].copy(), stream(genome_key, start, wanted)
-        waiting = waiting[wanted:]
 
 
 def _make_batch(shared: tuple[Settings, Source], task: tuple[Members, Words], control: Control) -> Batch:
@@ -55,7 +46,7 @@ def _make_batch(shared: tuple[Settings, Source], task: tuple[Members, Words], co
     index = 0
     while index < len(homes):
         index, unsettled = attempts.make_genomes(
-            source, rules_of(settings), homes, keys, index, genomes, batch.clusters, batch.attempts, control.flag
+            source, _rules(settings), homes, keys, index, genomes, batch.clusters, batch.attempts, control.flag
         )
         control.check()
         if index < len(homes):
@@ -74,7 +65,7 @@ def _persist(
         members = attempts.attempt_cluster(source, home, key, attempt)
         batch.clusters[index] = members
         problem = build_problem(source.words, source.layout, members)
-        draws = attempts.attempt_draws(rules_of(settings), key, attempt)
+        draws = attempts.attempt_draws(_rules(settings), key, attempt)
         keep_from = [(source.words, settings.min_distance), (earlier, settings.min_separation)]
         return solve_completely(problem, draws, source.layout, mix(key, -1), keep_from, genome, control) == SOLVED
 
@@ -84,7 +75,7 @@ def _persist(
     for first in range(NEARBY_ATTEMPTS, MAX_ATTEMPTS, NEARBY_ATTEMPTS):
         last = min(first + NEARBY_ATTEMPTS, MAX_ATTEMPTS)
         attempt, unsettled = attempts.make_genome(
-            source, rules_of(settings), home, key, first, last, earlier, genome, batch.clusters[index], control.flag
+            source, _rules(settings), home, key, first, last, earlier, genome, batch.clusters[index], control.flag
         )
         control.check()
         if attempt >= 0:

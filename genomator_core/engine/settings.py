@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from genomator_core.cohort.sites import require_reach
 from genomator_core.support.errors import require_range
 
 MAX_N = 1000
@@ -15,16 +16,24 @@ class Settings:
     z: float = 0.0
     min_distance: int = 1
     min_separation: int = 0
+    reach: int | None = None
 
     def __post_init__(self) -> None:
         require_range("The cluster size N", self.n, 1, MAX_N, whole=True)
         require_range("The privacy strength Z", self.z, 0, MAX_Z)
         require_range("The minimum distance", self.min_distance, 0, MAX_DISTANCE, whole=True)
         require_range("The minimum separation", self.min_separation, 0, MAX_DISTANCE, whole=True)
+        if self.reach is not None:
+            require_reach(self.reach)
+            object.__setattr__(self, "reach", int(self.reach))
         # Equal settings must compile, hash and save alike, whether given as 1 or 1.0.
         for name, kind in (("n", int), ("z", float), ("min_distance", int), ("min_separation", int)):
             object.__setattr__(self, name, kind(getattr(self, name)))
 
     @property
+    def method(self) -> str:
+        return "local" if self.reach else "published"
+
+    @property
     def label(self) -> str:
-        return f"N = {self.n}, Z = {self.z:g}"
+        return f"N = {self.n}, Z = {self.z:g}" + (f", reach {self.reach:,}" if self.reach else "")

@@ -14,6 +14,7 @@ from genomator_core.support.workers import Workers
 MAX_COUNT = 1_000_000
 FAILURE_PRONE = 0.5  # of first attempts
 _LOW_POPULATION_SHARE = 0.8
+_MUCH_REPAIR = 0.01
 
 
 def require_count(count: int) -> None:
@@ -27,6 +28,7 @@ class Batch(NamedTuple):
     genomes: Words
     clusters: Members
     attempts: Members
+    repairs: Indices | int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,8 @@ class Provenance:
     clusters: Members  # genomes × N, as rows of the source
     attempts: Members
     planned: Indices  # for each source row, the clusters that it would be in had none failed
+    repairs: Indices  # for each genome, the sites that the local method solved at a lower Z, and with more people
+    notes: tuple[str, ...] = ()
 
     @property
     def failure_rate(self) -> float:
@@ -52,7 +56,7 @@ class Provenance:
         return np.flatnonzero(2 * self.used < self.planned)
 
     def warnings(self, source: Cohort) -> tuple[str, ...]:
-        found = []
+        found = list(self.notes)
         if self.failure_rate >= FAILURE_PRONE:
             found.append(f"{self.failure_rate:.0%} of first attempts failed, so easy clusters count for more.")
         if len(self.under_represented) >= 0.02 * source.size:
@@ -60,6 +64,13 @@ class Provenance:
                 f"Failed attempts left {len(self.under_represented):,} of {source.size:,} {source.unit} with less "
                 "than half of their share of the clusters."
             )
+        eased, widened = self.repairs.mean(axis=0) / len(source.sites)
+        if eased >= _MUCH_REPAIR:
+            found.append(
+                f"{eased:.0%} of the calls lie in stretches that had no solution until Z was lowered. Raise N."
+            )
+        if widened >= _MUCH_REPAIR:
+            found.append(f"{widened:.0%} of the calls lie in stretches that needed more people than N. Raise N.")
         labels, used = np.array(source.populations or ()), self.used
         for label in np.unique(labels):
             planned, got = self.planned[labels == label].sum(), used[labels == label].sum()
@@ -80,7 +91,9 @@ class Synthetic:
     def first(self, count: int) -> "Synthetic":
         """As a shorter run would have given."""
         whole = self.provenance
-        provenance = whole and replace(whole, clusters=whole.clusters[:count], attempts=whole.attempts[:count])
+        provenance = whole and replace(
+            whole, clusters=whole.clusters[:count], attempts=whole.attempts[:count], repairs=whole.repairs[:count]
+        )
         return Synthetic(self.cohort.take_people(np.arange(count)), self.seed, provenance)
 
 

@@ -13,6 +13,7 @@ from genomator_core.support.compiled import step
 
 LANES = 32  # signatures that `sparse_overlaps` looks at in one call
 _WORD = ir.IntType(64)
+_VECTOR = ir.VectorType(_WORD, LANES)
 
 
 def _instruction(definition: Callable[..., Any]) -> Callable[..., int]:
@@ -32,6 +33,23 @@ def lowest_bit(_: Any, word: Any) -> Any:
 
 
 @_instruction
+def leading_zeros(_: Any, word: Any) -> Any:
+    zero_is_poison = ir.Constant(ir.IntType(1), 0)
+    return types.int64(types.int64), lambda _c, builder, _s, args: builder.ctlz(args[0], zero_is_poison)
+
+
+@_instruction
+def short_loops(_: Any) -> Any:
+    """Says that the calling function's loops take a few turns each, so that unrolling them would only slow it."""
+
+    def emit(context: Any, builder: Any, _s: Any, _a: Any) -> Any:
+        builder.function.attributes.add("optsize")
+        return context.get_dummy_value()
+
+    return types.none(), emit
+
+
+@_instruction
 def is_raised(_: Any, flag: Any) -> Any:
     """Read a flag that another thread sets. A plain read could be hoisted out of the loop."""
 
@@ -42,6 +60,48 @@ def is_raised(_: Any, flag: Any) -> Any:
     return types.int64(flag), emit
 
 
+def _spread(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(ir.Constant(_VECTOR, None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
+
+
+def _overlaps(context: Any, builder: Any, signature: Any, args: Any, folded: bool) -> Any:
+    """A vector of the bits that each of LANES signatures shares with the probe."""
+    rows = context.make_array(signature.args[0])(context, builder, args[0])
+    probes = context.make_array(signature.args[2])(context, builder, args[2])
+    words, width = cgutils.unpack_tuple(builder, rows.shape)
+    count_bits = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.ctpop.v{LANES}i64"
+    )
+
+    def shared(word: Any) -> Any:
+        offset = builder.add(builder.mul(word, width), args[1])
+        address = builder.bitcast(builder.gep(rows.data, [offset]), _VECTOR.as_pointer())
+        mask = _spread(builder, builder.load(builder.gep(probes.data, [word])))
+        return builder.and_(builder.load(address, align=8), mask)
+
+    total = cgutils.alloca_once_value(builder, ir.Constant(_VECTOR, None))
+    steps = builder.lshr(words, _WORD(1)) if folded else words
+    with cgutils.for_range(builder, steps) as word:
+        bits = shared(word.index)
+        if folded:
+            bits = builder.or_(bits, shared(builder.add(word.index, steps)))
+        builder.store(builder.add(builder.load(total), builder.call(count_bits, [bits])), total)
+    return builder.load(total)
+
+
+def _as_word(builder: Any, lanes: Any) -> Any:
+    return builder.zext(builder.bitcast(lanes, ir.IntType(LANES)), _WORD)
+
+
+def _sparse(folded: bool) -> Callable[..., Any]:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        counts = _overlaps(context, builder, signature, args, folded)
+        return _as_word(builder, builder.icmp_signed("<=", counts, _spread(builder, args[3])))
+
+    return emit
+
+
 @_instruction
 def sparse_overlaps(_: Any, table: Any, start: Any, probe: Any, limit: Any) -> Any:
     """Bit i of the result says whether `table[:, start + i]` and `probe` share at most `limit` bits.
@@ -49,31 +109,31 @@ def sparse_overlaps(_: Any, table: Any, start: Any, probe: Any, limit: Any) -> A
     `table` is C-ordered, words × signatures, and must reach to `start + LANES`. Written as vector
     instructions, which LLVM lowers to whatever the processor has.
     """
+    return types.int64(table, types.int64, probe, types.int64), _sparse(False)
+
+
+@_instruction
+def sparse_folded_overlaps(_: Any, table: Any, start: Any, probe: Any, limit: Any) -> Any:
+    """The same, where the second half of the words is the same people again, and each counts once."""
+    return types.int64(table, types.int64, probe, types.int64), _sparse(True)
+
+
+@_instruction
+def overlaps_between(_: Any, table: Any, start: Any, probe: Any, least: Any, most: Any) -> Any:
+    """As `sparse_overlaps`, for sharing from `least` to `most` bits."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        rows = context.make_array(signature.args[0])(context, builder, args[0])
-        probes = context.make_array(signature.args[2])(context, builder, args[2])
-        words, width = cgutils.unpack_tuple(builder, rows.shape)
-        vector = ir.VectorType(_WORD, LANES)
-        count_bits = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(vector, [vector]), f"llvm.ctpop.v{LANES}i64"
-        )
+        counts = _overlaps(context, builder, signature, args, False)
+        enough = builder.icmp_signed(">=", counts, _spread(builder, args[3]))
+        return _as_word(builder, builder.and_(enough, builder.icmp_signed("<=", counts, _spread(builder, args[4]))))
 
-        def spread(value: Any) -> Any:
-            first = builder.insert_element(ir.Constant(vector, None), value, ir.IntType(32)(0))
-            return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
+    return types.int64(table, types.int64, probe, types.int64, types.int64), emit
 
-        total = cgutils.alloca_once_value(builder, ir.Constant(vector, None))
-        with cgutils.for_range(builder, words) as word:
-            offset = builder.add(builder.mul(word.index, width), args[1])
-            address = builder.bitcast(builder.gep(rows.data, [offset]), vector.as_pointer())
-            mask = spread(builder.load(builder.gep(probes.data, [word.index])))
-            shared = builder.and_(builder.load(address, align=8), mask)
-            builder.store(builder.add(builder.load(total), builder.call(count_bits, [shared])), total)
-        sparse = builder.icmp_signed("<=", builder.load(total), spread(args[3]))
-        return builder.zext(builder.bitcast(sparse, ir.IntType(LANES)), _WORD)
 
-    return types.int64(table, types.int64, probe, types.int64), emit
+@step
+def natural(index: int) -> int:
+    """An index that is not negative, in a form that spares Numba its test for one that counts from the end."""
+    return int(index & 0x7FFFFFFF)
 
 
 @step

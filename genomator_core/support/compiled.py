@@ -60,3 +60,13 @@ def float_loop(function: Function) -> Function:
 def step(function: Function) -> Function:
     """Compile a few lines that are inlined into their caller. Python must not call a private one."""
     return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=function.__name__.startswith("_"))
+
+
+def inner_kernel(function: Function) -> Function:
+    """As `kernel`, for a function that Python must not call. The wrapper that it goes without is slow to compile."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def inner_loop(function: Function) -> Function:
+    """As `loop`, for a function that Python must not call."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)

@@ -1,7 +1,7 @@
 """Runs tasks on a Dask cluster. The cohort travels to its workers."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from typing import Any
 
 from genomator_core.support.control import Control
@@ -35,7 +35,7 @@ class Dask:
         shared: Shared,
         tasks: Iterable[Task],
         control: Control,
-    ) -> Iterator[Result]:
+    ) -> Generator[Result, None, None]:
         with self._connect() as client:
             # Broadcast, so that the loss of a worker does not take the only copy with it.
             parcel = client.scatter(_Parcel(shared), broadcast=True, hash=False)

@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol, TypeVar
 
@@ -27,7 +27,7 @@ class Workers(Protocol):
         shared: Shared,
         tasks: Iterable[Task],
         control: Control,
-    ) -> Iterator[Result]:
+    ) -> Generator[Result, None, None]:
         """Yield `function(shared, task, control)` for each task, in order."""
 
 
@@ -46,7 +46,7 @@ class Threads:
         shared: Shared,
         tasks: Iterable[Task],
         control: Control,
-    ) -> Iterator[Result]:
+    ) -> Generator[Result, None, None]:
         if self.count == 1:
             for task in tasks:
                 control.check()

@@ -8,6 +8,8 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.matching import match
 from genomator_core.cohort.packing import ABSENT, MISSING
+from genomator_core.cohort.sites import require_reach
+from genomator_core.metrics.analyses.local_pairs import thinly_carried_pairs
 from genomator_core.support.arrays import Calls, Indices
 from genomator_core.support.compiled import loop
 from genomator_core.support.control import Control
@@ -22,13 +24,16 @@ _ROWS_PER_CALL = 512
 
 @dataclass(frozen=True)
 class Verification:
-    unseen_pairs: int  # distinct pairs of values that some genome has and no source person has
+    # Distinct pairs of values that some genome has and no source person has; or with a reach, pairs of alleles within
+    # it that fewer than two have.
+    unseen_pairs: int
     copies: int  # genomes; always counted on all sites
     sites_checked: int  # for pairs
     sites: int
     foreign_sites: int = 0  # in the synthetic cohort, with no counterpart in the source
     unread_sites: int = 0  # records of the synthetic file that were left out on reading
     notes: tuple[str, ...] = ()
+    reach: int | None = None
 
     @property
     def exact(self) -> bool:
@@ -119,8 +124,17 @@ def _copies(source: Cohort, synthetic: Cohort, control: Control) -> int:
 
 
 def verify_matched(
-    source: Cohort, synthetic: Cohort, seed: int, control: Control, most_sites: int = MAX_SITES
+    source: Cohort,
+    synthetic: Cohort,
+    seed: int,
+    control: Control,
+    most_sites: int = MAX_SITES,
+    reach: int | None = None,
 ) -> Verification:
+    if reach is not None:
+        require_reach(reach)
+        thin, every = thinly_carried_pairs(source, synthetic, int(reach), control), len(source.sites)
+        return Verification(thin, _copies(source, synthetic, control), every, every, reach=int(reach))
     most = min(most_sites, max(_MAX_CALLS // max(source.size, synthetic.size), 200))
     sites = sample(len(source.sites), most, seed, "verified sites")
     unseen = _unseen_pairs(source, synthetic, sites, control)
@@ -128,12 +142,12 @@ def verify_matched(
 
 
 def verify_cohorts(
-    source: Cohort, synthetic: Cohort, seed: int, control: Control, haplotypes: bool = False
+    source: Cohort, synthetic: Cohort, seed: int, control: Control, haplotypes: bool = False, reach: int | None = None
 ) -> Verification:
     """Match the sites first. An allele that the synthetic cohort does not list is read as missing in the
     source, as the rare-allele filter reads it, so the source need not be filtered as it was then."""
     matched = match(source, synthetic, alleles_of_other=True, haplotypes=haplotypes)
-    found = verify_matched(matched.real, matched.other, seed, control)
+    found = verify_matched(matched.real, matched.other, seed, control, reach=reach)
     unread = (
         f"{count:,} records of the synthetic file were not checked: {why}." for why, count in synthetic.skipped.items()
     )
