@@ -22,11 +22,12 @@ METRIC = Metric(
     "Exposure risk",
     "privacy",
     "The chance that one synthetic genome proves that some particular person was used to make it, on a draw of "
-    "400 people and 400 sites. Genomes that could not be cleared count as exposing.",
+    "400 people and 400 sites (contiguous ones, for the local method). Genomes "
+    "that could not be cleared count as exposing.",
     "share",
     measure=measure,
     place=130,
-    attacker="Holds every real genome and knows N, and deduces who was in a genome's cluster.",
+    attacker="Holds every real genome and knows N and any reach, and deduces who was in a genome's cluster.",
     headline=True,
     scope="draws of 400 sites",
     example_limit=0.1,

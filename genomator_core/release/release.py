@@ -27,6 +27,7 @@ from genomator_core.support.workers import Workers
 
 REVERSE_SITES = 12_000
 _REVERSE_WORK = 2 * 10**12  # pairs of columns × words of people, over all genomes
+_LOCAL_WORK = 10_000  # a site of a local genome takes about as long as so many pairs
 _REVERSE_GENOMES = (20, 5000)
 
 
@@ -81,7 +82,8 @@ class Release:
             return ()
         return (
             f"The exposure limit was tested on parts of the genome only: no genome of more than {REVERSE_SITES:,} "
-            "sites can be cleared, so each counts as exposing. Release fewer sites, or decide without this limit.",
+            "sites can be cleared under the published method, so each counts as exposing. Release fewer sites, or "
+            "decide without this limit.",
         )
 
 
@@ -92,7 +94,7 @@ def make_release(
     seed = fresh_seed() if seed is None else seed
     synthetic = settings.generate(source, count, seed, workers, control)
     genomes, checking_seed = synthetic.cohort, derive(seed, "evidence")
-    verification = verify_matched(source, genomes, checking_seed, control)
+    verification = verify_matched(source, genomes, checking_seed, control, reach=settings.reach)
     if verification.unseen_pairs or (verification.copies and settings.min_distance):
         raise GenomatorError(
             "The genomes failed the independent check, so nothing was released. Please report this fault."
@@ -114,11 +116,20 @@ def _reverse(
     source: Cohort, synthetic: Synthetic, settings: Genomator, seed: int, workers: Workers, control: Control
 ) -> Reversal:
     columns = min(len(source.sites), REVERSE_SITES) * source.genotypes.ploidy
-    affordable = int(np.clip(_REVERSE_WORK // (columns**2 * -(-source.size // 64)), *_REVERSE_GENOMES))
+    work = len(source.sites) * _LOCAL_WORK if settings.reach else columns**2
+    affordable = int(np.clip(_REVERSE_WORK // (work * -(-source.size // 64)), *_REVERSE_GENOMES))
     first = synthetic.cohort.take_people(np.arange(min(synthetic.cohort.size, affordable)))
     clusters = synthetic.provenance.clusters if synthetic.provenance else None
     return reverse_cohort(
-        source, first, settings.n, workers, control, clusters=clusters, most_sites=REVERSE_SITES, seed=seed
+        source,
+        first,
+        settings.n,
+        workers,
+        control,
+        clusters=clusters,
+        most_sites=REVERSE_SITES,
+        seed=seed,
+        reach=settings.reach,
     )
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.reverse.evidence import Evidence, bit_counts, gather_evidence, sole_supporters
-from genomator_core.reverse.prover import Prover
-from genomator_core.reverse.search import Pool, clear_suspects, empty_pool, find_set
+from genomator_core.reverse.evidence import Evidence, bit_counts, gather_evidence, sole_supporters, thin_pairs
+from genomator_core.reverse.prover import LESSON_PAIRS, Prover, supporters
+from genomator_core.reverse.search import clear_suspects, empty_pool, find_set
 from genomator_core.support.arrays import Flags, Members, Words
 from genomator_core.support.control import Control
 
@@ -19,9 +19,10 @@ SEARCH_STEPS = 1500
 @dataclass(frozen=True)
 class Proof:
     person: int
-    # Two columns whose alleles nobody else has together. None where the proof is a solver's: no N
-    # people without this one support every pair.
-    columns: tuple[int, int] | None
+    # Columns whose alleles only they and `others` more people have together, where a cluster needs all of those. None
+    # where the proof is a solver's: no N people without this one support every pair.
+    columns: tuple[int, ...] | None
+    others: int = 0
 
 
 @dataclass(frozen=True)
@@ -73,34 +74,37 @@ def reverse_genome(
         clear_suspects(evidence, pool, cluster, size, suspects, SEARCH_STEPS, size if seconds else 3, control.flag)
     control.check()
     if suspects.any() and seconds > 0:
-        with closing(Prover(evidence, size, _pairs_of(pool), deadline, control)) as prover:
+        with closing(prover_for(evidence, size, pool.pairs[: pool.taught[0]], deadline, control)) as prover:
             if not compatible:
                 compatible, cluster = prover.set_without(None)
                 if compatible:
-                    _keep_only(suspects, cluster)
+                    keep_only(suspects, cluster)
             if compatible:
-                proofs += _prove(prover, suspects)
+                proofs += prove(prover, suspects)
     if compatible is False:
         return Verdict(False)
     undecided = tuple(np.flatnonzero(suspects).tolist()) if compatible else None
     return Verdict(compatible, tuple(sorted(proofs, key=lambda proof: proof.person)), undecided)
 
 
-def _pairs_of(pool: Pool) -> Members:
-    return pool.pairs[: pool.taught[0]]
+def prover_for(evidence: Evidence, size: int, pairs: Members, deadline: float, control: Control) -> Prover:
+    def unmet(members: Members) -> Flags:
+        return supporters(evidence, thin_pairs(evidence, members, 0, LESSON_PAIRS, control.flag))
+
+    return Prover(supporters(evidence, pairs), unmet, 1, size, deadline, control)
 
 
-def _keep_only(suspects: Flags, members: Members) -> None:
+def keep_only(suspects: Flags, members: Members) -> None:
     suspects &= np.isin(np.arange(len(suspects)), members)
 
 
-def _prove(prover: Prover, suspects: Flags) -> list[Proof]:
+def prove(prover: Prover, suspects: Flags) -> list[Proof]:
     proofs = []
     for person in np.flatnonzero(suspects).tolist():
         if suspects[person]:
             exists, members = prover.set_without(person)
             if exists:
-                _keep_only(suspects, members)
+                keep_only(suspects, members)
             elif exists is False:
                 suspects[person] = False
                 proofs.append(Proof(person, None))

@@ -23,7 +23,7 @@ PEOPLE = 400
 SITES = 400
 ITERATIONS = 100
 MAX_ITERATIONS = 5000
-_SOLVER_PEOPLE = 40  # on draws up to this size, the complete solvers are quick enough to follow the search
+SOLVER_PEOPLE = 40  # on draws up to this size, the complete solvers are quick enough to follow the search
 _BATCH = 10
 _NO_GENOME, _CLEARED, _EXPOSED, _UNDECIDED = 0, 1, 2, 3
 
@@ -55,17 +55,22 @@ def people_drawn(size: int) -> int:
 class ExposureDraws:
     """The people and sites of each iteration. They stay fixed while the dials move."""
 
-    def __init__(self, genotypes: Genotypes, people: int, iterations: int, seed: int) -> None:
+    def __init__(self, genotypes: Genotypes, people: int, iterations: int, seed: int, contiguous: bool = False) -> None:
         require_range("The number of iterations", iterations, 1, MAX_ITERATIONS, whole=True)
         self.people, self.sites = min(people, genotypes.people), min(SITES, genotypes.sites)
         columns, planes = self.sites * genotypes.ploidy, genotypes.layout.planes
         self._layout = make_layout(columns, genotypes.ploidy, planes, np.arange(-(-columns // 64) if planes else 0))
         self._words = np.zeros((iterations, self.people, self._layout.width), np.int64)
         self._keys = stream(derive(seed, "exposure genomes"), 0, iterations)
+        self._drawn: list[tuple[Indices, Indices]] = []  # people and sites
         random = generator(seed, "exposure draws")
         for words in self._words:
             chosen = random.choice(genotypes.people, self.people, replace=False)
-            sites = np.sort(random.choice(genotypes.sites, self.sites, replace=False))
+            if contiguous:
+                sites = random.integers(genotypes.sites - self.sites + 1) + np.arange(self.sites)
+            else:
+                sites = np.sort(random.choice(genotypes.sites, self.sites, replace=False))
+            self._drawn.append((chosen, sites))
             gather(genotypes.words, genotypes.layout, chosen, sites, self._layout, words)
 
     def measure(self, settings: Genomator, control: Control) -> Exposure:
@@ -90,7 +95,7 @@ class ExposureDraws:
             control.report("Measuring exposure", done, total)
             if 2 * np.sum(outcomes[:done] == _NO_GENOME) > done:
                 return Exposure(settings.z, 0)
-        if self.people <= _SOLVER_PEOPLE or self.people == settings.n:
+        if self.people <= SOLVER_PEOPLE or self.people == settings.n:
             for index in np.flatnonzero(outcomes == _UNDECIDED):
                 people = Genotypes(self._words[index], self._layout)
                 verdict = reverse_genome(people, genomes[index], settings.n, clusters[index], 1.0, control)

@@ -1,15 +1,16 @@
 """Complete solvers for "is there a compatible set without this person?"."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 from pysat.solvers import Minicard
 
-from genomator_core.reverse.evidence import Evidence, thin_pairs
+from genomator_core.reverse.evidence import Evidence
 from genomator_core.support.arrays import Flags, Members
 from genomator_core.support.control import Control
 
-_LESSON_PAIRS = 200
+LESSON_PAIRS = 200
 _CONFLICTS = 1000
 _SLICE_SECONDS = 2.0  # the longest that HiGHS runs without a look at the clock and the control
 
@@ -32,22 +33,36 @@ class Prover:
     is checked against all pairs.
     """
 
-    def __init__(self, evidence: Evidence, size: int, pairs: Members, deadline: float, control: Control) -> None:
-        self._evidence, self._size, self._deadline, self._control = evidence, size, deadline, control
-        self._people = len(evidence.features_of)
+    def __init__(
+        self,
+        lessons: Flags,
+        unmet: Callable[[Members], Flags],
+        least: int,
+        size: int,
+        deadline: float,
+        control: Control,
+    ) -> None:
+        """`lessons` is pairs × people: who supports some pairs, each of which needs `least` supporters. `unmet` gives
+        the same for some of the pairs that a set falls short on."""
+        self._unmet, self._least, self._size, self._deadline, self._control = unmet, least, size, deadline, control
+        self._people = lessons.shape[1]
         self._clauses = np.empty((0, self._people), bool)
         self._solver = Minicard()
         self._solver.add_atmost(list(range(1, self._people + 1)), size)
-        self._learn(pairs)
+        self._learn(lessons)
 
     def close(self) -> None:
         self._solver.delete()
 
-    def _learn(self, pairs: Members) -> None:
-        clauses = supporters(self._evidence, pairs)
-        clauses = clauses[np.argsort(clauses.sum(axis=1), kind="stable")[: 4 * _LESSON_PAIRS]]
+    def _learn(self, clauses: Flags) -> None:
+        clauses = clauses[np.argsort(clauses.sum(axis=1), kind="stable")[: 4 * LESSON_PAIRS]]
         self._clauses = np.concatenate([self._clauses, clauses])
-        self._solver.append_formula([(np.flatnonzero(clause) + 1).tolist() for clause in clauses])
+        for clause in clauses:
+            people = np.flatnonzero(clause) + 1
+            if self._least == 1:
+                self._solver.add_clause(people.tolist())
+            else:
+                self._solver.add_atmost((-people).tolist(), len(people) - self._least)
 
     def set_without(self, banned: int | None) -> tuple[bool | None, Members]:
         """Whether such a set exists (None if that was not settled), and its members."""
@@ -58,7 +73,7 @@ class Prover:
                 exists, members = self._ask_highs(banned)
             if not exists:
                 return exists, members
-            unmet = thin_pairs(self._evidence, members, 0, _LESSON_PAIRS, self._control.flag)
+            unmet = self._unmet(members)
             self._control.check()
             if not len(unmet):
                 return True, members
@@ -82,7 +97,7 @@ class Prover:
             integrality=ones,
             bounds=Bounds(0, (np.arange(self._people) != banned).astype(float)),
             constraints=[
-                LinearConstraint(csr_array(self._clauses, dtype=float), lb=1),
+                LinearConstraint(csr_array(self._clauses, dtype=float), lb=self._least),
                 LinearConstraint(ones, ub=self._size),
             ],
             options={"time_limit": seconds, "mip_rel_gap": 1.0, "presolve": False},

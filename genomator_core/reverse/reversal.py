@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.genotypes import Genotypes, aligned
+from genomator_core.cohort.sites import require_reach
 from genomator_core.engine.settings import MAX_N
 from genomator_core.reverse.exact import Proof, Verdict, reverse_genome
+from genomator_core.reverse.local import cases_of, reverse_local_genome
+from genomator_core.reverse.local_evidence import Case
 from genomator_core.support.arrays import Indices, Members, Words
 from genomator_core.support.control import Control
 from genomator_core.support.errors import require_range
@@ -44,6 +49,9 @@ class Reversal:
         if proof.columns is None:
             return "No cluster of this size without them supports every pair of alleles."
         alleles = [self._allele(synthetic, genome, column) for column in sorted(set(proof.columns))]
+        if proof.others:
+            others = "one other person" if proof.others == 1 else f"{proof.others} others"
+            return f"Only they and {others} have {' together with '.join(alleles)}, and the cluster needs all of them."
         return f"Nobody else has {' together with '.join(alleles)}."
 
     def _allele(self, synthetic: Cohort, genome: int, column: int) -> str:
@@ -66,14 +74,21 @@ def reverse_cohort(
     seconds: float = 0,
     most_sites: int = MAX_SITES,
     seed: int = 0,
+    reach: int | None = None,
 ) -> Reversal:
-    """Both cohorts are at the same sites. `seconds` of solver time are shared among the genomes."""
+    """Both cohorts are at the same sites. `seconds` of solver time are shared among the genomes. With a `reach` the
+    work is linear, and every site is examined."""
     require_range("The cluster size N", size, 1, min(MAX_N, source.size), whole=True)
     require_range("The solver's time", seconds, 0, MAX_SECONDS)
-    sites = sample(len(source.sites), most_sites, seed, "reverse sites")
+    if reach is not None:
+        require_reach(reach)
+    sites = sample(len(source.sites), len(source.sites) if reach else most_sites, seed, "reverse sites")
     people, genomes = aligned(source.take_sites(sites).genotypes, synthetic.take_sites(sites).genotypes)
-    shared = (people, size, min(seconds / synthetic.size, _SECONDS_PER_GENOME))
-    tasks = ((row, None if clusters is None else clusters[index]) for index, row in enumerate(genomes.words))
+    cases, sexes = cases_of(source, people, genomes, int(reach)) if reach else ([], np.zeros(genomes.people, np.int64))
+    shared = (people, cases, size, min(seconds / synthetic.size, _SECONDS_PER_GENOME))
+    tasks = (
+        (row, sexes[index], None if clusters is None else clusters[index]) for index, row in enumerate(genomes.words)
+    )
     all_sites, verdicts = len(sites) == len(source.sites), []
     for verdict in workers.map(_reverse_one, shared, tasks, control):
         if not all_sites and verdict.compatible is not False:
@@ -84,6 +99,10 @@ def reverse_cohort(
     return Reversal(tuple(verdicts), sites, all_sites)
 
 
-def _reverse_one(shared: tuple[Genotypes, int, float], task: tuple[Words, Members | None], control: Control) -> Verdict:
-    (people, size, seconds), (genome, cluster) = shared, task
+def _reverse_one(
+    shared: tuple[Genotypes, list[Case], int, float], task: tuple[Words, int, Members | None], control: Control
+) -> Verdict:
+    (people, cases, size, seconds), (genome, sex, cluster) = shared, task
+    if cases:
+        return reverse_local_genome(cases[sex], genome, size, cluster, seconds, control)
     return reverse_genome(people, genome, size, cluster, seconds, control)

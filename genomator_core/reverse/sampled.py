@@ -12,6 +12,8 @@ from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.engine.constraints import Draws, draw
 from genomator_core.reverse.evidence import Evidence, bit_counts, gather_evidence, thin_pairs
 from genomator_core.reverse.exact import SEARCH_STEPS, likeliest_people
+from genomator_core.reverse.local import searched_sets
+from genomator_core.reverse.local_evidence import Case
 from genomator_core.reverse.prover import chosen_people, supporters
 from genomator_core.reverse.search import empty_pool, find_set
 from genomator_core.support.arrays import Flags, Floats, Indices, Members, Words
@@ -33,7 +35,7 @@ class SampledSets:
 
     shares: Floats  # for each person
     sets: int
-    redrawn: bool  # False where no set met redrawn thresholds, so that one supporter a pair was asked for
+    redrawn: bool  # False where no set met redrawn thresholds, so that only the fewest supporters were asked for
 
 
 def sample_sets(
@@ -57,7 +59,19 @@ def sample_sets(
     if not found:
         redrawn = False
         found = _distinct(_searched_sets(evidence, size, cluster, random, control), sets, seconds, control)
-    counts = np.bincount(np.array(list(found), np.int64).ravel(), minlength=people.people)
+    return _tallied(found, people.people, redrawn)
+
+
+def sample_local_sets(
+    case: Case, genome: Words, size: int, seed: int, control: Control, *, sets: int = SETS, seconds: float = 10
+) -> SampledSets:
+    """The same for a local genome, with the floor of two supporters and no redrawn thresholds."""
+    tries = searched_sets(case, genome, size, generator(seed, "sampled sets"), control)
+    return _tallied(_distinct(tries, sets, seconds, control), len(case.words), False)
+
+
+def _tallied(found: set[tuple[int, ...]], people: int, redrawn: bool) -> SampledSets:
+    counts = np.bincount(np.array(list(found), np.int64).ravel(), minlength=people)
     return SampledSets(counts / max(len(found), 1), len(found), redrawn)
 
 

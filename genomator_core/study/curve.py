@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from genomator_core.cohort.split import some_people
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.analyses.exposure import exposure_of
+from genomator_core.metrics.analyses.ld import contiguous_sites
 from genomator_core.metrics.analyses.wasserstein import wasserstein_of
 from genomator_core.reverse.exposure import ITERATIONS, SITES, Exposure, people_drawn
 from genomator_core.study.study import Study
@@ -31,10 +32,11 @@ class Curve:
     def __init__(self, study: Study, iterations: int = ITERATIONS) -> None:
         self._study, self._iterations, self._memo = study, iterations, Memo()
 
-    def _small_study(self, people: int) -> Study:
-        cohort, seed = self._study.cohort, self._study.seed
+    def _small_study(self, people: int, local: bool) -> Study:
+        cohort, seed, total = self._study.cohort, self._study.seed, len(self._study.cohort.sites)
         some = some_people(cohort, 2 * people, seed, "curve people")
-        return Study.of(some.take_sites(sample(len(cohort.sites), SITES, seed, "curve sites")), _GENOMES, seed)
+        sites = contiguous_sites(total, SITES, seed) if local else sample(total, SITES, seed, "curve sites")
+        return Study.of(some.take_sites(sites), _GENOMES, seed)
 
     def point(self, settings: Genomator, control: Control) -> CurvePoint:
         settings = replace(settings, min_distance=min(settings.min_distance, 1), min_separation=0)
@@ -42,7 +44,8 @@ class Curve:
 
     def _measure(self, settings: Genomator, control: Control) -> CurvePoint:
         exposure, people = exposure_of(self._study, settings, control, self._iterations), people_drawn(settings.n)
-        small, distance = self._memo.get(people, lambda: self._small_study(people)), Estimate()
+        kind = people, bool(settings.reach)
+        small, distance = self._memo.get(kind, lambda: self._small_study(*kind)), Estimate()
         if exposure.genomes and settings.n <= small.source.size:
             try:
                 distance = wasserstein_of(Trial(small, settings), control)

@@ -7,8 +7,9 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.reverse.exact import Verdict
+from genomator_core.reverse.local import case_of
 from genomator_core.reverse.reversal import Reversal, reverse_cohort
-from genomator_core.reverse.sampled import SampledSets, sample_sets
+from genomator_core.reverse.sampled import SampledSets, sample_local_sets, sample_sets
 from genomator_core.study.trial import Trial
 from genomator_core.support.arrays import Members
 from genomator_core.support.control import Control
@@ -34,7 +35,9 @@ def _parts(trial: Trial, control: Control) -> tuple[Genomator, Cohort, Members]:
 
 def whole_cohort(trial: Trial, workers: Workers, control: Control) -> Reversal:
     settings, genomes, clusters = _parts(trial, control)
-    return reverse_cohort(trial.study.source, genomes, settings.n, workers, control, clusters=clusters)
+    return reverse_cohort(
+        trial.study.source, genomes, settings.n, workers, control, clusters=clusters, reach=settings.reach
+    )
 
 
 def one_genome(trial: Trial, genome: int, control: Control) -> GenomeAttack:
@@ -48,6 +51,7 @@ def one_genome(trial: Trial, genome: int, control: Control) -> GenomeAttack:
         control,
         clusters=clusters[genome : genome + 1],
         seconds=_SECONDS,
+        reach=settings.reach,
     )
     verdict = reversal.verdicts[0]
     proofs = {proof.person: reversal.describe(alone, 0, proof) for proof in verdict.exposed}
@@ -58,7 +62,10 @@ def sampled_sets(trial: Trial, genome: int, control: Control) -> tuple[SampledSe
     """The sets, and the true cluster."""
     settings, genomes, clusters = _parts(trial, control)
     people, row = trial.study.source.genotypes, genomes.genotypes.words[genome]
-    sets = sample_sets(
-        people, row, settings.n, settings.z, trial.study.seed, control, cluster=clusters[genome], seconds=_SECONDS
-    )
-    return sets, clusters[genome].tolist()
+    seed, cluster = trial.study.seed, clusters[genome]
+    if settings.reach:
+        case = case_of(trial.study.source, row, settings.reach)
+        sets = sample_local_sets(case, row, settings.n, seed, control, seconds=_SECONDS)
+    else:
+        sets = sample_sets(people, row, settings.n, settings.z, seed, control, cluster=cluster, seconds=_SECONDS)
+    return sets, cluster.tolist()

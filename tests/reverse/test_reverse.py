@@ -8,9 +8,8 @@ from hypothesis import strategies as st
 import genomator_core as gt
 from genomator_core.cohort.genotypes import Genotypes, aligned
 from genomator_core.reverse.evidence import gather_evidence, thin_pairs
-from genomator_core.reverse.exact import reverse_genome
+from genomator_core.reverse.exact import prover_for, reverse_genome
 from genomator_core.reverse.exposure import Exposure, ExposureDraws
-from genomator_core.reverse.prover import Prover
 from genomator_core.reverse.reversal import reverse_cohort
 from genomator_core.reverse.sampled import sample_sets
 from genomator_core.support.workers import Threads
@@ -59,7 +58,7 @@ def test_exact_exposure_equals_brute_force(calls, size, seed):
 def test_highs_alone_agrees_with_brute_force(calls, size, seed):
     genome = mosaic(calls, seed)
     people, row = packed(calls, genome)
-    prover = Prover(
+    prover = prover_for(
         gather_evidence(people.words, people.layout, row), size, np.empty((0, 2), np.int32), float("inf"), gt.Control()
     )
     prover._ask_minicard = lambda banned: (None, None)

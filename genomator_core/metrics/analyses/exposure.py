@@ -5,14 +5,17 @@ from dataclasses import replace
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.reverse.exposure import ITERATIONS, Exposure, ExposureDraws, people_drawn
+from genomator_core.reverse.local_exposure import LocalDraws
 from genomator_core.support.control import Control
 
 
-def _draws(halves: Halves, people: int, iterations: int) -> ExposureDraws:
+def _draws(halves: Halves, people: int, iterations: int, local: bool) -> ExposureDraws:
+    if local:
+        return LocalDraws(halves.cohort, people, iterations, halves.seed)
     return ExposureDraws(halves.cohort.genotypes, people, iterations, halves.seed)
 
 
 def exposure_of(halves: Halves, settings: Genomator, control: Control, iterations: int = ITERATIONS) -> Exposure:
-    draws = halves.shared(_draws, people_drawn(settings.n), iterations)
+    draws = halves.shared(_draws, people_drawn(settings.n), iterations, bool(settings.reach))
     settings = replace(settings, min_distance=min(settings.min_distance, 1), min_separation=0)
     return halves.memo.get((Exposure, settings, iterations), lambda: draws.measure(settings, control))
