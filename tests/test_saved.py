@@ -40,17 +40,19 @@ def test_no_verdict_rests_on_figures_from_weaker_attacks():
     assert not all_pass(saved.points[0].metrics, [Limit("membership_auc", 1)])
 
 
-def test_a_version_2_exploration_opens_whole():
-    saved = Exploration.load(STORED / "exploration-2.json")
+@pytest.mark.parametrize(("version", "reach"), [(2, None), (3, 8)])
+def test_a_later_exploration_opens_whole(version, reach):
+    saved = Exploration.load(STORED / f"exploration-{version}.json")
     assert saved.cohort_digest == gt.read_cohort(STORED / "source.vcf.gz", saved.filters).digest
-    assert saved.filters.site_list and not saved.points[0].provisional
-    original = json.loads((STORED / "exploration-2.json").read_text())
+    assert bool(saved.filters.site_list) == (version == 2) and not saved.points[0].provisional
+    assert saved.points[0].settings.reach == reach
+    original = json.loads((STORED / f"exploration-{version}.json").read_text())
     assert holds(
         json.loads(saved.to_json()), {key: original[key] for key in original.keys() - {"written_by", "version"}}
     )
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_record_remakes_its_genomes(version, control):
     record = Record.load(STORED / f"record-{version}.json")
     again = record.remake(gt.read_cohort(STORED / "source.vcf.gz", record.filters), Threads(), control)

@@ -20,9 +20,9 @@ from genomator_core.support.estimate import Estimate
 from genomator_core.support.output import StrPath
 from genomator_core.support.seeds import MAX_SEED
 
-VERSION = 2
+VERSION = 3
 # Saved results are reused only while this stands: it changes whenever a figure would come out differently.
-MEASURES_VERSION = 2
+MEASURES_VERSION = 3
 _MOST_BYTES = 200 * 2**20
 
 
@@ -63,7 +63,7 @@ class Exploration:
 
     @staticmethod
     def load(file: StrPath | InputFile) -> "Exploration":
-        return saved.load(file, "exploration", {1: _version_1, 2: _version_2}, _MOST_BYTES)
+        return saved.load(file, "exploration", {1: _version_1, 2: _version_2, 3: _version_2}, _MOST_BYTES)
 
 
 def read_filters(fields: Any) -> Filters:
@@ -110,6 +110,7 @@ def _version_1(document: Any) -> Exploration:
 
 
 def _version_2(document: Any) -> Exploration:
+    """Version 3 adds the reach to each setting."""
     require_count(document["count"])
     require_range("The seed", document["seed"], 0, MAX_SEED, whole=True)
     return Exploration(

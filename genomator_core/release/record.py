@@ -22,7 +22,7 @@ from genomator_core.support.output import StrPath
 from genomator_core.support.workers import Workers
 from genomator_core.version import __version__
 
-VERSION = 2
+VERSION = 3
 _MOST_BYTES = 8 * 2**30
 _LIBRARIES = ("numpy", "numba", "python-sat", "cyvcf2", "pysam")
 
@@ -85,7 +85,7 @@ class Record:
 
     @staticmethod
     def load(file: StrPath | InputFile) -> "Record":
-        return saved.load(file, "record", {1: _read, 2: _read}, _MOST_BYTES)
+        return saved.load(file, "record", {1: _read, 2: _read, 3: _read}, _MOST_BYTES)
 
     def trace(self, genome: str) -> list[str]:
         """The real people in a synthetic genome's cluster."""
@@ -107,7 +107,7 @@ class Record:
 
 
 def _read(document: Any) -> Record:
-    """Version 2 adds the list of sites to the filters."""
+    """Version 2 adds the list of sites to the filters, and version 3 the reach to the setting."""
     samples = tuple(checked(name, str) for name in document["samples"])
     clusters = [[range(len(samples))[checked(person, int)] for person in cluster] for cluster in document["clusters"]]
     if not clusters:
