@@ -15,7 +15,8 @@ _TASTE = 16  # genomes made before a candidate is tried in full
 
 
 def _candidates(settings: Genomator, largest_n: int) -> Iterator[Genomator]:
-    """First those that keep Z, since a larger N costs no privacy; then ever lower demands."""
+    """First those that keep Z, since a larger N costs no privacy; then ever lower demands; then the
+    published method, which needs only one carrier to a pair."""
     distances = dict.fromkeys(
         min(settings.min_distance, most) for most in (settings.min_distance, max(settings.min_distance // 2, 1), 1)
     )
@@ -25,6 +26,8 @@ def _candidates(settings: Genomator, largest_n: int) -> Iterator[Genomator]:
                 min(round(max(settings.n, 4 * z, 4) * factor), largest_n) for factor in (1, 1.3, 1.7, 2.2, 3, 5)
             ):
                 yield replace(settings, n=n, z=z, min_distance=distance)
+    if settings.reach:
+        yield from _candidates(replace(settings, reach=None), largest_n)
 
 
 def nearby_setting(study: Study, settings: Genomator, largest_n: int, control: Control) -> Genomator | None:
