@@ -128,7 +128,7 @@ def reversal(result: Reversal, people: int, unit: str) -> str:
     if result.incompatible_genomes:
         sentence += (
             f" Nothing is known of {result.incompatible_genomes:,} more, which cannot have come from N of these "
-            "people: check N, the source and the phasing."
+            "people: check N, the reach, the source and the phasing."
         )
     if not result.all_sites:
         sentence += f" Only {len(result.sites):,} sites were examined, so there may be more."
@@ -192,10 +192,10 @@ def released(release: Release) -> list[str]:
         if examined < release.synthetic.cohort.size
         else ""
     )
+    pairs = "within reach that fewer than two real people have" if checked.reach else "that no real person has"
     return [
         copies(release.copies),
-        f"An independent check {where} found {counted(checked.unseen_pairs, 'pair')} of alleles that no real person "
-        f"has.",
+        f"An independent check {where} found {counted(checked.unseen_pairs, 'pair')} of alleles {pairs}.",
         f"To an attacker who holds all the real data, {reversal(release.reversal, source.size, source.unit)}{part}",
     ]
 

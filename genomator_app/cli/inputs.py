@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import Limit
+from genomator_core.choose.presets import PRESETS, local_preset
 from genomator_core.cohort.assemble import without_dropped_twins
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import KEEP_ALL, Filters
@@ -68,8 +69,24 @@ def paths(options: Namespace) -> list[str]:
     ]
 
 
-def settings(options: Namespace) -> Genomator:
-    return Genomator(options.n, options.z, options.min_distance, options.min_separation)
+def settings(options: Namespace, people: Cohort | None = None) -> Genomator:
+    """The options that were given, over the preset. The local preset shrinks to fit half of a small cohort, so that
+    what is released is what can be measured."""
+    preset = PRESETS.get(options.preset, Genomator())
+    if options.preset == "local" and people and options.n is None:
+        preset = local_preset(people.size // 2)
+    given = {name: getattr(options, name, None) for name in ("n", "z", "min_distance", "min_separation", "reach")}
+    return replace(preset, **{name: value for name, value in given.items() if value is not None})
+
+
+def preset_notes(options: Namespace, used: Genomator) -> tuple[str, ...]:
+    if used == settings(options):
+        return ()
+    return (f"The cohort is too small for the local preset, so {used.label} was used. It protects less: measure it.",)
+
+
+def setting_json(used: Genomator) -> dict[str, float | None]:
+    return {"n": used.n, "z": used.z, "reach": used.reach}
 
 
 def workers(options: Namespace) -> Workers:

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from genomator_app import readings
@@ -12,6 +12,7 @@ from genomator_core import api
 from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.rbm import Rbm
 from genomator_core.cohort.assemble import refilter
+from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.matching import match
 from genomator_core.cohort.summary import size_warning, summarise
 from genomator_core.engine.genomator import Genomator
@@ -48,10 +49,12 @@ def inspect(options: Namespace, console: Console) -> Outcome:
     return Outcome(asdict(summary), columns(rows), summary.warnings)
 
 
-def _generator(options: Namespace) -> Generator:
-    if options.method == "markov":
-        return Markov(options.window)
-    return Rbm(options.hidden) if options.method == "rbm" else inputs.settings(options)
+def _generator(options: Namespace, cohort: Cohort | None = None) -> Generator:
+    if options.method == "genomator":
+        return inputs.settings(options, cohort)
+    if options.reach is not None or options.preset:
+        raise InputError(f"--reach and --preset are Genomator's, and do not go with --method {options.method}.")
+    return Markov(options.window) if options.method == "markov" else Rbm(options.hidden)
 
 
 def evaluate(options: Namespace, console: Console) -> Outcome:
@@ -59,8 +62,9 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
         return _audit(options, console)
     if options.holdout:
         raise InputError("--holdout goes with --synthetic. Without that, half of FILE is held out.")
-    generator, workers = _generator(options), inputs.workers(options)
-    cohort = inputs.cohort(options, console.control)
+    _generator(options)  # a bad one is refused before a long read
+    workers, cohort = inputs.workers(options), inputs.cohort(options, console.control)
+    generator = _generator(options, cohort)
     result = api.evaluate(
         cohort,
         generator,
@@ -70,7 +74,10 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
         control=console.control,
         splits=options.splits,
     )
-    crowded = size_warning((cohort.size + 1) // 2, options.n, cohort.unit) if options.method == "genomator" else None
+    warnings = list(result.warnings)
+    if isinstance(generator, Genomator):
+        crowded = None if generator.reach else size_warning((cohort.size + 1) // 2, generator.n, cohort.unit)
+        warnings += [*inputs.preset_notes(options, generator), *filter(None, [crowded])]
     data = {
         "metrics": metrics_json(result.metrics),
         "genomes": result.genomes,
@@ -78,7 +85,7 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
         "splits": result.splits,
     }
     data["attacks"] = metrics_json(result.attacks)
-    return Outcome(data, f"{generator.label}\n{result}", (*result.warnings, *filter(None, [crowded]), *cohort.notes))
+    return Outcome(data, f"{generator.label}\n{result}", (*warnings, *cohort.notes))
 
 
 def _audit(options: Namespace, console: Console) -> Outcome:
@@ -107,8 +114,12 @@ def _audit(options: Namespace, console: Console) -> Outcome:
 
 
 def exposure(options: Namespace, console: Console) -> Outcome:
-    settings, workers = [Genomator(options.n, z) for z in options.z_values], inputs.workers(options)
-    curve = Curve(Study.of(inputs.cohort(options, console.control), None, options.seed), options.iterations)
+    for z in options.z_values:
+        replace(inputs.settings(options), z=z)  # a bad one is refused before a long read
+    workers, cohort = inputs.workers(options), inputs.cohort(options, console.control)
+    chosen = inputs.settings(options, cohort)
+    settings = [replace(chosen, z=z) for z in options.z_values]
+    curve = Curve(Study.of(cohort, None, options.seed), options.iterations)
     risk, distance = METRICS["exposure_risk"], METRICS["wasserstein"]
     points, rows = [], [["Z", risk.name, "90% interval", "Wasserstein", ""]]
     for point in workers.map(curve_point, curve, settings, console.control):
@@ -124,15 +135,25 @@ def exposure(options: Namespace, console: Console) -> Outcome:
             ]
         )
         console.control.report("Measuring exposure", len(points), len(settings))
-    return Outcome({"n": options.n, "curve": points}, columns(rows))
+    return Outcome(
+        {"n": chosen.n, "reach": chosen.reach, "curve": points}, columns(rows), inputs.preset_notes(options, chosen)
+    )
 
 
 def reverse(options: Namespace, console: Console) -> Outcome:
     workers, every = inputs.workers(options), inputs.source_and_synthetic(options, console.control)
     matched = match(*every, alleles_of_other=True, haplotypes=options.haplotypes)
     source, synthetic = matched.real, matched.other
+    chosen = inputs.settings(options, source)
     reversal = reverse_cohort(
-        source, synthetic, options.n, workers, console.control, seconds=options.seconds, seed=options.seed
+        source,
+        synthetic,
+        chosen.n,
+        workers,
+        console.control,
+        seconds=options.seconds,
+        seed=options.seed,
+        reach=chosen.reach,
     )
     genomes, rows = [], [["Genome", "Compatible", "Exposed", "Undecided"]]
     for index, (name, verdict) in enumerate(zip(synthetic.samples, reversal.verdicts, strict=True)):
@@ -152,7 +173,7 @@ def reverse(options: Namespace, console: Console) -> Outcome:
         rows.append(
             [name, compatible, ", ".join(proofs) or "-", "everyone else" if undecided is None else str(len(undecided))]
         )
-    warnings = list(matched.notes)
+    warnings = [*inputs.preset_notes(options, chosen), *matched.notes]
     if foreign := len(every[1].sites) - len(synthetic.sites):
         warnings.append(f"{foreign:,} sites of the synthetic file are not in the real one, and were not examined.")
     data = {
@@ -165,14 +186,16 @@ def reverse(options: Namespace, console: Console) -> Outcome:
 
 
 def verify(options: Namespace, console: Console) -> Outcome:
-    cohorts = inputs.source_and_synthetic(options, console.control)
-    found = verify_cohorts(*cohorts, options.seed, console.control, options.haplotypes)
+    reach, cohorts = inputs.settings(options).reach, inputs.source_and_synthetic(options, console.control)
+    found = verify_cohorts(*cohorts, options.seed, console.control, options.haplotypes, reach)
+    pairs = f"Pairs within a reach of {reach:,} that fewer than two people carry" if reach else "Unseen pairs"
     where = f"{found.sites_checked:,} of {found.sites + found.unread_sites:,} sites"
     lines = [
         "Passed." if found.passed else "FAILED.",
-        f"Unseen pairs: {found.unseen_pairs:,} (checked at {where})",
+        f"{pairs}: {found.unseen_pairs:,} (checked at {where})",
         f"Copies: {found.copies:,} (checked at {found.sites:,} sites)",
         *([f"Sites that the source does not have: {found.foreign_sites:,}"] if found.foreign_sites else []),
+        *(["If the local method made this file, give its --reach."] if found.unseen_pairs and not reach else []),
     ]
     return Outcome(
         asdict(found) | {"exact": found.exact, "passed": found.passed},

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any, NoReturn
 
+from genomator_core.choose.presets import PRESETS, REACH
 from genomator_core.choose.sweep import ACCURACY, PRIVACY
 from genomator_core.cohort.filters import Filters
 from genomator_core.reverse.exposure import ITERATIONS
@@ -96,7 +97,18 @@ def _workers(parser: argparse.ArgumentParser, cluster: bool) -> None:
 
 
 def _size(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-n", type=int, default=10, help="cluster size (default 10)")
+    parser.add_argument("-n", type=int, help="cluster size (default 10)")
+    _reach(parser, "use the local method, which binds only sites at most this many apart (default: the published one)")
+    _preset(parser)
+
+
+def _reach(parser: argparse.ArgumentParser, meaning: str) -> None:
+    parser.add_argument("--reach", type=int, metavar="SITES", help=meaning)
+
+
+def _preset(parser: argparse.ArgumentParser) -> None:
+    named = "; ".join(f"{name}: {settings.label}" for name, settings in PRESETS.items())
+    parser.add_argument("--preset", choices=PRESETS, help=f"a named setting, for whatever is not given ({named})")
 
 
 def _distance(parser: argparse.ArgumentParser) -> None:
@@ -111,7 +123,7 @@ def _distance(parser: argparse.ArgumentParser) -> None:
 
 def _setting(parser: argparse.ArgumentParser, count: str) -> None:
     _size(parser)
-    parser.add_argument("-z", type=float, default=0.0, help="privacy strength (default 0)")
+    parser.add_argument("-z", type=float, help="privacy strength (default 0)")
     _count(parser, count)
     _distance(parser)
     parser.add_argument(
@@ -236,6 +248,12 @@ def build_parser() -> argparse.ArgumentParser:
         "--n-values", type=_list_of(int), metavar="LIST", help="default: about six that suit the cohort"
     )
     parser.add_argument("--z-values", type=_list_of(float), metavar="LIST", help="default: about six")
+    _reach(parser, "sweep the local method, at this reach")
+    parser.add_argument(
+        "--both-methods",
+        action="store_true",
+        help=f"sweep the published and the local method (reach {REACH} unless given)",
+    )
     _count(parser, half)
     _splits(parser)
     _distance(parser)
@@ -273,6 +291,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser = command("verify", "check a synthetic file for unseen pairs and copies")
     _cohort(parser)
     parser.add_argument("synthetic", metavar="SYNTHETIC")
+    _reach(parser, "check the local method's guarantee: two real people carry every pair of alleles within this reach")
+    _preset(parser)
     _computing(parser)
 
     parser = command("remake", "make a release's genotypes again from its record and its source")

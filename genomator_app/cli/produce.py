@@ -27,8 +27,10 @@ def _check_output(options: Namespace) -> list[str]:
 
 
 def generate(options: Namespace, console: Console) -> Outcome:
-    settings, workers, protected = inputs.settings(options), inputs.workers(options), _check_output(options)
+    inputs.settings(options)  # a bad one is refused before a long read
+    workers, protected = inputs.workers(options), _check_output(options)
     cohort = inputs.cohort(options, console.control, for_attacks=False)
+    settings = inputs.settings(options, cohort)
     count, seed = (
         cohort.size if options.count is None else options.count,
         fresh_seed() if options.seed is None else options.seed,
@@ -44,28 +46,27 @@ def generate(options: Namespace, console: Console) -> Outcome:
         "seed": seed,
         "failure_rate": made.failure_rate,
         "under_represented": [cohort.samples[person] for person in made.under_represented],
+        **inputs.setting_json(settings),
     }
     text = (
         f"Wrote {readings.counted(count, 'genome')} at {len(cohort.sites):,} sites to {options.output} "
         f"({settings.label}; {readings.share(made.failure_rate)} of first attempts failed).\n"
         f"The seed is {seed}. Keep it secret: with the cohort, it replays the run."
     )
-    return Outcome(data, text, (*made.warnings(cohort), *cohort.notes))
+    return Outcome(data, text, (*inputs.preset_notes(options, settings), *made.warnings(cohort), *cohort.notes))
 
 
 def release(options: Namespace, console: Console) -> Outcome:
     from genomator_app.report.render import render_report  # plotly is slow to import
 
-    settings, workers, protected, control = (
-        inputs.settings(options),
-        inputs.workers(options),
-        inputs.paths(options),
-        console.control,
-    )
+    inputs.settings(options)
+    workers, protected, control = inputs.workers(options), inputs.paths(options), console.control
     check_folder(options.output, force=options.force, inputs=protected)
     saved = Exploration.load(options.exploration) if options.exploration else None
     decision = Decision(inputs.limits(options, saved), options.notes, options.override)
-    cohort, warnings = inputs.cohort(options, control), []
+    cohort = inputs.cohort(options, control)
+    settings = inputs.settings(options, cohort)
+    warnings = list(inputs.preset_notes(options, settings))
     if saved and saved.cohort_digest == cohort.digest:
         decision = Decision(
             decision.limits, options.notes, options.override, saved.pins, saved.points_for(cohort), saved.count
@@ -101,6 +102,7 @@ def release(options: Namespace, console: Console) -> Outcome:
         "output": options.output,
         "genomes": made.synthetic.cohort.size,
         "sites": len(cohort.sites),
+        **inputs.setting_json(settings),
         "overridden": overridden,
         "released": released,
         "limits": [

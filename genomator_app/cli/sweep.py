@@ -11,6 +11,7 @@ from genomator_app.cli.measure import metrics_json
 from genomator_core.choose.dead_end import attack_limit, find_dead_end
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import all_pass, promising
+from genomator_core.choose.presets import REACH, local_axes
 from genomator_core.choose.recommendation import recommend
 from genomator_core.choose.sweep import Point, as_csv, default_axes, grid, pareto_front, point_of, sweep_points
 from genomator_core.engine.genomator import Genomator
@@ -21,6 +22,16 @@ from genomator_core.study.study import SPLITS, splits_of
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.output import check_target, write_text
+
+
+def _grids(options: Namespace, source_size: int) -> list[Genomator]:
+    reaches, settings = [options.reach], []
+    if options.both_methods:
+        reaches = [None, REACH if options.reach is None else options.reach]
+    for reach in reaches:
+        sizes, strengths = default_axes(source_size) if reach is None else local_axes(source_size)
+        settings += grid(options.n_values or sizes, options.z_values or strengths, options.min_distance, reach)
+    return settings
 
 
 def sweep(options: Namespace, console: Console) -> Outcome:
@@ -36,8 +47,7 @@ def sweep(options: Namespace, console: Console) -> Outcome:
     cohort = inputs.cohort(options, control)
     studies = splits_of(cohort, options.count, options.seed, options.splits)
     study = studies[0]
-    sizes, strengths = default_axes(study.source.size)
-    settings = grid(options.n_values or sizes, options.z_values or strengths, options.min_distance)
+    settings = _grids(options, study.source.size)
 
     known, warnings = {}, list(cohort.notes)
     if saved and saved.cohort_digest != cohort.digest:
@@ -61,6 +71,7 @@ def sweep(options: Namespace, console: Console) -> Outcome:
     for point in points:
         passes = all_pass(point.metrics, limits) if limits else None
         marks = {
+            f"reach {point.settings.reach}": point.settings.reach,
             "cannot be met": not point.feasible,
             "Pareto": point in front,
             "within limits": passes,
@@ -72,8 +83,7 @@ def sweep(options: Namespace, console: Console) -> Outcome:
             [str(point.settings.n), f"{point.settings.z:g}", *figures, ", ".join(mark for mark in marks if marks[mark])]
         )
         entry = {
-            "n": point.settings.n,
-            "z": point.settings.z,
+            **inputs.setting_json(point.settings),
             "feasible": point.feasible,
             "pareto": point in front,
             "passes": passes,
@@ -90,7 +100,9 @@ def sweep(options: Namespace, console: Console) -> Outcome:
             return point_of(Pool.of(splits_of(cohort, study.count, seed), one, workers), one, control)
 
         found = recommend(points, limits, axes[0], in_full, study.seed, control)
-        chosen = found.chosen and {"n": found.chosen.settings.n, "z": found.chosen.settings.z}
+        chosen = found.chosen and {
+            key: value for key, value in inputs.setting_json(found.chosen.settings).items() if value is not None
+        }
         data |= {"recommended": chosen, "reasons": list(found.reasons)}
         lines += [
             f"Recommended: {found.chosen.settings.label}." if found.chosen else "No setting can be recommended.",

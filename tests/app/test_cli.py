@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -55,6 +56,10 @@ def test_a_broken_file_is_status_2(run, tmp_path, kind):
         "evaluate --workers 0",
         "evaluate --holdout x",
         "evaluate --nonsense",
+        "evaluate --reach 0",
+        "evaluate --preset best",
+        "evaluate --method markov --reach 5",
+        "sweep --reach 0",
         "exposure --z-values 1,x",
         "exposure --iterations 0",
         "exposure -n 500",
@@ -224,3 +229,33 @@ def test_saved_results_are_not_reused_with_other_labels(run, cohort, cohort_file
     assert "not reused" in again["warnings"][0] and again["points"][0]["metrics"]["worst_group_auc"]["note"].startswith(
         "In "
     )
+
+
+def test_the_local_method_through_every_command(run, cohort, cohort_file):
+    made = run("generate", cohort_file, "-o", "a.vcf", "--preset", "local", "--count", "30", "--seed", "1")
+    assert (made["n"], made["z"], made["reach"]) == (120, 4.25, 50) and "too small" in made["warnings"][0]
+    assert run("verify", cohort_file, "a.vcf", "--reach", "50")["exact"]
+    assert run("verify", cohort_file, "a.vcf", "--preset", "local")["reach"] == 50
+    assert run("reverse", cohort_file, "a.vcf", "--preset", "local", "--seconds", "0")["incompatible_genomes"] == 0
+
+    setting = ("-n", "60", "--reach", "3")
+    run("generate", cohort_file, "-o", "b.vcf", *setting, "--count", "30", "--seed", "1")
+    expected = gt.generate(cohort, gt.Genomator(60, reach=3), count=30, seed=1).cohort
+    assert gt.read_cohort("b.vcf", gt.Filters(min_maf=0)).digest == expected.digest
+    assert run("verify", cohort_file, "b.vcf", "--reach", "100", status=1)["unseen_pairs"]
+    assert run("reverse", cohort_file, "b.vcf", "-n", "60", "--reach", "100", "--seconds", "0")["incompatible_genomes"]
+    assert run("exposure", cohort_file, *setting, "--iterations", "5")["reach"] == 3
+    assert run("evaluate", cohort_file, *setting, "--splits", "1")["setting"] == "N = 60, Z = 0, reach 3"
+
+    grid = ("--n-values", "60", "--z-values", "1", "--count", "20", "--splits", "1")
+    swept = run("sweep", cohort_file, *grid, "--both-methods", "--save", "saved.json")
+    assert [point["reach"] for point in swept["points"]] == [None, 50]
+    run("release", cohort_file, "-o", "out", *setting, "--count", "20", "--exploration", "saved.json")
+    report = Path("out/share/report.html").read_text()
+    assert "own local method" in report and "within the reach (3 sites)" in report
+    assert run("remake", "out/private/record.json", cohort_file, "-o", "again.vcf")["genomes"] == 20
+
+
+def test_options_take_the_place_of_a_presets_values(run, cohort_file):
+    made = run("generate", cohort_file, "-o", "a.vcf", "--preset", "balanced", "-z", "0", "--count", "2")
+    assert (made["n"], made["z"], made["reach"]) == (60, 0, None)

@@ -34,10 +34,11 @@ def test_an_evaluation_equals_the_threaded_one(cluster, cohort):
     assert far == gt.evaluate(cohort, count=20, splits=2)
 
 
-def test_the_command_line_sends_the_cohort_once(cluster, cohort_file, tmp_path, monkeypatch):
+@pytest.mark.parametrize("setting", [(), ("--preset", "local")])
+def test_the_command_line_sends_the_cohort_once(setting, cluster, cohort_file, tmp_path, monkeypatch):
     sent, pack = [], dask_workers._Parcel.__init__
     monkeypatch.setattr(dask_workers._Parcel, "__init__", lambda self, content: sent.append(1) or pack(self, content))
-    command = ["generate", str(cohort_file), "--count", "500", "--seed", "3", "-o"]
+    command = ["generate", str(cohort_file), *setting, "--count", "500", "--seed", "3", "-o"]
     assert (
         main([*command, str(tmp_path / "far.vcf"), "--scheduler", cluster.scheduler.address])
         == main([*command, str(tmp_path / "near.vcf")])
