@@ -1,4 +1,4 @@
-"""The N × Z map and the trade-off between accuracy and privacy. A setting's mark carries [N, Z] for clicks."""
+"""The N × Z map and the trade-off between accuracy and privacy. A setting's mark carries its dials for clicks."""
 
 from collections.abc import Mapping, Sequence
 
@@ -15,11 +15,20 @@ from genomator_core.support.estimate import Estimate
 
 Measured = tuple[str, Mapping[str, Estimate]]  # a label, and its metrics
 
-HEIGHT = 390
+HEIGHT, _MAP_HEIGHT = 390, 300
+MAP_LEGEND = (
+    "Darker is worse, on one scale for both. ✓ within limits. ? may be, but is not yet measured in full. ≥ at least. "
+    "! failure-prone. ✕ cannot be met."
+)
+_METHODS = {"published": ("#A0522D", "circle"), "local": (SYNTHETIC, "diamond")}
 _RIVALS = (("#8468D8", "square"), ("#009E73", "triangle-up"))
 # Light enough throughout for dark text.
 _BETTER_TO_WORSE = [[0, "#F4F1FA"], [0.5, "#C9BCE8"], [1, "#9479D1"]]
 _STAY_VISIBLE = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker": {"opacity": 1}}}
+
+
+def _dials(settings: Genomator) -> list[float]:
+    return [settings.n, settings.z, settings.reach or 0]
 
 
 def _ring(x: object, y: object) -> Part:
@@ -59,21 +68,13 @@ def map_chart(
                     "line": {"color": SYNTHETIC, "width": 3},
                 }
             )
-    notes.append(
-        style.label(
-            "darker: worse   ✓ within limits   ? may be, not yet measured in full<br>"
-            "≥ at least   ! failure-prone   ✕ cannot be met",
-            0,
-            1,
-            xanchor="left",
-            yanchor="bottom",
-            align="left",
-        )
-    )
+    costs = [metric.cost(value) for point in points.values() if (value := point.value(key)) is not None]
     heat = {
         "type": "heatmap",
         "z": heights,
         "colorscale": _BETTER_TO_WORSE,
+        "zmin": min(costs, default=0),
+        "zmax": max(costs, default=1),
         "showscale": False,
         "hoverinfo": "skip",
         "xgap": 2,
@@ -85,7 +86,7 @@ def map_chart(
         [ns.index(one.n) for one in grid],
         [zs.index(one.z) for one in grid],
         {"symbol": "square", "size": 44, "color": "rgba(0,0,0,0)"},
-        customdata=[[one.n, one.z] for one in grid],
+        customdata=[_dials(one) for one in grid],
         hovertext=hovers,
         hoverinfo="text",
     )
@@ -102,12 +103,12 @@ def map_chart(
 
     return chart(
         [heat, targets],
-        HEIGHT,
+        _MAP_HEIGHT,
         xaxis=cells("Cluster size N", ns),
         yaxis=cells("Privacy strength Z", zs),
         annotations=notes,
         shapes=shapes,
-        margin={"l": 52, "r": 10, "t": 40, "b": 42},
+        margin={"l": 52, "r": 10, "t": 6, "b": 42},
         showlegend=False,
     )
 
@@ -146,21 +147,22 @@ def tradeoff_chart(
     rivals: Mapping[str, Sequence[Measured]] | None = None,
 ) -> Figure:
     across, up = METRICS[accuracy], METRICS[privacy]
-    front = pareto_front(points, accuracy, privacy)
+    fronts = {
+        method: pareto_front([point for point in points if point.settings.method == method], accuracy, privacy)
+        for method in _METHODS
+    }
+    front = [point for each in fronts.values() for point in each]
     rest = [point for point in points if point.feasible and point not in front]
     traces = []
     for name, group, colour, mode in (
         ("Other settings", [point for point in rest if not point.failure_prone], NEUTRAL, "markers"),
         ("Failure-prone", [point for point in rest if point.failure_prone], NEUTRAL, "markers"),
-        ("Genomator's Pareto front" if rivals else "Pareto front", front, SYNTHETIC, "lines+markers"),
+        *((f"Best {method} settings", fronts[method], _METHODS[method][0], "lines+markers") for method in _METHODS),
     ):
-        marker = {
-            "color": colour,
-            "size": 10,
-            "symbol": ["circle-open" if point.failure_prone else "circle" for point in group],
-        }
+        symbols = [_METHODS[point.settings.method][1] + "-open" * point.failure_prone for point in group]
+        marker = {"color": colour, "size": 10, "symbol": symbols}
         items = [(point.settings.label + " (failure-prone)" * point.failure_prone, point.metrics) for point in group]
-        clicks = [[point.settings.n, point.settings.z] for point in group]
+        clicks = [_dials(point.settings) for point in group]
         traces.append(
             _marks(
                 name,

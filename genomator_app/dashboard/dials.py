@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from genomator_core.choose.presets import REACH
 from genomator_core.engine.genomator import Genomator
 from genomator_core.support.errors import InputError, excerpt, require_range
 
@@ -46,13 +47,14 @@ DIALS = {
         1,
         "The fewest alleles by which a genome must differ from every real person. 0 allows copies.",
     ),
-}
-
-# Chosen from sweeps of three cohorts; docs/figures.md has their figures.
-PRESETS = {
-    "Faithful": (10, 0.0, "Keeps most detail; easiest to attack"),
-    "Balanced": (60, 3.0, "Harder to attack; loses diversity"),
-    "Guarded": (150, 10.0, "Hardest to attack; blurs ancestry too"),
+    "reach": Dial(
+        "Reach, in sites",
+        1,
+        1000,
+        10,
+        "The local method binds only sites at most this many apart. A longer reach guarantees more, and loses more "
+        "uncommon alleles.",
+    ),
 }
 
 
@@ -63,22 +65,26 @@ class Dials:
     count: int = 500
     seed: int = 0
     min_distance: int = 1
+    reach: int = REACH  # kept while the published method is chosen
+    local: bool = False
 
     @property
     def settings(self) -> Genomator:
-        return Genomator(self.n, self.z, self.min_distance)
+        return Genomator(self.n, self.z, self.min_distance, reach=self.reach if self.local else None)
 
     def as_query(self) -> dict[str, str]:
-        return {name: f"{getattr(self, name):.10g}" for name in DIALS}
+        return {name: f"{getattr(self, name):.10g}" for name in DIALS if self.local or name != "reach"}
 
     def updated(self, values: Mapping[str, object]) -> tuple["Dials", list[str]]:
-        """These dials with the values that are usable, and a message for each that is not."""
-        dials, refusals = self, []
-        for name in DIALS.keys() & values.keys():
+        """These dials with the values that are usable, and a message for each that is not. A reach chooses the local
+        method, and a reach of None the published one."""
+        dials, refusals = replace(self, local=False) if values.get("reach", "") is None else self, []
+        for name in DIALS.keys() & {name for name, value in values.items() if value is not None}:
             dial = DIALS[name]
             try:
                 number = _number(dial, values[name])
                 dials = replace(dials, **{name: number if name == "z" else int(number)})  # type: ignore[arg-type]
+                dials = replace(dials, local=dials.local or name == "reach")
             except InputError as error:
                 refusals.append(
                     f"{error} It stays at {getattr(dials, name):.10g}. The command line takes wider ranges."

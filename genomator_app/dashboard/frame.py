@@ -8,7 +8,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from genomator_app.charts.style import chart
-from genomator_app.dashboard.dials import Dials
+from genomator_app.dashboard.dials import DIALS, Dials
 from genomator_app.dashboard.hosting import HOSTING, exposure_warning, prepare_process
 from genomator_app.dashboard.reaper import Reaper
 from genomator_app.dashboard.views import data, sidebar
@@ -44,9 +44,12 @@ def _reaper() -> Reaper:
 
 
 def _new_visitor() -> Visitor:
-    dials, refusals = Dials().updated({"seed": HOSTING.seed} | st.query_params.to_dict())
-    with st.spinner("Loading the cohort. The very first start also compiles the engine, which takes half a minute."):
-        visitor = Visitor(HOSTING.first_dataset(), dials, Threads(HOSTING.workers))
+    query = st.query_params.to_dict()
+    dials, refusals = Dials().updated({"seed": HOSTING.seed} | query)
+    with st.spinner("Loading the cohort. The very first start also compiles the engine, which takes a minute."):
+        # An address with any dial and no reach means the published method, and N = 10, Z = 0 unless it says otherwise.
+        unset = not DIALS.keys() & query.keys()
+        visitor = Visitor(HOSTING.first_dataset(), dials, Threads(HOSTING.workers), unset=unset)
     visitor.messages += refusals
     return visitor
 
@@ -70,7 +73,8 @@ def enter(*, dials: bool = True) -> Visitor:
         _reaper().watch(context.session_id, visitor)
         # Only after Back or Forward: at other times the browser's address can lag behind the dials.
         if getattr(context, "is_history_navigation", False):
-            visitor.set_dials(st.query_params.to_dict())
+            query = st.query_params.to_dict()
+            visitor.set_dials({"reach": None, **query} if query else {})
     if st.query_params.to_dict() != visitor.dials.as_query():
         st.query_params.from_dict(visitor.dials.as_query())
     if dials:

@@ -13,7 +13,8 @@ from genomator_app.dashboard.jobs import Job, Jobs, Result
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.choose.exploration import Exploration, Pin
 from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit
-from genomator_core.choose.sweep import default_axes
+from genomator_core.choose.presets import candidates, local_axes, local_preset, presets_among
+from genomator_core.choose.sweep import Point, default_axes, grid, sweep_points
 from genomator_core.cohort.split import halves
 from genomator_core.cohort.summary import Summary, summarise
 from genomator_core.engine.genomator import Genomator
@@ -24,11 +25,16 @@ from genomator_core.support.errors import InputError
 from genomator_core.support.workers import Workers
 
 MAX_PINS = 8
+_FEWEST_FOR_LOCAL = 30  # source people: among fewer, most stretches have no pairs that two people carry
+
+Axes = tuple[Sequence[int], Sequence[float]]
 
 
 class Visitor:
-    def __init__(self, dataset: Dataset, dials: Dials, workers: Workers) -> None:
-        self.dials, self.workers = dials, workers
+    def __init__(self, dataset: Dataset, dials: Dials, workers: Workers, *, unset: bool = False) -> None:
+        """While N, Z and the method are `unset`, they are those that suit each cohort."""
+        self.dials, self.workers, self._unset = dials, workers, unset
+        self.wanted_preset = ""  # while it is being found
         self.limits: tuple[Limit, ...] = EXAMPLE_LIMITS
         self.notes, self.show_names = "", False
         self.messages: list[str] = []  # shown once, at the top of the next page
@@ -47,10 +53,16 @@ class Visitor:
         self.edition += 1
         source_size = len(halves(dataset.cohort, self.dials.seed)[0])
         self.largest_n = int(min(DIALS["n"].high, source_size))
-        self.axes: tuple[Sequence[int], Sequence[float]] = default_axes(source_size)
+        self.axes: dict[bool, Axes] = {True: local_axes(source_size), False: default_axes(source_size)}  # by `local`
+        if self._unset:
+            enough = source_size >= _FEWEST_FOR_LOCAL
+            opening = local_preset(source_size) if enough else Genomator(min(Genomator().n, source_size))
+            self.dials = replace(self.dials, n=opening.n, z=opening.z, local=enough)
         self.set_dials({})
 
     def set_dials(self, values: Mapping[str, object]) -> None:
+        self._unset &= not {"n", "z", "reach"} & values.keys()
+        self.wanted_preset = ""
         self.dials, refusals = self.dials.updated(values)
         self.messages += refusals
         if self.dials.n > self.largest_n:
@@ -60,7 +72,31 @@ class Visitor:
             )
 
     def choose(self, settings: Genomator) -> None:
-        self.set_dials({"n": settings.n, "z": settings.z, "min_distance": settings.min_distance})
+        self.set_dials(
+            {"n": settings.n, "z": settings.z, "min_distance": settings.min_distance, "reach": settings.reach}
+        )
+
+    def grid(self, local: bool) -> list[Genomator]:
+        return grid(*self.axes[local], self.dials.min_distance, self.dials.reach if local else None)
+
+    def preset_candidates(self) -> list[Genomator]:
+        return candidates(self.largest_n, self.dials.min_distance, self.settings.reach)
+
+    def presets(self) -> dict[str, Point] | None:
+        """Of the chosen method; None until they have been found."""
+        points: list[Point] | None = self.workspace.jobs.result(("presets", *self.preset_candidates()))
+        return None if points is None else presets_among(points)
+
+    def find_presets(self) -> Job[list[Point]]:
+        """All on the same quick split, whatever has been measured more thoroughly, so that they can be compared."""
+        workspace, wanted = self.workspace, self.preset_candidates()
+
+        def work(control: Control) -> list[Point]:
+            points = list(sweep_points([workspace.study], wanted, {}, self.workers, control))
+            workspace.remember(points, Depth.QUICK)
+            return points
+
+        return workspace.jobs.start(("presets", *wanted), work)
 
     @property
     def settings(self) -> Genomator:
@@ -155,7 +191,11 @@ class Visitor:
         if saved.points:
             last = saved.points[-1].settings
             self.set_dials({"min_distance": last.min_distance})
-            self.axes = _axes_of(saved, last.min_distance) or self.axes
+            reaches = [point.settings.reach for point in saved.points if point.settings.reach]
+            reach = max(reaches, key=reaches.count, default=self.dials.reach)
+            self.dials = replace(self.dials, reach=int(min(reach, DIALS["reach"].high)))
+            for local in self.axes:
+                self.axes[local] = _axes_of(saved, last.min_distance, reach if local else None) or self.axes[local]
         workspace = self.workspace
         if saved.still_holds(workspace.cohort, workspace.count, workspace.seed):
             workspace.remember(saved.points, Depth.QUICK)
@@ -168,11 +208,10 @@ class Visitor:
             )
 
 
-def _axes_of(saved: Exploration, min_distance: int) -> tuple[list[int], list[float]] | None:
+def _axes_of(saved: Exploration, min_distance: int, reach: int | None) -> Axes | None:
     """The full grid among the saved points, which may also hold single settings."""
-    known = {
-        (point.settings.n, point.settings.z) for point in saved.points if point.settings.min_distance == min_distance
-    }
+    every = (point.settings for point in saved.points)
+    known = {(one.n, one.z) for one in every if (one.min_distance, one.reach) == (min_distance, reach)}
     known = {(n, z) for n, z in known if DIALS["n"].low <= n <= DIALS["n"].high and z <= DIALS["z"].high}
     best: tuple[list[int], list[float]] = ([], [])
     for size in {n for n, _ in known}:

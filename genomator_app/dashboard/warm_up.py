@@ -1,12 +1,14 @@
 """Compiles the engine, or loads it from the cache, ahead of the first page. `make run` runs it as a script."""
 
 import gc
+from contextlib import suppress
 
 import numpy as np
 
 from genomator_app.dashboard.hosting import HOSTING
 from genomator_core.api import evaluate
 from genomator_core.engine.genomator import Genomator
+from genomator_core.support.errors import InfeasibleError
 
 
 def warm_up() -> None:
@@ -16,7 +18,9 @@ def warm_up() -> None:
     try:
         cohort = HOSTING.first_dataset().cohort
         corner = cohort.take_people(np.arange(min(cohort.size, 50))).take_sites(np.arange(min(len(cohort.sites), 12)))
-        evaluate(corner, Genomator(2, 0, 0), count=16, workers=1, splits=1)
+        for settings in (Genomator(20, 0, 0, reach=1), Genomator(2, 0, 0)):
+            with suppress(InfeasibleError):
+                evaluate(corner, settings, count=16, workers=1, splits=1)
     finally:
         gc.freeze()
         gc.enable()

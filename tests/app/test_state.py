@@ -9,13 +9,14 @@ from threadpoolctl import threadpool_info
 import genomator_core as gt
 from genomator_app.dashboard import hosting
 from genomator_app.dashboard.dataset import Dataset, built_in
-from genomator_app.dashboard.dials import PRESETS, Dials
+from genomator_app.dashboard.dials import Dials
 from genomator_app.dashboard.jobs import Jobs, Pace
 from genomator_app.dashboard.reaper import Reaper
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import Limit
+from genomator_core.choose.presets import PRESETS
 from genomator_core.choose.sweep import Point
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.metrics.analyses.pca import pca_of
@@ -26,12 +27,24 @@ from genomator_core.support.workers import Threads
 
 def test_the_url_holds_every_dial():
     dials = Dials(37, 2.25, 123, 999_999_999, 4)
-    assert Dials().updated(dials.as_query()) == (dials, [])
+    assert Dials().updated(dials.as_query()) == (dials, []) and "reach" not in dials.as_query()
+    local = replace(dials, reach=70, local=True)
+    assert Dials().updated(local.as_query()) == (local, []) and local.settings == gt.Genomator(37, 2.25, 4, reach=70)
+    assert local.updated({"reach": None})[0].settings == dials.settings
 
 
 @pytest.mark.parametrize(
     "query",
-    [{"n": "1e9"}, {"n": "2.5"}, {"z": "nan"}, {"z": "-1"}, {"count": "inf"}, {"seed": "<b>"}, {"min_distance": ""}],
+    [
+        {"n": "1e9"},
+        {"n": "2.5"},
+        {"z": "nan"},
+        {"z": "-1"},
+        {"count": "inf"},
+        {"seed": "<b>"},
+        {"min_distance": ""},
+        {"reach": "0"},
+    ],
 )
 def test_a_url_past_a_limit_is_refused_by_name(query):
     dials, refusals = Dials().updated(query)
@@ -56,14 +69,21 @@ def test_work_that_is_no_longer_wanted_is_cancelled_and_finished_work_is_kept():
     assert jobs.start("new", lambda control: 4).future.result() == 4  # the cache is bounded
 
 
-def test_the_built_in_cohort_has_populations_and_suits_the_presets():
+def test_the_built_in_cohort_has_populations():
     cohort = built_in().cohort
     assert cohort.size == 1000 and len(set(cohort.populations)) == 4 and built_in().simulated
-    aucs = [
-        gt.evaluate(cohort, gt.Genomator(n, z), splits=1).metrics["membership_auc"].value
-        for n, z, _ in PRESETS.values()
-    ]
-    assert aucs == sorted(aucs, reverse=True)
+
+
+def test_a_first_visit_suits_each_cohort_until_a_dial_is_moved(cohort):
+    visitor = Visitor(built_in(), Dials(), Threads(), unset=True)
+    seen = [visitor.settings]
+    for people in (240, 12):
+        visitor.use(replace(built_in(), cohort=cohort.take_people(np.arange(people))))
+        seen.append(visitor.settings)
+    assert seen == [PRESETS["local"], gt.Genomator(120, 4.25, reach=50), gt.Genomator(6)] and not visitor.messages
+    visitor.set_dials({"n": 5})
+    visitor.use(built_in())
+    assert visitor.settings == gt.Genomator(5)
 
 
 def visitor_of(path, **filters):
@@ -75,13 +95,14 @@ def test_an_exploration_comes_back_with_its_filters_and_a_different_cohort_is_no
     first.limits = (Limit("private_rate", 0.01),)
     first.pin("note")
     first.workspace.sweep(
-        [gt.Genomator(n, z) for n in (10, 20) for z in (0, 1)] + [gt.Genomator(33, 7)]
+        [gt.Genomator(n, z) for n in (10, 20) for z in (0, 1)] + [gt.Genomator(50, 1, reach=9), gt.Genomator(33, 7)]
     ).future.result()
     saved = Exploration.load(InputFile.in_memory("saved.json", first.exploration().to_json().encode()))
 
     second = visitor_of(cohort_file)
     second.restore(saved)
-    assert (second.exploration(), second.axes, second.messages) == (saved, ([10, 20], [0, 1]), [])
+    assert (second.exploration(), second.axes[False], second.messages) == (saved, ([10, 20], [0, 1]), [])
+    assert second.grid(True) == [gt.Genomator(50, 1, reach=9)]
     stranger = Visitor(built_in(), Dials(), Threads())
     stranger.restore(saved)
     assert "different cohort" in stranger.messages[0] and not stranger.workspace.points and stranger.pins == saved.pins

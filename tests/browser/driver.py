@@ -170,14 +170,14 @@ class Visit:
         for _ in range(abs(steps)):
             self.slider(label).press("ArrowRight" if steps > 0 else "ArrowLeft")
 
-    def wait_for_panels(self, n, z):
+    def wait_for_panels(self, n, z, reach=None):
         self.page.wait_for_function(
             """([names, label]) => names.every(name => {
                 const panel = document.querySelector('.st-key-panel_' + name);
                 const drawn = panel?.querySelector('.js-plotly-plot')?.layout?.meta === label;
                 return drawn && !panel.querySelector('.gt-computing');
             })""",
-            arg=[PANELS, f"N = {n}, Z = {z:g}"],
+            arg=[PANELS, f"N = {n}, Z = {z:g}" + (f", reach {reach}" if reach else "")],
         )
 
     def panel(self, name):

@@ -7,6 +7,7 @@ from pathlib import Path
 import genomator_core as gt
 from genomator_app.dashboard.dataset import built_in
 from genomator_app.dashboard.frame import PAGES
+from genomator_core.choose.presets import PRESETS
 from genomator_core.metrics.catalogue import HEADLINE
 from tests.browser import driver
 
@@ -39,12 +40,13 @@ def test_a_wheel_and_a_git_url_serve_the_same_dashboard(visit, tmp_path):
         ROOT / ".streamlit/config.toml"
     ).read_text()
 
+    local = PRESETS["local"]
     with driver.server(
         command=[programs / "genomator-tuner", "serve"], cwd=tmp_path, env={"PYTHONPATH": ""}
     ) as installed:
-        visitor = visit("/?count=50", installed.url)
-        visitor.wait_for_panels(10, 0)
-        expected = gt.evaluate(built_in().cohort, count=50).metrics
+        visitor = visit("/", installed.url)
+        visitor.wait_for_panels(local.n, local.z, local.reach)
+        expected = gt.evaluate(built_in().cohort, local, count=500).metrics
         assert visitor.settle().headline() == [gt.METRICS[key].show_value(expected[key]) for key in HEADLINE]
         assert visitor.page.get_by_test_id("stTopNavLink").all_inner_texts() == list(PAGES)
         assert "Deploy" not in visitor.go("Data").sees("1GB per file").text()

@@ -3,8 +3,6 @@ import re
 import subprocess
 import zipfile
 
-import pytest
-
 from genomator_app.cli.main import main
 from genomator_app.dashboard.frame import PAGES
 from tests.browser import driver
@@ -22,7 +20,16 @@ LANDMARKS = {
 
 
 def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetics_tools):
-    visitor = visit("/data?count=120").upload("genotypes", cohort_file).sees("240 people").go("Map")
+    visitor = visit("/data?count=120").upload("genotypes", cohort_file).sees("240 people")
+    visitor.go("Map", settled=False).page.get_by_text("Change the grid").click()
+    for label, values in {
+        "N, local": "60, 120",
+        "Z, local": "1, 4",
+        "N, published": "20, 40",
+        "Z, published": "0, 2",
+    }.items():
+        visitor.page.get_by_label(f"Values of {label}").fill(values)
+    visitor.click("Measure this grid")
     visitor.type("Strongest attack AUC ≤", "0.1").sees("No setting meets this limit even alone")
     for label, bound in (
         ("Members caught ≤", "90"),
@@ -35,18 +42,17 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
         visitor.type(label, bound)
     visitor.sees("looked within every limit")
     assert "covers only draws of 400 sites" in visitor.text()
-    ticks = visitor.page.locator('[class*="st-key-chart_map_"] .annotation-text', has_text=re.compile(r"^✓"))
+    ticks = visitor.page.locator('[class*="st-key-chart_"] .annotation-text', has_text=re.compile(r"^✓"))
     ticked = ticks.count()
     visitor.click("marked ? in full")
     assert 1 <= ticked < ticks.count() and "looked within" not in visitor.text()
-    n, z = re.search(r"Recommended: N = (\d+), Z = ([\d.]+?)\. ", visitor.sees("again on fresh splits").text()).groups()
+    text = visitor.sees("again on fresh splits").text()
+    n, z, reach = re.search(r"Recommended: N = (\d+), Z = ([\d.]+?), reach (\d+)\. ", text).groups()
 
     for chart in ("map", "tradeoff"):
         before, mark = (
             visitor.page.url,
-            visitor.page.locator(f'[class*="st-key-chart_{chart}_"] .scatterlayer .point').nth(
-                20 if chart == "map" else 0
-            ),
+            visitor.page.locator(f'[class*="st-key-chart_{chart}_"] .scatterlayer .point').first,
         )
         mark.evaluate("mark => mark.scrollIntoView({block: 'center'})")
         mark.hover(force=True)
@@ -55,7 +61,11 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
         visitor.page.wait_for_url(lambda url, before=before: url != before)
         visitor.settle()
     visitor.click(f"Use N = {n}, Z = {z}").type("Note", "=1+1 <b>x</b>").sees("Within your limits")
-    assert f"n={n}&z={z}&" in visitor.page.url and "=1+1 <b>x</b>" in visitor.text()
+    assert (
+        f"n={n}&z={z}&" in visitor.page.url
+        and f"reach={reach}" in visitor.page.url
+        and "=1+1 <b>x</b>" in visitor.text()
+    )
     with visitor.download("Download the sweep as CSV", tmp_path).open() as table:
         assert "'=1+1 <b>x</b>" in [row["note"] for row in csv.DictReader(table)]
     saved = visitor.download("Save this exploration", tmp_path)
@@ -78,7 +88,7 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
         ]
         archive.extractall(tmp_path)
     record, vcf = visitor.download("Download the private record", tmp_path), tmp_path / "share" / "synthetic.vcf.gz"
-    assert main(["verify", str(cohort_file), str(vcf)]) == 0
+    assert main(["verify", str(cohort_file), str(vcf), "--reach", reach]) == 0
     assert subprocess.run(["bcftools", "view", "-r", "1", vcf], capture_output=True, check=True).stderr == b""
     assert main(["remake", str(record), str(cohort_file), "-o", str(tmp_path / "again.vcf")]) == 0
 
@@ -94,12 +104,16 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
     assert visitor.page.locator("section").first.bounding_box()["height"] <= (297 - 28) / 25.4 * 96  # page one fits A4
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_a_deep_link_to_a_fresh_server(visit, cohort_file, name):
+def test_a_deep_link_to_each_page_and_first_to_a_fresh_server(visit, cohort_file):
     with driver.server(cohort_file) as fresh:
-        visitor = visit(f"/{name.lower()}?n=12&count=40", fresh.url).sees(LANDMARKS[name])
-        assert visitor.page.get_by_test_id("stTopNavLink").all_inner_texts() == list(PAGES)
-        assert "n=12&z=0&count=40" in visitor.page.url and "Page not found" not in visitor.text()
+        for name in sorted(PAGES, key=lambda name: (name != "Release", name == "Map")):
+            visitor = visit(f"/{name.lower()}?n=12&count=40", fresh.url, settled=False)
+            driver.expect(visitor.page.locator("body")).to_contain_text(LANDMARKS[name])
+            if name != "Map":  # the journey waits for a whole map
+                visitor.settle()
+            assert visitor.page.get_by_test_id("stTopNavLink").all_inner_texts() == list(PAGES)
+            assert "n=12&z=0&count=40" in visitor.page.url and "Page not found" not in visitor.text()
+            visitor.page.close()
         assert "Traceback" not in fresh.log.read_text()
 
 

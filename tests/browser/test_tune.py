@@ -1,3 +1,4 @@
+import re
 import sys
 from pathlib import Path
 
@@ -36,7 +37,7 @@ def test_an_upload_and_both_sliders_change_all_four_panels(visit, cohort_file):
 def test_an_old_result_is_marked_until_the_new_one_is_in(visit):
     visitor = visit("/?count=3000", settled=False)
     visitor.wait_for_panels(10, 0)
-    visitor.page.get_by_role("button", name="Guarded").click()
+    visitor.slider("Cluster size N").press("End")
     marked = visitor.page.wait_for_function(
         """() => {
             const panel = document.querySelector('.st-key-panel_exposure');
@@ -46,7 +47,7 @@ def test_an_old_result_is_marked_until_the_new_one_is_in(visit):
         }"""
     )
     assert marked.json_value() == ["N = 10, Z = 0", "0.2"]
-    visitor.wait_for_panels(150, 10)
+    visitor.wait_for_panels(200, 0)
 
 
 def test_a_setting_that_cannot_be_met_offers_one_that_works(visit):
@@ -68,11 +69,25 @@ def test_plain_streamlit_serves_the_same_page_on_loopback(visit):
         assert {each.laddr.ip for each in psutil.Process(plain.process.pid).net_connections()} == {"127.0.0.1"}
 
 
-def test_the_back_button_moves_the_dials_with_the_address(visit):
-    visitor = visit("/?count=50")
-    visitor.click("Balanced").page.go_back()
-    visitor.wait_for_panels(10, 0)
-    assert visitor.settle().slider("Cluster size N").input_value() == "10" and "n=10&" in visitor.page.url
+def test_a_first_visit_the_methods_the_presets_and_the_back_button(visit, cohort_file):
+    visitor = visit("/data").upload("genotypes", cohort_file).sees("240 people").go("Tune", settled=False)
+    visitor.wait_for_panels(120, 4.25, 50)
+    assert visitor.page.url.endswith("reach=50")
+    visitor.page.get_by_role("button", name="Faithful").click()
+    visitor.sees("from a quick look")
+    n, z = re.search(r"Faithful: N (\d+), Z ([\d.]+)", visitor.text()).groups()
+    visitor.wait_for_panels(n, float(z), 50)
+    errors = [float(error) for error in re.findall(r"LD error ([\d.]+)%, attack", visitor.text())]
+    assert len(errors) == 3 and errors == sorted(errors)
+
+    visitor.page.get_by_test_id("stRadio").get_by_text("Published", exact=True).click()
+    visitor.wait_for_panels(n, float(z))
+    assert "reach" not in visitor.page.url
+    visitor.page.go_back()
+    visitor.wait_for_panels(n, float(z), 50)
+    assert visitor.page.get_by_role("radio", name="Local").is_checked()
+    visitor.page.go_forward()
+    visitor.wait_for_panels(n, float(z))
 
 
 def test_a_preview_says_at_least_and_gives_way_to_the_whole_cohort(visit, tmp_path):

@@ -13,7 +13,8 @@ from genomator_app.dashboard.views.privacy import known_points, landmarks, on_al
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.rbm import Rbm
-from genomator_core.choose.sweep import ACCURACY, PRIVACY
+from genomator_core.choose.presets import candidates
+from genomator_core.choose.sweep import ACCURACY, PRIVACY, reference_settings
 from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.catalogue import HEADLINE, METRICS, keys_of
 from genomator_core.support.control import Control
@@ -81,7 +82,9 @@ def generators(board: Board) -> None:
     )
     hidden = columns[3].multiselect("RBM hidden units", _HIDDEN, [100], key="hidden", persist_state="session")
 
-    sweep = visitor.workspace.sweep(landmarks(visitor))
+    local = candidates(visitor.largest_n, visitor.dials.min_distance, visitor.dials.reach)[::2]
+    both = [*landmarks(visitor), *local]
+    sweep = visitor.workspace.sweep(both)
     board.follow(sweep)
     others: list[Generator] = [*map(Markov, sorted(windows)), *map(Rbm, sorted(hidden))]
     found, done = _in_turn(board, others, Depth.QUICK)
@@ -90,7 +93,7 @@ def generators(board: Board) -> None:
         if done and sweep.done and previewed and on_all_sites(board, [visitor.settings]):
             whole, every = _in_turn(board, others, Depth.WHOLE)
             found |= whole
-            previewed = not (every and on_all_sites(board, landmarks(visitor)))
+            previewed = not (every and on_all_sites(board, both))
         if previewed:
             say(
                 "warning", "Figures marked ≥ are from a preview. Each generator is being measured on all sites in turn."
@@ -100,29 +103,32 @@ def generators(board: Board) -> None:
     if any(not _is_bound(metrics) for _, metrics in found.values()):
         points = [point for point in points if not _is_bound(point.metrics)]
         found = {generator: measured for generator, measured in found.items() if not _is_bound(measured[1])}
-    own: list[Measured] = [(point.settings.label, point.metrics) for point in points]
+    own: dict[str, list[Measured]] = {
+        f"{method.capitalize()} Genomator": [
+            (point.settings.label, point.metrics) for point in points if point.settings.method == method
+        ]
+        for method in ("local", "published")
+    }
     rivals = {
         name: [measured for generator, measured in found.items() if isinstance(generator, kind)]
         for name, kind in (("Markov chain", Markov), ("RBM", Rbm))
     }
     with top:
         lines = [
-            line
-            for name, measured in {"Genomator": own, **rivals}.items()
-            if (line := _best(name, measured, accuracy, privacy))
+            line for name, measured in (own | rivals).items() if (line := _best(name, measured, accuracy, privacy))
         ]
         waiting = [] if done and sweep.done else ["Computing… more results are on their way. The RBM takes longest."]
         say("answer", *lines, *waiting)
     plot(tradeoff_chart(points, accuracy, privacy, visitor.settings, rivals=rivals), "rivals")
-    current = [entry for entry in own if entry[0] == visitor.settings.label]
+    shown = {one.label for one in (visitor.settings, *local, *reference_settings(visitor.largest_n, 1)[::2])}
+    current = {name: [entry for entry in measured if entry[0] in shown] for name, measured in own.items()}
     rows = [
         (f"{name}, {text}", *(METRICS[key].show_value(metrics[key]) for key in _COLUMNS))
-        for name, measured in {"Genomator": current, **rivals}.items()
+        for name, measured in (current | rivals).items()
         for text, metrics in measured
     ]
     st.html(markup.table(("Generator", *(markup.term(METRICS[key]) for key in _COLUMNS)), rows))
     st.caption(
         "All are made from the same source and measured by the same code, most on one split. The RBM is trained for "
-        "seconds; a "
-        "well-trained one does better."
+        "seconds; a well-trained one does better."
     )

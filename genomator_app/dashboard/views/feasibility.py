@@ -86,7 +86,7 @@ def draw(board: Board) -> None:
             )
             board.panel("nearby", "", job, offer, border=False)
         else:
-            crowded = size_warning(study.source.size, settings.n, study.source.unit)
+            crowded = None if settings.reach else size_warning(study.source.size, settings.n, study.source.unit)
             say("warning", *outcome.warnings, *([crowded] if crowded else []))
 
     board.panel("feasibility", "", visitor.measure("feasibility", _try), show, border=False)

@@ -7,7 +7,7 @@ import streamlit as st
 from plotly.graph_objects import Figure
 
 from genomator_app import markup, readings
-from genomator_app.charts.tradeoff import map_chart, tradeoff_chart
+from genomator_app.charts.tradeoff import MAP_LEGEND, map_chart, tradeoff_chart
 from genomator_app.dashboard.dials import parse_values
 from genomator_app.dashboard.jobs import Job
 from genomator_app.dashboard.views.board import Board, explain, plot, say, title
@@ -16,7 +16,7 @@ from genomator_app.dashboard.visitor import Visitor
 from genomator_app.dashboard.workspace import Depth
 from genomator_core.choose.limits import check_limits, promising
 from genomator_core.choose.recommendation import Recommendation, recommend
-from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point, as_csv, grid, pareto_front
+from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point, as_csv, pareto_front
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS, keys_of
 from genomator_core.support.errors import InputError
@@ -35,7 +35,7 @@ class Sweep:
 
 def run(board: Board) -> Sweep:
     visitor, workspace = board.visitor, board.visitor.workspace
-    settings, known, job = grid(*visitor.axes, visitor.dials.min_distance), workspace.points, None
+    settings, known, job = [*visitor.grid(True), *visitor.grid(False)], workspace.points, None
     points = [known[one] for one in settings if one in known]
     with st.container(horizontal=True, vertical_alignment="center"):
         if len(points) < len(settings):
@@ -120,24 +120,25 @@ def _clickable(visitor: Visitor, figure: Figure, name: str) -> None:
     def set_dials() -> None:
         for mark in st.session_state[f"chart_{name}"]["selection"]["points"]:
             if data := mark.get("customdata"):
-                n, z = data.values() if isinstance(data, dict) else data
-                visitor.set_dials({"n": n, "z": z})
+                n, z, reach = data.values() if isinstance(data, dict) else data
+                visitor.set_dials({"n": n, "z": z, "reach": reach or None})
         st.session_state["map_clicks"] = st.session_state.get("map_clicks", 0) + 1
 
     plot(figure, name, on_select=set_dials, selection_mode="points")
 
 
-def heat_map(visitor: Visitor, sweep: Sweep) -> None:
+def heat_maps(visitor: Visitor, sweep: Sweep) -> None:
     with st.container(border=True, gap="xsmall"):
         title("How does each setting score?")
         key = choose_metric("Measure (click a cell to set the dials)", list(METRICS), PRIVACY, "map_metric")
-        _clickable(
-            visitor,
-            map_chart(
-                sweep.grid, {point.settings: point for point in sweep.points}, key, visitor.limits, visitor.settings
-            ),
-            "map",
-        )
+        points = {point.settings: point for point in sweep.points}
+        names = f"The local method, at a reach of {visitor.dials.reach}", "The published method"
+        for column, local, name in zip(st.columns([2, 3]), (True, False), names, strict=True):
+            with column:
+                st.caption(name)
+                figure = map_chart(visitor.grid(local), points, key, visitor.limits, visitor.settings)
+                _clickable(visitor, figure, "local" if local else "map")
+        st.caption(MAP_LEGEND)
 
 
 def trade_off(visitor: Visitor, sweep: Sweep) -> None:
@@ -157,13 +158,19 @@ def trade_off(visitor: Visitor, sweep: Sweep) -> None:
 
 def grid_editor(visitor: Visitor) -> None:
     with st.expander("Change the grid"), st.form(f"grid_{visitor.edition}", border=False):
-        typed = [
-            place.text_input(f"Values of {name}", ", ".join(f"{value:g}" for value in values), 200)
-            for place, name, values in zip(st.columns(2), "NZ", visitor.axes, strict=True)
-        ]
+        typed = {
+            local: [
+                place.text_input(f"Values of {name}, {method} method", ", ".join(f"{value:g}" for value in values), 200)
+                for place, name, values in zip(st.columns(2), "NZ", visitor.axes[local], strict=True)
+            ]
+            for local, method in ((True, "local"), (False, "published"))
+        }
         if st.form_submit_button("Measure this grid"):
             try:
-                visitor.axes = [int(n) for n in parse_values("n", typed[0])], parse_values("z", typed[1])
+                visitor.axes = {
+                    local: ([int(n) for n in parse_values("n", sizes)], parse_values("z", strengths))
+                    for local, (sizes, strengths) in typed.items()
+                }
             except InputError as error:
                 say("bad", str(error))
             else:

@@ -23,8 +23,8 @@ def whole_cohort(board: Board) -> None:
         some = f" Genomes that expose someone include: {', '.join(exposing[:12])}." if exposing else ""
         say(
             "quiet",
-            f"The attacker holds every source genome and knows N. Here {len(source.sites):,} sites count, not "
-            f"400.{some}",
+            f"The attacker holds every source genome and knows N{' and the reach' * visitor.dials.local}. Here "
+            f"{len(source.sites):,} sites count, not 400.{some}",
         )
         return readings.reversal(reversal, source.size, source.unit) + _PREVIEWED * visitor.workspace.previewed
 
@@ -78,11 +78,11 @@ def one_genome(board: Board) -> None:
         ]
         st.html(markup.table(("Person", "Share of the sets", "In the true cluster"), rows, "gt-scroll"))
         fewer = f" (of the {SETS} sought)" if sets.sets < SETS else ""
-        simpler = (
-            " No set met redrawn thresholds, so each pair was asked for one supporter."
-            if visitor.dials.z and not sets.redrawn
-            else ""
-        )
+        simpler = ""
+        if visitor.dials.local:
+            simpler = " Each pair within reach was asked for two supporters."
+        elif visitor.dials.z and not sets.redrawn:
+            simpler = " No set met redrawn thresholds, so each pair was asked for one supporter."
         return (
             f"An approximation from {readings.counted(sets.sets, 'set')}{fewer} of {visitor.dials.n} people who could "
             f"have made this genome.{simpler}"

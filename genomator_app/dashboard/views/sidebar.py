@@ -4,9 +4,15 @@ from typing import Any
 
 import streamlit as st
 
-from genomator_app.dashboard.dials import DIALS, PRESETS
+from genomator_app.dashboard.dials import DIALS
+from genomator_app.dashboard.views import presets
 from genomator_app.dashboard.views.board import say
 from genomator_app.dashboard.visitor import Visitor
+
+_METHODS = {
+    "Local": "Ours. Keeps more; its guarantee covers nearby sites only.",
+    "Published": "The paper's. Its guarantee covers all sites; loses diversity.",
+}
 
 
 def _widget_options(visitor: Visitor, name: str, highest: int | None = None) -> dict[str, Any]:
@@ -26,6 +32,23 @@ def _widget_options(visitor: Visitor, name: str, highest: int | None = None) -> 
     }
 
 
+def _method(visitor: Visitor) -> None:
+    def change() -> None:
+        visitor.set_dials({"reach": visitor.dials.reach if st.session_state["dial_method"] == "Local" else None})
+
+    chosen = visitor.settings.method.capitalize()
+    if st.session_state.get("dial_method", chosen) != chosen:
+        st.session_state["dial_method"] = chosen
+    st.radio(
+        "Method",
+        _METHODS,
+        list(_METHODS).index(chosen),
+        key="dial_method",
+        on_change=change,
+        captions=list(_METHODS.values()),
+    )
+
+
 def draw(visitor: Visitor) -> None:
     dataset, cohort = visitor.dataset, visitor.dataset.cohort
     with st.sidebar:
@@ -36,23 +59,16 @@ def draw(visitor: Visitor) -> None:
             label="Use your own data" if dataset.simulated else "Change the data",
             icon=":material/upload_file:",
         )
+        _method(visitor)
         st.slider(**_widget_options(visitor, "n", max(visitor.largest_n, 3)))
         st.slider(**_widget_options(visitor, "z"), format="%g")
-        st.caption("Presets")
-        with st.container(gap="xsmall"):
-            for name, (n, z, meaning) in PRESETS.items():
-                st.button(
-                    f"{name}: N {n}, Z {z:g}",
-                    disabled=n > visitor.largest_n,
-                    width="stretch",
-                    on_click=visitor.set_dials,
-                    args=({"n": n, "z": z},),
-                )
-                # A caption, because a tooltip would cover the button above.
-                st.caption(meaning if n <= visitor.largest_n else "This cohort has too few people.")
+        place = st.container(gap="xsmall")
         with st.expander("More settings"):
             for name in ("count", "seed", "min_distance"):
                 st.number_input(**_widget_options(visitor, name))
+            st.number_input(**_widget_options(visitor, "reach"), disabled=not visitor.dials.local)
+        with place:
+            presets.draw(visitor)
 
 
 def names_toggle(visitor: Visitor) -> None:
