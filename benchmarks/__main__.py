@@ -1,7 +1,7 @@
 import os
 import sys
 
-from benchmarks import attacks, dashboard, engine, paper, scale
+from benchmarks import attacks, dashboard, engine, local, paper, scale
 
 BENCHMARKS = {
     "paper": paper.figures,
@@ -11,6 +11,11 @@ BENCHMARKS = {
     "coverage": attacks.coverage,
     "attack-cost": attacks.cost,
     "dead-ends": attacks.dead_ends,
+    "local": local.preset,
+    "local-front": local.front,
+    "local-speed": local.speed,
+    "local-files": scale.local_file_to_file,
+    "local-sliders": dashboard.local_sliders,
     "engine": engine.against_transcription,
     "awkward": engine.awkward_data,
     "exposure": engine.exact_exposure,

@@ -6,6 +6,7 @@ import statistics
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import psutil
 
 import genomator_core as gt
 from benchmarks.measuring import real_file, table
+from genomator_core.choose.presets import PRESETS, REACH
 from genomator_core.metrics.catalogue import HEADLINE
 from genomator_core.support.arrays import Floats
 from tests.browser.driver import PANELS, Visit, chromium, server
@@ -43,12 +45,13 @@ _WATCH = """([names, label]) => {
 }"""
 
 
-def _timed_step(visit: Visit, step: int, n: int, z: float) -> list[float]:
+def _timed_step(visit: Visit, step: int, n: int, z: float, settle: bool = True) -> list[float]:
     visit.slider(_N).focus()
-    visit.page.evaluate(_WATCH, [PANELS, f"N = {n}, Z = {z:g}"])
+    visit.page.evaluate(_WATCH, [PANELS, gt.Genomator(n, z, reach=REACH if "reach=" in visit.page.url else None).label])
     visit.page.keyboard.press("ArrowRight" if step > 0 else "ArrowLeft")
     times: list[float] = visit.page.evaluate("window.drawn")
-    visit.settle()
+    if settle:
+        visit.settle()
     return times
 
 
@@ -86,6 +89,37 @@ def sliders() -> None:
         table(head + ("all four, earlier release", "ratio") * bool(earlier), rows(browser))
 
 
+def _one_method(browser: Any, url: str, n: int, z: float, reach: int | None) -> float:
+    """The median of five moves. Each cancels the last one's further measuring, as a visitor's would."""
+    visit, times = Visit(browser, f"{url}/?n={n + 5}&z={z}" + (f"&reach={reach}" if reach else "")), []
+    visit.wait_for_panels(n + 5, z, reach)
+    for size in range(n + 4, n - 1, -1):
+        visit.page.wait_for_selector(".gt-computing", state="detached")
+        times.append(max(_timed_step(visit, -1, size, z, settle=False)))
+    visit.go("Learn").close()  # closing the page would not stop its work at once
+    return statistics.median(times)
+
+
+def local_sliders() -> None:
+    """The two methods at the same N and Z."""
+
+    def rows(browser: Any) -> Iterator[list[str]]:
+        for name in ("1kg-805.vcf.gz", "1kg-chr15.vcf.gz", "1kg-10k.vcf.gz", "1kg-eur.bed"):
+            with server(real_file(name)) as running:
+                for n, z in ((160, 6), (60, 3)):
+                    local, published = (_one_method(browser, running.url, n, z, reach) for reach in (REACH, None))
+                    yield [
+                        f"`{name.split('.')[0]}`",
+                        f"{n}, {z}",
+                        f"{local:.2f} s",
+                        f"{published:.2f} s",
+                        f"{local / published:.2f}×",
+                    ]
+
+    with chromium() as browser:
+        table(("cohort", "N, Z", "all four panels, local", "published", "ratio"), rows(browser))
+
+
 def start_and_map() -> None:
     def rows(browser: Any) -> Iterator[list[str]]:
         for name in ("built-in", *FILES):
@@ -94,7 +128,7 @@ def start_and_map() -> None:
                 start = time.perf_counter()
                 with server(*([] if name == "built-in" else [real_file(f"{name}.vcf.gz")])) as running:
                     visit = Visit(browser, running.url)
-                    visit.wait_for_panels(10, 0)
+                    visit.wait_for_panels(*astuple(PRESETS["local"])[:2], REACH)
                     starts.append(time.perf_counter() - start)
                     if run == 0:
                         start = time.perf_counter()

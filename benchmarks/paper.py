@@ -3,7 +3,7 @@
 import genomator_core as gt
 from benchmarks.measuring import real_file, table
 from genomator_app.dashboard.dataset import built_in
-from genomator_app.dashboard.dials import PRESETS
+from genomator_core.choose.presets import PRESETS
 from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.analyses.exposure import exposure_of
 from genomator_core.metrics.catalogue import HEADLINE
@@ -67,8 +67,8 @@ def presets() -> None:
         f"`{name}`": gt.read_cohort(real_file(f"{name}.vcf.gz")) for name in ("1kg-805", "1kg-chr15", "1kg-10k")
     }
     rows = (
-        [f"{preset} ({n}, {z:g})", name, *_shown(gt.evaluate(cohort, gt.Genomator(n, z), count=500).metrics, *keys)]
-        for preset, (n, z, _) in PRESETS.items()
+        [f"`{preset}`", name, *_shown(gt.evaluate(cohort, settings, count=500).metrics, *keys)]
+        for preset, settings in PRESETS.items()
         for name, cohort in cohorts.items()
     )
     table(("preset", "cohort", *(gt.METRICS[key].name for key in keys)), rows)

@@ -57,7 +57,7 @@ def _command(*arguments: str) -> None:
         assert main(arguments) == 0
 
 
-def file_to_file() -> None:
+def file_to_file(*setting: str, counts: tuple[int, ...] = (100, 1000)) -> None:
     with tempfile.TemporaryDirectory() as folder:
         source, out = str(Path(folder, "in.vcf.gz")), str(Path(folder, "out.vcf.gz"))
         gt.write_cohort(inputs.long_genomes(400, 1_000_000), source)
@@ -65,9 +65,24 @@ def file_to_file() -> None:
             lambda: subprocess.run(["bcftools", "view", "-Ob", "-o", Path(folder, "in.bcf"), source], check=True), 1
         )
         rows = []
-        for count in (100, 1000):
+        for count in counts:
             peaks: list[float] = []
-            arguments = ("generate", source, "-o", out, "--count", str(count), "--force", "--min-maf", "0.001")
+            arguments = (
+                "generate",
+                source,
+                "-o",
+                out,
+                "--count",
+                str(count),
+                "--force",
+                "--min-maf",
+                "0.001",
+                *setting,
+            )
             time = seconds(lambda: peaks.append(in_new_process(_command, *arguments)[1]), 1)  # noqa: B023
             rows.append((f"{count:,}", _cell((time, peaks[0])), f"{reference:.1f} s", f"{time / reference:.2f}×"))
     table(("400 × 1,000,000, .vcf.gz to .vcf.gz: genomes", "`generate`", "`bcftools view -Ob`", "ratio"), rows)
+
+
+def local_file_to_file() -> None:
+    file_to_file("--preset", "local", counts=(50, 400))
