@@ -12,7 +12,7 @@ _SPREAD = 0x2545F4914F6CDD1D  # odd, and with no pattern in its bits
 
 
 class Rule(NamedTuple):
-    """Each pair draws z = floor(U[0, Z + 1)), and needs more than z supporters and at least `least`."""
+    """Each pair draws z = 1 + floor(U[0, Z)), and needs more than z supporters and at least `least`."""
 
     reach: int
     least: int
@@ -29,7 +29,7 @@ def most_forbidden(rule: Rule) -> int:
 @step
 def draw(rule: Rule, one: int, other: int) -> int:
     """Literals go by their names here, so that stretches that overlap agree."""
-    return int(uniform(rule.key, min(one, other) * _SPREAD + max(one, other)) * (rule.z + 1))
+    return int(uniform(rule.key, min(one, other) * _SPREAD + max(one, other)) * rule.z) + 1
 
 
 @step

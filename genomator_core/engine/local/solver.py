@@ -87,12 +87,17 @@ def _scan(table: Table, rule: Rule, state: _State, literal: int) -> bool:
         state.probe[word] = table.signatures[word, literal]
     site, limit, suspects, alive = site_of(table, literal), most_forbidden(rule), 0, True
     low, high = table.starts[max(site - rule.reach, 0)], table.starts[min(site + rule.reach + 1, len(table.gaps))]
+    groups = 0
     for group in range(low >> 5, (high + 31) >> 5):
+        state.suspects[natural(groups)] = group
+        groups += state.open_bits[natural(group)] != 0
+    for index in range(groups):
+        group = natural(state.suspects[index])
         if table.paired:
             mask = sparse_folded_overlaps(table.signatures, group * LANES, state.probe, limit)
         else:
             mask = sparse_overlaps(table.signatures, group * LANES, state.probe, limit)
-        mask &= state.open_bits[natural(group)]
+        mask &= state.open_bits[group]
         state.suspects[natural(suspects)] = group << LANES | mask
         suspects += mask != 0
     index = 0

@@ -18,7 +18,7 @@ from genomator_core.support.seeds import below, mix, shuffle
 
 EASED, WIDENED, STUCK_AT = 0, 1, 2  # what is counted of a genome: sites of each kind, and a site plus 1
 
-_SITES = 4096  # in a stretch, so that its table stays in the processor's cache
+_SITES = 6144  # in a stretch, so that its table stays in the processor's cache
 # Each failure at one place climbs a rung: new draws, twice; half of Z; the floor alone; then ever more people.
 _HALF_Z, _FLOOR, _MORE_PEOPLE = 3, 4, 5
 _LAST_TRIES = 4  # with everyone
