@@ -18,7 +18,8 @@ Measured = tuple[str, Mapping[str, Estimate]]  # a label, and its metrics
 HEIGHT, _MAP_HEIGHT = 390, 300
 MAP_LEGEND = (
     "Darker is worse, on one scale for both. ✓ within limits. ? may be, but is not yet measured in full. ≥ at least. "
-    "! failure-prone. ✕ cannot be met."
+    "! failure-prone. ✕ cannot be met. Most cells are from one split of the people, which can understate the attack "
+    "by 0.05 or more."
 )
 _METHODS = {"published": ("#A0522D", "circle"), "local": (SYNTHETIC, "diamond")}
 _RIVALS = (("#8468D8", "square"), ("#009E73", "triangle-up"))

@@ -19,6 +19,7 @@ def _find(visitor: Visitor) -> None:
         line.html(
             f'<p class="gt-status gt-working" role="status">Finding the presets: {done} of {total or "some"} tried.</p>'
         )
+    line.empty()
     if error := job.future.exception():
         visitor.messages.append(explain(error))
     elif found := visitor.presets():

@@ -50,7 +50,8 @@ def one_genome(board: Board) -> None:
                     ("Exposed", "Proof"), [(name(person), proof) for person, proof in found.proofs.items()], "gt-scroll"
                 )
             )
-        say("quiet", ", ".join(map(name, found.cluster)), lead="Its true cluster, which only the owner knows:")
+        with st.container(height=130 if len(found.cluster) > _MOST_ROWS else "content", border=False):
+            say("quiet", ", ".join(map(name, found.cluster)), lead="Its true cluster, which only the owner knows:")
         undecided = len(found.verdict.undecided or ())
         rest = (
             f"{undecided} more could not be decided in the time allowed, which does not mean safe."
