@@ -2,6 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import CancelledError as CancelledFutureError
+from contextlib import suppress
 from typing import Any
 
 from genomator_core.support.control import Control
@@ -10,6 +12,7 @@ from genomator_core.support.workers import Result, Shared, Task
 
 _CONNECT_SECONDS = 10
 _WAIT_SECONDS = 30
+_MOST_LOSSES = 3  # running, with no result between
 
 
 def _run(function: Callable[[Shared, Task, Control], Result], parcel: "_Parcel", task: Task) -> Result:
@@ -21,6 +24,59 @@ class _Parcel:
 
     def __init__(self, content: Any) -> None:
         self.content = content
+
+
+class _Session:
+    """Dask soon drops spare copies of the cohort. If the last goes with its worker, it is sent again."""
+
+    def __init__(self, client: Any, function: Callable[..., Any], shared: Any) -> None:
+        self._client, self._function, self._shared, self._losses = client, function, shared, 0
+        self.running: deque[tuple[Any, Any]] = deque()  # tasks and their futures
+        self._send()
+
+    def _send(self) -> None:
+        self._parcel = self._client.scatter(_Parcel(self._shared), broadcast=True, hash=False, timeout=_WAIT_SECONDS)
+
+    def submit(self, task: Any) -> None:
+        try:
+            future = self._client.submit(_run, self._function, self._parcel, task, pure=False)
+        except CancelledFutureError:  # the cohort has just been lost, which `oldest` will find
+            future = None
+        self.running.append((task, future))
+
+    def _start_again(self) -> None:
+        unfinished, self._losses = [task for task, _ in self.running], self._losses + 1
+        self._send()
+        self.running.clear()
+        for task in unfinished:
+            self.submit(task)
+
+    def _is_lost(self) -> bool:
+        future = self.running[0][1]
+        return future is None or future.cancelled() or (self._parcel.status != "finished" and not future.done())
+
+    def oldest(self, control: Control) -> Any:
+        from distributed import wait
+
+        try:
+            while self._is_lost() or not self.running[0][1].done():
+                control.check()
+                if not self._is_lost():
+                    with suppress(TimeoutError, CancelledFutureError):
+                        wait(self.running[0][1], 0.2)
+                elif self._losses == _MOST_LOSSES:
+                    raise CancelledFutureError("the cohort was lost again and again")
+                else:
+                    self._start_again()
+            self._losses = 0
+            return self.running.popleft()[1].result()
+        except GenomatorError:
+            raise
+        except Exception as error:  # whatever a remote process died of
+            raise GenomatorError(
+                f"The Dask cluster lost the work ({type(error).__name__}: {excerpt(error, 200)}). Check that "
+                "its workers are alive, have enough memory and run this version, then try again."
+            ) from None
 
 
 class Dask:
@@ -37,16 +93,14 @@ class Dask:
         control: Control,
     ) -> Generator[Result, None, None]:
         with self._connect() as client:
-            # Broadcast, so that the loss of a worker does not take the only copy with it.
-            parcel = client.scatter(_Parcel(shared), broadcast=True, hash=False)
+            session = _Session(client, function, shared)
             ahead = 4 * sum(client.nthreads().values())
-            running: deque[Any] = deque()
             for task in tasks:
-                running.append(client.submit(_run, function, parcel, task, pure=False))
-                if len(running) >= ahead:
-                    yield self._result(running.popleft(), control)
-            while running:
-                yield self._result(running.popleft(), control)
+                session.submit(task)
+                if len(session.running) >= ahead:
+                    yield session.oldest(control)
+            while session.running:
+                yield session.oldest(control)
 
     def _connect(self) -> Any:
         try:
@@ -65,19 +119,3 @@ class Dask:
                 "Check the address and start a worker, or leave the scheduler out to use this machine."
             ) from None
         return client
-
-    @staticmethod
-    def _result(future: Any, control: Control) -> Any:
-        while True:
-            control.check()
-            try:
-                return future.result(timeout=0.2)
-            except TimeoutError:
-                continue
-            except GenomatorError:
-                raise
-            except Exception as error:  # whatever a remote process died of
-                raise GenomatorError(
-                    f"The Dask cluster lost the work ({type(error).__name__}: {excerpt(error, 200)}). Check that "
-                    "its workers are alive, have enough memory and run this version, then try again."
-                ) from None

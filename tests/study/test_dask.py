@@ -66,6 +66,21 @@ def test_a_worker_killed_half_way_changes_nothing(cluster, cohort):
     assert np.array_equal(far.cohort.calls(), gt.generate(cohort, **options).cohort.calls())
 
 
+def test_the_cohort_is_sent_again_when_its_last_copy_dies(cluster, cohort):
+    cluster.wait_for_workers(2)
+    killed = []
+
+    def watch(stage, done, total):
+        if done >= total // 4 and not killed:
+            killed.extend(cluster.run(os.getpid).values())
+            for worker in killed:
+                os.kill(worker, signal.SIGKILL)
+
+    options = {"generator": gt.Genomator(20, 1), "count": 3000, "seed": 1}
+    far = gt.generate(cohort, **options, workers=gt.Dask(cluster.scheduler.address), control=gt.Control(watch))
+    assert len(killed) == 2 and far.cohort.digest == gt.generate(cohort, **options).cohort.digest
+
+
 def test_no_scheduler_is_a_clear_error(cohort, monkeypatch):
     monkeypatch.setattr(dask_workers, "_CONNECT_SECONDS", 0.5)
     with pytest.raises(gt.InputError, match="No Dask scheduler"):
