@@ -3,6 +3,7 @@ import subprocess
 import psutil
 
 from genomator_core.metrics.catalogue import HEADLINE
+from tests.browser import driver
 from tests.cohort.oddities import CALLS, CLEAN, REFUSED, SAME_AS_CLEAN
 from tests.factories import vcf_text
 
@@ -40,6 +41,21 @@ def test_visitors_are_apart_and_nothing_is_left_or_sent(visit, server, tmp_path,
     assert list(server.scratch.iterdir()) == []
     connections = psutil.Process(server.process.pid).net_connections()
     assert {address.ip for each in connections for address in (each.laddr, each.raddr) if address} == {"127.0.0.1"}
+
+
+def test_uploads_stay_in_memory_and_one_that_is_too_large_holds_back_the_rest(visit, tmp_path):
+    (tmp_path / "chr1.vcf").write_text("##" + "x" * 1_500_000 + "\n" + CLEAN)
+    (tmp_path / "chr2.vcf").write_text("x" * 2_500_000)
+    with driver.server(env={"STREAMLIT_SERVER_MAX_UPLOAD_SIZE": "2"}) as limited:
+        visitor = visit("/data?n=5", limited.url)
+        written = psutil.Process(limited.process.pid).io_counters().write_chars
+        visitor.upload("genotypes", tmp_path / "chr1.vcf", tmp_path / "chr2.vcf").sees("Nothing has been loaded.")
+        visitor.page.wait_for_timeout(1000)
+        assert "Simulated cohort" in visitor.text()
+        assert psutil.Process(limited.process.pid).io_counters().write_chars - written < 1_000_000
+        visitor.click("Load only the 1 file that arrived").sees("12 people, 30 sites")
+        (tmp_path / "keep.csv").write_text('"","x"\n' + "".join(f'"{row}","P{row:02d}"\n' for row in range(1, 11)))
+        visitor.upload("samples", tmp_path / "keep.csv").sees("10 of 12 people are kept")
 
 
 def test_names_are_hidden_and_text_stays_text(visit, tmp_path):

@@ -1,15 +1,21 @@
 """Files from the browser, or from the folder that the operator has named."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from genomator_app import readings
 from genomator_app.dashboard.hosting import server_file, server_files
 from genomator_app.dashboard.views.board import say
 from genomator_core.cohort.formats.files import InputFile
+from genomator_core.cohort.formats.kinds import FILESETS
 from genomator_core.support.errors import InputError
+
+_PRESS_IF_WHOLE = Path(__file__).with_name("uploads.js").read_text()
 
 
 def take_upload(
@@ -31,11 +37,33 @@ def take_upload(
                 for upload in uploads:
                     context.uploaded_file_mgr.remove_file(context.session_id, upload.file_id)  # type: ignore[attr-defined]
 
-    st.file_uploader(
-        label, accept_multiple_files=several, key=key, help=help, on_change=hand_over, max_upload_size=most_megabytes
+    arrived = st.file_uploader(
+        label,
+        accept_multiple_files=several,
+        key=key,
+        help=help,
+        on_change=None if several else hand_over,
+        max_upload_size=most_megabytes,
     )
+    if several and isinstance(arrived, list) and arrived:
+        _ask_if_any_is_missing(key, len(arrived), hand_over)
     taken: Sequence[InputFile] = st.session_state.pop(f"taken_{name}", ())
     return taken
+
+
+def _ask_if_any_is_missing(key: str, count: int, hand_over: Callable[[], None]) -> None:
+    """Only the browser knows that it refused a file. A script presses the button at once if it refused none."""
+    with st.container(key=f"held_{key}"):
+        say(
+            "warning",
+            "A file marked above was too large or did not arrive, and the cohort would lack whatever it holds. Add a "
+            "smaller or compressed copy, or have it opened on the server.",
+            lead="Nothing has been loaded.",
+        )
+        st.button(
+            f"Load only the {readings.counted(count, 'file')} that arrived", key=f"load_{key}", on_click=hand_over
+        )
+        st.html(f"<script>({_PRESS_IF_WHOLE})({json.dumps(key)})</script>", unsafe_allow_javascript=True)
 
 
 def take_server_files(label: str, name: str) -> Sequence[InputFile]:
@@ -50,14 +78,10 @@ def take_server_files(label: str, name: str) -> Sequence[InputFile]:
         chosen = st.multiselect(label, offered, select_all=False)
         if not st.form_submit_button("Load"):
             return ()
-    # A .bed brings its .bim and .fam, if the folder offers them.
-    chosen += [
-        name[:-3] + suffix
-        for name in chosen
-        if name.endswith(".bed")
-        for suffix in ("bim", "fam")
-        if name[:-3] + suffix in offered
-    ]
+    # A .bed or a .pgen brings the rest of its set, if the folder offers them.
+    for main, *others in FILESETS:
+        stems = [name.removesuffix(main) for name in chosen if name.endswith(main)]
+        chosen += [stem + suffix for stem in stems for suffix in others if stem + suffix in offered]
     return [server_file(name) for name in dict.fromkeys(chosen)]
 
 
