@@ -1,6 +1,6 @@
 """Genomator: the run from a source cohort to synthetic genomes."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import partial
 from typing import Protocol
 
@@ -69,6 +69,18 @@ class Genomator(Settings):
             done = part.stop
             control.report("Generating", done, count)
         return provenance
+
+
+@dataclass(frozen=True)
+class Hasty(Genomator):
+    """For a look at a setting that nobody chose. It does without PySAT, which takes seconds for each cluster at the
+    edge of what can be met, as many are where calls are missing."""
+
+    thorough = False
+
+    @staticmethod
+    def of(settings: Genomator) -> "Hasty":
+        return Hasty(*astuple(settings))
 
 
 class Store(Protocol):

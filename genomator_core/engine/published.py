@@ -6,6 +6,9 @@ from functools import partial
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.cohort.packing import MISSING
+from genomator_core.cohort.sexes import evenly
 from genomator_core.engine import attempts, clusters
 from genomator_core.engine.attempts import MAX_ATTEMPTS, NEARBY_ATTEMPTS, Source
 from genomator_core.engine.complete import solve_completely
@@ -20,6 +23,8 @@ from genomator_core.support.seeds import mix
 from genomator_core.support.workers import Workers
 
 _BATCH_COLUMNS = 1 << 17
+_GAP_SAMPLE = 2000  # people, and sites
+_MANY_GAPS = 0.02
 
 
 def published_batches(
@@ -62,6 +67,8 @@ def _persist(
     home, genome, earlier = batch.homes[index], batch.genomes[index], batch.genomes[:index]
 
     def settle(attempt: int) -> bool:
+        if not settings.thorough:
+            return False
         members = attempts.attempt_cluster(source, home, key, attempt)
         batch.clusters[index] = members
         problem = build_problem(source.words, source.layout, members)
@@ -83,7 +90,7 @@ def _persist(
         solvable = solvable or unsettled >= 0
         if unsettled >= 0 and settle(unsettled):
             return last
-    raise InfeasibleError(_why_infeasible(settings, solvable))
+    raise InfeasibleError(_why_infeasible(settings, solvable) + _gaps(source))
 
 
 def _why_infeasible(settings: Settings, solvable: bool) -> str:
@@ -101,4 +108,15 @@ def _why_infeasible(settings: Settings, solvable: bool) -> str:
     return (
         f"{opening}: Z forbids so many pairs of alleles that clusters of {settings.n} leave no genome possible. "
         "Raise N or lower Z."
+    )
+
+
+def _gaps(source: Source) -> str:
+    genotypes = Genotypes(source.words[:_GAP_SAMPLE], source.layout)
+    share = np.mean(genotypes.calls(evenly(slice(0, genotypes.sites), _GAP_SAMPLE))[:, :, 0] == MISSING)
+    if share < _MANY_GAPS:
+        return ""
+    return (
+        f" Missing calls are the likely cause: about {share:.0%} of the calls are missing, and each gap counts as an "
+        "allele that must be paired too. The local method (--reach) fills them in."
     )

@@ -1,6 +1,7 @@
 """What Genomator can be asked for."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from genomator_core.cohort.sites import require_reach
 from genomator_core.support.errors import require_range
@@ -17,6 +18,7 @@ class Settings:
     min_distance: int = 1
     min_separation: int = 0
     reach: int | None = None
+    thorough: ClassVar[bool] = True  # whether PySAT settles what the fast solver leaves open
 
     def __post_init__(self) -> None:
         require_range("The cluster size N", self.n, 1, MAX_N, whole=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from genomator_core.cohort.split import some_people
-from genomator_core.engine.genomator import Genomator
+from genomator_core.engine.genomator import Genomator, Hasty
 from genomator_core.metrics.analyses.exposure import exposure_of
 from genomator_core.metrics.analyses.ld import contiguous_sites
 from genomator_core.metrics.analyses.wasserstein import wasserstein_of
@@ -48,7 +48,7 @@ class Curve:
         small, distance = self._memo.get(kind, lambda: self._small_study(*kind)), Estimate()
         if exposure.genomes and settings.n <= small.source.size:
             try:
-                distance = wasserstein_of(Trial(small, settings), control)
+                distance = wasserstein_of(Trial(small, Hasty.of(settings)), control)
             except InfeasibleError as error:
                 distance = Estimate(note=str(error))
         return CurvePoint(exposure, distance)

@@ -12,6 +12,10 @@ from genomator_core.support.seeds import derive
 from genomator_core.support.workers import Threads, Workers
 
 
+def generation_seed(study: Study) -> int:
+    return derive(study.seed, "source")
+
+
 class Trial:
     """A generator's output, or a cohort that is given. What is measured of it is kept in `memo`."""
 
@@ -28,7 +32,7 @@ class Trial:
                 f"The cluster size N is {subject.n}, but measuring splits the cohort in two, and the source half has "
                 f"only {source.size:,} {source.unit}. Use an N of at most {source.size:,}."
             )
-        return subject.generate(source, self.study.count, derive(self.study.seed, "source"), self.workers, control)
+        return subject.generate(source, self.study.count, generation_seed(self.study), self.workers, control)
 
     def synthetic(self, control: Control) -> Synthetic:
         return self.memo.get("synthetic", lambda: self._generate(control))
