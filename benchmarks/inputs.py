@@ -19,7 +19,17 @@ def _cohort(genotypes: Genotypes) -> gt.Cohort:
     per_chromosome = -(-count // 22)
     chromosome = np.repeat(np.arange(1, 23).astype(TEXT), per_chromosome)[:count]
     name, ref, alt = (np.full(count, text, TEXT) for text in ("rs123456789", "A", "C"))
-    sites = Sites(chromosome, 1 + index % per_chromosome * 200, name, ref, alt, np.ones(count, bool), index)
+    sites = Sites(
+        chromosome,
+        1 + index % per_chromosome * 200,
+        name,
+        ref,
+        alt,
+        np.ones(count, bool),
+        index,
+        np.full(count, "", TEXT),
+        np.ones(count, bool),
+    )
     return gt.Cohort(genotypes, sites, tuple(f"P{person}" for person in range(genotypes.people)))
 
 

@@ -1,8 +1,10 @@
 """Small invented cohorts and files."""
 
+import io
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 from hypothesis import strategies as st
 
 import genomator_core as gt
@@ -106,6 +108,40 @@ def vcf_text(calls, names=None, separator="|"):
             )
         )
     return "\n".join(lines) + "\n"
+
+
+def edited(text, edit):
+    """A VCF with `edit(number, cells)` applied to the cells of each record."""
+    lines = [line.split("\t") for line in text.splitlines()]
+    for number, cells in enumerate(cells for cells in lines if not cells[0].startswith("#")):
+        edit(number, cells)
+    return "".join("\t".join(cells) + "\n" for cells in lines)
+
+
+def fileset(calls, people, sites):
+    """PLINK 1 files in memory, from rows of FID, IID and sex, and of chromosome and position."""
+    codes = np.pad(
+        np.array([3, 2, 0, 1], np.uint8)[np.where(calls[:, :, 0] < 0, 3, calls.sum(axis=2))],
+        ((0, 0), (0, -len(people) % 4)),
+    )
+    contents = {
+        "bed": b"\x6c\x1b\x01" + sum(codes[:, place::4] << 2 * place for place in range(4)).tobytes(),
+        "bim": "".join(
+            f"{name} m{number} 0 {position} C A\n" for number, (name, position) in enumerate(sites)
+        ).encode(),
+        "fam": "".join(f"{family} {person} 0 0 {sex} -9\n" for family, person, sex in people).encode(),
+    }
+    return [InputFile.in_memory(f"set.{suffix}", content) for suffix, content in contents.items()]
+
+
+def workbook(**sheets):
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(out)
+    return out.getvalue()
 
 
 def read(content, filters=KEEP_ALL, name="cohort.vcf"):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort, synthetic_cohort
+from genomator_core.cohort.counts import put_in_order
 from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.matching import put_in_order
 from genomator_core.cohort.packing import ABSENT, MISSING
 from genomator_core.engine.synthetic import Synthetic, require_count
 from genomator_core.support.control import Control

@@ -1,9 +1,9 @@
 """From blocks of sites to a filtered, sorted cohort."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import compress
+from enum import IntEnum
 
 import numpy as np
 
@@ -15,127 +15,167 @@ from genomator_core.cohort.filters import (
     OUTSIDE_REGION,
     Block,
     Filters,
-    filter_sites,
-    repeated_sites,
+    Settled,
+    apply_thresholds,
+    select_sites,
 )
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.haplotypes import as_haplotypes
+from genomator_core.cohort.identity import repeated_sites
 from genomator_core.cohort.list_origin import ListWatcher
 from genomator_core.cohort.packing import ABSENT
-from genomator_core.cohort.sites import Sites
-from genomator_core.support.arrays import Calls, Indices
+from genomator_core.cohort.roster import Person, places_of
+from genomator_core.cohort.settling import Settler, in_whole_positions
+from genomator_core.cohort.sites import MAX_POSITION, PLINK_NUMBERS, Sites, chromosome_key, parse_region, plink_aliases
+from genomator_core.support.arrays import Calls, Flags, Indices
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
+
+
+class Reading(IntEnum):
+    """Records name the one that their source was read by, so none may change once it is released."""
+
+    RAW = 0  # as the file has it: for a synthetic cohort, or for one that is to be filtered later
+    # Keeps failed records, the phase of each site, split records and diploid men, and knows no extents or aliases.
+    FIRST = 1
+    CURRENT = 2
 
 
 class NoListedSiteError(InputError):
     """The list of sites and the input have none in common."""
 
 
-def assemble(blocks: Iterable[Block], filters: Filters, bounds: Bounds, for_attacks: bool = True) -> Cohort:
-    """Filter and pack blocks as they come. There is at least one, and all name the same people. `for_attacks` keeps
-    the carriers of rare alleles, which the attack on the site list needs."""
-    site_parts: list[Sites] = []
-    skipped: Counter[str] = Counter()
-    changes: Counter[str] = Counter()
-    samples: tuple[str, ...] = ()
-    chromosomes: dict[str, None] = {}
-    diploid, watcher = False, ListWatcher(0 if filters.site_list else filters.min_maf, for_attacks)
+class _Assembly:
+    def __init__(self, filters: Filters, bounds: Bounds, for_attacks: bool, reading: Reading) -> None:
+        self.filters = replace(filters, keep_failed=True) if reading == Reading.FIRST else filters
+        self.watcher, self.settler = ListWatcher(0 if filters.site_list else filters.min_maf, for_attacks), Settler()
+        self._bounds, self._reading = bounds, reading
+        self.samples: tuple[str, ...] = ()
+        self.pedigree: dict[str, Person] = {}
+        self.sites: list[Sites] = []
+        self.skipped: Counter[str] = Counter()
+        self.changes: Counter[str] = Counter()
+        self.chromosomes: dict[str, str] = {}  # as each was first spelled, by key
+        self.unmet = parse_region(filters.region) if filters.region else []
+        self.diploid, self._total = False, 0
 
-    def kept_calls() -> Iterator[Calls]:
-        nonlocal samples, diploid
+    def _selected(self, blocks: Iterable[Block]) -> Iterator[Block]:
         order: tuple[str, ...] = ()
-        total = 0
+        aliases: Mapping[str, str] = {} if self._reading == Reading.FIRST else PLINK_NUMBERS
         for block in blocks:
             if block.samples is not order:
-                order, samples = block.samples, samples or _chosen(block.samples, filters)
-                places = {name: place for place, name in enumerate(order)}
-                people = np.array([places[name] for name in samples], np.int64)
+                order, places = block.samples, {name: place for place, name in enumerate(block.samples)}
+                self.samples = self.samples or tuple(order[place] for place in places_of(order, self.filters.samples))
+                people = np.array([places[name] for name in self.samples], np.int64)
+                self.pedigree |= {name: block.pedigree[name] for name in self.samples if name in block.pedigree}
             if not np.array_equal(people, np.arange(len(order))):
                 block.calls = block.calls.take(people, axis=1)
-            if filters.region:
-                chromosomes.update((name, None) for name, _ in block.sites.runs())
-            filter_sites(block, filters, watcher.see)
-            total += len(block.sites)
-            bounds.enforce("sites", total)
-            bounds.enforce("genotypes", total * len(samples))
-            skipped.update(block.skipped)
-            changes.update(block.changes)
-            site_parts.append(block.sites)
-            diploid = diploid or bool((block.calls[:, :, 1:] != ABSENT).any())
-            yield block.calls
+            block.samples, block.pedigree = self.samples, self.pedigree
+            for name, run in block.sites.runs():
+                spelled = self.chromosomes.setdefault(chromosome_key(name), name)
+                if spelled != name and self._reading != Reading.FIRST:
+                    block.sites.chromosome[run] = spelled
+            if self._reading == Reading.FIRST:
+                block.sites.extent[:] = ""
+            if self.filters.region:
+                inside = block.sites.take(block.sites.within(self.filters.region, aliases))
+                self.unmet = [span for span in self.unmet if not inside.within_spans([span], aliases).any()]
+            select_sites(block, self.filters, aliases)
+            yield block
 
-    genotypes = Genotypes.from_chunks(kept_calls())
-    if genotypes.ploidy == 2 and genotypes.sites and not diploid:
+    def _kept(self, block: Block, settled: Settled | None = None) -> Calls:
+        apply_thresholds(block, self.filters, self.watcher.see, settled)
+        self._total += len(block.sites)
+        self._bounds.enforce("sites", self._total)
+        self._bounds.enforce("genotypes", self._total * len(self.samples))
+        self.skipped.update(block.skipped)
+        self.changes.update(block.changes)
+        self.sites.append(block.sites)
+        self.diploid = self.diploid or bool((block.calls[:, :, 1:] != ABSENT).any())
+        return block.calls
+
+    def calls(self, blocks: Iterable[Block]) -> Iterator[Calls]:
+        if self._reading != Reading.CURRENT:
+            yield from map(self._kept, self._selected(blocks))
+            return
+        for block in in_whole_positions(self._selected(blocks)):
+            self._bounds.enforce("genotypes", (self._total + self.settler.put_aside(block)) * len(self.samples))
+            yield self._kept(block)
+            self.settler.see_phase(block)
+        for block, settled in self.settler.settled(self.filters.region, plink_aliases(self.chromosomes)):
+            yield self._kept(block, settled)
+
+    def notes(self) -> tuple[str, ...]:
+        filters, notes = self.filters, [sentence.format(count) for sentence, count in (+self.changes).items()]
+        if filters.site_list and filters.thresholds not in (KEEP_ALL.thresholds, Filters().thresholds):
+            notes.append(
+                "With a list of sites, the filters on frequency, missing calls and Hardy-Weinberg are not applied."
+            )
+        if self.unmet:
+            parts = (
+                key if (start, end) == (0, MAX_POSITION) else f"{key}:{start}-{end}" for key, start, end in self.unmet
+            )
+            notes.append(f"No site lies in this part of the region: {excerpt(', '.join(parts), 200)}.")
+        return (*notes, *self.settler.notes)
+
+
+def _first_reading_repeats(sites: Sites) -> Flags:
+    """By spelling alone, whatever a structural variant's length."""
+    spelled = sites.coordinates().astype(sites.ref.dtype) + "\t" + sites.ref + "\t" + sites.alt
+    repeated = sites.position > 0
+    repeated[np.unique(spelled, return_index=True)[1]] = False
+    return repeated
+
+
+def assemble(
+    blocks: Iterable[Block],
+    filters: Filters,
+    bounds: Bounds,
+    for_attacks: bool = True,
+    reading: Reading = Reading.CURRENT,
+) -> Cohort:
+    """Filter and pack blocks as they come. There is at least one, and all have the people who are wanted.
+    `for_attacks` keeps the carriers of rare alleles, which the attack on the site list needs."""
+    made = _Assembly(filters, bounds, for_attacks, reading)
+    genotypes = Genotypes.from_chunks(made.calls(blocks))
+    if genotypes.ploidy == 2 and genotypes.sites and not made.diploid:
         genotypes = Genotypes.from_chunks(calls[:, :, :1] for _, calls in genotypes.chunks())
-    cohort = Cohort(genotypes, Sites.join(site_parts), samples)
-    site_parts.clear()
-    if not len(cohort.sites) and set(+skipped) == {OUTSIDE_REGION}:
+    cohort = Cohort(genotypes, Sites.join(made.sites), made.samples, notes=made.notes(), pedigree=made.pedigree)
+    made.sites.clear()
+    if not len(cohort.sites) and set(+made.skipped) == {OUTSIDE_REGION}:
         raise InputError(
             f"No site lies in the region {excerpt(filters.region)}. The input has sites on "
-            f"{excerpt(', '.join(chromosomes), 120)}: check the name and the genome build."
+            f"{excerpt(', '.join(made.chromosomes.values()), 120)}: check the name and the genome build."
         )
     if filters.site_list and not len(cohort.sites):
         raise NoListedSiteError(
             "No site of the input is on the list of sites. Check that the two are on the same genome build, and that "
             "a BED file counts from 0."
         )
-    order: Indices = np.argsort(cohort.sites.coordinates(), kind="stable")
+    order: Indices = np.lexsort((cohort.sites.record, cohort.sites.coordinates()))
     if not filters.keep_duplicates:
-        in_order = bool(np.all(order[1:] > order[:-1]))
-        repeated = repeated_sites(cohort.sites if in_order else cohort.sites.take(order))
-        skipped[DUPLICATE] += int(repeated.sum())
+        in_order = cohort.sites if np.all(order[1:] > order[:-1]) else cohort.sites.take(order)
+        repeated = (_first_reading_repeats if reading == Reading.FIRST else repeated_sites)(in_order)
+        made.skipped[DUPLICATE] += int(repeated.sum())
         order = order[~repeated]
-    notes = tuple(sentence.format(count) for sentence, count in (+changes).items())
-    if filters.site_list and filters.thresholds not in (KEEP_ALL.thresholds, Filters().thresholds):
-        notes += ("With a list of sites, the filters on frequency, missing calls and Hardy-Weinberg are not applied.",)
-    cohort = replace(cohort.take_sites(order), skipped=dict(+skipped), notes=notes)
-    cohort = (
-        watcher.on_list(cohort, filters.site_list, filters.region) if filters.site_list else watcher.filtered(cohort)
-    )
+    cohort = replace(cohort.take_sites(order), skipped=dict(+made.skipped))
+    if reading == Reading.CURRENT:
+        cohort = made.settler.with_one_phase(cohort)
+    listed = filters.site_list
+    cohort = made.watcher.on_list(cohort, listed, filters.region) if listed else made.watcher.filtered(cohort)
     return as_haplotypes(cohort) if filters.haplotypes else cohort
 
 
-def _chosen(samples: tuple[str, ...], filters: Filters) -> tuple[str, ...]:
-    if filters.samples is None:
-        return samples
-    wanted = set(filters.samples)
-    if unknown := sorted(wanted - set(samples)):
-        raise InputError(
-            f"The input lacks {len(unknown):,} of the samples asked for: {excerpt(', '.join(unknown), 120)}. "
-            "Correct the list, or take them off it."
-        )
-    return tuple(name for name in samples if name in wanted)
-
-
-def refilter(cohort: Cohort, filters: Filters, control: Control) -> Cohort:
-    """What reading with these filters would have given, from a cohort that was read with looser ones."""
+def refilter(cohort: Cohort, filters: Filters, control: Control, *, for_attacks: bool = True) -> Cohort:
+    """What reading with these filters would have given, from a raw cohort of the same people."""
 
     def blocks() -> Iterator[Block]:
-        for part, calls in cohort.genotypes.chunks():
+        order = np.argsort(cohort.sites.record, kind="stable")
+        for part, calls in cohort.genotypes.chunks(order):
             control.report("Filtering", part.start, len(cohort.sites))
-            yield Block(cohort.samples, cohort.sites.take(np.arange(part.start, part.stop)), calls)
+            yield Block(cohort.samples, cohort.sites.take(order[part]), calls, pedigree=cohort.pedigree)
 
     unbounded = Bounds(sites=len(cohort.sites), genotypes=len(cohort.sites) * cohort.size)
-    filtered = assemble(blocks(), filters, unbounded)
-    skipped = Counter(cohort.skipped) + Counter(filtered.skipped)
-    return replace(filtered, skipped=dict(skipped), notes=cohort.notes + filtered.notes, paths=cohort.paths)
-
-
-def without_dropped_twins(cohort: Cohort, filters: Filters, control: Control) -> Cohort:
-    """All of a cohort's sites, but of records with one position and the same alleles, only those that
-    pass the filters if any does. A synthetic site then matches the record that it was made from."""
-    repeats = repeated_sites(cohort.sites)
-    if not repeats.any():
-        return cohort
-    coordinates = cohort.sites.coordinates()
-    shared = np.flatnonzero(np.isin(coordinates, coordinates[repeats]))
-    try:
-        passing = refilter(cohort.take_sites(shared), replace(filters, haplotypes=False), control).sites.record
-    except NoListedSiteError:
-        return cohort
-    passes = np.isin(cohort.sites.record[shared], passing)
-    names = [(coordinates[site], cohort.sites.ref[site], cohort.sites.alt[site]) for site in shared]
-    kept = set(compress(names, passes))
-    dropped = shared[~passes & np.array([name in kept for name in names])]
-    return cohort.take_sites(np.delete(np.arange(len(cohort.sites)), dropped))
+    filtered = assemble(blocks(), filters, unbounded, for_attacks)
+    skipped, notes = Counter(cohort.skipped) + Counter(filtered.skipped), dict.fromkeys(cohort.notes + filtered.notes)
+    return replace(filtered, skipped=dict(skipped), notes=tuple(notes), paths=cohort.paths)

@@ -11,6 +11,7 @@ import numpy as np
 
 from genomator_core.cohort.borderline import Borderline
 from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.cohort.roster import Person, Roster
 from genomator_core.cohort.sites import Sites
 from genomator_core.support.arrays import Calls, Indices
 
@@ -32,6 +33,7 @@ class Cohort:
     paths: tuple[Path, ...] = ()  # the files that it came from, which no output may replace
     borderline: Borderline | None = None  # where the list of sites depends on these people
     sites_from_outside: bool = False  # where it is known not to
+    pedigree: Mapping[str, Person] = field(default_factory=dict)  # by name, from a .fam or a .psam
 
     def __repr__(self) -> str:
         return f"<Cohort of {self.size:,} {self.unit} at {len(self.sites):,} sites>"
@@ -43,6 +45,10 @@ class Cohort:
     @property
     def unit(self) -> str:
         return "haplotypes" if self.owners else "people"
+
+    @property
+    def roster(self) -> Roster:
+        return Roster(tuple(dict.fromkeys(self.owners or self.samples)), self.pedigree)
 
     def calls(self, sites: Indices | None = None) -> Calls:
         """Allele indices as sites × people × ploidy. Missing is -1; a haploid call's second slot is -2."""
@@ -79,7 +85,8 @@ class Cohort:
         for part, calls in self.genotypes.chunks():
             sites = self.sites.take(part)
             places.update(sites.position.astype("<i4").tobytes())
-            alleles.update("".join((sites.chromosome + "\t" + sites.ref + "\t" + sites.alt + "\n").tolist()).encode())
+            spelled = sites.chromosome + "\t" + sites.ref + "\t" + sites.alt + sites.extent + "\n"
+            alleles.update("".join(spelled.tolist()).encode())
             values.update(calls.data)
         digest.update(places.digest() + alleles.digest() + values.digest())
         return digest.hexdigest()

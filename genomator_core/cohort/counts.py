@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from genomator_core.cohort.packing import MISSING
-from genomator_core.support.arrays import Calls, Floats, Indices
+from genomator_core.support.arrays import Calls, Flags, Floats, Indices
 from genomator_core.support.compiled import kernel
 
 
@@ -69,3 +69,9 @@ def hardy_weinberg(calls: Calls) -> Floats:
                 tail += math.exp(weights[count] - peak)
         p_values[site] = tail / total
     return p_values
+
+
+def put_in_order(calls: Calls, unphased: Flags) -> None:
+    """Put the lower allele first in the diploid calls of the unphased sites."""
+    swap = unphased[:, None] & (calls[:, :, -1] >= 0) & (calls[:, :, -1] < calls[:, :, 0])
+    calls[swap] = calls[swap][:, ::-1]

@@ -1,23 +1,26 @@
 """Which people and sites to keep."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from genomator_core.cohort.counts import allele_counts, hardy_weinberg, minor_frequency, missing_calls
 from genomator_core.cohort.formats.site_list import read_site_list
+from genomator_core.cohort.identity import extent_for
 from genomator_core.cohort.packing import ABSENT, MISSING
+from genomator_core.cohort.roster import Person
 from genomator_core.cohort.site_list import SiteList
 from genomator_core.cohort.sites import Sites, parse_region
-from genomator_core.support.arrays import Calls, Flags, Indices
+from genomator_core.support.arrays import Calls, Flags, Floats, Indices
 from genomator_core.support.errors import InputError, require_range
 from genomator_core.support.output import StrPath
 
 OUTSIDE_REGION = "outside the region"
+FAILED = "failed the variant caller's FILTER"
 TOO_MANY_MISSING = "too many missing calls"
 TOO_RARE = "minor allele too rare"
 NOT_IN_EQUILIBRIUM = "fails Hardy-Weinberg"
@@ -43,6 +46,7 @@ class Filters:
     haplotypes: bool = False  # count each haplotype as a person
     # A VCF, BED or .bim file. The sites are then the listed ones, whatever their frequency or quality.
     sites: SiteList | StrPath | None = None
+    keep_failed: bool = False  # records whose FILTER is not PASS
 
     def __post_init__(self) -> None:
         require_range("The minimum minor allele frequency", self.min_maf, 0, 0.5)
@@ -70,7 +74,7 @@ class Filters:
         return replace(KEEP_ALL, region=self.region, samples=self.samples)
 
 
-KEEP_ALL = Filters(min_maf=0, max_missing=1, keep_duplicates=True)
+KEEP_ALL = Filters(min_maf=0, max_missing=1, keep_duplicates=True, keep_failed=True)
 
 
 @dataclass(eq=False)
@@ -82,6 +86,7 @@ class Block:
     calls: Calls
     skipped: Counter[str] = field(default_factory=Counter)
     changes: Counter[str] = field(default_factory=Counter)  # by a sentence with a place for the count
+    pedigree: Mapping[str, Person] = field(default_factory=dict)
 
     def keep(self, wanted: Flags, reason: str) -> None:
         if not wanted.all():
@@ -89,32 +94,50 @@ class Block:
             self.sites, self.calls = self.sites.take(wanted), self.calls[wanted]
 
 
-def filter_sites(block: Block, filters: Filters, watch: Callable[[Sites, Calls, Indices], None]) -> None:
-    """`watch` is shown the sites, their calls and their allele counts, just before the frequency filter."""
+class Settled(NamedTuple):
+    """What is known of a block's sites once the whole input has been seen."""
+
+    missing: Floats  # each one's share of missing calls, among the people who can have a call there
+    aliases: Mapping[str, str]
+
+
+def select_sites(block: Block, filters: Filters, aliases: Mapping[str, str]) -> None:
+    """The filters that do not look at the calls."""
     if filters.region:
-        block.keep(block.sites.within(filters.region), OUTSIDE_REGION)
+        block.keep(block.sites.within(filters.region, aliases), OUTSIDE_REGION)
+    if not filters.keep_failed:
+        block.keep(block.sites.passed, FAILED)
     if filters.site_list:
-        _keep_listed(block, filters.site_list)
+        _keep_listed(block, filters.site_list, aliases)
+
+
+def apply_thresholds(
+    block: Block, filters: Filters, watch: Callable[[Sites, Calls, Indices], None], settled: Settled | None = None
+) -> None:
+    """`watch` is shown the sites, their calls and their allele counts, just before the frequency filter."""
+    if filters.site_list:
         filters = KEEP_ALL  # any other filter would make the list turn on these people again
     if filters.max_missing < 1:
-        share = missing_calls(block.calls) / block.calls.shape[1]
+        share = missing_calls(block.calls) / block.calls.shape[1] if settled is None else settled.missing
         block.keep(share <= filters.max_missing + _ROUNDING, TOO_MANY_MISSING)
     counts = allele_counts(block.calls, int(block.sites.allele_totals().max(initial=2)))
     watch(block.sites, block.calls, counts)
     if filters.min_maf > 0:
         _drop_rare_alleles(block, counts, filters.min_maf - _ROUNDING)
     if filters.hwe > 0:
-        block.keep(hardy_weinberg(block.calls) >= filters.hwe, NOT_IN_EQUILIBRIUM)
+        untested = block.sites.on("MT", settled.aliases) if settled else False  # one copy, however it is written
+        block.keep((hardy_weinberg(block.calls) >= filters.hwe) | untested, NOT_IN_EQUILIBRIUM)
 
 
 def _keep_alleles(block: Block, site: int, kept: Flags) -> None:
     renumber(block.calls[site], np.where(kept, np.cumsum(kept) - 1, MISSING))
     block.sites.alt[site] = ",".join(compress(block.sites.alleles(site)[1:], kept[1:]))
+    block.sites.extent[site] = extent_for(block.sites.extent[site], kept[1:])
 
 
-def _keep_listed(block: Block, site_list: SiteList) -> None:
+def _keep_listed(block: Block, site_list: SiteList, aliases: Mapping[str, str]) -> None:
     listed = np.zeros(len(block.sites), bool)
-    for site, allowed in site_list.alleles_at(block.sites).items():
+    for site, allowed in site_list.alleles_at(block.sites, aliases).items():
         kept = [not allowed or allele.upper() in allowed for allele in block.sites.alleles(site)]
         listed[site] = kept[0] and (len(kept) == 1 or any(kept[1:]))
         if listed[site] and len(kept) == 1 and len(allowed) == 2:
@@ -144,16 +167,3 @@ def renumber(calls: Calls, new_numbers: np.ndarray) -> None:
     """Renumber one site's alleles in place. A call with an allele that becomes MISSING is wholly missing."""
     calls[:] = np.append(new_numbers, [ABSENT, MISSING]).astype(np.int8)[calls]
     calls[(calls == MISSING).any(axis=1, keepdims=True) & (calls != ABSENT)] = MISSING
-
-
-def repeated_sites(sites: Sites) -> Flags:
-    """Which of some sorted sites have the position and alleles of an earlier one."""
-    coordinates = sites.coordinates()
-    repeated, seen = np.zeros(len(sites), bool), set()
-    shared = np.flatnonzero(coordinates[1:] == coordinates[:-1])
-    for site in np.union1d(shared, shared + 1).tolist():
-        identity = (coordinates[site], sites.ref[site], sites.alt[site])
-        # Position 0 stands for "unknown", where different sites look alike.
-        repeated[site] = identity in seen and sites.position[site] > 0
-        seen.add(identity)
-    return repeated

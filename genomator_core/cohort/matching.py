@@ -7,12 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.filters import renumber
+from genomator_core.cohort.counts import put_in_order
+from genomator_core.cohort.filters import FAILED, renumber
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.haplotypes import as_haplotypes
-from genomator_core.cohort.packing import ABSENT, MISSING
-from genomator_core.cohort.sites import Sites, chromosome_key
-from genomator_core.support.arrays import Calls, Flags, Indices
+from genomator_core.cohort.joining import combined
+from genomator_core.cohort.packing import ABSENT
+from genomator_core.cohort.pairing import Pairing, Part, pair_sites
+from genomator_core.cohort.sites import UNNAMED_ALLELE, Sites
+from genomator_core.support.arrays import Calls, Indices
 from genomator_core.support.errors import InputError
 
 ONLY_IN_OTHER = "not among the real cohort's sites, or filtered out of them"
@@ -35,26 +38,37 @@ def match(real: Cohort, other: Cohort, *, alleles_of_other: bool = False, haplot
     numbering lacks becomes missing.
     """
     notes = []
-    if real.sites.placed and other.sites.placed:
-        here, there, unmatched = _pair_by_position(real.sites, other.sites)
+    standard, follower = (other, real) if alleles_of_other else (real, other)
+    if _is_made_up(real.sites) == _is_made_up(other.sites) and real.sites.placed == other.sites.placed:
+        pairing = pair_sites(
+            standard.sites, follower.sites, _records(real) == _records(other), FAILED not in standard.skipped
+        )
     else:
-        here, there, unmatched = _pair_by_order(real, other)
+        pairing = _pair_by_order(standard, follower)
         notes.append("A file has no coordinates, so sites are matched by their order.")
-    if not len(here):
+    kept = np.flatnonzero(pairing.partners >= 0)
+    if not len(kept):
         raise InputError(
             "The two files have no site in common by position and alleles. Check that they cover the same "
             "region on the same genome build."
         )
-    real, other = real.take_sites(here), other.take_sites(there)
-    standard, follower = (other, real) if alleles_of_other else (real, other)
-    phased = (real.sites.phased | (real.genotypes.ploidy == 1)) & (other.sites.phased | (other.genotypes.ploidy == 1))
-    sites = replace(standard.sites, phased=phased)
-    renamed = np.zeros(len(sites), bool)
-    if real.sites.placed and other.sites.placed:
-        renamed = (follower.sites.ref != sites.ref) | (follower.sites.alt != sites.alt)
-    if renamed.any():
-        notes.append(f"{int(renamed.sum()):,} sites list their alleles differently and were renumbered.")
-    standard, follower = _conform(standard, sites, np.zeros_like(renamed)), _conform(follower, sites, renamed)
+    unmatched = _unmatched(pairing, alleles_of_other)
+    if alleles_of_other:
+        kept = kept[np.argsort(pairing.partners[kept], kind="stable")]
+    if pairing.parts:
+        notes.append(
+            f"{len(pairing.parts):,} sites list their alleles differently and were renumbered, split or joined."
+        )
+    own, theirs = (each.sites.phased | (each.genotypes.ploidy == 1) for each in (standard, follower))
+    phased = own & theirs[pairing.partners]
+    for site, parts in pairing.parts.items():
+        phased[site] &= all(theirs[part.site] for part in parts)
+    sites = replace(standard.sites, phased=phased).take(kept)
+    parts_of = {int(place): pairing.parts[kept[place]] for place in np.flatnonzero(np.isin(kept, list(pairing.parts)))}
+    standard, follower = (
+        _conform(standard, kept, sites, {}),
+        _conform(follower, pairing.partners[kept], sites, parts_of),
+    )
     real, other = (follower, standard) if alleles_of_other else (standard, follower)
     if haplotypes:
         real, other = as_haplotypes(real), as_haplotypes(other)
@@ -88,81 +102,55 @@ def _with_absent_slots(cohort: Cohort) -> Cohort:
     return replace(cohort, genotypes=Genotypes.from_chunks(chunks))
 
 
-def _pair_by_order(real: Cohort, other: Cohort) -> tuple[Indices, Indices, Counter[str]]:
-    records = [len(cohort.sites) + sum(cohort.skipped.values()) for cohort in (real, other)]
+def _records(cohort: Cohort) -> int:
+    return len(cohort.sites) + sum(cohort.skipped.values())
+
+
+def _is_made_up(sites: Sites) -> bool:
+    """As are those of a .hapt file with no legend."""
+    return not sites.placed and bool(len(sites)) and sites.alt[0] == UNNAMED_ALLELE
+
+
+def _pair_by_order(standard: Cohort, follower: Cohort) -> Pairing:
+    records = _records(standard), _records(follower)
     if records[0] != records[1]:
         raise InputError(
-            f"One file has no coordinates, and the two have different numbers of sites ({records[0]:,} and "
-            f"{records[1]:,}). Give the legend file with the .hapt file."
+            f"One file has no coordinates, and the two have different numbers of sites ({min(records):,} and "
+            f"{max(records):,}). Give the legend file with the .hapt file."
         )
-    _, here, there = np.intersect1d(real.sites.record, other.sites.record, return_indices=True)
-    unmatched = Counter({ONLY_IN_OTHER: len(other.sites) - len(here), ONLY_IN_REAL: len(real.sites) - len(here)})
-    return np.sort(here), there[np.argsort(here)], unmatched
+    mine, theirs = (cohort.sites.record.astype(np.int64) for cohort in (standard, follower))
+    _, here, there = np.intersect1d(mine, theirs, return_indices=True)
+    partners = np.full(len(mine), -1)
+    partners[here] = there
+    return Pairing(partners, {}, np.isin(theirs, mine), (mine, theirs))
 
 
-def _pair_by_position(real: Sites, other: Sites) -> tuple[Indices, Indices, Counter[str]]:
-    numbers: dict[str, int] = {}
-
-    def places(sites: Sites) -> Indices:
-        runs = sites.runs()
-        offsets = np.array([numbers.setdefault(chromosome_key(name), len(numbers)) << 32 for name, _ in runs], np.int64)
-        return np.repeat(offsets, [run.stop - run.start for _, run in runs]) + sites.position
-
-    mine, theirs = places(real), places(other)
-    order = np.argsort(mine, kind="stable")
-    first, last = np.searchsorted(mine[order], theirs, "left"), np.searchsorted(mine[order], theirs, "right")
-    partner, taken = np.full(len(other), -1), np.zeros(len(real), bool)
-
-    # Most sites are alone at their position and spelled alike; only the rest need a look each.
-    single = np.flatnonzero(last - first == 1)
-    candidate = order[first[single]]
-    alike = (real.ref[candidate] == other.ref[single]) & (real.alt[candidate] == other.alt[single])
-    candidate, kept = np.unique(candidate[alike], return_index=True)
-    partner[single[alike][kept]], taken[candidate] = candidate, True
-    for exact in (True, False):
-        for site in np.flatnonzero((partner < 0) & (last > first)).tolist():
-            for option in order[first[site] : last[site]]:
-                if not taken[option] and _same_variant(real.alleles(option), other.alleles(site), exact):
-                    partner[site], taken[option] = option, True
-                    break
-
-    there = np.flatnonzero(partner >= 0)
-    there = there[np.argsort(partner[there])]
-    unmatched = Counter(
-        {
-            ONLY_IN_OTHER: int(np.sum(last == first)),
-            OTHER_ALLELES: int(np.sum((partner < 0) & (last > first))),
-            ONLY_IN_REAL: int(np.sum(~taken)),
-        }
+def _unmatched(pairing: Pairing, other_is_standard: bool) -> Counter[str]:
+    sides = list(zip((pairing.partners >= 0, pairing.used), pairing.places, strict=True))
+    (real_found, real_places), (found, places) = sides[::-1] if other_is_standard else sides
+    beside = int(np.sum(~found & np.isin(places, real_places)))
+    return Counter(
+        {ONLY_IN_OTHER: int(np.sum(~found)) - beside, OTHER_ALLELES: beside, ONLY_IN_REAL: int(np.sum(~real_found))}
     )
-    return partner[there], there, unmatched
 
 
-def _same_variant(one: list[str], other: list[str], exact: bool) -> bool:
-    """The same list of alleles; or, less exactly, one list within the other in any order."""
-    if exact:
-        return one == other
-    first, second = {allele.upper() for allele in one}, {allele.upper() for allele in other}
-    return first <= second or second <= first
+def _conform(cohort: Cohort, chosen: Indices, sites: Sites, parts: dict[int, list[Part]]) -> Cohort:
+    """Some of a cohort's records as the given sites."""
+    unordered = ~sites.phased & cohort.sites.phased[chosen] & (cohort.genotypes.ploidy == 2)
 
-
-def _conform(cohort: Cohort, sites: Sites, renamed: Flags) -> Cohort:
-    unordered = ~sites.phased & (cohort.sites.phased | renamed) & (cohort.genotypes.ploidy == 2)
+    def rebuilt(site: int) -> Calls:
+        pieces = cohort.calls(np.array([part.site for part in parts[site]]))
+        for piece, part in zip(pieces, parts[site], strict=True):
+            renumber(piece, np.array(part.numbers))
+        return combined(list(pieces), bool(sites.phased[site]))
 
     def chunks() -> Iterator[Calls]:
-        for part, calls in cohort.genotypes.chunks():
-            for index in np.flatnonzero(renamed[part]):
-                wanted = [allele.upper() for allele in sites.alleles(part.start + index)]
-                own = [allele.upper() for allele in cohort.sites.alleles(part.start + index)]
-                renumber(calls[index], np.array([wanted.index(a) if a in wanted else MISSING for a in own]))
-            put_in_order(calls, unordered[part])
+        changed = np.array(sorted(parts), np.int64)
+        for place, calls in cohort.genotypes.chunks(chosen):
+            for site in changed[slice(*np.searchsorted(changed, [place.start, place.stop]))].tolist():
+                calls[site - place.start] = rebuilt(site)
+            put_in_order(calls, unordered[place])
             yield calls
 
-    genotypes = Genotypes.from_chunks(chunks()) if renamed.any() or unordered.any() else cohort.genotypes
-    return replace(cohort, genotypes=genotypes, sites=sites)
-
-
-def put_in_order(calls: Calls, unphased: Flags) -> None:
-    """Put the lower allele first in the diploid calls of the unphased sites."""
-    swap = unphased[:, None] & (calls[:, :, -1] >= 0) & (calls[:, :, -1] < calls[:, :, 0])
-    calls[swap] = calls[swap][:, ::-1]
+    as_it_is = not (parts or unordered.any()) and np.array_equal(chosen, np.arange(len(cohort.sites)))
+    return replace(cohort, genotypes=cohort.genotypes if as_it_is else Genotypes.from_chunks(chunks()), sites=sites)

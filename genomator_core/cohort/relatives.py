@@ -6,10 +6,12 @@ from itertools import compress
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.counts import allele_counts, minor_frequency
-from genomator_core.cohort.distance import first_within, nearest
+from genomator_core.cohort.counts import allele_counts, heterozygous, minor_frequency
+from genomator_core.cohort.distance import differences
+from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.cohort.packing import Layout
 from genomator_core.cohort.split import some_people
-from genomator_core.support.arrays import Floats, Words
+from genomator_core.support.arrays import Floats, Indices, Words
 from genomator_core.support.bits import popcount
 from genomator_core.support.compiled import loop, step
 from genomator_core.support.control import Control
@@ -22,26 +24,28 @@ _MOST_SITES = 8000
 _COMMON = 0.05
 _FEWEST_SITES = 200
 _NOISE_WIDTHS = 5
+# KING rests on heterozygous calls. Lines that have few are replicates if they are this near, against two at random.
+_REPLICATE = 0.05
+_INBRED = 0.25  # of the heterozygosity that random mating gives
 
 
 @dataclass(frozen=True)
 class Relatives:
     checked: int  # rows looked at
-    duplicates: tuple[str, ...]  # identical to another at every site looked at
+    duplicates: tuple[str, ...]  # identical to another at every site looked at; or among lines, all but
     related: tuple[str, ...] | None  # further people with a first-degree relative; None where the sites cannot tell
     surplus: tuple[str, ...] = ()  # those of them to leave out, so that one of each group stays
+    groups: tuple[tuple[str, ...], ...] = ()  # of the duplicates
 
 
 def find_relatives(cohort: Cohort, control: Control) -> Relatives:
     cohort = some_people(cohort, _MOST_PEOPLE, 0, "relatives")
     genotypes = cohort.genotypes.take_sites(sample(len(cohort.sites), _MOST_SITES, 0, "relatives"))
-    duplicate = nearest(genotypes, None, phase_free=True, control=control)[0] == 0
-    related, surplus = None, np.zeros(cohort.size, bool)
-    twins = np.flatnonzero(duplicate)
-    for place, person in enumerate(twins):
-        surplus[person] = (
-            first_within(genotypes.words[person], genotypes.words[twins[:place]], genotypes.layout, 1) >= 0
-        )
+    first = np.arange(cohort.size)
+    _link_alike(genotypes.words, genotypes.layout, _tolerances(genotypes, bool(cohort.owners)), first)
+    control.check()
+    duplicate, related, surplus = np.bincount(first)[first] > 1, None, first != np.arange(cohort.size)
+    groups = tuple(tuple(compress(cohort.samples, first == person)) for person in np.unique(first[surplus]))
     if genotypes.ploidy == 2 and cohort.size > 2:
         calls = genotypes.calls()
         calls = calls[minor_frequency(allele_counts(calls, max(int(calls.max()) + 1, 2))) >= _COMMON]
@@ -52,8 +56,32 @@ def find_relatives(cohort: Cohort, control: Control) -> Relatives:
             surplus |= earlier > threshold
             related = tuple(compress(cohort.samples, (np.maximum(earlier, later) > threshold) & ~duplicate))
     return Relatives(
-        cohort.size, tuple(compress(cohort.samples, duplicate)), related, tuple(compress(cohort.samples, surplus))
+        cohort.size,
+        tuple(compress(cohort.samples, duplicate)),
+        related,
+        tuple(compress(cohort.samples, surplus)),
+        groups,
     )
+
+
+def _tolerances(genotypes: Genotypes, haplotypes: bool) -> Floats:
+    """For each person, the share of alleles by which a replicate can differ. A cohort's own haplotypes are no lines."""
+    calls = genotypes.calls()
+    counts = allele_counts(calls, max(int(calls.max()) + 1, 2))
+    unlike = np.mean(1 - np.sum((counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)) ** 2, axis=1))
+    lines = heterozygous(calls).mean(axis=0) <= _INBRED * unlike
+    return np.asarray(lines * (_REPLICATE * unlike if len(calls) >= _FEWEST_SITES and not haplotypes else 0.0))
+
+
+@loop
+def _link_alike(words: Words, layout: Layout, tolerances: Floats, first: Indices) -> None:
+    """Point each person at the first of their group."""
+    for one in range(len(words)):
+        for other in range(one):
+            differing, compared = differences(words[one], words[other], layout, True)
+            if differing <= min(tolerances[one], tolerances[other]) * compared:
+                first[one] = first[other]
+                break
 
 
 def _noise(calls: np.ndarray) -> float:

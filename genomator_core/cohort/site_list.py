@@ -1,13 +1,13 @@
 """A list of sites that was fixed from outside the cohort."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
-from genomator_core.cohort.sites import Sites, chromosome_key, parse_region
+from genomator_core.cohort.sites import PLINK_NUMBERS, Sites, aliased, chromosome_key, parse_region, plink_aliases
 from genomator_core.support.arrays import Indices
 
 Entry = tuple[str, int, int, str]  # chromosome, first and last position, and alleles with commas (or none)
@@ -53,11 +53,17 @@ class SiteList:
     def names_alleles(self) -> bool:
         return all(all(alleles) for _, _, alleles in self._by_chromosome.values())
 
-    def alleles_at(self, sites: Sites) -> dict[int, set[str]]:
+    def _own_key(self, name: str, aliases: Mapping[str, str]) -> str:
+        """The list's name for a chromosome."""
+        alike = (key for key in self._by_chromosome if aliased(key, aliases) == aliased(name, aliases))
+        key = chromosome_key(name)
+        return key if key in self._by_chromosome or not plink_aliases(self._by_chromosome) else next(alike, key)
+
+    def alleles_at(self, sites: Sites, aliases: Mapping[str, str]) -> dict[int, set[str]]:
         """For each site at a listed position, the alleles listed there. An empty set allows any."""
         found: dict[int, set[str]] = {}
         for name, run in sites.runs():
-            if (entries := self._by_chromosome.get(chromosome_key(name))) is None:
+            if (entries := self._by_chromosome.get(self._own_key(name, aliases))) is None:
                 continue
             (firsts, lasts, alleles), positions = entries, sites.position[run]
             starts, stops = (np.searchsorted(firsts, positions, side) for side in ("left", "right"))
@@ -71,7 +77,10 @@ class SiteList:
         """How many listed positions these sites lack, or lack an allele at, within the region if there is one."""
         held: dict[tuple[str, int], set[str]] = {}
         for name, run in sites.runs():
-            key, spellings = chromosome_key(name), np.strings.upper(sites.ref[run] + "," + sites.alt[run]).tolist()
+            key, spellings = (
+                self._own_key(name, PLINK_NUMBERS),
+                np.strings.upper(sites.ref[run] + "," + sites.alt[run]).tolist(),
+            )
             for position, alleles in zip(sites.position[run].tolist(), spellings, strict=True):
                 held.setdefault((key, position), set()).update(alleles.split(","))
         spans, total = parse_region(region) if region else None, 0

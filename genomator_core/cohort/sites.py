@@ -1,7 +1,7 @@
 """Where the sites are and which alleles they have."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import pairwise
 from typing import Any
@@ -16,9 +16,11 @@ from genomator_core.support.errors import InputError, excerpt, require_range
 TEXT = np.dtypes.StringDType()
 MAX_POSITION = 2**31 - 2  # what BCF can hold
 MAX_REACH = 1_000_000_000
+UNNAMED_ALLELE = "<ALT>"  # of sites that came with no alleles
 UNPLACED = "0"  # as in PLINK: the chromosome of sites that came with no coordinates
 
 _ALIASES = {"M": "MT"}
+PLINK_NUMBERS = {"23": "X", "24": "Y", "25": "XY", "26": "MT"}
 _RANKS = {"X": 1000, "Y": 1001, "XY": 1002, "MT": 1003}
 
 
@@ -30,6 +32,20 @@ def chromosome_key(name: str) -> str:
     """
     bare = unquote(name).upper().removeprefix("CHR")
     return _ALIASES.get(bare, bare)
+
+
+def plink_aliases(*cohorts: Iterable[str]) -> Mapping[str, str]:
+    """What 23 to 26 stand for, given each cohort's names. In a species with more autosomes they are themselves."""
+    for names in cohorts:
+        keys = set(map(chromosome_key, names))
+        beyond = any(re.fullmatch(r"[0-9]{2,3}", key) and int(key) > 26 for key in keys)
+        if beyond or any({number, letters} <= keys for number, letters in PLINK_NUMBERS.items()):
+            return {}
+    return PLINK_NUMBERS
+
+
+def aliased(name: str, aliases: Mapping[str, str]) -> str:
+    return aliases.get(chromosome_key(name), chromosome_key(name))
 
 
 def _chromosome_rank(name: str) -> tuple[int, str, str]:
@@ -46,11 +62,14 @@ class Sites:
     alt: NDArray[Any]  # comma-separated, as in VCF; "." for none
     phased: Flags
     record: NDArray[np.int32]  # the site's place in the input, to match files that have no coordinates
+    extent: NDArray[Any]  # of a structural variant, as INFO has it: "END=900;SVLEN=-800"; or empty
+    passed: Flags  # the variant caller's own filters
 
     @staticmethod
-    def of(rows: Sequence[tuple[Any, int, Any, Any, Any]], phased: Flags | bool, first_record: int = 0) -> "Sites":
-        """From rows of chromosome, position, ID, REF and ALT."""
-        chromosome, position, name, ref, alt = zip(*rows, strict=True) if rows else ((),) * 5
+    def of(rows: Sequence[tuple[Any, ...]], phased: Flags | bool, first_record: int = 0) -> "Sites":
+        """From rows of chromosome, position, ID, REF and ALT; and perhaps of extent and whether they passed."""
+        chromosome, position, name, ref, alt, *marks = zip(*rows, strict=True) if rows else ((),) * 5
+        extent, passed = marks or ([""] * len(rows), [True] * len(rows))
         return Sites(
             np.array(chromosome, TEXT),
             np.array(position, np.int32),
@@ -59,6 +78,8 @@ class Sites:
             np.array(alt, TEXT),
             np.broadcast_to(phased, len(rows)).copy(),
             np.arange(first_record, first_record + len(rows), dtype=np.int32),
+            np.array(extent, TEXT),
+            np.array(passed, bool),
         )
 
     @staticmethod
@@ -103,13 +124,18 @@ class Sites:
         offsets = np.array([ranks[name] << 32 for name, _ in runs], np.int64)
         return np.repeat(offsets, [run.stop - run.start for _, run in runs]) + self.position
 
-    def within(self, region: str) -> Flags:
+    def on(self, key: str, aliases: Mapping[str, str]) -> Flags:
+        return self.within_spans([(key, 0, MAX_POSITION)], aliases)
+
+    def within(self, region: str, aliases: Mapping[str, str] = PLINK_NUMBERS) -> Flags:
         """The sites inside a region such as `chr1`, `1:100-200` or `1:100-200,2`."""
+        return self.within_spans(parse_region(region), aliases)
+
+    def within_spans(self, spans: Sequence[tuple[str, int, int]], aliases: Mapping[str, str]) -> Flags:
         inside = np.zeros(len(self), bool)
-        spans = parse_region(region)
         for name, run in self.runs():
             for key, start, end in spans:
-                if key == chromosome_key(name):
+                if aliased(key, aliases) == aliased(name, aliases):
                     inside[run] |= (self.position[run] >= start) & (self.position[run] <= end)
         return inside
 

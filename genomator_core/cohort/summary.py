@@ -30,6 +30,7 @@ class Summary:
     warnings: tuple[str, ...]
     duplicates_or_relatives: tuple[str, ...]  # real names, which the warnings leave out
     surplus: tuple[str, ...]  # those of them to leave out, so that one of each group stays
+    duplicate_groups: tuple[tuple[str, ...], ...]
 
 
 def spectrum(counts: np.ndarray) -> np.ndarray:
@@ -69,6 +70,7 @@ def summarise(cohort: Cohort, control: Control) -> Summary:
         (*warnings, *cohort.notes),
         kin.duplicates + (kin.related or ()),
         kin.surplus,
+        kin.groups,
     )
 
 
@@ -81,8 +83,8 @@ def _kinship_warnings(cohort: Cohort, found: Relatives) -> list[str]:
     warnings = []
     if found.duplicates:
         warnings.append(
-            f"{len(found.duplicates):,} {cohort.unit}{among} are duplicates: identical to another at these sites. "
-            f"{harm}"
+            f"{len(found.duplicates):,} {cohort.unit}{among} are duplicates or replicates, in {len(found.groups):,} "
+            f"group{'s' * (len(found.groups) > 1)}: identical to another at these sites, or nearly so. {harm}"
         )
     if found.related:
         warnings.append(f"{len(found.related):,} people{among} appear to have a close relative in the cohort. {harm}")

@@ -14,6 +14,7 @@ from genomator_core.support.workers import Workers
 MAX_COUNT = 1_000_000
 FAILURE_PRONE = 0.5  # of first attempts
 _LOW_POPULATION_SHARE = 0.8
+_FEWEST_IN_POPULATION = 5  # for a warning, which goes into the report, to name it
 _MUCH_REPAIR = 0.01
 
 
@@ -74,7 +75,7 @@ class Provenance:
         labels, used = np.array(source.populations or ()), self.used
         for label in np.unique(labels):
             planned, got = self.planned[labels == label].sum(), used[labels == label].sum()
-            if got < _LOW_POPULATION_SHARE * planned:
+            if np.sum(labels == label) >= _FEWEST_IN_POPULATION and got < _LOW_POPULATION_SHARE * planned:
                 found.append(f"The population {label} has {got / planned:.0%} of its share of the clusters.")
         return tuple(found)
 

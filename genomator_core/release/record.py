@@ -1,6 +1,7 @@
 """The owner's private record of a release: enough to make it again, and to trace any genome."""
 
 import platform
+import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
@@ -10,20 +11,35 @@ from typing import Any
 from genomator_core.choose import saved
 from genomator_core.choose.exploration import read_filters
 from genomator_core.choose.limits import Limit
-from genomator_core.choose.saved import checked
+from genomator_core.choose.shapes import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape
+from genomator_core.cohort.assemble import Reading
 from genomator_core.cohort.cohort import Cohort, synthetic_names
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.files import InputFile
+from genomator_core.cohort.formats.read import Files, read_genotypes
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
 from genomator_core.release.release import Release
 from genomator_core.support.control import Control
-from genomator_core.support.errors import GenomatorError, InputError, excerpt
+from genomator_core.support.errors import GenomatorError, InputError, excerpt, require_range
 from genomator_core.support.output import StrPath
 from genomator_core.support.workers import Workers
 from genomator_core.version import __version__
 
 VERSION = 3
 _MOST_BYTES = 8 * 2**30
+_SHAPE = {
+    **dict.fromkeys(("created", "cohort_digest", "seed", "output_sha256", "output_digest"), str),
+    "inputs": [{"name": str, "sha256": str}],
+    "filters": FILTERS,
+    "settings": SETTINGS,
+    "engine": int,
+    "versions": ByName(str),
+    "limits": LIMITS,
+    "override": Maybe(str),
+    "samples": [str],
+    "clusters": [[int]],
+    "reading": Maybe(int),
+}
 _LIBRARIES = ("numpy", "numba", "python-sat", "cyvcf2", "pysam")
 
 
@@ -55,6 +71,7 @@ class Record:
     output_digest: str  # of its genotypes, whatever the compression
     samples: tuple[str, ...]
     clusters: list[list[int]]  # for each genome, places in `samples`
+    reading: Reading = Reading.CURRENT  # of the inputs
 
     @staticmethod
     def of(
@@ -94,8 +111,12 @@ class Record:
             raise InputError(f"The release has no genome {excerpt(genome)}. Its genomes are {names[0]} to {names[-1]}.")
         return [self.samples[person] for person in sorted(self.clusters[names.index(genome)])]
 
+    def read_source(self, files: Files, control: Control) -> Cohort:
+        """As it was read for the release, even where today's reading would differ."""
+        return read_genotypes(files, self.filters, control, for_attacks=False, reading=self.reading)
+
     def remake(self, source: Cohort, workers: Workers, control: Control) -> Cohort:
-        """The released genomes again, from the source as read with the record's filters."""
+        """The released genomes again, from what `read_source` gives."""
         if source.digest != self.cohort_digest:
             names = excerpt(", ".join(file["name"] for file in self.inputs), 200)
             raise InputError(f"This is not the cohort that the release was made from. Give the same data: {names}.")
@@ -107,24 +128,35 @@ class Record:
 
 
 def _read(document: Any) -> Record:
-    """Version 2 adds the list of sites to the filters, and version 3 the reach to the setting."""
-    samples = tuple(checked(name, str) for name in document["samples"])
-    clusters = [[range(len(samples))[checked(person, int)] for person in cluster] for cluster in document["clusters"]]
-    if not clusters:
-        raise ValueError("no clusters")
+    """Version 2 adds the list of sites to the filters. Version 3 adds the reach, `keep_failed` and the reading."""
+    check_shape(document, _SHAPE)
+    samples, clusters, reading = (
+        tuple(document["samples"]),
+        document["clusters"],
+        document.get("reading") or Reading.FIRST,
+    )
+    if not clusters or any(not 0 <= person < len(samples) for cluster in clusters for person in cluster):
+        raise InputError(
+            "This is not a whole saved file: clusters should hold lists of places in samples. "
+            "Use the file as it was saved."
+        )
+    require_range("The record's reading", reading, Reading.FIRST, max(Reading), whole=True)
+    if not re.fullmatch("[0-9]{1,19}", document["seed"]):
+        raise InputError("This is not a whole saved file: seed should hold digits. Use the file as it was saved.")
     return Record(
-        checked(document["created"], str),
-        tuple({key: checked(file[key], str) for key in ("name", "sha256")} for file in document["inputs"]),
+        document["created"],
+        tuple(document["inputs"]),
         read_filters(document["filters"]),
-        checked(document["cohort_digest"], str),
+        document["cohort_digest"],
         Genomator(**document["settings"]),
         int(document["seed"]),
-        checked(document["engine"], int),
+        document["engine"],
         dict(document["versions"]),
         tuple(Limit(**limit) for limit in document["limits"]),
-        document["override"],
-        checked(document["output_sha256"], str),
-        checked(document["output_digest"], str),
+        document.get("override"),
+        document["output_sha256"],
+        document["output_digest"],
         samples,
         clusters,
+        Reading(reading),
     )

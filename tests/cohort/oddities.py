@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import struct
 import zipfile
 import zlib
@@ -67,6 +68,7 @@ SAME_AS_CLEAN = {
     "unsorted": (HEADER + "".join(LINES[:3:-1])).encode(),
     "latin-1 header": BYTES.replace(b"Genotype", b"G\xe9notype"),
     "other format fields": with_depth(first=True),
+    "VCF 4.4 marks": re.sub(rb"\t([01]\|)", rb"\t|\1", BYTES),
     "GT not first": with_depth(first=False),
 }
 

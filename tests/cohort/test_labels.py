@@ -2,9 +2,9 @@ import pytest
 
 import genomator_core as gt
 from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.formats.labels import parse_sample_list, read_labels
+from genomator_core.cohort.formats.labels import read_labels
 from tests.cohort.oddities import CALLS, zipped
-from tests.factories import cohort_of
+from tests.factories import cohort_of, workbook
 
 COHORT = cohort_of(CALLS[:, :4], prefix="")
 LABELS = {"0000": "Nord", "0001": "Süd", "0002": "Süd", "0003": "Nord"}
@@ -42,6 +42,13 @@ SPELLINGS = {
     "row numbers": ",sample,population\n"
     + "".join(f"{3 - index},{line}\n" for index, line in enumerate(BODY.splitlines())),
     "zip": zipped(labels_csv=TABLE),
+    "R's write.table": "sample population\n"
+    + "".join(f"{3 - index} {line}\n" for index, line in enumerate(BODY.replace(",", " ").splitlines())),
+    "family IDs": "FID,IID,pop\n" + "".join(f"{3 - index},{line}\n" for index, line in enumerate(BODY.splitlines())),
+    "workbook": workbook(
+        Notes=[["Read me"]],
+        Labels=[["Title"], ["Sample", "Group"], *([int(name), label] for name, label in LABELS.items())],
+    ),
 }
 
 
@@ -78,6 +85,11 @@ def test_the_choice_of_column_can_be_changed(column):
         (TABLE + "0000,Ost\n", "both Nord and Ost"),
         (zipped(mimetype="x"), "Save it as CSV"),
         ("", "No row"),
+        (
+            "".join(f"{3 - index},{line}\n" for index, line in enumerate(BODY.splitlines())),
+            "Both Column 1 and Column 2",
+        ),
+        (zipped(**{"xl/workbook.xml": "<"}), "workbook cannot be read"),
     ],
 )
 def test_tables_that_cannot_be_used(content, message):
@@ -85,6 +97,7 @@ def test_tables_that_cannot_be_used(content, message):
         labels_of(content)
 
 
-@pytest.mark.parametrize("lines", [["a, b"], ["Sample", "a", "", "b"], ["a\tEUR", "b\tAFR", "a\tEUR"]])
-def test_sample_lists(lines):
-    assert parse_sample_list(lines) == ("a", "b")
+def test_labels_that_differ_in_case_or_outer_spaces_are_one():
+    for last in ("NORD", "Nord ", " Nord"):
+        labels = labels_of(TABLE.replace("0003,Nord", f"0003,{last}"))
+        assert labels.by_person == LABELS and labels.notes[0].endswith("taken as one: Nord.")

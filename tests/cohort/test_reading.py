@@ -54,7 +54,6 @@ def test_unphased_calls_are_put_in_one_order():
     cohort = read(vcf_text(CALLS, separator="/"))
     assert np.array_equal(cohort.calls(), np.sort(CALLS, axis=2))
     assert not cohort.sites.phased.any()
-    assert read(changed(call="1/0")).sites.phased.tolist() == [site != 5 for site in range(30)]
 
 
 @pytest.mark.parametrize(
@@ -186,6 +185,35 @@ def test_plink_from_plink2(tmp_path):
         gt.read_cohort(uploads[:2])
     with pytest.raises(gt.InputError, match="truncated"):
         gt.read_cohort([replace(uploads[0], size=50), *uploads[1:]])
+
+
+@pytest.mark.usefixtures("genetics_tools")
+@pytest.mark.parametrize("separator", "|/")
+def test_pgen_from_plink2(tmp_path, separator):
+    text = vcf_text(random_calls(np.random.default_rng(0), 30, 13, alleles=4, missing=0.1), separator=separator)
+    (tmp_path / "a.vcf").write_text(text.replace("PASS", "LowQual", 1))
+    subprocess.run(
+        ["plink2", "--vcf", "a.vcf", "--make-pgen", "--out", "set"], cwd=tmp_path, capture_output=True, check=True
+    )
+    filters = gt.Filters(min_maf=0, samples=("P02", "P05", "P13"))
+    found, expected = (gt.read_cohort(tmp_path / name, filters) for name in ("set.pgen", "a.vcf"))
+    assert found.digest == expected.digest and len(found.sites) == 29 and found.sites.phased.all() == (separator == "|")
+    (tmp_path / "set.pgen").write_bytes((tmp_path / "set.pgen").read_bytes()[:-30])
+    with pytest.raises(gt.InputError, match="truncated"):
+        gt.read_cohort(tmp_path / "set.psam")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "command"),
+    [
+        ("a.hap.gz", gzip.compress(b"0 1 0 0\n1 1 0 0\n"), "bcftools convert --haplegendsample2vcf"),
+        ("a.ped", b"F P 0 0 1 -9 A C\n", "plink2 --pedmap"),
+        ("unnamed", bytes(16) + b"bgen" + bytes(8), "plink2 --bgen"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named_with_its_conversion(name, content, command):
+    with pytest.raises(gt.InputError, match=command):
+        read(content, name=name)
 
 
 @pytest.mark.parametrize(

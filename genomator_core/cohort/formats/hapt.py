@@ -10,9 +10,11 @@ from genomator_core.cohort.filters import Block
 from genomator_core.cohort.formats import text
 from genomator_core.cohort.formats.files import truncated
 from genomator_core.cohort.formats.records import checked_sites
+from genomator_core.cohort.formats.request import Request
 from genomator_core.cohort.genotypes import chunk_sites
 from genomator_core.cohort.packing import ABSENT
-from genomator_core.cohort.sites import UNPLACED, Sites
+from genomator_core.cohort.roster import places_of
+from genomator_core.cohort.sites import UNNAMED_ALLELE, UNPLACED, Sites
 from genomator_core.support.errors import InputError, excerpt
 
 ROW = re.compile(rb"\s*\S+[ \t]+\S+([ \t]+[01])+\s*")
@@ -36,7 +38,13 @@ def read_legend(chunks: Iterator[bytes], bounds: Bounds) -> Sites:
     return checked_sites(rows, True)
 
 
-def read_hapt(chunks: Iterator[bytes], legend: Sites | None, bounds: Bounds) -> Generator[Block, None, None]:
+def read_names(chunks: Iterator[bytes], bounds: Bounds) -> tuple[str, ...]:
+    rows = [text.decode((*line.split(None, 2), b"")[1]) for _, line, _ in text.lines(chunks, bounds)]
+    return _people(text.sample_names(rows, Bounds(people=len(rows))))[0]
+
+
+def read_hapt(chunks: Iterator[bytes], legend: Sites | None, request: Request) -> Generator[Block, None, None]:
+    bounds = request.bounds
     names: list[str] = []
     rows: list[np.ndarray] = []
     width = 0
@@ -62,13 +70,17 @@ def read_hapt(chunks: Iterator[bytes], legend: Sites | None, bounds: Bounds) -> 
         )
 
     samples, slots = _people(text.sample_names(names, Bounds(people=len(names))))
+    kept = places_of(samples, request.people)
+    samples, slots = tuple(samples[place] for place in kept), slots[kept]
     packed, size = np.array(rows), chunk_sites(len(samples))
     for start in range(0, width, size):
         stop = min(start + size, width)
         alleles_of = np.unpackbits(packed[:, start // 8 : -(-stop // 8)], axis=1, count=stop - start).view(np.int8)
         calls = np.ascontiguousarray(np.where(slots >= 0, alleles_of.T[:, slots], np.int8(ABSENT)))
         if legend is None:
-            sites = Sites.of([(UNPLACED, site + 1, ".", "N", "<ALT>") for site in range(start, stop)], True, start)
+            sites = Sites.of(
+                [(UNPLACED, site + 1, ".", "N", UNNAMED_ALLELE) for site in range(start, stop)], True, start
+            )
         else:
             sites = legend.take(np.arange(start, stop))
         block = Block(samples, sites, calls)

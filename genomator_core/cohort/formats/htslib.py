@@ -1,4 +1,4 @@
-"""Talks to cyvcf2 in a child process. Input goes through a pipe, so it never touches the disk."""
+"""Talks to cyvcf2, or to pgenlib, in a child process. Input goes through a pipe, so it never touches the disk."""
 
 import json
 import os
@@ -8,20 +8,24 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any, cast
 
 import numpy as np
 
 from genomator_core.cohort.formats.files import InputFile
+from genomator_core.cohort.formats.request import Request
 from genomator_core.cohort.genotypes import chunk_sites
-from genomator_core.support.arrays import Calls
+from genomator_core.support.arrays import Calls, Indices
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 
 _COMMAND = [sys.executable, "-P", str(Path(__file__).with_name("htslib_child.py"))]
 _STALL_SECONDS = 120
 _PIPE_BYTES = 1 << 20
+
+Frames = Iterator[tuple[list[int], list[Any], Calls]]
 
 
 class DecodeError(InputError):
@@ -32,12 +36,20 @@ def _environment() -> dict[str, str]:
     return os.environ | {"OPENBLAS_NUM_THREADS": "1"}
 
 
-def decode(
-    kind: str, content: Iterator[bytes], people: int, control: Control
-) -> Iterator[tuple[list[int], list[Any], Calls]]:
-    """Blocks of records: each one's ploidy (0 without GT), its site (for BCF), and its raw calls."""
+def decode(kind: str, content: Iterator[bytes], kept: Indices, request: Request) -> Frames:
+    return _run([*_COMMAND, kind, str(int(request.phase_sets))], content, kept, request.control)
+
+
+def decode_pgen(path: Path, people: int, alleles: Indices, kept: Indices, control: Control) -> Frames:
+    return _run([*_COMMAND, "pgen", str(path), str(people)], iter([alleles.astype("<i4").tobytes()]), kept, control)
+
+
+def _run(command: list[str], content: Iterator[bytes], kept: Indices, control: Control) -> Frames:
+    """Blocks of records: each one's ploidy (0 without GT), its site (for BCF), and its raw calls. The child is told
+    the size of a block and how many people to keep, and is sent their places before the content."""
+    people, content = len(kept), chain([kept.astype("<i4").tobytes()], content)
     child = subprocess.Popen(
-        [*_COMMAND, kind, str(min(chunk_sites(people), max((1 << 24) // people, 1)))],
+        [*command, str(min(chunk_sites(people), max((1 << 24) // people, 1))), str(people)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

@@ -6,57 +6,35 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import PurePath
 
-from genomator_core.cohort.assemble import assemble
+from genomator_core.cohort.assemble import Reading, assemble
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import Block, Filters
-from genomator_core.cohort.formats import bcf, hapt, plink, text, vcf
+from genomator_core.cohort.formats import bcf, hapt, plink, vcf
 from genomator_core.cohort.formats.files import InputFile
+from genomator_core.cohort.formats.kinds import FILESETS, FORMATS, kind_of
+from genomator_core.cohort.formats.plink_text import read_people, read_sites
 from genomator_core.cohort.formats.records import NO_GT
+from genomator_core.cohort.formats.request import Request
+from genomator_core.cohort.roster import Person, Roster
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.output import StrPath
 
 Files = StrPath | InputFile | Iterable[StrPath | InputFile]
 
-_GENOTYPE_KINDS = ("vcf", "bcf", "hapt", "bed")
-_FORMATS = "VCF, BCF, .hapt, or PLINK .bed with its .bim and .fam"
+_GENOTYPE_KINDS = ("vcf", "bcf", "hapt", "bed", "pgen")
 
 
 def input_files(files: Files) -> list[InputFile]:
     """The files given, and the rest of any PLINK set on disk that one of them belongs to."""
     given = [InputFile.of(file) for file in ([files] if isinstance(files, str | os.PathLike | InputFile) else files)]
     for file in list(given):
-        if file.path and file.path.suffix in (".bed", ".bim", ".fam"):
-            for sibling in map(file.path.with_suffix, (".bed", ".bim", ".fam")):
+        for suffixes in FILESETS:
+            for sibling in map(file.path.with_suffix, suffixes) if file.path and file.path.suffix in suffixes else ():
                 if sibling.is_file() and all(sibling != known.path for known in given):
                     given.append(InputFile.of(sibling))
     return given
-
-
-def _kind(file: InputFile, bounds: Bounds) -> str:
-    with file.blamed(), closing(file.chunks(bounds, Control())) as chunks:
-        start = next(chunks, b"")
-        if not start:
-            raise InputError("The file is empty. Copy or export it again.")
-        for magic, kind in ((bcf.MAGIC, "bcf"), (plink.MAGIC, "bed"), (b"TBI\x01", "index"), (b"CSI\x01", "index")):
-            if start.startswith(magic):
-                return kind
-        suffix = PurePath(file.name.lower().removesuffix(".gz")).suffix
-        if suffix in (".bim", ".fam"):  # six plain columns each: only the name tells them apart
-            return suffix[1:]
-        head = next(text.as_utf8([start])).lstrip()[:2000]
-        if head.lstrip(b'"').upper().startswith((b"##", b"#CHROM")):
-            return "vcf"
-        if hapt.LEGEND_HEADER.match(head):
-            return "legend"
-        if suffix == ".hapt" or (head and hapt.ROW.fullmatch(head.splitlines()[0])):
-            return "hapt"
-        if start.startswith(b"\x28\xb5\x2f\xfd"):
-            raise InputError("This is compressed with zstd. Decompress it first.")
-        raise InputError(
-            f"No genotypes can be read from it: it does not start like {_FORMATS}. Convert it to one of these."
-        )
 
 
 def _companion(file: InputFile, kind: str, kinds: dict[InputFile, str]) -> InputFile | None:
@@ -67,6 +45,8 @@ def _companion(file: InputFile, kind: str, kinds: dict[InputFile, str]) -> Input
         return candidate.path and candidate.path.parent, PurePath(candidate.name.removesuffix(".gz")).stem
 
     named = [other for other in options if stem(other) == stem(file)]
+    own = next((suffixes for suffixes in FILESETS if file.name.endswith(suffixes[0])), ())
+    named.sort(key=lambda other: not other.name.removesuffix(".gz").endswith(own))
     if not named and len(options) > 1:
         raise InputError(
             f"It is unclear which .{kind} file belongs to {excerpt(file.name)}. Give the two the same name."
@@ -74,25 +54,33 @@ def _companion(file: InputFile, kind: str, kinds: dict[InputFile, str]) -> Input
     return next(iter(named or options), None)
 
 
-def _blocks_of(
-    file: InputFile, kinds: dict[InputFile, str], bounds: Bounds, control: Control
-) -> Generator[Block, None, None]:
-    chunks = file.chunks(bounds, control)
-    if kinds[file] == "bed":
-        bim, fam = _companion(file, "bim", kinds), _companion(file, "fam", kinds)
-        if not bim or not fam:
-            raise InputError(f"{excerpt(file.name)} needs its .bim and its .fam file. Give all three together.")
-        blocks = plink.read_bed(
-            file, plink.read_fam(fam, bounds, control), plink.read_bim(bim, bounds, control), control
+def _fileset(file: InputFile, kinds: dict[InputFile, str]) -> tuple[InputFile, InputFile]:
+    """The files of its sites and of its people."""
+    sites, people = _companion(file, "bim", kinds), _companion(file, "fam", kinds)
+    if not sites or not people:
+        _, one, other = FILESETS[kinds[file] == "pgen"]
+        raise InputError(
+            f"{excerpt(file.name)} needs its {one} and its {other} file, unpacked. Give all three together."
         )
+    return sites, people
+
+
+def _blocks_of(file: InputFile, kinds: dict[InputFile, str], request: Request) -> Generator[Block, None, None]:
+    bounds, control = request.bounds, request.control
+    chunks = file.chunks(bounds, control)
+    if kinds[file] in ("bed", "pgen"):
+        of_sites, of_people = _fileset(file, kinds)
+        roster = read_people(of_people, bounds, control)
+        read = plink.read_bed if kinds[file] == "bed" else plink.read_pgen
+        blocks = read(file, roster, read_sites(of_sites, bounds, control), request)
     elif kinds[file] == "hapt":
         sites = None
         if legend := _companion(file, "legend", kinds):
             with legend.blamed():
                 sites = hapt.read_legend(legend.chunks(bounds, control.silent()), bounds)
-        blocks = hapt.read_hapt(chunks, sites, bounds)
+        blocks = hapt.read_hapt(chunks, sites, request)
     else:
-        blocks = (bcf.read_bcf if kinds[file] == "bcf" else vcf.read_vcf)(chunks, bounds, control)
+        blocks = (bcf.read_bcf if kinds[file] == "bcf" else vcf.read_vcf)(chunks, request)
 
     records = without_gt = 0
     with file.blamed(), closing(chunks), closing(blocks):
@@ -106,37 +94,67 @@ def _blocks_of(
             raise InputError("The file has no genotypes: no record has a GT field. Call genotypes first.")
 
 
-def _blocks(kinds: dict[InputFile, str], bounds: Bounds, control: Control) -> Generator[Block, None, None]:
+def _blocks(kinds: dict[InputFile, str], request: Request) -> Generator[Block, None, None]:
     first: tuple[InputFile, set[str]] | None = None
     records = 0
     for file in [file for file in kinds if kinds[file] in _GENOTYPE_KINDS]:
         before = records
-        with closing(_blocks_of(file, kinds, bounds, control)) as blocks:
+        with closing(_blocks_of(file, kinds, request)) as blocks:
             for index, block in enumerate(blocks):
                 first = first or (file, set(block.samples))
                 if index == 0 and (odd := first[1] ^ set(block.samples)):
                     raise InputError(
                         f"{excerpt(first[0].name)} and {excerpt(file.name)} hold different people: {len(odd):,} are in "
-                        "only one of them. Files that make one cohort must hold the same people; see bcftools merge."
+                        "only one of them. Keep those who are in both with --samples, or see bcftools merge."
                     )
                 records += len(block.sites) + block.skipped.total()
                 block.sites = replace(block.sites, record=block.sites.record + before)
                 yield block
 
 
+def _kinds(given: list[InputFile], bounds: Bounds) -> dict[InputFile, str]:
+    kinds = {member: kind_of(member, bounds) for file in given for member in file.unzipped(bounds)}
+    if not set(kinds.values()) & set(_GENOTYPE_KINDS):
+        names = excerpt(", ".join(file.name for file in kinds) or "The input", 100)
+        raise InputError(f"{names}: there are no genotypes here, only what goes with them. Give {FORMATS}.")
+    return kinds
+
+
+def read_roster(files: Files) -> Roster:
+    """Everyone in any of the files, without their genotypes."""
+    bounds, names, pedigree = Bounds().with_environment(), list[str](), dict[str, Person]()
+    for file, kind in (kinds := _kinds(input_files(files), bounds)).items():
+        if kind in ("bed", "pgen"):
+            roster = read_people(_fileset(file, kinds)[1], bounds, Control())
+            names, pedigree = [*names, *roster.names], pedigree | dict(roster.pedigree)
+        elif kind in _GENOTYPE_KINDS:
+            with file.blamed(), closing(file.chunks(bounds, Control())) as chunks:
+                names += {"vcf": vcf.read_names, "bcf": bcf.read_names, "hapt": hapt.read_names}[kind](chunks, bounds)
+    return Roster(tuple(dict.fromkeys(names)), pedigree)
+
+
 def read_genotypes(
-    files: Files, filters: Filters, control: Control, bounds: Bounds | None = None, *, for_attacks: bool = True
+    files: Files,
+    filters: Filters,
+    control: Control,
+    bounds: Bounds | None = None,
+    *,
+    for_attacks: bool = True,
+    reading: Reading = Reading.CURRENT,
 ) -> Cohort:
     bounds = (bounds or Bounds()).with_environment()
+    request = (
+        Request(bounds, control, None, False) if reading == Reading.FIRST else Request(bounds, control, filters.samples)
+    )
     try:
         given = input_files(files)
-        kinds = {member: _kind(member, bounds) for file in given for member in file.unzipped(bounds)}
-        if not set(kinds.values()) & set(_GENOTYPE_KINDS):
-            names = excerpt(", ".join(file.name for file in kinds) or "The input", 100)
-            raise InputError(f"{names}: there are no genotypes here, only what goes with them. Give {_FORMATS}.")
-        with closing(_blocks(kinds, bounds, control)) as blocks:
-            return replace(
-                assemble(blocks, filters, bounds, for_attacks), paths=tuple(file.path for file in given if file.path)
-            )
+        with closing(_blocks(_kinds(given, bounds), request)) as blocks:
+            cohort = assemble(blocks, filters, bounds, for_attacks, reading)
+        return replace(cohort, paths=tuple(file.path for file in given if file.path))
     except MemoryError:
         raise InputError(f"The input does not fit in memory. {bounds.way_round}.") from None
+
+
+def read_raw(files: Files, filters: Filters, control: Control, bounds: Bounds | None = None) -> Cohort:
+    """The filters' people and region, with every record as the files have it."""
+    return read_genotypes(files, filters.selection(), control, bounds, for_attacks=False, reading=Reading.RAW)

@@ -1,12 +1,14 @@
-"""From cyvcf2's raw calls to a checked block, for VCF and BCF alike."""
+"""From a decoder's raw calls to a checked block, for VCF, BCF and .pgen alike."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from genomator_core.cohort.filters import HALF_CALLS, Block
+from genomator_core.cohort.identity import extent_of
 from genomator_core.cohort.packing import ABSENT, MAX_ALLELES, MISSING
 from genomator_core.cohort.sites import Sites
 from genomator_core.support.arrays import Calls, Flags, Indices
@@ -22,14 +24,19 @@ _NAME = re.compile(r"[^\x00-\x1f\x7f]+")
 _ALLELES = re.compile(r"[!-+\--~]+\t[!-+\--~]+(,[!-+\--~]+)*")
 
 
-def checked_sites(rows: Sequence[tuple[str, int, str, str, str]], phased: Flags | bool, first_record: int = 0) -> Sites:
+def marks_of(alt: str, verdict: str, info: str) -> tuple[str, bool]:
+    """From FILTER and INFO, a record's extent and whether it passed."""
+    return extent_of(alt, info), verdict.strip(' "').upper() in ("PASS", ".", "0", "")
+
+
+def checked_sites(rows: Sequence[tuple[Any, ...]], phased: Flags | bool, first_record: int = 0) -> Sites:
     """Sites whose text is safe to write into a VCF again."""
     for name in {row[0] for row in rows}:
         if not _NAME.fullmatch(name):
             raise InputError(f"A site has the chromosome name '{excerpt(name)}'. Give it a plain name.")
-    for alleles in {row[3:] for row in rows}:
+    for alleles in {row[3:5] for row in rows}:
         if not _ALLELES.fullmatch("\t".join(alleles)):
-            row = next(row for row in rows if row[3:] == alleles)
+            row = next(row for row in rows if row[3:5] == alleles)
             raise InputError(
                 f"The site {excerpt(row[0])}:{row[1]} has REF '{excerpt(row[3])}' and ALT '{excerpt(row[4])}'. "
                 "Alleles must be plain text with no spaces; write . for no ALT."
@@ -68,10 +75,14 @@ def _normalise(raw: Calls, calls: Calls, phased: Flags, extremes: Indices) -> in
 def to_block(
     samples: tuple[str, ...], rows: Sequence[Any], ploidies: Sequence[int], raw: Calls, first_record: int
 ) -> Block:
+    return calls_as_block(samples, checked_sites(rows, False, first_record), ploidies, raw)
+
+
+def calls_as_block(samples: tuple[str, ...], sites: Sites, ploidies: Sequence[int], raw: Calls) -> Block:
     calls, phased = np.empty((len(raw), len(samples), 2), np.int8), np.empty(len(raw), bool)
     extremes = np.empty((len(raw), 2), np.int64)
     halves = _normalise(raw, calls, phased, extremes)
-    block = Block(samples, checked_sites(rows, phased, first_record), calls)
+    block = Block(samples, replace(sites, phased=phased), calls)
     block.changes[HALF_CALLS] = halves
     totals, ploidy = block.sites.allele_totals(), np.array(ploidies, np.int64)
     # The VCF specification's own valid examples call allele 1 where ALT is ".".
@@ -86,7 +97,7 @@ def to_block(
         )
     unusable = {NO_GT: ploidy == 0, POLYPLOID: ploidy > 2, TOO_MANY_ALLELES: totals > MAX_ALLELES, UNNAMED_ALT: unnamed}
     left = np.ones(len(raw), bool)
-    for reason, sites in unusable.items():
-        block.keep(~sites[left], reason)
-        left &= ~sites
+    for reason, flawed in unusable.items():
+        block.keep(~flawed[left], reason)
+        left &= ~flawed
     return block

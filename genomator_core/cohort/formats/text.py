@@ -48,7 +48,7 @@ def decode(raw: bytes) -> str:
         return raw.decode("cp1252", "replace")
 
 
-def lines(chunks: Iterable[bytes], bounds: Bounds) -> Iterator[tuple[int, bytes, bool]]:
+def lines(chunks: Iterable[bytes], bounds: Bounds, keep_spaces: bool = False) -> Iterator[tuple[int, bytes, bool]]:
     """Each line that is not blank: its number, its text less trailing space, and whether it was ended."""
     number, empty, held, after_return = 0, 0, 0, False
     pending: list[bytes] = []
@@ -68,7 +68,7 @@ def lines(chunks: Iterable[bytes], bounds: Bounds) -> Iterator[tuple[int, bytes,
         for line in whole:
             number += 1
             if stripped := line.rstrip():
-                yield number, stripped, True
+                yield number, line.rstrip(b"\t") if keep_spaces else stripped, True
             else:
                 empty += 1
         if empty > _MOST_EMPTY_LINES:

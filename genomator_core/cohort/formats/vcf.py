@@ -5,16 +5,19 @@ import re
 from collections import deque
 from collections.abc import Generator, Iterator
 
+import numpy as np
+
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.filters import Block
 from genomator_core.cohort.formats import htslib, text
 from genomator_core.cohort.formats.files import truncated
-from genomator_core.cohort.formats.records import NO_GT, to_block
-from genomator_core.support.control import Control
+from genomator_core.cohort.formats.records import NO_GT, marks_of, to_block
+from genomator_core.cohort.formats.request import Request
+from genomator_core.cohort.roster import places_of
 from genomator_core.support.errors import InputError, excerpt
 
 Lines = Iterator[tuple[int, bytes, bool]]
-Row = tuple[str, int, str, str, str]
+Row = tuple[str, int, str, str, str, str, bool]
 
 _COLUMNS = [b"#CHROM", b"POS", b"ID", b"REF", b"ALT", b"QUAL", b"FILTER", b"INFO", b"FORMAT"]
 _MOST_COMMENTS = 2_000_000
@@ -58,14 +61,16 @@ def _limit_comments(count: int) -> None:
 class Records:
     """Checks each record, keeps its site, and passes its calls on under made-up names."""
 
-    def __init__(self, lines: Lines, people: int) -> None:
-        self._lines, self._people = lines, people
+    def __init__(self, lines: Lines, columns: int, kept: list[int]) -> None:
+        self._lines, self._columns, self._kept, self._people = lines, columns, kept, len(kept)
+        self._chromosomes: dict[str, bytes] = {}  # each passed on as a made-up position
         self.sites: deque[tuple[int, Row]] = deque()  # line and site of each record passed on
-        self.without_gt = 0
+        self.without_gt, self._last_chromosome = 0, ""
 
     def content(self) -> Iterator[bytes]:
         yield (
             b'##fileformat=VCFv4.4\n##contig=<ID=1>\n##FORMAT=<ID=GT,Number=1,Type=String,Description="">\n'
+            b'##FORMAT=<ID=PS,Number=1,Type=String,Description="">\n'
             + b"\t".join(_COLUMNS + [b"%d" % person for person in range(self._people)])
             + b"\n"
         )
@@ -82,10 +87,11 @@ class Records:
             if not keys:
                 self.without_gt += 1
                 continue
-            if not ended:
+            if not ended and self._kept[-1] == self._columns - 1:
                 _check_last_call(number, calls, previous)
             previous = calls
-            batch += (b"1\t1\t.\tA\tC\t.\t.\t.\t", keys, calls, b"\n")
+            place = self._chromosomes.setdefault(self._last_chromosome, b"1\t%d" % (len(self._chromosomes) + 1))
+            batch += (place, b"\t.\tA\tC\t.\t.\t.\t", keys, calls, b"\n")
             size += len(calls) + 30
             if size > 1 << 18:
                 yield b"".join(batch)
@@ -96,14 +102,17 @@ class Records:
         """The FORMAT column to pass on (empty where it lacks GT), and the calls."""
         fields = line.split(b"\t", 9)
         columns = len(fields) + (fields[9].count(b"\t") if len(fields) == 10 else 0)
-        if columns != 9 + self._people:
-            if not ended and columns < 9 + self._people:
+        if columns != 9 + self._columns:
+            if not ended and columns < 9 + self._columns:
                 raise truncated(f"it ends in the middle of line {number}")
             raise InputError(
-                f"Line {number} has {columns:,} columns, but the header has {9 + self._people:,}. "
+                f"Line {number} has {columns:,} columns, but the header has {9 + self._columns:,}. "
                 "Correct the line: it needs one column for each sample, with tabs between."
             )
         position, keys, calls = text.position(fields[1], number), fields[8], fields[9]
+        if self._people < self._columns:
+            every = calls.split(b"\t")
+            calls = b"\t".join([every[person] for person in self._kept])
         if keys == b"GT":
             keys = b"GT\t"
         else:
@@ -113,9 +122,16 @@ class Records:
             if len(names) > _MOST_FORMAT_KEYS:
                 raise InputError(f"Line {number} is over the limit of {_MOST_FORMAT_KEYS} FORMAT keys. Keep only GT.")
             if names[0] != b"GT":
-                place = names.index(b"GT")
-                calls = b"\t".join((call.split(b":")[place : place + 1] or [b"."])[0] for call in calls.split(b"\t"))
-            keys = b"GT" + b"".join(b":F%d" % place for place in range(1, len(names))) + b"\t"
+                names, places = (
+                    [b"GT", b"PS"],
+                    [names.index(name) if name in names else len(names) for name in (b"GT", b"PS")],
+                )
+                cells = ([*call.split(b":"), *[b"."] * (1 + max(places))] for call in calls.split(b"\t"))
+                calls = b"\t".join(cell[places[0]] + b":" + cell[places[1]] for cell in cells)
+            renamed = (b":PS" if name == b"PS" else b":F%d" % place for place, name in enumerate(names[1:]))
+            keys = b"GT" + b"".join(renamed) + b"\t"
+        if len(calls) != 4 * self._people - 1 or calls[0] in b"|/":  # VCF 4.4 may mark the first allele's phase too
+            calls = (b"\t" + calls).replace(b"\t|", b"\t").replace(b"\t/", b"\t")[1:]
         # cyvcf2 keeps 16 bits of an allele number, and would read 65536 as the reference allele.
         if (
             len(calls) != 4 * self._people - 1
@@ -130,7 +146,9 @@ class Records:
             text.decode(fields[2]),
             text.decode(fields[3].strip()),
             text.decode(alt),
+            *marks_of(text.decode(alt), text.decode(fields[6]), text.decode(fields[7]) if b"<" in alt else ""),
         )
+        self._last_chromosome = site[0]
         self.sites.append((number, site))
         return keys, calls
 
@@ -152,12 +170,17 @@ def _check_last_call(number: int, calls: bytes, previous: bytes) -> None:
         raise truncated(f"line {number} ends inside its last call (if that call is whole, add a newline after it)")
 
 
-def read_vcf(chunks: Iterator[bytes], bounds: Bounds, control: Control) -> Generator[Block, None, None]:
-    lines = text.lines(chunks, bounds)
-    samples = read_header(lines, bounds)
-    records, done = Records(lines, len(samples)), 0
+def read_names(chunks: Iterator[bytes], bounds: Bounds) -> tuple[str, ...]:
+    return read_header(text.lines(chunks, bounds), bounds)
+
+
+def read_vcf(chunks: Iterator[bytes], request: Request) -> Generator[Block, None, None]:
+    lines = text.lines(chunks, request.bounds)
+    names = read_header(lines, request.bounds)
+    kept = places_of(names, request.people).tolist()
+    records, done, samples = Records(lines, len(names), kept), 0, tuple(names[place] for place in kept)
     try:
-        for ploidies, _, raw in htslib.decode("vcf", records.content(), len(samples), control):
+        for ploidies, _, raw in htslib.decode("vcf", records.content(), np.arange(len(samples)), request):
             yield to_block(samples, [records.sites.popleft()[1] for _ in ploidies], ploidies, raw, done)
             done += len(ploidies)
     except htslib.DecodeError:

@@ -1,4 +1,4 @@
-"""Writes VCF, bgzipped VCF and BCF: coordinates, alleles, GT and a new header, and nothing else."""
+"""Writes VCF, bgzipped VCF and BCF: coordinates, alleles, extents, GT and a new header, and nothing else."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genomator_core.cohort.formats import htslib
+from genomator_core.cohort.identity import tag, unplaced
 from genomator_core.cohort.packing import ABSENT
 from genomator_core.cohort.sites import TEXT, Sites
 from genomator_core.support.arrays import Calls, Flags
@@ -20,6 +21,10 @@ from genomator_core.version import __version__
 
 _SUFFIXES = (".vcf", ".vcf.gz", ".vcf.bgz", ".bcf")
 _BGZF_MODE: Any = "wb4"  # a third larger than the default level, and more than three times as fast
+_EXTENT_HEADER = (
+    '##INFO=<ID=END,Number=1,Type=Integer,Description="End of the structural variant">',
+    '##INFO=<ID=SVLEN,Number=.,Type=Integer,Description="Length of the structural variant">',
+)
 _TAB, _NEWLINE, _DOT, _BAR, _SLASH, _ZERO = b"\t\n.|/0"
 
 
@@ -69,6 +74,7 @@ def _text(
         "##fileformat=VCFv4.2",
         f"##source=genomator-tuner {__version__}",
         *(f"##contig=<ID={contig}>" for contig in dict.fromkeys(contigs.values())),
+        *(_EXTENT_HEADER if np.any(sites.extent != "") else ()),
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
         "\t".join(["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT", *samples]),
     ]
@@ -79,7 +85,11 @@ def _text(
         names = np.empty(len(some), TEXT)
         for name, run in some.runs():
             names[run] = contigs[name] + "\t"
-        lines = names + some.position.astype(TEXT) + "\t.\t" + some.ref + "\t" + some.alt + "\t.\t.\t.\tGT\n"
+        tags, info = np.full(len(some), ".", TEXT), np.where(some.extent == "", ".", some.extent)
+        for site in np.flatnonzero(unplaced(some)).tolist():
+            tags[site] = tag(some, site)
+        lines = names + some.position.astype(TEXT) + "\t" + tags + "\t" + some.ref + "\t" + some.alt
+        lines += "\t.\t.\t" + info + "\tGT\n"
         prefixes = np.frombuffer("".join(lines.tolist()).encode(), np.uint8)
         out = np.empty(len(prefixes) + 4 * calls.size, np.uint8)
         yield out[: _render(prefixes, calls, some.phased, out)].tobytes()
