@@ -55,9 +55,18 @@ def test_a_later_exploration_opens_whole(version, reach):
 @pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_record_remakes_its_genomes(version, control):
     record = Record.load(STORED / f"record-{version}.json")
-    again = record.remake(gt.read_cohort(STORED / "source.vcf.gz", record.filters), Threads(), control)
+    again = record.remake(record.read_source(STORED / "source.vcf.gz", control), Threads(), control)
     assert again.digest == record.output_digest
     assert len(record.trace("SYN000040")) == record.settings.n
+
+
+@pytest.mark.parametrize("source", ["mixed.vcf.gz", "array.bed"])
+def test_a_record_remakes_its_genomes_from_a_file_that_is_now_read_otherwise(source, control):
+    source = STORED / "first-reading" / source
+    record = Record.load(source.with_name(f"{source.name.split('.')[0]}-record.json"))
+    assert gt.read_cohort(source, record.filters).digest != record.cohort_digest
+    assert record.remake(record.read_source(source, control), Threads(), control).digest == record.output_digest
+    assert len(Exploration.load(source.with_name("mixed-exploration.json")).points) == 1
 
 
 @pytest.mark.parametrize(
@@ -65,7 +74,9 @@ def test_a_record_remakes_its_genomes(version, control):
     [
         ({"version": 99}, "Upgrade"),
         ({"format": "genomator-tuner/record"}, "not a saved exploration"),
-        ({"points": [1]}, "not a whole"),
+        ({"points": [1]}, r"points\[0\] should hold an object, and holds a whole number"),
+        ({"seed": "7"}, "seed should hold a whole number, and holds text"),
+        ({"limits": [{"key": "strongest_auc"}]}, r"limits\[0\]\.bound is missing"),
         ({"filters": asdict(gt.Filters()) | {"sites": {"text": "1\tx\n"}}}, "not a whole"),
         ({"count": -1}, "number of genomes"),
     ],

@@ -6,7 +6,7 @@ from typing import Any
 
 from genomator_core.choose import saved
 from genomator_core.choose.limits import Limit
-from genomator_core.choose.saved import checked
+from genomator_core.choose.shapes import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape
 from genomator_core.choose.sweep import Point
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import Filters
@@ -15,7 +15,7 @@ from genomator_core.cohort.site_list import SiteList
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
 from genomator_core.engine.synthetic import require_count
 from genomator_core.metrics.catalogue import metric_named
-from genomator_core.support.errors import require_range
+from genomator_core.support.errors import InputError, require_range
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.output import StrPath
 from genomator_core.support.seeds import MAX_SEED
@@ -24,6 +24,20 @@ VERSION = 3
 # Saved results are reused only while this stands: it changes whenever a figure would come out differently.
 MEASURES_VERSION = 3
 _MOST_BYTES = 200 * 2**20
+_ESTIMATE = {
+    **dict.fromkeys(("value", "low", "high", "baseline"), Maybe(float)),
+    **dict.fromkeys(("upper_bound", "lower_bound", "provisional"), Maybe(bool)),
+    "note": str,
+}
+_SHAPE = {
+    **dict.fromkeys(("count", "seed", "engine", "measures"), int),
+    **dict.fromkeys(("cohort_digest", "context_digest"), str),
+    "filters": FILTERS,
+    "preview": bool,
+    "limits": LIMITS,
+    "pins": [{"settings": SETTINGS, "note": str}],
+    "points": [{"settings": SETTINGS, "metrics": ByName(_ESTIMATE), "warnings": [str]}],
+}
 
 
 @dataclass(frozen=True)
@@ -67,30 +81,25 @@ class Exploration:
 
 
 def read_filters(fields: Any) -> Filters:
-    for name in fields["samples"] or ():
-        checked(name, str)
-    for flag in ("keep_duplicates", "haplotypes"):
-        checked(fields[flag], bool)
-    listed = fields.get("sites") and SiteList(checked(fields["sites"]["text"], str))
+    listed = fields.get("sites") and SiteList(fields["sites"]["text"])
     if listed and not listed.is_valid:
-        raise ValueError("a list of sites with a damaged line")
-    return Filters(**fields | {"sites": listed or None})
+        raise InputError(
+            "This is not a whole saved file: filters.sites has a damaged line. Use the file as it was saved."
+        )
+    return Filters(**fields | {"sites": listed or None, "keep_failed": bool(fields.get("keep_failed"))})
 
 
 def _estimate(fields: Any) -> Estimate:
-    estimate = Estimate(**fields)
+    estimate = Estimate(**{key: value for key, value in fields.items() if value is not None})
     for number in (estimate.value, estimate.low, estimate.high, estimate.baseline):
         if number is not None:
             require_range("A saved figure", number, -1e12, 1e12)
-    checked(estimate.note, str)
-    for flag in (estimate.upper_bound, estimate.lower_bound, estimate.provisional):
-        checked(flag, bool)
     return estimate
 
 
 def _point(fields: Any) -> Point:
     metrics = {metric_named(key).key: _estimate(estimate) for key, estimate in fields["metrics"].items()}
-    return Point(Genomator(**fields["settings"]), metrics, tuple(checked(text, str) for text in fields["warnings"]))
+    return Point(Genomator(**fields["settings"]), metrics, tuple(fields["warnings"]))
 
 
 def _provisional(point: Point, lower_bounds: Sequence[str] = ()) -> Point:
@@ -110,19 +119,20 @@ def _version_1(document: Any) -> Exploration:
 
 
 def _version_2(document: Any) -> Exploration:
-    """Version 3 adds the reach to each setting."""
+    """Version 3 adds the reach to each setting, and `keep_failed` to the filters."""
+    check_shape(document, _SHAPE)
     require_count(document["count"])
     require_range("The seed", document["seed"], 0, MAX_SEED, whole=True)
     return Exploration(
-        checked(document["cohort_digest"], str),
+        document["cohort_digest"],
         read_filters(document["filters"]),
-        checked(document["count"], int),
-        checked(document["seed"], int),
-        checked(document["preview"], bool),
+        document["count"],
+        document["seed"],
+        document["preview"],
         tuple(Limit(**limit) for limit in document["limits"]),
-        tuple(Pin(Genomator(**pin["settings"]), checked(pin["note"], str)) for pin in document["pins"]),
+        tuple(Pin(Genomator(**pin["settings"]), pin["note"]) for pin in document["pins"]),
         tuple(map(_point, document["points"])),
-        checked(document["engine"], int),
-        checked(document["measures"], int),
-        checked(document["context_digest"], str),
+        document["engine"],
+        document["measures"],
+        document["context_digest"],
     )

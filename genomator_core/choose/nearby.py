@@ -1,12 +1,15 @@
 """A setting that works, near one that does not."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
-from genomator_core.engine.genomator import Genomator
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.engine.genomator import Genomator, Hasty
+from genomator_core.engine.settings import MAX_N
 from genomator_core.engine.synthetic import FAILURE_PRONE
 from genomator_core.study.study import Study
-from genomator_core.study.trial import Trial
+from genomator_core.study.trial import generation_seed
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
 from genomator_core.support.workers import Threads
@@ -30,22 +33,24 @@ def _candidates(settings: Genomator, largest_n: int) -> Iterator[Genomator]:
         yield from _candidates(replace(settings, reach=None), largest_n)
 
 
-def nearby_setting(study: Study, settings: Genomator, largest_n: int, control: Control) -> Genomator | None:
-    """The first candidate that gave the study's whole cohort without being failure-prone; else the
-    first that gave it at all."""
+def nearby_setting(
+    source: Cohort, count: int, seed: int, settings: Genomator, largest_n: int, control: Control
+) -> Genomator | None:
+    """The first candidate that gave `count` genomes under this seed without being failure-prone; else the first that
+    gave them at all."""
     prone = []
 
     def works(candidate: Genomator) -> bool:
         try:
-            Trial(study, candidate).synthetic(control)
+            candidate.generate(source, count, seed, Threads(1), control)
         except InfeasibleError:
             return False
         return True
 
-    for candidate in _candidates(settings, min(largest_n, study.source.size)):
+    for candidate in _candidates(settings, min(largest_n, source.size)):
         if candidate != settings:
             try:
-                taste = candidate.generate(study.source, _TASTE, study.seed, Threads(1), control.silent())
+                taste = Hasty.of(candidate).generate(source, _TASTE, seed, Threads(1), control.silent())
             except InfeasibleError:
                 continue
             if taste.provenance and taste.provenance.failure_rate >= FAILURE_PRONE:
@@ -53,3 +58,20 @@ def nearby_setting(study: Study, settings: Genomator, largest_n: int, control: C
             elif works(candidate):
                 return candidate
     return next(filter(works, prone), None)
+
+
+def nearby_for_study(study: Study, settings: Genomator, largest_n: int, control: Control) -> Genomator | None:
+    return nearby_setting(study.source, study.count, generation_seed(study), settings, largest_n, control)
+
+
+@contextmanager
+def suggesting(source: Cohort, settings: Genomator, control: Control) -> Iterator[None]:
+    """Add a setting that works to the error about one that cannot be met."""
+    try:
+        yield
+    except InfeasibleError as error:
+        found = nearby_setting(source, _TASTE, 0, settings, MAX_N, control)
+        if found is None:
+            raise
+        distance = f" with a minimum distance of {found.min_distance}" * (found.min_distance != settings.min_distance)
+        raise InfeasibleError(f"{error} {found.label}{distance} was tried, and works for {_TASTE} genomes.") from None

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
+from genomator_core.choose.shapes import check_shape
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.formats import text
 from genomator_core.cohort.formats.files import InputFile
@@ -30,28 +31,16 @@ def load(
         content = b"".join(text.as_utf8(file.chunks(bounds, Control())))
         try:
             document = json.loads(content)
-            if document["format"] != f"genomator-tuner/{kind}":
-                raise InputError(
-                    f"This is not a saved {kind}, but {excerpt(document['format'])}. Choose the {kind} file."
-                )
-            if checked(document["version"], int) not in readers:
-                raise InputError(
-                    f"It is in version {excerpt(document['version'])} of the format, and this release reads up to "
-                    f"version {max(readers)}. Upgrade Genomator Tuner."
-                )
-            return readers[document["version"]](document)
-        except InputError:
-            raise
-        except (ValueError, KeyError, TypeError, AttributeError, IndexError, OverflowError, RecursionError) as error:
+        except (ValueError, RecursionError):
             raise InputError(
-                f"This is not a whole saved {kind} ({type(error).__name__}: {excerpt(error)}). Use the file as it was "
-                f"saved."
+                f"This is not a whole saved {kind}: it is not JSON, or is cut short. Use the file as it was saved."
             ) from None
-
-
-def checked(value: Any, kind: type[Content]) -> Content:
-    if not isinstance(value, kind):
-        raise TypeError(f"expected {kind.__name__}, found {type(value).__name__}")
-    if isinstance(value, str):
-        value.encode()  # JSON can spell half a character, which no page or file could hold
-    return value
+        check_shape(document, {"format": str, "version": int})
+        if document["format"] != f"genomator-tuner/{kind}":
+            raise InputError(f"This is not a saved {kind}, but {excerpt(document['format'])}. Choose the {kind} file.")
+        if document["version"] not in readers:
+            raise InputError(
+                f"It is in version {excerpt(document['version'])} of the format, and this release reads up to "
+                f"version {max(readers)}. Upgrade Genomator Tuner."
+            )
+        return readers[document["version"]](document)

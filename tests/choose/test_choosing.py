@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import genomator_core as gt
 from genomator_core.choose import recommendation, sweep
 from genomator_core.choose.limits import Check, Limit
-from genomator_core.choose.nearby import nearby_setting
+from genomator_core.choose.nearby import nearby_for_study
 from genomator_core.choose.sweep import Point, as_csv, default_axes, grid, pareto_front, sweep_points
 from genomator_core.metrics.analyses.ld import LdEvaluator
 from genomator_core.study import study
@@ -147,9 +147,9 @@ def test_a_note_in_the_csv_is_not_a_formula():
 
 
 @pytest.mark.parametrize("settings", [gt.Genomator(6, 4), gt.Genomator(2, 0), gt.Genomator(100, 90)])
-def test_the_nearby_setting_works(cohort, control, settings):
+def test_the_nearby_for_study_works(cohort, control, settings):
     small = Study.of(cohort, 50, 0)
-    nearby = nearby_setting(small, settings, 200, control)
+    nearby = nearby_for_study(small, settings, 200, control)
     assert nearby != settings and Trial(small, nearby).genomes(control).size == 50
 
 
