@@ -1,38 +1,53 @@
 """From options to the library's objects."""
 
 import os
+import re
 from argparse import Namespace
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import Limit
 from genomator_core.choose.presets import PRESETS, local_preset
-from genomator_core.cohort.assemble import without_dropped_twins
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.filters import KEEP_ALL, Filters
-from genomator_core.cohort.formats.labels import parse_sample_list, read_labels, read_sample_list
-from genomator_core.cohort.formats.read import Files, input_files, read_genotypes
+from genomator_core.cohort.every_site import with_every_site
+from genomator_core.cohort.filters import Filters
+from genomator_core.cohort.formats.labels import read_labels
+from genomator_core.cohort.formats.people import read_sample_list
+from genomator_core.cohort.formats.read import Files, input_files, read_genotypes, read_raw, read_roster
+from genomator_core.cohort.roster import Roster
 from genomator_core.engine.genomator import Genomator
 from genomator_core.support.control import Control
 from genomator_core.support.dask_workers import Dask
+from genomator_core.support.errors import InputError
 from genomator_core.support.workers import Threads, Workers
 
 
-def filters(options: Namespace) -> Filters:
-    samples = None
-    if options.samples is not None:
-        is_file = os.path.exists(options.samples) or os.sep in options.samples or options.samples.endswith(".txt")
-        samples = read_sample_list(options.samples) if is_file else parse_sample_list([options.samples])
-    return Filters(
-        options.min_maf,
-        options.max_missing,
-        options.hwe,
-        options.region,
-        samples,
-        options.keep_duplicates,
-        options.haplotypes,
-        options.sites,
-    )
+def _given_filters(options: Namespace) -> dict[str, Any]:
+    given = {field.name: getattr(options, field.name) for field in fields(Filters)}
+    if (listed := options.samples) is not None:
+        is_file = os.path.exists(listed) or os.sep in listed or listed.endswith((".txt", ".xlsx"))
+        roster = read_roster(options.files) if options.files else Roster((), {})
+        given["samples"] = read_sample_list(listed, roster) if is_file else _names(listed)
+    return {name: value for name, value in given.items() if value is not None and value is not False}
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, (name.strip(' "\xa0') for name in re.split(r"[\t,;]", text)))))
+
+
+def filters(options: Namespace, saved: Exploration | None = None, *, binding: bool = False) -> Filters:
+    """Those that were given, over a saved exploration's. If those are `binding`, one that differs is refused."""
+    given, base = _given_filters(options), saved.filters if saved else Filters()
+    chosen = replace(base, **given)
+    for name in given if binding and saved else ():
+        now, then = (getattr(each, name) for each in (chosen, base))
+        if set(now) != set(then or ()) if name == "samples" else now != then:
+            raise InputError(
+                f"--{name.replace('_', '-')} differs from the filter that the saved exploration was made with. Leave "
+                "it out to use the saved one, or explore again with it."
+            )
+    return chosen
 
 
 def labelled(people: Cohort, options: Namespace) -> Cohort:
@@ -41,23 +56,21 @@ def labelled(people: Cohort, options: Namespace) -> Cohort:
     return read_labels(options.populations, people, options.sample_column, options.label_column).attach(people)
 
 
-def cohort(options: Namespace, control: Control, *, for_attacks: bool = True) -> Cohort:
-    return labelled(read_genotypes(options.files, filters(options), control, for_attacks=for_attacks), options)
+def cohort(options: Namespace, control: Control, chosen: Filters | None = None, *, for_attacks: bool = True) -> Cohort:
+    return labelled(
+        read_genotypes(options.files, chosen or filters(options), control, for_attacks=for_attacks), options
+    )
 
 
 def other_cohort(files: Files, options: Namespace, control: Control) -> Cohort:
     """A synthetic cohort or a holdout: only the real cohort decides which sites count."""
-    return read_genotypes(files, replace(KEEP_ALL, region=options.region), control, for_attacks=False)
-
-
-def unfiltered(options: Namespace, control: Control) -> Cohort:
-    """The chosen people and region, with every site."""
-    return read_genotypes(options.files, filters(options).selection(), control, for_attacks=False)
+    return read_raw(files, Filters(region=options.region), control)
 
 
 def source_and_synthetic(options: Namespace, control: Control) -> tuple[Cohort, Cohort]:
     """For checks that must see every site of the synthetic file, whatever filters it was made with."""
-    source = without_dropped_twins(unfiltered(options, control), filters(options), control)
+    chosen = filters(options)
+    source = with_every_site(read_raw(options.files, chosen, control), chosen, control)
     return source, other_cohort(options.synthetic, options, control)
 
 

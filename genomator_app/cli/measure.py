@@ -13,6 +13,8 @@ from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.rbm import Rbm
 from genomator_core.cohort.assemble import refilter
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.every_site import with_every_site
+from genomator_core.cohort.formats.read import read_raw
 from genomator_core.cohort.matching import match
 from genomator_core.cohort.summary import size_warning, summarise
 from genomator_core.engine.genomator import Genomator
@@ -25,6 +27,8 @@ from genomator_core.study.curve import Curve, curve_point
 from genomator_core.study.study import Study
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.estimate import Estimate
+
+_MOST_GROUPS = 500  # --json has them all
 
 
 def metrics_json(metrics: dict[str, Estimate]) -> dict[str, Any]:
@@ -45,6 +49,7 @@ def inspect(options: Namespace, console: Console) -> Outcome:
     ]
     if summary.duplicates_or_relatives:
         rows.append(["Duplicates or relatives", excerpt(", ".join(summary.duplicates_or_relatives), 400)])
+        rows += [["Duplicates", " = ".join(map(excerpt, group))] for group in summary.duplicate_groups[:_MOST_GROUPS]]
         rows.append(["To keep one of each, leave out", excerpt(", ".join(summary.surplus), 400)])
     return Outcome(asdict(summary), columns(rows), summary.warnings)
 
@@ -90,8 +95,9 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
 
 def _audit(options: Namespace, console: Console) -> Outcome:
     control = console.control
-    everything = inputs.unfiltered(options, control)
-    source = inputs.labelled(refilter(everything, inputs.filters(options), control), options)
+    chosen = inputs.filters(options)
+    raw = read_raw(options.files, chosen, control)
+    everything, source = with_every_site(raw, chosen, control), inputs.labelled(refilter(raw, chosen, control), options)
     synthetic = inputs.other_cohort(options.synthetic, options, control)
     holdout = inputs.other_cohort(options.holdout, options, control) if options.holdout else None
     if holdout:

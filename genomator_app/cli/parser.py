@@ -15,7 +15,7 @@ from genomator_core.version import __version__
 _STATUSES = (
     "Exit status: 0 done; 1 a check failed; 2 bad input or usage; 3 the cohort asked for could not be generated."
 )
-_FILES = "VCF, BCF, .hapt (with its legend) or PLINK .bed; several files with the same people make one cohort"
+_FILES = "VCF, BCF, .hapt (with its legend) or PLINK .bed or .pgen; several files with the same people make one cohort"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -44,27 +44,25 @@ def _cohort(parser: argparse.ArgumentParser, files: str = "+") -> None:
     group.add_argument(
         "--min-maf",
         type=float,
-        default=defaults.min_maf,
         metavar="F",
-        help="leave out rarer alleles (default %(default)s)",
+        help=f"leave out rarer alleles (default {defaults.min_maf})",
     )
     group.add_argument(
         "--max-missing",
         type=float,
-        default=defaults.max_missing,
         metavar="F",
-        help="leave out sites with a larger share of missing calls (default %(default)s)",
+        help=f"leave out sites with a larger share of missing calls (default {defaults.max_missing})",
     )
     group.add_argument(
         "--hwe",
         type=float,
-        default=defaults.hwe,
         metavar="P",
         help="leave out sites with a lower Hardy-Weinberg p-value (default: off)",
     )
     group.add_argument(
         "--keep-duplicates", action="store_true", help="keep sites that repeat an earlier one's position and alleles"
     )
+    group.add_argument("--keep-failed", action="store_true", help="keep records whose FILTER is not PASS")
     group.add_argument("--region", help="such as 15 or chr15:66185803-66547776; several with commas")
     group.add_argument(
         "--sites",
@@ -72,9 +70,13 @@ def _cohort(parser: argparse.ArgumentParser, files: str = "+") -> None:
         help="keep just these sites (VCF, BED or .bim), with no frequency or quality filter: a list fixed from "
         "outside the cohort tells nothing about who is in it",
     )
-    group.add_argument("--samples", metavar="LIST", help="the people to keep: a file of names, or names with commas")
+    group.add_argument(
+        "--samples",
+        metavar="LIST",
+        help="the people to keep: a file of names or of FID and IID (text or .xlsx), or names with commas",
+    )
     group.add_argument("--haplotypes", action="store_true", help="count each haplotype as a person")
-    group.add_argument("--populations", metavar="TABLE", help="a CSV, TSV or 1000 Genomes panel of labels")
+    group.add_argument("--populations", metavar="TABLE", help="a CSV, TSV, .xlsx or 1000 Genomes panel of labels")
     group.add_argument(
         "--sample-column", metavar="COLUMN", help="that table's sample column, by name or number (default: found)"
     )
@@ -268,7 +270,9 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--privacy", default=PRIVACY, metavar="KEY", help="its other axis (default %(default)s)")
     parser.add_argument("--csv", metavar="OUT", help="also write the points as CSV")
     parser.add_argument("--save", metavar="OUT", help="save the exploration")
-    parser.add_argument("--exploration", metavar="SAVED", help="reuse a saved exploration's points, limits and pins")
+    parser.add_argument(
+        "--exploration", metavar="SAVED", help="reuse a saved exploration's filters, points, limits and pins"
+    )
     _force(parser)
 
     parser = command("release", "write a synthetic cohort with its report and its private record")
@@ -278,7 +282,9 @@ def build_parser() -> argparse.ArgumentParser:
     _computing(parser, secret=True, cluster=True)
     _limits(parser)
     parser.add_argument(
-        "--exploration", metavar="SAVED", help="take limits and the alternatives considered from a saved exploration"
+        "--exploration",
+        metavar="SAVED",
+        help="take filters, limits and the alternatives considered from a saved exploration",
     )
     parser.add_argument("--notes", default="", metavar="TEXT", help="the meeting's notes, for the report")
     parser.add_argument(

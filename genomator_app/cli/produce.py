@@ -9,7 +9,8 @@ from genomator_app.cli.console import Console, Outcome
 from genomator_app.cli.measure import metrics_json
 from genomator_core.api import write_cohort
 from genomator_core.choose.exploration import Exploration
-from genomator_core.cohort.formats.read import input_files, read_genotypes
+from genomator_core.choose.nearby import suggesting
+from genomator_core.cohort.formats.read import input_files
 from genomator_core.cohort.formats.write import check_suffix
 from genomator_core.release.bundle import Decision, check_folder, write_bundle
 from genomator_core.release.record import Origin, Record
@@ -35,9 +36,18 @@ def generate(options: Namespace, console: Console) -> Outcome:
         cohort.size if options.count is None else options.count,
         fresh_seed() if options.seed is None else options.seed,
     )
-    made = generate_file(
-        cohort, settings, count, seed, options.output, workers, console.control, force=options.force, inputs=protected
-    )
+    with suggesting(cohort, settings, console.control):
+        made = generate_file(
+            cohort,
+            settings,
+            count,
+            seed,
+            options.output,
+            workers,
+            console.control,
+            force=options.force,
+            inputs=protected,
+        )
     data = {
         "output": options.output,
         "genomes": count,
@@ -64,7 +74,8 @@ def release(options: Namespace, console: Console) -> Outcome:
     check_folder(options.output, force=options.force, inputs=protected)
     saved = Exploration.load(options.exploration) if options.exploration else None
     decision = Decision(inputs.limits(options, saved), options.notes, options.override)
-    cohort = inputs.cohort(options, control)
+    filters = inputs.filters(options, saved, binding=True)
+    cohort = inputs.cohort(options, control, filters)
     settings = inputs.settings(options, cohort)
     warnings = list(inputs.preset_notes(options, settings))
     if saved and saved.cohort_digest == cohort.digest:
@@ -78,10 +89,11 @@ def release(options: Namespace, console: Console) -> Outcome:
     if not decision.limits:
         warnings.append("No limits were set, so the release has passed none. Set them with --limit or --exploration.")
 
-    made = make_release(
-        cohort, settings, cohort.size if options.count is None else options.count, options.seed, workers, control
-    )
-    origin = Origin.of(input_files(options.files), inputs.filters(options))
+    with suggesting(cohort, settings, console.control):
+        made = make_release(
+            cohort, settings, cohort.size if options.count is None else options.count, options.seed, workers, control
+        )
+    origin = Origin.of(input_files(options.files), filters)
     write_bundle(options.output, made, origin, decision, render_report, control, force=options.force, inputs=protected)
     checks = made.checks(decision.limits)
     overridden = not all(check.passed for check in checks)
@@ -117,7 +129,7 @@ def release(options: Namespace, console: Console) -> Outcome:
 def remake(options: Namespace, console: Console) -> Outcome:
     record, workers = Record.load(options.record), inputs.workers(options)
     _check_output(options)
-    source = read_genotypes(options.files, record.filters, console.control, for_attacks=False)
+    source = record.read_source(options.files, console.control)
     again = record.remake(source, workers, console.control)
     write_cohort(again, options.output, force=options.force, control=console.control)
     return Outcome(

@@ -44,7 +44,8 @@ def sweep(options: Namespace, console: Console) -> Outcome:
         raise InputError("--csv and --save name the same file. Give each its own.")
     saved = Exploration.load(options.exploration) if options.exploration else None
     limits, pins = inputs.limits(options, saved), saved.pins if saved else ()
-    cohort = inputs.cohort(options, control)
+    filters = inputs.filters(options, saved)
+    cohort = inputs.cohort(options, control, filters)
     studies = splits_of(cohort, options.count, options.seed, options.splits)
     study = studies[0]
     settings = _grids(options, study.source.size)
@@ -124,7 +125,7 @@ def sweep(options: Namespace, console: Console) -> Outcome:
         every = tuple((known | {point.settings: point for point in points}).values())
         exploration = Exploration(
             cohort.digest,
-            inputs.filters(options),
+            filters,
             study.count,
             study.seed,
             False,

@@ -1,17 +1,19 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import genomator_core as gt
 from genomator_app.cli.main import main
 from tests.cohort.oddities import CLEAN, REFUSED, SAME_AS_CLEAN
-from tests.factories import vcf_text
+from tests.factories import random_calls, vcf_text
 
 
 @pytest.fixture
@@ -259,3 +261,48 @@ def test_the_local_method_through_every_command(run, cohort, cohort_file):
 def test_options_take_the_place_of_a_presets_values(run, cohort_file):
     made = run("generate", cohort_file, "-o", "a.vcf", "--preset", "balanced", "-z", "0", "--count", "2")
     assert (made["n"], made["z"], made["reach"]) == (60, 0, None)
+
+
+def test_a_release_takes_the_explorations_filters_and_refuses_others(run, cohort, cohort_file):
+    Path("keep.txt").write_text("\n".join(cohort.samples[:60]))
+    run(
+        "sweep",
+        cohort_file,
+        "--samples",
+        "keep.txt",
+        "--min-maf",
+        "0.1",
+        "--n-values",
+        "10",
+        "--z-values",
+        "0",
+        "--splits",
+        "1",
+        "--save",
+        "m.json",
+    )
+    release = ("release", cohort_file, "--exploration", "m.json", "--count", "5", "-o", "out")
+    assert "--min-maf differs" in run(*release, "--min-maf", "0.01", status=2)["error"]
+    assert "--samples differs" in run(*release, "--samples", ",".join(cohort.samples[:61]), status=2)["error"]
+    run(*release, "--min-maf", "0.1")
+    assert json.loads(Path("out/private/record.json").read_text())["samples"] == list(cohort.samples[:60])
+
+
+def test_missing_calls_are_named_as_the_cause_with_an_n_that_works(run, tmp_path):
+    (tmp_path / "a.vcf").write_text(
+        vcf_text(random_calls(np.random.default_rng(0), 300, 80, missing=0.25), separator="/")
+    )
+    error = run("generate", "a.vcf", "-o", "out.vcf", status=3)["error"]
+    assert "about 25% of the calls are missing" in error
+    run(
+        "generate",
+        "a.vcf",
+        "-o",
+        "out.vcf",
+        "--count",
+        "16",
+        "--seed",
+        "0",
+        "-n",
+        re.search(r"N = (\d+), Z = 0 was tried", error)[1],
+    )
