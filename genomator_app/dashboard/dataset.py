@@ -11,7 +11,8 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import KEEP_ALL, Filters
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.labels import Labels, read_labels
-from genomator_core.cohort.formats.read import read_genotypes
+from genomator_core.cohort.formats.read import read_raw
+from genomator_core.cohort.roster import Roster
 from genomator_core.cohort.split import halves
 from genomator_core.release.record import Origin
 from genomator_core.support.control import Control
@@ -32,12 +33,15 @@ class Dataset:
     """Each change gives a new dataset or raises, so a refusal leaves the old one whole."""
 
     name: str
-    raw: Cohort  # before the filters, so that they can be loosened again
+    files: tuple[InputFile, ...]  # read again whenever the people change, so that nobody who is left out counts
+    bounds: Bounds
+    roster: Roster  # everyone who can be chosen
+    raw: Cohort  # the chosen people before the other filters, so that those can be loosened again
     cohort: Cohort
     origin: Origin
     labels_file: InputFile | None = None
     labels: Labels | None = None
-    fixed: Filters = KEEP_ALL  # the region and samples that `raw` was read with
+    fixed: Filters = KEEP_ALL  # the region and samples that the server was started with
     simulated: bool = False
 
     @staticmethod
@@ -45,9 +49,11 @@ class Dataset:
         files: Sequence[InputFile], filters: Filters, control: Control, bounds: Bounds = BROWSER_BOUNDS
     ) -> "Dataset":
         fixed = filters.selection()
-        raw = read_genotypes(files, fixed, control, bounds, for_attacks=False)
+        raw = read_raw(files, fixed, control, bounds)
         name = excerpt(files[0].name) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
-        return Dataset(name, raw, raw, Origin.of(files, fixed), fixed=fixed).filtered(filters, control)
+        return Dataset(name, tuple(files), bounds, raw.roster, raw, raw, Origin.of(files, fixed), fixed=fixed).filtered(
+            filters, control
+        )
 
     @property
     def filters(self) -> Filters:
@@ -59,18 +65,21 @@ class Dataset:
                 raise InputError(
                     f"The server was started with --{name}, so that filter is fixed. Start it again to change it."
                 )
-        cohort = refilter(self.raw, filters, control)
+        raw = self.raw
+        if filters.samples != self.filters.samples:
+            raw = read_raw(self.files, replace(self.fixed, samples=filters.samples), control, self.bounds)
+        cohort = refilter(raw, filters, control)
         if not len(cohort.sites):
             reasons = ", ".join(f"{count:,} {reason}" for reason, count in cohort.skipped.items())
             raise InputError(f"The filters leave no site ({reasons}). Loosen them, or use a file with more variation.")
         halves(cohort, 0)  # refuses too few people
         cohort = self.labels.attach(cohort) if self.labels else cohort
-        return replace(self, cohort=cohort, origin=replace(self.origin, filters=filters))
+        return replace(self, raw=raw, cohort=cohort, origin=replace(self.origin, filters=filters))
 
     def labelled(
         self, file: InputFile, sample_column: int | str | None = None, label_column: int | str | None = None
     ) -> "Dataset":
-        labels = read_labels(file, self.raw, sample_column, label_column)
+        labels = read_labels(file, self.roster, sample_column, label_column)
         outdated = self.labels.notes if self.labels else ()
         bare = replace(self.cohort, notes=tuple(note for note in self.cohort.notes if note not in outdated))
         return replace(self, cohort=labels.attach(bare), labels_file=file, labels=labels)

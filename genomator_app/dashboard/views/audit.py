@@ -1,7 +1,6 @@
 """The audit of a synthetic cohort that another tool made."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import streamlit as st
 
@@ -12,11 +11,11 @@ from genomator_app.charts.structure import pca_chart
 from genomator_app.dashboard.dataset import BROWSER_BOUNDS
 from genomator_app.dashboard.views.board import Board, plot, say, title
 from genomator_app.dashboard.views.uploads import take_upload
-from genomator_core.cohort.assemble import refilter
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.filters import KEEP_ALL
+from genomator_core.cohort.every_site import with_every_site
+from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.formats.read import read_genotypes
+from genomator_core.cohort.formats.read import read_raw
 from genomator_core.metrics.analyses.copies import copies_of
 from genomator_core.metrics.analyses.ld import ld_of
 from genomator_core.metrics.analyses.pca import pca_of
@@ -69,11 +68,11 @@ def draw(board: Board) -> None:
 
     def work(control: Control) -> Audit | None:
         def read(files: Sequence[InputFile]) -> Cohort:
-            return read_genotypes(files, replace(KEEP_ALL, region=dataset.filters.region), control, BROWSER_BOUNDS)
+            return read_raw(files, Filters(region=dataset.filters.region), control, BROWSER_BOUNDS)
 
         if not synthetic:
             return None
-        everything = refilter(dataset.raw, dataset.filters.selection(), control)
+        everything = with_every_site(dataset.raw, dataset.filters, control)
         return audit_cohort(dataset.cohort, read(synthetic), read(holdout) if holdout else None, 0, control, everything)
 
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -14,7 +14,7 @@ from genomator_app.dashboard.views.board import Board, plot, say, title
 from genomator_app.dashboard.views.uploads import take_files
 from genomator_app.dashboard.visitor import Visitor
 from genomator_core.cohort.filters import Filters
-from genomator_core.cohort.formats.labels import parse_sample_list
+from genomator_core.cohort.formats.people import parse_sample_list, read_sample_list
 from genomator_core.cohort.formats.site_list import read_site_list
 from genomator_core.cohort.summary import Summary, size_warning
 from genomator_core.support.control import Control
@@ -60,7 +60,9 @@ def overview(board: Board) -> None:
             markup.card("Missing calls", readings.share(summary.missing_share)),
         ]
         st.html(markup.cards(facts))
-        crowded = size_warning(visitor.workspace.study.source.size, visitor.dials.n, cohort.unit)
+        crowded = not visitor.dials.local and size_warning(
+            visitor.workspace.study.source.size, visitor.dials.n, cohort.unit
+        )
         say("warning", *([crowded] if crowded else []), *summary.warnings)
         _names(visitor, "Duplicates or relatives", summary.duplicates_or_relatives)
         if (
@@ -83,7 +85,7 @@ def genotype_files(board: Board) -> None:
     visitor = board.visitor
     with st.container(border=True):
         title("Which genotypes?")
-        formats = "VCF (plain or compressed), BCF, .hapt with its legend, or PLINK .bed, .bim and .fam"
+        formats = "VCF (plain or compressed), BCF, .hapt with its legend, or a PLINK 1 or 2 fileset (three files)"
         files = take_files(
             "Or files on the server",
             formats,
@@ -97,7 +99,7 @@ def genotype_files(board: Board) -> None:
         with st.container(horizontal=True):
             if not visitor.dataset.simulated:
                 st.button("Back to the simulated cohort", on_click=lambda: visitor.use(built_in()))
-            if HOSTING.dataset and visitor.dataset.raw is not HOSTING.dataset.raw:
+            if HOSTING.dataset and visitor.dataset.files is not HOSTING.dataset.files:
                 st.button("Back to the served cohort", on_click=visitor.use, args=(HOSTING.dataset,))
 
 
@@ -107,7 +109,7 @@ def label_file(board: Board) -> None:
         title("Which populations?")
         files = take_files(
             "Or a table on the server",
-            "Optional: a CSV, TSV or 1000 Genomes panel of samples and labels",
+            "Optional: a CSV, TSV, .xlsx or 1000 Genomes panel of samples and labels",
             "labels",
             several=False,
             most_megabytes=100,
@@ -137,6 +139,24 @@ def label_file(board: Board) -> None:
         say("quiet", f"{len(labels.by_person):,} samples are labelled. {' '.join(labels.notes)}")
         _names(visitor, "Rows that match no sample", labels.unmatched_rows)
         _names(visitor, "Samples with no label", labels.unlabelled)
+
+
+def sample_list(visitor: Visitor) -> None:
+    dataset = visitor.dataset
+    with st.container(border=True):
+        title("Only some of the people?")
+        about = "Optional: a file of the people to keep, with their names or their FID and IID (text or .xlsx)"
+        if files := take_files(
+            "Or a list of people on the server", about, "samples", several=False, most_megabytes=100
+        ):
+            _change(
+                visitor,
+                lambda control: dataset.filtered(
+                    replace(dataset.filters, samples=read_sample_list(files[0], dataset.roster)), control
+                ),
+            )
+        if dataset.filters.samples:
+            say("quiet", f"{len(dataset.raw.samples):,} of {len(dataset.roster.names):,} people are kept.")
 
 
 def site_list(visitor: Visitor) -> None:
@@ -200,15 +220,19 @@ def filters(visitor: Visitor) -> None:
         )
         names = second.text_area("Samples to keep", max_chars=5_000_000, placeholder=hint, height=68)
         duplicates = third.checkbox("Keep duplicate sites", now.keep_duplicates)
+        failed = third.checkbox("Keep sites that failed the caller's FILTER", now.keep_failed)
         haplotypes = third.checkbox("Count each haplotype as a person", now.haplotypes)
         everyone = bool(now.samples) and second.checkbox("Keep everyone again")
         if st.form_submit_button("Apply filters"):
 
             def work(control: Control) -> Dataset:
-                samples = None if everyone else parse_sample_list(names.splitlines()) or now.samples
+                samples = None if everyone else parse_sample_list(names.splitlines(), dataset.roster) or now.samples
                 chosen = replace(now, min_maf=min_maf, max_missing=max_missing, hwe=hwe, region=region.strip() or None)
                 return dataset.filtered(
-                    replace(chosen, samples=samples, keep_duplicates=duplicates, haplotypes=haplotypes), control
+                    replace(
+                        chosen, samples=samples, keep_duplicates=duplicates, haplotypes=haplotypes, keep_failed=failed
+                    ),
+                    control,
                 )
 
             _change(visitor, work)

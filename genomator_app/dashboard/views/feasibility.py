@@ -8,7 +8,7 @@ from markupsafe import Markup
 from genomator_app.dashboard.dials import DIALS
 from genomator_app.dashboard.views.board import Board, say
 from genomator_app.dashboard.workspace import Depth
-from genomator_core.choose.nearby import nearby_setting
+from genomator_core.choose.nearby import nearby_for_study
 from genomator_core.cohort.summary import size_warning
 from genomator_core.engine.genomator import Genomator
 from genomator_core.study.study import SPLITS
@@ -82,7 +82,7 @@ def draw(board: Board) -> None:
         if outcome.refusal:
             say("bad", outcome.refusal, lead="This setting cannot be met.")
             job = visitor.measure(
-                "nearby", lambda _, control: nearby_setting(study, settings, int(DIALS["n"].high), control)
+                "nearby", lambda _, control: nearby_for_study(study, settings, int(DIALS["n"].high), control)
             )
             board.panel("nearby", "", job, offer, border=False)
         else:
