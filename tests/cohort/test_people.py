@@ -56,6 +56,20 @@ def test_a_doubt_is_never_settled_by_a_guess():
     assert parse_sample_list(["77\tEUR", "6\tAFR", "8\tAFR"], NUMBERED) == ("77", "6", "8")
 
 
+@pytest.mark.parametrize("text", ["#FID\n3\n4", "Family\n3\n4", '"","FID"\n"1","3"\n"2","4"'])
+def test_families_are_not_taken_for_people(text):
+    with pytest.raises(gt.InputError, match="names families"):
+        parse_sample_list(text.splitlines(), NUMBERED)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"), [(",sample\n1,6\n2,8", "no labels"), (",sample,population\n1,6,\n2,8,", "label nobody")]
+)
+def test_row_numbers_are_not_taken_for_labels(text, cause):
+    with pytest.raises(gt.InputError, match=cause):
+        read_labels(InputFile.in_memory("labels.csv", text.encode()), NUMBERED)
+
+
 def test_a_workbook_lists_people_on_one_sheet():
     rows = [["sample"], [6], [8.0], ["10"]]
     assert read_sample_list(InputFile.in_memory("a.xlsx", workbook(About=[["Notes"]], Kept=rows)), NUMBERED) == WANTED

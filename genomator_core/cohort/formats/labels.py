@@ -119,4 +119,7 @@ def _label_column(found: People, directory: Directory) -> int:
             not 1 < len(values) < len(rows),
         )
 
-    return min((column for column in range(len(found.headings)) if column != found.key[-1]), key=rank)
+    columns = [column for column in range(found.has_row_numbers, len(found.headings)) if column != found.key[-1]]
+    if not columns:
+        raise InputError("The table has names and row numbers, but no labels. Add a column of them.")
+    return min(columns, key=rank)

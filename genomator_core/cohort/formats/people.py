@@ -30,6 +30,7 @@ LABEL_HEADS = (
     "group",
 )
 _TITLE_ROWS = 20
+_ONLY_FAMILIES = "It names families (FID), not people. Add their IIDs, under the heading `IID`."
 
 
 def head(cell: str) -> str:
@@ -92,6 +93,11 @@ class People:
     def columns(self) -> tuple[str, ...]:
         return tuple(name or f"Column {index + 1}" for index, name in enumerate(self.headings))
 
+    @property
+    def has_row_numbers(self) -> bool:
+        """In the first column, as R and pandas write them."""
+        return any(self.headings) and not self.headings[0] and _count_rows(self.rows, 0)
+
     def spelled(self, row: list[str]) -> str:
         return " ".join(row[column] for column in self.key)
 
@@ -147,11 +153,13 @@ def _with_family(column: int, headings: list[str], rows: Rows, directory: Direct
 def _unheaded_key(people: People, directory: Directory, strict: bool, remedy: str) -> Key:
     rows, headings = people.rows, people.headings
     skipped = {index for index, name in enumerate(headings) if head(name) in _FAMILY_HEADS}
-    if any(headings) and not headings[0] and _count_rows(rows, 0):  # row numbers, from R or pandas
+    if people.has_row_numbers:
         skipped.add(0)
     scores = {key: directory.found(rows, key) for key in _keys(rows) if key[-1] not in skipped}
     singles = {key: score for key, score in scores.items() if len(key) == 1}
-    best = max(singles, key=lambda key: singles[key], default=(0,))
+    if not singles:
+        raise InputError(_ONLY_FAMILIES)
+    best = max(singles, key=lambda key: singles[key])
     pair = max((key for key in scores if len(key) == 2), key=lambda key: scores[key], default=None)
     if pair and scores[pair] and scores[pair] >= singles.get(best, 0) + (not directory.knows_families):
         return pair
@@ -191,6 +199,8 @@ def _listed(table: Table, directory: Directory) -> tuple[str, ...]:
         return tuple(directory.person([cell], (0,)) or cell for cell in table.rows[0] if cell)
     remedy = "Put the heading `sample` above the one that is meant (or `FID` and `IID`), or keep only that column."
     people = find_people(table, directory, strict=True, remedy=remedy)
+    if any(head(row[people.key[-1]]) in _FAMILY_HEADS for row in table.rows[:_TITLE_ROWS]):
+        raise InputError(_ONLY_FAMILIES)
     if not any(people.headings):
         rows = people.rows
     else:  # what looked like headings can be someone whom the input lacks
