@@ -48,6 +48,8 @@ def _thoroughness(board: Board) -> None:
             return
         if pool.preview:
             say("warning", workspace.study.note)
+        else:
+            st.empty()  # keeps the line below in its place, or its last text would linger under it
         board.background(
             f"The figures on {sites} will replace these."
             if pool.preview
