@@ -39,14 +39,17 @@ def spectrum(counts: np.ndarray) -> np.ndarray:
 
 def summarise(cohort: Cohort, control: Control) -> Summary:
     totals, sites = cohort.sites.allele_totals(), len(cohort.sites)
-    bands, missing, very_rare, mixed = np.zeros(len(SPECTRUM_LABELS), np.int64), 0, 0, False
+    bands, missing, very_rare, rare_ploidy, mixed = np.zeros(len(SPECTRUM_LABELS), np.int64), 0, 0, 0, False
     for part, calls in cohort.genotypes.chunks():
         control.report("Inspecting", part.start, sites)
         counts = allele_counts(calls, int(totals[part].max(initial=2)))
         bands += spectrum(counts)
         missing += int(missing_calls(calls).sum())
         very_rare += int(((counts > 0) & (counts <= _VERY_RARE)).any(axis=1).sum())
-        mixed = mixed or bool(((calls[:, :, -1] == ABSENT) & (calls[:, :, 0] >= 0)).any())
+        single = np.sum((calls[:, :, -1] == ABSENT) & (calls[:, :, 0] >= 0), axis=1)
+        if single.any():
+            fewer = np.minimum(single, np.sum(calls[:, :, -1] >= 0, axis=1))
+            mixed, rare_ploidy = True, rare_ploidy + int(np.sum((fewer > 0) & (fewer <= _VERY_RARE)))
 
     kin = find_relatives(cohort, control) if sites else Relatives(cohort.size, (), None)
     warnings = _kinship_warnings(cohort, kin) if sites else ["The filters leave no site. Loosen them."]
@@ -55,6 +58,11 @@ def summarise(cohort: Cohort, control: Control) -> Summary:
             f"{very_rare:,} sites have an allele that is seen only once or twice. The list of sites alone tells that "
             "a carrier took part. Raise the minimum allele frequency to leave them out, or use a list of sites fixed "
             "from outside the cohort."
+        )
+    if rare_ploidy:
+        warnings.append(
+            f"At {rare_ploidy:,} sites, only one or two people differ from the rest in ploidy, as a lone man does on "
+            "X. A genome of that ploidy can repeat their calls. Leave out those people or those sites."
         )
     haploid = cohort.genotypes.ploidy == 1
     return Summary(

@@ -149,3 +149,11 @@ def test_replicates_of_lines_are_named(ploidy, control):
     summary = summarise(cohort_of(twice.repeat(ploidy, axis=2)), control)
     assert summary.duplicate_groups == tuple((f"REAL{line:04d}", f"REAL{line + 20:04d}") for line in range(5))
     assert len(summary.surplus) == 5 and "in 5 groups" in summary.warnings[0]
+
+
+@pytest.mark.parametrize(("haploid", "warned"), [(0, False), (1, True), (6, False), (10, True), (12, False)])
+def test_a_ploidy_that_turns_on_one_or_two_people_is_warned_of(haploid, warned, control):
+    calls = CALLS.copy()
+    calls[:7, :haploid, 1] = -2
+    warnings = summarise(cohort_of(calls), control).warnings
+    assert any("At 7 sites, only one or two people" in warning for warning in warnings) == warned
