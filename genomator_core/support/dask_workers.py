@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError as CancelledFutureError
-from contextlib import suppress
 from typing import Any
 
 from genomator_core.support.control import Control
@@ -12,7 +11,7 @@ from genomator_core.support.workers import Result, Shared, Task
 
 _CONNECT_SECONDS = 10
 _WAIT_SECONDS = 30
-_MOST_LOSSES = 3  # running, with no result between
+_MOST_LOSSES = 5  # running, with no result between
 
 
 def _run(function: Callable[[Shared, Task, Control], Result], parcel: "_Parcel", task: Task) -> Result:
@@ -45,6 +44,8 @@ class _Session:
         self.running.append((task, future))
 
     def _start_again(self) -> None:
+        if self._losses >= _MOST_LOSSES:
+            raise CancelledFutureError("the cohort was lost again and again")
         unfinished, self._losses = [task for task, _ in self.running], self._losses + 1
         self._send()
         self.running.clear()
@@ -56,27 +57,32 @@ class _Session:
         return future is None or future.cancelled() or (self._parcel.status != "finished" and not future.done())
 
     def oldest(self, control: Control) -> Any:
-        from distributed import wait
-
-        try:
-            while self._is_lost() or not self.running[0][1].done():
-                control.check()
-                if not self._is_lost():
-                    with suppress(TimeoutError, CancelledFutureError):
-                        wait(self.running[0][1], 0.2)
-                elif self._losses == _MOST_LOSSES:
-                    raise CancelledFutureError("the cohort was lost again and again")
-                else:
+        """A worker can die at any step, even as its result is fetched or the cohort is sent, so each is tried again."""
+        failed = False
+        while True:
+            control.check()
+            try:
+                if failed or self._is_lost():
                     self._start_again()
-            self._losses = 0
-            return self.running.popleft()[1].result()
-        except GenomatorError:
-            raise
-        except Exception as error:  # whatever a remote process died of
-            raise GenomatorError(
-                f"The Dask cluster lost the work ({type(error).__name__}: {excerpt(error, 200)}). Check that "
-                "its workers are alive, have enough memory and run this version, then try again."
-            ) from None
+                    failed = False
+                    continue
+                future = self.running[0][1]
+                result = future.result(timeout=_WAIT_SECONDS if future.done() else 0.2)
+            except TimeoutError:
+                continue
+            except GenomatorError:
+                raise
+            except Exception as error:  # whatever a remote process died of
+                if self._losses >= _MOST_LOSSES:
+                    raise GenomatorError(
+                        f"The Dask cluster lost the work ({type(error).__name__}: {excerpt(error, 200)}). Check that "
+                        "its workers are alive, have enough memory and run this version, then try again."
+                    ) from None
+                failed = True
+            else:
+                self.running.popleft()
+                self._losses = 0
+                return result
 
 
 class Dask:
