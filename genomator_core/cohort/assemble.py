@@ -104,6 +104,7 @@ class _Assembly:
             self.settler.see_phase(block)
         for block, settled in self.settler.settled(self.filters.region, plink_aliases(self.chromosomes)):
             yield self._kept(block, settled)
+            self.settler.see_phase(block)
 
     def notes(self) -> tuple[str, ...]:
         filters, notes = self.filters, [sentence.format(count) for sentence, count in (+self.changes).items()]

@@ -39,15 +39,19 @@ def in_whole_positions(blocks: Iterable[Block]) -> Iterator[Block]:
         yield held
 
 
+def _denies_phase(block: Block) -> bool:
+    return bool(heterozygous(block.calls[~block.sites.phased]).any())
+
+
 class Settler:
     def __init__(self) -> None:
         self.notes: list[str] = []
         self._waiting: list[tuple[Block, Genotypes]] = []
-        self._claimed = self._denied = False
+        self._claimed = self._denied = self._denied_by_waiting = False
 
     def see_phase(self, block: Block) -> None:
         self._claimed = self._claimed or bool(block.sites.phased.any())
-        self._denied = self._denied or bool(heterozygous(block.calls[~block.sites.phased]).any())
+        self._denied = self._denied or _denies_phase(block)
 
     def put_aside(self, block: Block) -> int:
         """Returns how many sites are waiting now."""
@@ -57,7 +61,9 @@ class Settler:
             waits[run] |= aliased(name, PLINK_NUMBERS) in PLINK_NUMBERS.values()
         if waits.any():
             aside = Block(block.samples, block.sites.take(waits), block.calls[waits], pedigree=block.pedigree)
-            self.see_phase(aside)
+            # That decides the joins. The cohort's phase goes by the sites that the filters keep.
+            self._claimed = self._claimed or bool(aside.sites.phased.any())
+            self._denied_by_waiting = self._denied_by_waiting or _denies_phase(aside)
             self._waiting.append((replace(aside, calls=aside.calls[:0].copy()), Genotypes.from_calls(aside.calls)))
             block.sites, block.calls = block.sites.take(~waits), block.calls[~waits]
         return sum(genotypes.sites for _, genotypes in self._waiting)
@@ -77,7 +83,7 @@ class Settler:
             block.calls = genotypes.calls()
             if region:  # only now is it known whether 23 is X
                 block.keep(block.sites.within(region, aliases), OUTSIDE_REGION)
-            if self._denied or not self._claimed:
+            if self._denied or self._denied_by_waiting or not self._claimed:
                 join_split_records(block)
             yield block, Settled(sexes.mend(block), aliases)
 
