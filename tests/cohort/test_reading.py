@@ -195,7 +195,7 @@ def test_pgen_from_plink2(tmp_path, separator):
     subprocess.run(
         ["plink2", "--vcf", "a.vcf", "--make-pgen", "--out", "set"], cwd=tmp_path, capture_output=True, check=True
     )
-    filters = gt.Filters(min_maf=0, samples=("P02", "P05", "P13"))
+    filters = gt.Filters(min_maf=0, max_missing=1, samples=("P02", "P05", "P13"))
     found, expected = (gt.read_cohort(tmp_path / name, filters) for name in ("set.pgen", "a.vcf"))
     assert found.digest == expected.digest and len(found.sites) == 29 and found.sites.phased.all() == (separator == "|")
     (tmp_path / "set.pgen").write_bytes((tmp_path / "set.pgen").read_bytes()[:-30])

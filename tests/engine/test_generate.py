@@ -137,8 +137,9 @@ def test_clusters_are_neighbours(cohort):
 
 
 def test_a_population_that_failures_left_out_is_reported():
-    source = replace(cohort_of(np.zeros((1, 4, 1))), populations=("A", "A", "B", "B"))
-    provenance = Provenance(np.array([[0, 1]] * 4), np.array([1, 9, 1, 9]), np.array([2, 2, 2, 2]), np.zeros((4, 2)))
+    source = replace(cohort_of(np.zeros((1, 8, 1))), populations=tuple("AABBBBBC"))
+    provenance = Provenance(np.array([[0, 1]] * 4), np.array([1, 9, 1, 9]), np.ones(8, int), np.zeros((4, 2)))
     assert provenance.failure_rate == 0.5
-    assert provenance.under_represented.tolist() == [2, 3]
+    assert provenance.under_represented.tolist() == [2, 3, 4, 5, 6, 7]
     assert "The population B has 0% of its share of the clusters." in provenance.warnings(source)
+    assert "population C" not in " ".join(provenance.warnings(source))  # one person's label stays out of the report
