@@ -15,6 +15,11 @@ settings.register_profile("long", settings.get_profile("quick"), derandomize=Fal
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
+def pytest_make_parametrize_id(val, argname):
+    # Archives hold the time, and workers that collect a second apart must agree on every test's name.
+    return argname if isinstance(val, bytes) else None
+
+
 def require(present, reason):
     """Skip for want of something, except in CI, where everything must run."""
     if not present:
