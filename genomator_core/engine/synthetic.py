@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.cohort import Cohort, synthetic_names
 from genomator_core.support.arrays import Indices, Members, Words
 from genomator_core.support.control import Control
 from genomator_core.support.errors import require_range
@@ -89,13 +89,22 @@ class Synthetic:
     provenance: Provenance | None = None
     warnings: tuple[str, ...] = ()
 
-    def first(self, count: int) -> "Synthetic":
-        """As a shorter run would have given."""
+    def take(self, genomes: Indices, source: Cohort | None = None) -> "Synthetic":
+        """Some of the genomes, named afresh. Given the `source`, with the warnings that they call for."""
         whole = self.provenance
         provenance = whole and replace(
-            whole, clusters=whole.clusters[:count], attempts=whole.attempts[:count], repairs=whole.repairs[:count]
+            whole,
+            clusters=whole.clusters[genomes],
+            attempts=whole.attempts[genomes],
+            repairs=whole.repairs[genomes],
+            planned=whole.planned * len(genomes) // self.cohort.size,
         )
-        return Synthetic(self.cohort.take_people(np.arange(count)), self.seed, provenance)
+        cohort = replace(self.cohort.take_people(genomes), samples=synthetic_names(len(genomes)))
+        return Synthetic(cohort, self.seed, provenance, provenance.warnings(source) if provenance and source else ())
+
+    def first(self, count: int) -> "Synthetic":
+        """As a shorter run would have given."""
+        return self.take(np.arange(count))
 
 
 class Generator(Protocol):

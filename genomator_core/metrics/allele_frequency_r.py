@@ -19,5 +19,6 @@ METRIC = Metric(
     "number",
     measure=averaged(measure, floor=-1, ceiling=1),
     place=40,
+    gist="How closely the shares of people with each genetic variant follow the real shares. 1 is perfect.",
     higher_is_better=True,
 )

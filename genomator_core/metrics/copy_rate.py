@@ -19,6 +19,8 @@ METRIC = Metric(
     "share",
     measure=averaged(measure, ceiling=1),
     place=120,
+    gist="Synthetic genomes that are identical to a real person's.",
+    of_release=True,
     attacker="Needs nothing: a copy is a real person's data.",
     headline=True,
     example_limit=0,

@@ -20,5 +20,6 @@ METRIC = Metric(
     "number",
     measure=averaged(measure, floor=-1, ceiling=1),
     place=80,
+    gist="How much better the release matches a participant's genome than an outsider's.",
     attacker="Knows part of a person's genome, and guesses the rest from the nearest synthetic genome.",
 )

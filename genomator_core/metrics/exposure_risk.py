@@ -27,6 +27,8 @@ METRIC = Metric(
     "share",
     measure=measure,
     place=130,
+    gist="Genomes from which someone who holds all the real data might prove that a particular person took part.",
+    of_release=True,
     attacker="Holds every real genome and knows N and any reach, and deduces who was in a genome's cluster.",
     headline=True,
     scope="draws of 400 sites",

@@ -23,4 +23,5 @@ METRIC = Metric(
     "share",
     measure=averaged(measure, ceiling=1),
     place=140,
+    gist="Genomes that could not be made at the first try.",
 )

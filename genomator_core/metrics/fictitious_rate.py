@@ -20,4 +20,6 @@ METRIC = Metric(
     "share",
     measure=averaged(measure, ceiling=1),
     place=50,
+    gist="Combinations of genetic variants that are invented: no real participant has them.",
+    of_release=True,
 )

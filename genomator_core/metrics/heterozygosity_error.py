@@ -34,6 +34,9 @@ METRIC = Metric(
     ceiling=None,
     measure=measure,
     place=42,
+    gist="How far the variety between a genome's two inherited copies is from the real variety.",
+    of_release=True,
+    tallied=True,
     headline=True,
     example_limit=0.1,
 )

@@ -19,4 +19,5 @@ METRIC = Metric(
     "number",
     measure=averaged(measure),
     place=60,
+    gist="How far a typical participant is from the most similar synthetic genome.",
 )

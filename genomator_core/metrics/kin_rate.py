@@ -65,4 +65,6 @@ METRIC = Metric(
     attacker="Holds one person's genotypes, and searches the release for their relatives with a standard tool.",
     measure=averaged(measure, ceiling=1),
     place=122,
+    gist="Synthetic genomes that would pass for a participant's near relative.",
+    of_release=True,
 )

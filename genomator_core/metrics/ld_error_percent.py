@@ -20,6 +20,7 @@ METRIC = Metric(
     "percent",
     measure=averaged(measure),
     place=30,
+    gist="How wrong the release is about which genetic variants are inherited together.",
     ceiling=None,
     headline=True,
     example_limit=10,

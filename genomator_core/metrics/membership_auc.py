@@ -31,6 +31,7 @@ METRIC = Metric(
     "number",
     measure=averaged(measure, ceiling=1),
     place=90,
+    gist="How often a simple attack picks the participant out of two people. 0.5 is a coin toss.",
     grows_with_sites=True,
     attacker="Holds one person's genotypes at these sites and the synthetic cohort, and guesses that they took part if "
     "some genome is near.",

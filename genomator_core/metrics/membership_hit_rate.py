@@ -24,6 +24,7 @@ METRIC = Metric(
     attacker="The same as for the strongest attack, and accuses only when nearly sure.",
     measure=measure,
     place=110,
+    gist="Participants whom our best attack names, while it wrongly accuses 1 outsider in 100.",
     headline=True,
     example_limit=0.1,
     grows_with_sites=True,

@@ -25,6 +25,9 @@ class Metric:
     note_qualifies: bool = False  # whether a verdict on it must be read with its note
     by_attacks: bool = False  # whether it reads the membership attacks' scores
     scope: str = ""  # all that the figure covers, where that is less than the cohort even outside a preview
+    of_release: bool = False  # whether it needs no holdout, so that a release is judged on its own genomes
+    tallied: bool = False  # whether it counts every genome and site, so that a release's own value is exact
+    gist: str = ""  # the meaning, with no word that a lay reader would have to look up
     example_limit: float | None = None  # a starting point for a discussion, not a legal or clinical threshold
 
     @property

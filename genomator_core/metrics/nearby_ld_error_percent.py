@@ -21,4 +21,5 @@ METRIC = Metric(
     ceiling=None,
     measure=averaged(measure),
     place=32,
+    gist="How wrong the release is about which neighbouring genetic variants are inherited together.",
 )

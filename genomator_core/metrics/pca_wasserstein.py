@@ -20,6 +20,7 @@ METRIC = Metric(
     "number",
     measure=averaged(measure),
     place=10,
+    gist="How far the genomes lie from real people on a map of ancestry.",
     ceiling=None,
     headline=True,
 )

@@ -20,5 +20,7 @@ METRIC = Metric(
     "share",
     measure=averaged(measure, ceiling=1),
     place=70,
+    gist="Combinations of genetic variants that only one participant has, and that show up in the release.",
+    of_release=True,
     attacker="Searches the synthetic cohort for combinations of alleles that single one person out.",
 )

@@ -56,6 +56,7 @@ METRIC = Metric(
     attacker="Holds one person's genotypes, the list of sites, and a reference of other people.",
     measure=measure,
     place=114,
+    gist="How often the list of released places alone picks the participant out of two people. 0.5 is a coin toss.",
     note_qualifies=True,
     by_attacks=True,
 )

@@ -25,6 +25,7 @@ METRIC = Metric(
     attacker="Holds one person's genotypes at these sites, the release, and a reference of other people.",
     measure=measure,
     place=100,
+    gist="How often our best attack picks the participant out of two people. 0.5 is a coin toss.",
     headline=True,
     example_limit=0.6,
     grows_with_sites=True,

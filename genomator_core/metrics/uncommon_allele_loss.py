@@ -30,6 +30,9 @@ METRIC = Metric(
     "share",
     measure=measure,
     place=44,
+    gist="How much is missing of the genetic variants that make up 1% to 5% of the real copies.",
+    of_release=True,
+    tallied=True,
     headline=True,
     example_limit=0.5,
 )

@@ -19,5 +19,6 @@ METRIC = Metric(
     "number",
     measure=averaged(measure),
     place=20,
+    gist="How far the genomes are from real people, over all places in the genome at once.",
     ceiling=None,
 )

@@ -56,6 +56,7 @@ METRIC = Metric(
     attacker="The same as for the strongest attack, and knows the person's population.",
     measure=measure,
     place=112,
+    gist="How often our best attack picks the participant out of two, in the population where it does best.",
     grows_with_sites=True,
     note_qualifies=True,
     by_attacks=True,
