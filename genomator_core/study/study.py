@@ -72,4 +72,8 @@ def splits_of(cohort: Cohort, count: int | None, seed: int, splits: int = SPLITS
     """Independent splits of one cohort. The first is the seed's own."""
     require_range("The number of splits", splits, 1, MAX_SPLITS, whole=True)
     first = Study.of(cohort, count, seed)
-    return first, *(Study.of(cohort, first.count, derive(seed, f"split {number}")) for number in range(1, int(splits)))
+    return first, *(split_number(number, cohort, first.count, seed) for number in range(1, int(splits)))
+
+
+def split_number(number: int, cohort: Cohort, count: int, seed: int) -> Study:
+    return Study.of(cohort, count, derive(seed, f"split {number}") if number else seed)

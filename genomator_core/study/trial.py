@@ -19,9 +19,13 @@ def generation_seed(study: Study) -> int:
 class Trial:
     """A generator's output, or a cohort that is given. What is measured of it is kept in `memo`."""
 
-    def __init__(self, study: Study, subject: Generator | Cohort, workers: Workers | None = None) -> None:
+    def __init__(
+        self, study: Study, subject: Generator | Cohort, workers: Workers | None = None, made: Synthetic | None = None
+    ) -> None:
+        """`made` is the generator's output, where it has been run already."""
         import_libraries()
         self.study, self.subject, self.workers, self.memo = study, subject, workers or Threads(1), Memo()
+        self._made = made
 
     def _generate(self, control: Control) -> Synthetic:
         subject, source = self.subject, self.study.source
@@ -35,7 +39,7 @@ class Trial:
         return subject.generate(source, self.study.count, generation_seed(self.study), self.workers, control)
 
     def synthetic(self, control: Control) -> Synthetic:
-        return self.memo.get("synthetic", lambda: self._generate(control))
+        return self.memo.get("synthetic", lambda: self._made or self._generate(control))
 
     def genomes(self, control: Control) -> Cohort:
         control.check()

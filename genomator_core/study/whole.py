@@ -1,0 +1,113 @@
+"""Figures that need no holdout: of a release's own genomes, and forecast for any seed by dry runs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from genomator_core.engine.attempts import MAX_ATTEMPTS
+from genomator_core.engine.genomator import Genomator
+from genomator_core.engine.synthetic import Synthetic
+from genomator_core.metrics.catalogue import METRICS
+from genomator_core.study.screening import Screened, affordable, screen
+from genomator_core.study.study import Study
+from genomator_core.study.trial import Trial
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InfeasibleError
+from genomator_core.support.estimate import Estimate, binomial_interval
+from genomator_core.support.memo import Memo
+from genomator_core.support.seeds import derive
+from genomator_core.support.workers import Workers
+
+EXPOSURE = "exposure_risk"
+OWN_KEYS = tuple(key for key, metric in METRICS.items() if metric.of_release and key != EXPOSURE)
+REPLACEABLE = 0.5  # of the genomes, at the top of the interval
+# One seed's genomes share the local method's ranks, so seeds differ by about twice what one run's interval implies.
+RUNS = 8
+_SURE = 0.99  # that another seed's figure is within a forecast
+
+
+def own_figures(
+    whole: Study, settings: Genomator, made: Synthetic, keys: Sequence[str], control: Control
+) -> dict[str, Estimate]:
+    """Of genomes made from the study's source, which is everyone."""
+    trial, figures = Trial(whole, settings, made=made), {}
+    for key in keys:
+        found = METRICS[key].measure([trial], control.silent())
+        figures[key] = replace(found, low=found.value, high=found.value) if METRICS[key].tallied else found
+    return figures
+
+
+def _predicted(runs: Sequence[Estimate], shift: float, ceiling: float) -> Estimate:
+    """Student's prediction interval for the ends that a further run would have."""
+    from scipy.special import stdtrit
+
+    ends = np.array([(run.low, run.value, run.high) for run in runs], float) + shift
+    if np.isnan(ends).any():
+        return runs[0]
+    reach = stdtrit(len(runs) - 1, _SURE) * np.sqrt(1 + 1 / len(runs)) * ends.std(axis=0, ddof=1) * [-1, 0, 1]
+    low, value, high = np.clip(ends.mean(axis=0) + reach, 0, ceiling).tolist()
+    return replace(runs[0], value=value, low=low, high=high)
+
+
+class DryRuns:
+    """Genomes made just as a release's are, under fixed seeds, and never released."""
+
+    def __init__(self, whole: Study, settings: Genomator, replacing: bool, workers: Workers) -> None:
+        self._whole, self._settings, self._replacing, self._workers = whole, settings, replacing, workers
+        self._memo = Memo()
+
+    def _reliable(self, made: Synthetic) -> Synthetic:
+        if made.provenance and 2 * int(made.provenance.attempts.max()) > MAX_ATTEMPTS:
+            raise InfeasibleError(
+                f"Some genomes at {self._settings.label} took most of their {MAX_ATTEMPTS} attempts, so a release may "
+                "give none. Raise N or lower Z."
+            )
+        return made
+
+    def _seed(self, number: int) -> int:
+        return derive(self._whole.seed, f"dry run {number}")
+
+    def _screened(self, control: Control) -> Screened:
+        def run() -> Screened:
+            whole, seed, replacing = self._whole, self._seed(0), self._replacing
+            made = screen(
+                whole.source, self._settings, whole.count, seed, self._workers, control, replacing=replacing, dry=True
+            )
+            self._reliable(made.synthetic)
+            return made
+
+        return self._memo.get("screened", run)
+
+    def first(self, keys: Sequence[str], control: Control) -> dict[str, Estimate]:
+        """The first run's figures, after any replacement."""
+        return own_figures(self._whole, self._settings, self._screened(control).synthetic, keys, control)
+
+    def forecast(self, keys: Sequence[str], control: Control) -> dict[str, Estimate]:
+        """Replacing is slow, so its effect on the first run stands for its effect on the others."""
+        whole, settings, first, runs = self._whole, self._settings, self.first(keys, control), []
+        for number in range(RUNS if keys else 0):
+            part = control.part("", number / RUNS, (number + 1) / RUNS)
+            made = self._reliable(settings.generate(whole.source, whole.count, self._seed(number), self._workers, part))
+            runs.append(own_figures(whole, settings, made, keys, control))
+        return {
+            key: _predicted(
+                [run[key] for run in runs],
+                (first[key].value or 0) - (runs[0][key].value or 0),
+                METRICS[key].ceiling or np.inf,
+            )
+            for key in keys
+        }
+
+    def exposure(self, control: Control) -> Estimate:
+        """With the worst that a release's own check could find, by chance, for its high end."""
+        from scipy.stats import binom
+
+        seen, count = self._screened(control).as_made.estimate, self._whole.count
+        assert seen.value is not None and seen.high is not None
+        if self._replacing and seen.high <= REPLACEABLE:
+            return Estimate(0.0, 0.0, 0.0, note=f"After replacing about {seen.value:.0%} of the genomes.")
+        examined = min(count, affordable(self._whole.source, self._settings))
+        worst = int(binom.ppf(_SURE, examined, seen.high))
+        high = worst / examined if examined == count else binomial_interval(worst, examined)[1]
+        return replace(seen, high=max(high, seen.value), note=seen.note + " Too many to replace." * self._replacing)
