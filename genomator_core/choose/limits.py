@@ -9,6 +9,7 @@ from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.estimate import Estimate
 
 MAX_BOUND = 1000
+REHEARSAL, DRY_RUN, RELEASED = "rehearsal", "dry runs", "released genomes"  # what a figure is measured on
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,12 @@ class Limit:
     def metric(self) -> Metric:
         return metric_named(self.key)
 
+    @property
+    def shown(self) -> str:
+        return f"{self.bound * self.metric.scale:.6g}{self.metric.unit}"
+
     def __str__(self) -> str:
-        bound = f"{self.bound * self.metric.scale:.6g}{self.metric.unit}"
-        return f"{self.metric.name} {'at least' if self.metric.higher_is_better else 'at most'} {bound}"
+        return f"{self.metric.name} {'at least' if self.metric.higher_is_better else 'at most'} {self.shown}"
 
     @staticmethod
     def parse(text: str) -> "Limit":
@@ -80,6 +84,16 @@ class Check:
             self.estimate.provisional and value is not None and cost(value) <= cost(self.limit.bound)
         )
 
+    def beyond_by(self, reaches: float) -> bool:
+        """Whether the figure is beyond the limit at so many times its interval's unfavourable reach: at 0, its
+        value. What was not measured is beyond it."""
+        value, cost = self.estimate.value, self.limit.metric.cost
+        if value is None:
+            return True
+        return cost(value + reaches * ((value if self.judged is None else self.judged) - value)) > cost(
+            self.limit.bound
+        )
+
     @property
     def covers(self) -> str:
         """What it was measured on, where that is not the whole of the cohort in question."""
@@ -88,6 +102,16 @@ class Check:
     @property
     def caveat(self) -> str:
         return self.estimate.note if self.limit.metric.note_qualifies else ""
+
+    @property
+    def brief(self) -> str:
+        """Why it fails, in a few words."""
+        metric, limit = self.limit.metric, self.limit.shown
+        if self.estimate.value is None or self.judged is None:
+            return f"{metric.name} could not be measured"
+        if self.estimate.lower_bound or self.beyond_by(0):
+            return f"{metric.name} {metric.show_value(self.estimate)} (limit {limit})"
+        return f"{metric.name} could be {metric.show(self.judged)} (limit {limit})"
 
     def __str__(self) -> str:
         show = self.limit.metric.show
@@ -105,7 +129,12 @@ class Check:
             + worst
             + (f" ({self.caveat.rstrip('.')})" if self.caveat else "")
             + (f", which covers only {scope}" if scope and scope in self.covers else "")
+            + (", in dry runs, allowing for other seeds" if self.where == DRY_RUN and worst else "")
         )
+
+
+def in_brief(checks: Iterable[Check]) -> str:
+    return "; ".join(check.brief for check in checks) + "."
 
 
 def check_limits(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> tuple[Check, ...]:

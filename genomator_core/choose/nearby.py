@@ -5,16 +5,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.split import halves
+from genomator_core.engine.attempts import NEARBY_ATTEMPTS
 from genomator_core.engine.genomator import Genomator, Hasty
 from genomator_core.engine.settings import MAX_N
 from genomator_core.engine.synthetic import FAILURE_PRONE
 from genomator_core.study.study import Study
 from genomator_core.study.trial import generation_seed
 from genomator_core.support.control import Control
-from genomator_core.support.errors import InfeasibleError
+from genomator_core.support.errors import InfeasibleError, InputError
 from genomator_core.support.workers import Threads
 
 _TASTE = 16  # genomes made before a candidate is tried in full
+_MANY_SITES = 20_000
 
 
 def _candidates(settings: Genomator, largest_n: int) -> Iterator[Genomator]:
@@ -33,11 +36,31 @@ def _candidates(settings: Genomator, largest_n: int) -> Iterator[Genomator]:
         yield from _candidates(replace(settings, reach=None), largest_n)
 
 
+def generates(cohort: Cohort, settings: Genomator, control: Control) -> bool:
+    """Whether a few genomes come readily, from everyone and from half of them, on all sites. More sites forbid more,
+    so a setting that works on a preview may not."""
+    count = _TASTE if len(cohort.sites) <= _MANY_SITES else _TASTE // 4
+    try:
+        for source in (cohort, cohort.take_people(halves(cohort, 0)[0])):
+            made = Hasty.of(settings).generate(source, count, 0, Threads(), control.silent()).provenance
+            if made and made.attempts.max() > NEARBY_ATTEMPTS:
+                return False
+    except (InfeasibleError, InputError):
+        return False
+    return True
+
+
 def nearby_setting(
-    source: Cohort, count: int, seed: int, settings: Genomator, largest_n: int, control: Control
+    source: Cohort,
+    count: int,
+    seed: int,
+    settings: Genomator,
+    largest_n: int,
+    control: Control,
+    whole: Cohort | None = None,
 ) -> Genomator | None:
     """The first candidate that gave `count` genomes under this seed without being failure-prone; else the first that
-    gave them at all."""
+    gave them at all. It must also work on the `whole` that the source is a part of."""
     prone = []
 
     def works(candidate: Genomator) -> bool:
@@ -45,7 +68,7 @@ def nearby_setting(
             candidate.generate(source, count, seed, Threads(1), control)
         except InfeasibleError:
             return False
-        return True
+        return whole is None or generates(whole, candidate, control)
 
     for candidate in _candidates(settings, min(largest_n, source.size)):
         if candidate != settings:
@@ -61,7 +84,7 @@ def nearby_setting(
 
 
 def nearby_for_study(study: Study, settings: Genomator, largest_n: int, control: Control) -> Genomator | None:
-    return nearby_setting(study.source, study.count, generation_seed(study), settings, largest_n, control)
+    return nearby_setting(study.source, study.count, generation_seed(study), settings, largest_n, control, study.cohort)
 
 
 @contextmanager

@@ -21,14 +21,14 @@ _PUBLISHED_CANDIDATES = ((10, 0), (25, 1), (60, 3), (100, 1), (150, 10))
 _LOCAL_STRENGTHS = (1, 2, 4, 6, 9)
 
 
-def _shrunk(n: int, z: float, largest_n: int) -> tuple[int, float]:
+def shrunk(n: int, z: float, largest_n: int) -> tuple[int, float]:
     """With Z in proportion, to the slider's step."""
     size = max(min(n, largest_n), 1)
     return size, round(4 * z * size / n) / 4
 
 
 def local_preset(source_size: int) -> Genomator:
-    n, z = _shrunk(PRESETS["local"].n, PRESETS["local"].z, source_size)
+    n, z = shrunk(PRESETS["local"].n, PRESETS["local"].z, source_size)
     return replace(PRESETS["local"], n=n, z=z)
 
 
@@ -36,13 +36,13 @@ def local_axes(source_size: int) -> tuple[list[int], list[float]]:
     """Three values of N up to the local preset's, and five of Z around it."""
     largest, usual = local_preset(source_size).n, PRESETS["local"].n
     sizes = sorted({min(max(largest * third // 3, 2), largest) for third in (1, 2, 3)})
-    return sizes, sorted({_shrunk(usual, z, source_size)[1] for z in _LOCAL_STRENGTHS})
+    return sizes, sorted({shrunk(usual, z, source_size)[1] for z in _LOCAL_STRENGTHS})
 
 
 def candidates(largest_n: int, min_distance: int, reach: int | None) -> list[Genomator]:
     """Settings of one method, from detail to privacy."""
     pairs = [(PRESETS["local"].n, z) for z in _LOCAL_STRENGTHS] if reach else _PUBLISHED_CANDIDATES
-    fitted = dict.fromkeys(_shrunk(n, z, largest_n) for n, z in pairs)
+    fitted = dict.fromkeys(shrunk(n, z, largest_n) for n, z in pairs)
     return [Genomator(n, z, min_distance, reach=reach) for n, z in fitted]
 
 
