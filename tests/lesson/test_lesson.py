@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import genomator_core as gt
+from genomator_core.lesson import lineup, protection
 from genomator_core.lesson.lesson import PAPER_EXAMPLE, Lesson
 
 
@@ -42,3 +43,30 @@ def test_the_steps_agree_with_each_other_on_any_table(people, z, pick):
 def test_a_table_that_cannot_be_used(people):
     with pytest.raises(gt.InputError):
         Lesson(people)
+
+
+def test_z_protects_the_one_person_at_risk_and_still_gives_new_genomes():
+    people = [protection.as_made(person) for person in protection.PEOPLE]
+    assert [bool(person.telltale) for person in people] == [False] * 15 + [True]
+    batches = [protection.batch(z, 0) for z in (0, 1, protection.LARGEST_Z)]
+    telling = [sum(bool(genome.telltale) for genome in batch) for batch in batches]
+    assert telling[0] > telling[1] > telling[2] == 0
+    assert len(set(batches[-1])) > 10 and not set(batches[-1]) & set(people)
+
+
+def test_each_slider_of_the_game_changes_the_luck_as_the_lesson_says():
+    for dials in (
+        [(n, 200, 100) for n in reversed(lineup.SIZES)],
+        [(10, sites, 100) for sites in lineup.SITES],
+        [(10, 200, genomes) for genomes in lineup.GENOMES],
+    ):
+        luck = [lineup.Game(*each).luck for each in dials]
+        assert luck == sorted(luck) and luck[-1] - luck[0] > 0.3
+
+
+def test_the_stated_luck_is_that_of_playing():
+    game = lineup.Game(20, 200, 100)
+    pairs = [game.suspects(turn) for turn in range(500)]
+    assert all(one.member != other.member for one, other in pairs) and 200 < sum(one.member for one, _ in pairs) < 300
+    right = sum(0.5 if one.match == other.match else (one.match > other.match) == one.member for one, other in pairs)
+    assert right / 500 == pytest.approx(game.luck, abs=0.05)
