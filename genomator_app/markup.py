@@ -27,6 +27,10 @@ def notice(tone: Tone, *paragraphs: str, lead: str = "") -> Markup:
     return Markup('<div class="gt-notice gt-{}" role="{}">{}<div>{}</div></div>').format(tone, role, sign, body)
 
 
+def labelled(label: str, text: str) -> Markup:
+    return Markup("<strong>{}</strong> {}").format(label, text)
+
+
 def table(head: Sequence[object], rows: Iterable[Sequence[object]], style: str = "") -> Markup:
     def row(tag: str, cells: Sequence[object]) -> Markup:
         return Markup("<tr>{}</tr>").format(
@@ -39,10 +43,11 @@ def table(head: Sequence[object], rows: Iterable[Sequence[object]], style: str =
     )
 
 
-def term(metric: Metric) -> Markup:
-    """A metric's name, with its meaning on hover or focus."""
-    return Markup('<span class="gt-term" tabindex="0" title="{} {}.">{}</span>').format(
-        metric.meaning, metric.direction.capitalize(), metric.name
+def term(metric: Metric, more: str = "") -> Markup:
+    """A metric's name, with its meaning on hover or focus. A `title` would not show on focus."""
+    meaning = f"{metric.meaning} {metric.direction.capitalize()}. {more}".strip()
+    return Markup('<span class="gt-term" tabindex="0" aria-description="{0}" data-meaning="{0}">{1}</span>').format(
+        meaning, metric.name
     )
 
 
@@ -84,18 +89,19 @@ def attacks_table(result: Membership, previewed: bool = False) -> Markup:
     return table(("Attack", "Needs, beside the person's genotypes", "AUC", term(hits)), map(row, result.findings))
 
 
-def checks_table(checks: Iterable[Check]) -> Markup:
-    def verdict(check: Check) -> Markup:
-        tone, word = ("good", "Pass") if check.passed else ("warning", "Open") if check.promising else ("bad", "Fail")
-        return Markup('<strong class="gt-verdict gt-{}">{} {}</strong>').format(tone, _SIGNS[tone], word)
+def result(check: Check) -> Markup:
+    tone, word = ("good", "Pass") if check.passed else ("warning", "Open") if check.promising else ("bad", "Fail")
+    return Markup('<strong class="gt-verdict gt-{}">{} {}</strong>').format(tone, _SIGNS[tone], word)
 
+
+def checks_table(checks: Iterable[Check]) -> Markup:
     def row(check: Check) -> tuple[str, ...]:
         metric = check.limit.metric
         return (
             Markup("{}<br><small>{}</small>").format(check.limit, check.caveat) if check.caveat else str(check.limit),
             metric.show_value(check.estimate),
             "unknown" if check.estimate.lower_bound else metric.show(check.judged),
-            verdict(check),
+            result(check),
             f"only {check.covers}" if check.covers and check.covers == metric.scope else check.covers,
         )
 
@@ -114,32 +120,51 @@ def cards(items: Iterable[Markup]) -> Markup:
     return Markup('<div class="gt-cards">{}</div>').format(Markup("").join(items))
 
 
-def metric_card(key: str, estimate: Estimate, earlier: Estimate | None) -> Markup:
-    metric, change = METRICS[key], "\xa0"
+def _change(metric: Metric, estimate: Estimate, earlier: Estimate | None) -> str:
     # A preview's bound says nothing of how a figure on all sites has moved.
-    if (
-        earlier
-        and earlier.lower_bound == estimate.lower_bound
-        and earlier.value is not None
-        and estimate.value is not None
-    ):
-        change = "no change"
-        if metric.show(estimate.value) != metric.show(earlier.value):
-            better = metric.cost(estimate.value) < metric.cost(earlier.value)
-            # Overlapping intervals cannot tell better from worse.
-            low, high = max(estimate.low or 0, earlier.low or 0), min(estimate.high or 0, earlier.high or 0)
-            word = "similar" if low <= high else "better" if better else "worse"
-            change = f"{'▲' if estimate.value > earlier.value else '▼'} {word}, was {metric.show(earlier.value)}"
-    baseline = "no baseline" if estimate.baseline is None else f"real people: {metric.show(estimate.baseline)}"
-    interval = metric.show_interval(estimate) or (
-        "exact count" if key == "copy_rate" and estimate.low is not None else "\xa0"
+    if not earlier or earlier.lower_bound != estimate.lower_bound or earlier.value is None or estimate.value is None:
+        return ""
+    if metric.show(estimate.value) == metric.show(earlier.value):
+        return ""
+    # Overlapping intervals cannot tell better from worse.
+    low, high = max(estimate.low or 0, earlier.low or 0), min(estimate.high or 0, earlier.high or 0)
+    word = (
+        "similar" if low <= high else "better" if metric.cost(estimate.value) < metric.cost(earlier.value) else "worse"
     )
-    if metric.scope and estimate.baseline is None:
-        baseline = metric.scope
-    if estimate.upper_bound:
-        baseline = "includes undecided"
+    return f"{'▲' if estimate.value > earlier.value else '▼'} {word}"
+
+
+def _standing(check: Check) -> tuple[Tone, str]:
+    bound = check.limit.shown
+    if check.passed:
+        return "good", f"✓ within {bound}"
+    if check.promising:
+        return "warning", f"? looks within {bound}"
+    if check.estimate.value is None:
+        return "bad", "✕ not measurable"
+    return "bad", f"✕ {'beyond' if check.beyond_by(0) else 'may be beyond'} {bound}"
+
+
+def limit_card(key: str, estimate: Estimate | None, check: Check | None, earlier: Estimate | None) -> Markup:
+    """With no estimate, the figure is still to come. The change is since the setting that was visited before."""
+    metric = METRICS[key]
+    if estimate is None:
+        return card(term(metric), "…", "awaits the dry run")
+    interval = metric.show_interval(estimate) or ("once replaced" if metric.scope and estimate.high == 0 else "\xa0")
     if estimate.lower_bound:
         interval = "at least: a preview" if estimate.provisional else "at least"
-    return card(
-        term(metric), metric.show_value(estimate), interval, baseline, Markup("<strong>{}</strong>").format(change)
+    elif estimate.upper_bound:
+        interval = "includes undecided"
+    real = "" if estimate.baseline is None else f"Real people score {metric.show(estimate.baseline)}. "
+    tone, words = _standing(check) if check else ("quiet", "")
+    return Markup(
+        '<div class="gt-card gt-limit gt-limit-{}"><span>{}</span><div><b>{}</b> <small>{}</small></div>'
+        "<small>{}</small><strong>{}</strong></div>"
+    ).format(
+        tone,
+        term(metric, real + estimate.note),
+        metric.show_value(estimate),
+        _change(metric, estimate, earlier),
+        interval,
+        words,
     )

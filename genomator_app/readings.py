@@ -1,16 +1,13 @@
 """Results in plain words, for people who are not geneticists."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from genomator_core.choose.limits import Limit, all_pass, promising
-from genomator_core.choose.sweep import Point
 from genomator_core.metrics.analyses.copies import Copies
 from genomator_core.metrics.analyses.frequencies import Frequencies
 from genomator_core.metrics.analyses.ld import Ld
 from genomator_core.metrics.analyses.populations import Shares
 from genomator_core.metrics.analyses.tuples import Tuples
+from genomator_core.metrics.analyses.verification import Verification
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.release.release import Release
 from genomator_core.reverse.exposure import Exposure
@@ -183,29 +180,27 @@ def shares(result: Shares) -> str:
     return sentence
 
 
+def verified(checked: Verification) -> str:
+    where = "at all sites" if checked.exact else f"at a sample of {checked.sites_checked:,} sites"
+    pairs = "within reach that fewer than two real people have" if checked.reach else "that no real person has"
+    return f"An independent check {where} found {counted(checked.unseen_pairs, 'pair')} of alleles {pairs}."
+
+
 def released(release: Release) -> list[str]:
     """What was measured on the released genomes themselves."""
-    checked, source, examined = release.verification, release.source, len(release.reversal.verdicts)
-    where = "at all sites" if checked.exact else f"at a sample of {checked.sites_checked:,} sites"
+    source, examined = release.source, len(release.reversal.verdicts)
     part = (
         f" The other {release.synthetic.cohort.size - examined:,} genomes were not examined."
         if examined < release.synthetic.cohort.size
         else ""
     )
-    pairs = "within reach that fewer than two real people have" if checked.reach else "that no real person has"
+    replaced = release.screened.replaced
+    part += f" That is after replacing {counted(replaced, 'genome')}." * bool(replaced)
     return [
         copies(release.copies),
-        f"An independent check {where} found {counted(checked.unseen_pairs, 'pair')} of alleles {pairs}.",
+        verified(release.verification),
         f"To an attacker who holds all the real data, {reversal(release.reversal, source.size, source.unit)}{part}",
     ]
-
-
-def verdict(point: Point, limits: Sequence[Limit]) -> str:
-    if not limits:
-        return "none set"
-    if all_pass(point.metrics, limits):
-        return "yes"
-    return "not measured in full" if promising(point.metrics, limits) else "no"
 
 
 def duration(seconds: float) -> str:

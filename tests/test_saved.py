@@ -85,3 +85,16 @@ def test_other_files_are_refused(change, message):
     document = json.loads((STORED / "exploration-1.json").read_text()) | change
     with pytest.raises(gt.InputError, match=message):
         Exploration.load(InputFile.in_memory("saved.json", json.dumps(document).encode()))
+
+
+def test_a_record_with_replaced_genomes_and_an_exploration_with_verdicts(control):
+    record = Record.load(STORED / "record-3-replaced.json")
+    source = record.read_source(STORED / "source.vcf.gz", control)
+    assert (
+        record.kept[-1] >= len(record.kept) and record.remake(source, Threads(), control).digest == record.output_digest
+    )
+    saved = Exploration.load(STORED / "exploration-3-verdicts.json")
+    assert saved.replacing and all_pass(saved.confirmations[0].metrics, saved.limits)
+    document = json.loads(record.to_json()) | {"kept": [0, 0]}
+    with pytest.raises(gt.InputError, match="kept should hold"):
+        Record.load(InputFile.in_memory("record.json", json.dumps(document).encode()))

@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Sequence
 
-from genomator_app.cli import measure, produce, serve, sweep
+from genomator_app.cli import measure, produce, recommend, serve, sweep
 from genomator_app.cli.console import Console
 from genomator_app.cli.parser import build_parser
 from genomator_core.support.errors import CancelledError, GenomatorError, InfeasibleError, InputError
@@ -20,6 +20,7 @@ _COMMANDS = {
     "exposure": measure.exposure,
     "reverse": measure.reverse,
     "sweep": sweep.sweep,
+    "recommend": recommend.recommend_command,
     "release": produce.release,
     "verify": measure.verify,
     "remake": produce.remake,

@@ -170,6 +170,20 @@ def _limits(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _replacing(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--replace-exposing",
+        action="store_true",
+        help="the release replaces genomes that provably expose someone, or cannot be cleared",
+    )
+
+
+def _accuracy(parser: argparse.ArgumentParser, also: str = "") -> None:
+    parser.add_argument(
+        "--accuracy", default=ACCURACY, metavar="KEY", help=f"ranks settings{also} (default %(default)s)"
+    )
+
+
 def build_parser() -> argparse.ArgumentParser:
     main = _Parser(
         prog="genomator-tuner", description="Choose how private and how accurate a synthetic genome cohort should be."
@@ -261,12 +275,8 @@ def build_parser() -> argparse.ArgumentParser:
     _distance(parser)
     _computing(parser, cluster=True)
     _limits(parser)
-    parser.add_argument(
-        "--accuracy",
-        default=ACCURACY,
-        metavar="KEY",
-        help="ranks settings, and is one axis of the Pareto front (default %(default)s)",
-    )
+    _replacing(parser)
+    _accuracy(parser, ", and is one axis of the Pareto front")
     parser.add_argument("--privacy", default=PRIVACY, metavar="KEY", help="its other axis (default %(default)s)")
     parser.add_argument("--csv", metavar="OUT", help="also write the points as CSV")
     parser.add_argument("--save", metavar="OUT", help="save the exploration")
@@ -274,6 +284,16 @@ def build_parser() -> argparse.ArgumentParser:
         "--exploration", metavar="SAVED", help="reuse a saved exploration's filters, points, limits and pins"
     )
     _force(parser)
+
+    parser = command("recommend", "search for the most accurate setting within limits, or the nearest release that is")
+    _cohort(parser)
+    _count(parser, "as many as there are people; this is the number to be released")
+    _reach(parser, f"the local method's reach (default {REACH})")
+    _distance(parser)
+    _workers(parser, cluster=True)
+    _limits(parser)
+    _replacing(parser)
+    _accuracy(parser)
 
     parser = command("release", "write a synthetic cohort with its report and its private record")
     _cohort(parser)
@@ -286,6 +306,14 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="SAVED",
         help="take filters, limits and the alternatives considered from a saved exploration",
     )
+    _replacing(parser)
+    for flag, meaning in (
+        ("--cohort-name", "what to call the cohort (default: the first file's name)"),
+        ("--recipient", "who gets the data"),
+        ("--purpose", "what the data are for"),
+        ("--terms", "the terms of access"),
+    ):
+        parser.add_argument(flag, default="", metavar="TEXT", help=f"{meaning}, for the report and the README")
     parser.add_argument("--notes", default="", metavar="TEXT", help="the meeting's notes, for the report")
     parser.add_argument(
         "--override",

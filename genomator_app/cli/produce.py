@@ -1,18 +1,20 @@
 """The commands that make genomes, or account for them: generate, release, remake and trace."""
 
 from argparse import Namespace
-from dataclasses import asdict
+from dataclasses import replace
 
 from genomator_app import readings
 from genomator_app.cli import inputs
 from genomator_app.cli.console import Console, Outcome
 from genomator_app.cli.measure import metrics_json
+from genomator_app.cli.recommend import checks_json, checks_text
 from genomator_core.api import write_cohort
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.nearby import suggesting
 from genomator_core.cohort.formats.read import input_files
 from genomator_core.cohort.formats.write import check_suffix
-from genomator_core.release.bundle import Decision, check_folder, write_bundle
+from genomator_core.release.bundle import check_folder, write_bundle
+from genomator_core.release.decision import Decision, Terms
 from genomator_core.release.record import Origin, Record
 from genomator_core.release.release import make_release
 from genomator_core.release.to_file import generate_file
@@ -73,15 +75,30 @@ def release(options: Namespace, console: Console) -> Outcome:
     workers, protected, control = inputs.workers(options), inputs.paths(options), console.control
     check_folder(options.output, force=options.force, inputs=protected)
     saved = Exploration.load(options.exploration) if options.exploration else None
-    decision = Decision(inputs.limits(options, saved), options.notes, options.override)
+    limits, replacing = inputs.limits(options, saved), options.replace_exposing or bool(saved and saved.replacing)
+    files = input_files(options.files)
+    terms = Terms(options.cohort_name or files[0].name, options.recipient, options.purpose, options.terms)
+    decision = Decision(limits, options.notes, options.override, replacing=replacing, terms=terms)
     filters = inputs.filters(options, saved, binding=True)
     cohort = inputs.cohort(options, control, filters)
     settings = inputs.settings(options, cohort)
-    warnings = list(inputs.preset_notes(options, settings))
+    warnings, count = (
+        list(inputs.preset_notes(options, settings)),
+        cohort.size if options.count is None else options.count,
+    )
     if saved and saved.cohort_digest == cohort.digest:
-        decision = Decision(
-            decision.limits, options.notes, options.override, saved.pins, saved.points_for(cohort), saved.count
+        decision = replace(
+            decision,
+            pins=saved.pins,
+            alternatives=saved.points_for(cohort),
+            alternatives_count=saved.count,
+            confirmations=saved.confirmations_for(cohort, limits) if replacing == saved.replacing else (),
         )
+        if saved.confirmations and (count + 1) // 2 != saved.count:
+            warnings.append(
+                f"The exploration's verdicts are for {2 * saved.count:,} genomes, and this release of {count:,} is "
+                "judged afresh. Set the number with --count."
+            )
     elif saved:
         warnings.append(
             "The saved exploration is of a different cohort: its limits apply, but its results are not in the report."
@@ -90,16 +107,14 @@ def release(options: Namespace, console: Console) -> Outcome:
         warnings.append("No limits were set, so the release has passed none. Set them with --limit or --exploration.")
 
     with suggesting(cohort, settings, console.control):
-        made = make_release(
-            cohort, settings, cohort.size if options.count is None else options.count, options.seed, workers, control
-        )
-    origin = Origin.of(input_files(options.files), filters)
+        made = make_release(cohort, settings, count, options.seed, workers, control, limits=limits, replacing=replacing)
+    origin = Origin.of(files, filters)
     write_bundle(options.output, made, origin, decision, render_report, control, force=options.force, inputs=protected)
     checks = made.checks(decision.limits)
     overridden = not all(check.passed for check in checks)
     lines = [
         *(["This release BREAKS its limits, which were overridden."] if overridden else []),
-        *(f"{'pass' if check.passed else 'FAIL'}  {check}" for check in checks),
+        *checks_text(checks),
         *readings.released(made),
         f"Share {options.output}/share. Keep {options.output}/private secret.",
     ]
@@ -109,6 +124,7 @@ def release(options: Namespace, console: Console) -> Outcome:
         "people_exposed": len(made.reversal.exposed_people),
         "genomes_examined": len(made.reversal.verdicts),
         "undecided_genomes": made.reversal.undecided_genomes,
+        "replaced_genomes": made.screened.replaced,
     }
     data = {
         "output": options.output,
@@ -117,10 +133,7 @@ def release(options: Namespace, console: Console) -> Outcome:
         **inputs.setting_json(settings),
         "overridden": overridden,
         "released": released,
-        "limits": [
-            asdict(check.limit) | {"judged": check.judged, "passed": check.passed, "measured_on": check.where}
-            for check in checks
-        ],
+        "limits": checks_json(checks),
         "metrics": metrics_json(made.rehearsal.evaluation.metrics) if made.rehearsal else None,
     }
     return Outcome(data, "\n".join(lines), (*warnings, *made.caveats(decision.limits), *made.warnings))

@@ -8,18 +8,18 @@ from typing import Any
 from genomator_app.cli import inputs
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_app.cli.measure import metrics_json
+from genomator_app.cli.recommend import advise, brief_of
 from genomator_core.choose.dead_end import attack_limit, find_dead_end
 from genomator_core.choose.exploration import Exploration
-from genomator_core.choose.limits import all_pass, promising
+from genomator_core.choose.limits import all_pass
 from genomator_core.choose.presets import REACH, local_axes
-from genomator_core.choose.recommendation import recommend
-from genomator_core.choose.sweep import Point, as_csv, default_axes, grid, pareto_front, point_of, sweep_points
+from genomator_core.choose.standing import Rank, standing_of
+from genomator_core.choose.sweep import as_csv, default_axes, grid, pareto_front, sweep_points
+from genomator_core.choose.verdict import Judge
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS, metric_named
-from genomator_core.study.pool import Pool
 from genomator_core.study.scaling import Scaling
 from genomator_core.study.study import SPLITS, splits_of
-from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.output import check_target, write_text
 
@@ -64,19 +64,24 @@ def sweep(options: Namespace, console: Console) -> Outcome:
         known = {point.settings: point for point in final}
     points = list(sweep_points(studies, settings, known, workers, control))
     front = pareto_front(points, *axes)
+    brief = brief_of(options, limits, options.replace_exposing or bool(saved and saved.replacing))
+    judge = Judge(cohort, 2 * study.count, workers)
+    advice = advise(options, filters, judge, brief, control, points) if limits else Outcome({}, "")
+    confirmations = judge.confirmations(limits, brief.replacing)
 
     shown = list(
         dict.fromkeys([*axes, *(limit.key for limit in limits), "strongest_auc", "exposure_risk", "failure_rate"])
     )
     rows, entries = [["N", "Z", *(METRICS[key].name for key in shown), ""]], []
     for point in points:
-        passes = all_pass(point.metrics, limits) if limits else None
+        verdict = confirmations.get(point.settings)
+        standing = standing_of(point, verdict, limits, brief.replacing)
+        passes = all_pass((verdict or point).metrics, limits) if limits else None
         marks = {
             f"reach {point.settings.reach}": point.settings.reach,
             "cannot be met": not point.feasible,
             "Pareto": point in front,
-            "within limits": passes,
-            "promising": bool(limits) and not passes and promising(point.metrics, limits),
+            standing.rank.value: bool(limits) and standing.rank not in (Rank.BEYOND, Rank.IMPOSSIBLE),
             "failure-prone": point.failure_prone,
         }
         figures = [METRICS[key].show_value(point.estimate(key)) for key in shown]
@@ -88,27 +93,19 @@ def sweep(options: Namespace, console: Console) -> Outcome:
             "feasible": point.feasible,
             "pareto": point in front,
             "passes": passes,
+            "confirmed": passes if verdict else None,
         }
         entries.append(
             entry
             | {"metrics": metrics_json({key: point.estimate(key) for key in METRICS}), "warnings": list(point.warnings)}
         )
     data: dict[str, Any] = {"points": entries, "genomes": study.count}
-    lines = [columns(rows), f"With {study.count:,} synthetic genomes at each setting."]
-    if limits:
-
-        def in_full(one: Genomator, seed: int, control: Control) -> Point:
-            return point_of(Pool.of(splits_of(cohort, study.count, seed), one, workers), one, control)
-
-        found = recommend(points, limits, axes[0], in_full, study.seed, control)
-        chosen = found.chosen and {
-            key: value for key, value in inputs.setting_json(found.chosen.settings).items() if value is not None
-        }
-        data |= {"recommended": chosen, "reasons": list(found.reasons)}
-        lines += [
-            f"Recommended: {found.chosen.settings.label}." if found.chosen else "No setting can be recommended.",
-            *found.reasons,
-        ]
+    lines = [
+        columns(rows),
+        f"With {study.count:,} genomes from half of the people, as for a release of {2 * study.count:,}.",
+    ]
+    data |= advice.data
+    lines += advice.text.splitlines()
     if limit := attack_limit(limits):
         dead_end = find_dead_end(Scaling(splits_of(cohort, study.count, study.seed)), limit, control)
         data["dead_end"] = asdict(dead_end)
@@ -133,6 +130,8 @@ def sweep(options: Namespace, console: Console) -> Outcome:
             pins,
             every,
             context_digest=cohort.context_digest,
+            confirmations=tuple(confirmations.values()),
+            replacing=brief.replacing,
         )
         write_text(options.save, exploration.to_json(), force=options.force, inputs=protected)
     return Outcome(data, "\n".join(lines), tuple(warnings))

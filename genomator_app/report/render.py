@@ -1,6 +1,5 @@
 """The report: one HTML file that needs no network and holds aggregates only."""
 
-import re
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -19,7 +18,7 @@ from genomator_app.charts.linkage import ld_chart
 from genomator_app.charts.nearness import distances_chart, roc_chart
 from genomator_app.charts.structure import SMALLEST_CELL, pca_density_chart
 from genomator_app.charts.tradeoff import tradeoff_chart
-from genomator_core.choose.recommendation import passing
+from genomator_app.report import populations, questions, summary, uses
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, pareto_front
 from genomator_core.metrics.analyses.frequencies import frequencies_of
 from genomator_core.metrics.analyses.ld import ld_of
@@ -27,14 +26,13 @@ from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.release.bundle import Decision
+from genomator_core.release.decision import Decision
 from genomator_core.release.release import Rehearsal, Release
+from genomator_core.study.whole import EXPOSURE
 from genomator_core.support.control import Control
 from genomator_core.version import __version__
 
 _FOLDER = Path(__file__).parent
-_ALTERNATIVE_COLUMNS = ("ld_error_percent", "strongest_auc", "exposure_risk")
-_UNPINNED_ALTERNATIVES = 4
 _CHART_SIZE = {"width": 680, "height": 235}
 
 
@@ -50,16 +48,6 @@ class Exhibit:
         return Markup(to_json(self.figure, validate=False).replace("<", "\\u003c"))
 
 
-def without_names(text: str, release: Release) -> str:
-    """Free text with the cohort's sample names and the seed taken out. Short numbers are left alone."""
-    secrets = {*release.source.samples, *(release.source.owners or ()), str(release.synthetic.seed)}
-    folded = text.casefold()
-    found = [secret for secret in secrets if secret.casefold() in folded and not (secret.isdigit() and len(secret) < 5)]
-    for secret in sorted(found, key=len, reverse=True):
-        text = re.sub(rf"(?<![^\W_]){re.escape(secret)}(?![^\W_])", "[removed]", text, flags=re.IGNORECASE)
-    return text
-
-
 def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]:
     trial, control, settings = rehearsal.pool.first, Control(), release.settings
     pca, ld, tuples, frequencies = (
@@ -68,12 +56,14 @@ def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]
         tuples_of(trial, control),
         frequencies_of(trial, control),
     )
-    exposure = next(point.exposure for point in rehearsal.curve if point.exposure.z == settings.z)
     spectra = frequencies.real_diversity.spectrum, frequencies.synthetic_diversity.spectrum
     ancestry = readings.pca(rehearsal.evaluation.metrics["pca_wasserstein"])
     exhibits = [
         Exhibit(
-            "Can anyone prove who was used?", readings.exposure(exposure), exposure_chart(rehearsal.curve, settings.z)
+            "What does Z change?",
+            "On the paper's draws of 400 people and 400 sites. These are not the released genomes, whose figure is on "
+            "page one.",
+            exposure_chart(rehearsal.curve, settings.z),
         ),
         Exhibit(
             "Does it reveal or invent rare combinations?",
@@ -92,25 +82,6 @@ def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]
         reading = f"{readings.membership(attack.auc, attack.hit_rate)} Pooled over the splits."
         exhibits.insert(0, Exhibit("Can an attacker tell who took part?", reading, roc_chart(attack)))
     return exhibits
-
-
-def _alternatives(release: Release, decision: Decision) -> Markup | None:
-    """The pinned settings, and then the best of the rest."""
-    points, notes = (
-        {point.settings: point for point in decision.alternatives},
-        {pin.settings: pin.note for pin in decision.pins},
-    )
-    ranked = [*passing(decision.alternatives, decision.limits, ACCURACY)[:2], *pareto_front(decision.alternatives)]
-    others = list(dict.fromkeys(point.settings for point in ranked if point.settings not in notes))
-    rows = []
-    for settings in [*notes, *others[: max(_UNPINNED_ALTERNATIVES - len(notes), 0)]]:
-        point = points.get(settings)
-        figures = [METRICS[key].show_value(point.estimate(key)) if point else "n/a" for key in _ALTERNATIVE_COLUMNS]
-        verdict = readings.verdict(point, decision.limits) if point else "not measured"
-        chosen = " (chosen)" if settings == release.settings else ""
-        rows.append((settings.label + chosen, *figures, verdict, without_names(notes.get(settings, ""), release)))
-    head = ("Setting", *(METRICS[key].name for key in _ALTERNATIVE_COLUMNS), "Met limits", "Note")
-    return markup.table(head, rows) if rows else None
 
 
 def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
@@ -135,18 +106,23 @@ def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
         release=release,
         sha256=vcf_sha256,
         checks=checks,
-        broken=[f"{check}." for check in checks if not check.passed],
-        override=without_names(decision.override, release),
-        notes=without_names(decision.notes, release),
-        warnings=[without_names(warning, release) for warning in release.warnings],
-        released=readings.released(release),
-        membership=readings.membership(attack.auc, attack.hit_rate) if attack else "",
-        attacks=markup.attacks_table(attack) if attack else "",
-        diversity=readings.diversity(figures["heterozygosity_error"], figures["uncommon_allele_loss"])
-        if figures
-        else "",
-        alternatives=_alternatives(release, decision),
+        broken=sum(not check.passed for check in checks),
+        terms=decision.terms.shown(release),
+        findings=summary.findings(release, decision),
+        override=release.without_names(decision.override),
+        notes=release.without_names(decision.notes),
+        warnings=[release.without_names(each) for each in (*release.caveats(decision.limits), *release.warnings)],
+        answers=questions.answers(release),
+        populations=populations.by_population(release),
+        fewest=populations.FEWEST,
+        fitness=uses.fitness(release),
+        attempts=summary.attempts(decision),
+        alternatives=summary.alternatives(release, decision),
         decision=decision,
+        verified=readings.verified(release.verification),
+        own={key: estimate for key, estimate in release.own.items() if key != "copy_rate"},
+        rehearsed={key: estimate for key, estimate in figures.items() if key != EXPOSURE},
+        attacks=markup.attacks_table(attack) if attack else "",
         nearness=Exhibit(
             "How near do the released genomes come to real people?",
             f"Bars of fewer than {SMALLEST_CELL} real people are left out.",

@@ -34,11 +34,11 @@ def _ways_out(curves: Curves, limit: Limit, count: int) -> str:
     likely = max((size for size, auc in curves.by_sites if (auc.value or 0) <= limit.bound), default=None)
     by_sites = "No number of sites that was tried would pass."
     if sites:
-        by_sites = f"About {sites:,} sites would pass, with {count:,} genomes."
+        by_sites = f"About {sites:,} sites would pass, with {2 * count:,} genomes."
     elif likely:
         by_sites = f"About {likely:,} sites would come within the limit, but these are too few people to be sure of it."
     by_genomes = (
-        f"On all sites, about {genomes:,} genomes would ({2 * genomes:,} in a release, which uses both halves)."
+        f"On all sites, a release of about {2 * genomes:,} genomes would."
         if genomes
         else "On all sites, no number of genomes would."
     )

@@ -29,6 +29,7 @@ _ESTIMATE = {
     **dict.fromkeys(("upper_bound", "lower_bound", "provisional"), Maybe(bool)),
     "note": str,
 }
+_POINTS = [{"settings": SETTINGS, "metrics": ByName(_ESTIMATE), "warnings": [str]}]
 _SHAPE = {
     **dict.fromkeys(("count", "seed", "engine", "measures"), int),
     **dict.fromkeys(("cohort_digest", "context_digest"), str),
@@ -36,7 +37,9 @@ _SHAPE = {
     "preview": bool,
     "limits": LIMITS,
     "pins": [{"settings": SETTINGS, "note": str}],
-    "points": [{"settings": SETTINGS, "metrics": ByName(_ESTIMATE), "warnings": [str]}],
+    "points": _POINTS,
+    "confirmations": Maybe(_POINTS),
+    "replacing": Maybe(bool),
 }
 
 
@@ -59,6 +62,8 @@ class Exploration:
     engine: int = ENGINE_VERSION
     measures: int = MEASURES_VERSION
     context_digest: str = ""
+    confirmations: tuple[Point, ...] = ()  # the figures of each verdict by these limits
+    replacing: bool = False  # whether those verdicts count on exposing genomes being replaced
 
     def still_holds(self, cohort: Cohort, count: int, seed: int) -> bool:
         """Whether its results are what this release would measure."""
@@ -71,6 +76,9 @@ class Exploration:
     def points_for(self, cohort: Cohort) -> tuple[Point, ...]:
         """For the record of what was considered. Those measured in another way are provisional."""
         return self.points if self._is_of(cohort) else tuple(map(_provisional, self.points))
+
+    def confirmations_for(self, cohort: Cohort, limits: Sequence[Limit]) -> tuple[Point, ...]:
+        return self.confirmations if self._is_of(cohort) and set(limits) == set(self.limits) else ()
 
     def to_json(self) -> str:
         return saved.dump("exploration", VERSION, asdict(self))
@@ -119,7 +127,7 @@ def _version_1(document: Any) -> Exploration:
 
 
 def _version_2(document: Any) -> Exploration:
-    """Version 3 adds the reach to each setting, and `keep_failed` to the filters."""
+    """Version 3 adds the reach to each setting, `keep_failed` to the filters, and the verdicts."""
     check_shape(document, _SHAPE)
     require_count(document["count"])
     require_range("The seed", document["seed"], 0, MAX_SEED, whole=True)
@@ -135,4 +143,6 @@ def _version_2(document: Any) -> Exploration:
         document["engine"],
         document["measures"],
         document["context_digest"],
+        tuple(map(_point, document.get("confirmations") or ())),
+        bool(document.get("replacing")),
     )

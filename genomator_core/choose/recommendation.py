@@ -1,28 +1,39 @@
-"""The most accurate setting that meets the limits in full, confirmed on splits that did not choose it."""
+"""The most accurate setting that passes; or the nearest release that does; or the reasons not to release."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from genomator_core.choose.limits import Limit, all_pass, check_limits, promising
+from genomator_core.choose.limits import Check, Limit, check_limits, in_brief, promising
+from genomator_core.choose.nearby import generates
+from genomator_core.choose.search import Brief, Ladder, Search
+from genomator_core.choose.standing import as_hints
 from genomator_core.choose.sweep import Point
+from genomator_core.choose.verdict import Judge, Judgement
+from genomator_core.choose.way_out import Narrow, WayOut, smaller_releases
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.support.control import Control
-from genomator_core.support.seeds import derive
 
-_MOST_CONFIRMATIONS = 3  # trying more would bring the luck of the draw back in
-_MOST_IN_FULL = 5  # provisional settings measured in full, each of which can take minutes
+_LADDERS_AGAIN = 2  # for each smaller release
+_LAST_CHANCES = 1
+_MOST_FROM_A_GRID = 5  # verdicts: trying more would bring the luck of the draw back in
 
 
 @dataclass(frozen=True)
 class Recommendation:
-    chosen: Point | None  # as it was measured in full
-    confirmation: Point | None  # the same setting on the fresh splits
-    nearest: Point | None  # where none is chosen, the one that comes closest
+    chosen: Judgement | None
+    way_out: WayOut | None  # where none is chosen
+    nearest: Point | None  # likewise: the setting that comes closest, if the whole cohort can be generated at it
     reasons: tuple[str, ...]
 
+    @property
+    def lead(self) -> str:
+        if self.chosen:
+            return f"Recommended: {self.chosen.settings.label}."
+        return "No setting can be recommended as things stand." if self.way_out else "Do not release."
 
-def _ranked(points: Iterable[Point], accuracy: str) -> list[Point]:
+
+def ranked(points: Iterable[Point], accuracy: str) -> list[Point]:
     """Most accurate first; failure-prone settings last, since they under-use hard clusters."""
 
     def rank(point: Point) -> tuple[bool, float]:
@@ -32,109 +43,149 @@ def _ranked(points: Iterable[Point], accuracy: str) -> list[Point]:
     return sorted(points, key=rank)
 
 
-def passing(points: Sequence[Point], limits: Sequence[Limit], accuracy: str) -> list[Point]:
-    return _ranked((point for point in points if all_pass(point.metrics, limits)), accuracy)
+def _best(search: Search) -> Judgement | None:
+    """By the verdicts' own figures, where they have the one that ranks."""
+    points = [
+        replace(each.point, metrics=search.looks[each.settings].metrics | each.point.metrics) for each in search.passing
+    ]
+    return search.judged[ranked(points, search.brief.accuracy)[0].settings] if points else None
 
 
-def _candidates(points: Sequence[Point], limits: Sequence[Limit], accuracy: str) -> list[Point]:
-    """Provisional settings that are only just within a limit seldom hold, so they get two of the turns."""
-    ranked = _ranked((point for point in points if promising(point.metrics, limits)), accuracy)
-    narrow = [point for point in ranked if any(check.excess > 0 for check in check_limits(point.metrics, limits))]
-    return [point for point in ranked if point not in narrow[2:]] + narrow[2:]
+def _climb(search: Search, ladders: Sequence[Ladder], *, any_pass: bool = False) -> Judgement | None:
+    for ladder in ladders:
+        search.climb(ladder, any_pass=any_pass)
+    return _best(search)
 
 
-def _failures(point: Point, limits: Sequence[Limit]) -> str:
-    failed = [str(check) for check in check_limits(point.metrics, limits) if not check.passed]
-    return "; ".join(failed) if point.feasible else "it could not be generated"
+def _from_grid(search: Search, points: Sequence[Point]) -> Judgement | None:
+    """Settings that are only just within a limit seldom hold, so they get two of the turns."""
+    brief = search.brief
+    search.looks |= {point.settings: point for point in points}
+    hinted = (replace(point, metrics=as_hints(point.metrics, brief.replacing)) for point in points)
+    hopeful = ranked((point for point in hinted if promising(point.metrics, brief.limits)), brief.accuracy)
+    narrow = [each for each in hopeful if any(check.excess > 0 for check in check_limits(each.metrics, brief.limits))]
+    for point in ([point for point in hopeful if point not in narrow[2:]] + narrow[2:])[:_MOST_FROM_A_GRID]:
+        if not any(search.confirm(point.settings)):
+            return search.judged[point.settings]
+    return None
+
+
+def _from_ladders(search: Search, also: Sequence[Genomator]) -> Judgement | None:
+    brief, people = search.brief, search.judge.cohort.size
+    _climb(search, brief.ladders(people))
+    for settings in also:
+        search.look(settings)
+        search.confirm(settings)
+    if best := _best(search) or _climb(search, brief.wider_ladders(people)):
+        return best
+    # What looked within every limit, if only just, is not left in doubt.
+    narrow = [
+        one for one in _points(search) if not any(_shortfall(one, brief.limits)) and one.settings not in search.judged
+    ]
+    for point in narrow[:_LAST_CHANCES]:
+        search.confirm(point.settings)
+    return _best(search)
 
 
 def recommend(
-    points: Sequence[Point],
-    limits: Sequence[Limit],
-    accuracy: str,
-    measure: Callable[[Genomator, int, Control], Point],
-    seed: int,
+    judge: Judge,
+    brief: Brief,
+    narrow: Narrow | None,
     control: Control,
+    *,
+    grid: Sequence[Point] | None = None,
+    also: Sequence[Genomator] = (),
 ) -> Recommendation:
-    """`measure(settings, seed, control)` measures on all sites and pooled splits. The sweep's own seed was `seed`."""
-    candidates = _candidates(points, limits, accuracy)
-    if not candidates:
-        return _obstacles([point for point in points if point.feasible], limits)
-    setbacks: list[str] = []
-    tried, in_full, confirmations = [], 0, 0
-    for point in candidates:
-        settings = point.settings
-        if confirmations == _MOST_CONFIRMATIONS or (point.provisional and in_full == _MOST_IN_FULL):
-            continue
-        if point.provisional:
-            in_full += 1
-            point = measure(settings, seed, control.part(f"Measuring {settings.label} in full", 0, 1))
-        tried.append(point)
-        if not all_pass(point.metrics, limits):
-            setbacks.append(f"{settings.label} looked promising, but not in full ({_failures(point, limits)}).")
-            continue
-        confirmations += 1
-        again = measure(
-            settings, derive(seed, "confirmation") % 10**6, control.part(f"Confirming {settings.label}", 0, 1)
-        )
-        if all_pass(again.metrics, limits):
-            reasons = _grounds(point, again, points, candidates, accuracy)
-            return Recommendation(point, again, None, (*reasons, *_scopes(limits), *setbacks, *point.warnings))
-        setbacks.append(f"{settings.label} passed on the map, but not on fresh splits ({_failures(again, limits)}).")
-    advice = "No setting that was tried holds up. Try a wider grid or fewer genomes, or reconsider a limit."
-    return Recommendation(None, None, tried[0], (*setbacks, advice))
+    """With a `grid`, the choice is from it, and any other setting is a way out. Otherwise the search makes its own,
+    and `also` weighs settings that have passed already."""
+    search = Search(judge, brief, control)
+    if chosen := _from_ladders(search, also) if grid is None else _from_grid(search, grid):
+        return Recommendation(chosen, None, None, (*_grounds(search, chosen), *_setbacks(search.judged)))
+    further = search if grid is None else Search(judge, brief, control)
+    if grid is not None and (other := _from_ladders(further, ())):
+        way_out, ending = WayOut(other, 2 * judge.count, len(judge.cohort.sites)), ""
+    else:
+        way_out, ending = _smaller(further, narrow, control)
+    if way_out is None and grid is None:
+        for ladder in brief.ladders(judge.cohort.size):  # no limit is called unmeetable without a look at the far end
+            search.look(ladder[-1])
+    nearest, reasons = _nearest(search, control)
+    reasons += _setbacks(search.judged) if way_out else [*_unmeetable(search), *_setbacks(search.judged), ending]
+    return Recommendation(None, way_out, nearest, tuple(reasons))
 
 
-def _grounds(
-    point: Point, again: Point, points: Sequence[Point], candidates: Sequence[Point], accuracy: str
-) -> tuple[str, str]:
-    metric, standing = METRICS[accuracy], "the most accurate"
-    if point.settings != candidates[0].settings:
-        standing += " that was confirmed"
-    if not point.failure_prone and any(other.failure_prone for other in candidates):
-        standing += ", leaving aside those that are failure-prone"
-    met = "looked within" if any(other.provisional for other in candidates) else "met"
-    return (
-        f"Of {len(points)} settings, {len(candidates)} {met} every limit, and {point.settings.label} is {standing} "
-        f"({metric.name} {metric.show(point.value(accuracy))}).",
-        f"It met every limit on all sites, and again on fresh splits of the people ({metric.name} "
-        f"{metric.show(again.value(accuracy))}).",
-    )
+def _smaller(search: Search, narrow: Narrow | None, control: Control) -> tuple[WayOut | None, str]:
+    """The first smaller release that passes, or else what was tried."""
+    if not search.accurate:
+        return None, "No setting of either method was accurate enough, and a smaller release would not mend that."
+    sizes = []
+    for judge, region in smaller_releases(search.judge, narrow):
+        genomes, sites = 2 * judge.count, len(judge.cohort.sites)
+        if found := _climb(Search(judge, search.brief, control), search.accurate[:_LADDERS_AGAIN], any_pass=True):
+            return WayOut(found, genomes, sites, region), ""
+        sizes.append(f"{genomes:,} genomes at {sites:,} sites")
+    tried = f" Nor did any with {'; '.join(sizes)}." if sizes else ""
+    listed = ", and so might a list of sites from outside" * bool(search.judge.cohort.borderline)
+    return None, f"No setting of either method passed.{tried} More people would help{listed}."
 
 
-def _scopes(limits: Sequence[Limit]) -> list[str]:
+def _grounds(search: Search, chosen: Judgement) -> list[str]:
+    metric = METRICS[search.brief.accuracy]
+    prone = chosen.point.failure_prone
     return [
-        f"The limit on {limit.metric.name} covers only {limit.metric.scope} here. A release is also judged on its own "
-        "genomes, and fails if they cannot be cleared."
-        for limit in limits
-        if limit.metric.scope
+        f"For {2 * search.judge.count:,} genomes it meets every limit, in rehearsals on halves of the people and "
+        "in dry runs on all of them. A release is judged in just the same way.",
+        f"Of {len(search.looks)} settings that were looked at, it is the most accurate (by {metric.name}) that was "
+        "confirmed." + " Most of its first attempts fail, so easy clusters count for more." * prone,
     ]
 
 
-def _obstacles(points: Sequence[Point], limits: Sequence[Limit]) -> Recommendation:
+def _setbacks(judged: Mapping[Genomator, Judgement]) -> list[str]:
+    return [f"{one.label} failed confirmation: {each.reason}" for one, each in judged.items() if not each.passed]
+
+
+def _misses(point: Point, limits: Iterable[Limit]) -> list[Check]:
+    """Among the figures that were reached."""
+    reached = (limit for limit in limits if limit.key in point.metrics)
+    return [check for check in check_limits(point.metrics, reached) if not check.promising]
+
+
+def _shortfall(point: Point, limits: Sequence[Limit]) -> tuple[int, int, float]:
+    unseen = sum(limit.key not in point.metrics and not limit.metric.scope for limit in limits)
+    return unseen, len(_misses(point, limits)), sum(check.excess for check in _misses(point, limits))
+
+
+def _points(search: Search) -> list[Point]:
+    """Those that can be generated, each with its best figures."""
+    points = []
+    for settings, look in search.looks.items():
+        verdict = search.judged[settings].point if settings in search.judged else look
+        if look.feasible and verdict.feasible:
+            hints = as_hints(look.metrics, search.brief.replacing)
+            points.append(Point(settings, hints if verdict is look else hints | verdict.metrics))
+    return points
+
+
+def _nearest(search: Search, control: Control) -> tuple[Point | None, list[str]]:
+    """The setting that comes closest, unless the whole cohort cannot be generated at it; and what is in its way."""
+    limits, points = search.brief.limits, _points(search)
     if not points:
-        return Recommendation(None, None, None, ("No setting on the grid can be generated. Try larger N or lower Z.",))
+        return None, ["No setting that was tried can be generated. The cohort may have too few people or sites."]
+    if not (failing := [point for point in points if _misses(point, limits)]):
+        return None, []
+    nearest = min(failing, key=lambda point: _shortfall(point, limits))
+    reason = f"{nearest.settings.label} comes nearest. In its way: {in_brief(_misses(nearest, limits))}"
+    return nearest if generates(search.judge.cohort, nearest.settings, control) else None, [reason]
 
-    def shortfall(point: Point, among: Sequence[Limit]) -> tuple[int, float]:
-        excesses = [check.excess for check in check_limits(point.metrics, among) if not check.promising]
-        return len(excesses), sum(excesses)
 
-    nearest = min(points, key=lambda point: shortfall(point, limits))
-    missed = "; ".join(str(check) for check in check_limits(nearest.metrics, limits) if not check.promising)
-    reasons = [f"{nearest.settings.label} comes nearest. In its way: {missed}."]
-    for limit in limits:
-        others = [other for other in limits if other != limit]
-        if not any(promising(point.metrics, [limit]) for point in points):
-            best = min(
-                points, key=lambda point: (shortfall(point, [limit]), limit.metric.cost(point.value(limit.key) or 0))
-            )
+def _unmeetable(search: Search) -> list[str]:
+    points, reasons = _points(search), []
+    for limit in search.brief.limits:
+        misses = [(point, _misses(point, [limit])) for point in points if limit.key in point.metrics]
+        if misses and all(found for _, found in misses):
+            best, (check,) = min(misses, key=lambda each: each[1][0].excess)
             reasons.append(
-                f"No setting meets this limit even alone. {check_limits(best.metrics, [limit])[0]}, at "
+                f"No setting that was tried meets this limit even alone. The best was {check.brief}, at "
                 f"{best.settings.label}."
             )
-        elif freed := sum(promising(point.metrics, others) for point in points):
-            verb = "might" if any(point.provisional for point in points) else "would"
-            reasons.append(f"Without the limit on {limit.metric.name}, {freed} {verb} pass.")
-    if nearest.provisional:
-        reasons.append("These figures are provisional: no setting looked near enough to measure in full.")
-    return Recommendation(None, None, nearest, tuple(reasons))
+    return reasons

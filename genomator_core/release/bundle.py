@@ -1,14 +1,12 @@
 """Writes a release: `share/` to hand out, `private/` to keep."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
-from genomator_core.choose.exploration import Pin
-from genomator_core.choose.limits import Limit
-from genomator_core.choose.sweep import Point
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.write import write_genotypes, write_index
+from genomator_core.release.decision import Decision
+from genomator_core.release.readme import readme
 from genomator_core.release.record import Origin, Record
 from genomator_core.release.release import Release
 from genomator_core.support.control import Control
@@ -21,6 +19,7 @@ _CONTENTS = {
     "share/synthetic.vcf.gz.tbi",
     "share/synthetic.vcf.gz.csi",
     "share/report.html",
+    "share/README.txt",
     "private",
     "private/record.json",
 }
@@ -28,18 +27,6 @@ _CONTENTS = {
 
 class LimitsBrokenError(GenomatorError):
     """A release breaks its limits, and nobody has overridden them."""
-
-
-@dataclass(frozen=True)
-class Decision:
-    """What the meeting brought to a release."""
-
-    limits: tuple[Limit, ...] = ()
-    notes: str = ""
-    override: str = ""  # the reason for releasing in spite of a broken limit
-    pins: tuple[Pin, ...] = ()
-    alternatives: tuple[Point, ...] = ()
-    alternatives_count: int = 0  # the number of genomes that they were measured with
 
 
 def check_folder(folder: StrPath, *, force: bool, inputs: Iterable[StrPath]) -> None:
@@ -65,8 +52,8 @@ def write_bundle(
     if broken and not decision.override.strip():
         raise LimitsBrokenError(
             f"This release breaks its limits, so nothing was written. {'. '.join(broken)}. Choose another setting, "
-            "or override the limits with a reason (--override), which the report will record. Running it again until "
-            "it passes only rewards luck."
+            "or override the limits with a reason (--override), which the report will record. The verdict on a "
+            "setting is the same under every seed."
         )
     inputs, genomes = tuple(inputs), release.synthetic.cohort
     check_folder(folder, force=force, inputs=inputs)
@@ -79,6 +66,7 @@ def write_bundle(
         write_index(vcf, genomes.sites)
         sha256 = InputFile.of(vcf).sha256()
         (share / "report.html").write_text(render_report(release, decision, sha256), encoding="utf-8")
+        (share / "README.txt").write_text(readme(release, decision, sha256), encoding="utf-8")
         record = Record.of(release, origin, decision.limits, decision.override if broken else None, sha256)
         (private / "record.json").touch(mode=0o600)
         (private / "record.json").write_text(record.to_json(), encoding="utf-8")

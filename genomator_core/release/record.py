@@ -8,6 +8,8 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
+
 from genomator_core.choose import saved
 from genomator_core.choose.exploration import read_filters
 from genomator_core.choose.limits import Limit
@@ -39,6 +41,7 @@ _SHAPE = {
     "samples": [str],
     "clusters": [[int]],
     "reading": Maybe(int),
+    "kept": Maybe([int]),
 }
 _LIBRARIES = ("numpy", "numba", "python-sat", "cyvcf2", "pysam")
 
@@ -72,6 +75,7 @@ class Record:
     samples: tuple[str, ...]
     clusters: list[list[int]]  # for each genome, places in `samples`
     reading: Reading = Reading.CURRENT  # of the inputs
+    kept: list[int] | None = None  # where genomes were replaced, each one's place in the seed's run
 
     @staticmethod
     def of(
@@ -94,6 +98,7 @@ class Record:
             synthetic.cohort.digest,
             release.source.samples,
             synthetic.provenance.clusters.tolist() if synthetic.provenance else [],
+            kept=None if release.screened.kept is None else release.screened.kept.tolist(),
         )
 
     def to_json(self) -> str:
@@ -120,7 +125,9 @@ class Record:
         if source.digest != self.cohort_digest:
             names = excerpt(", ".join(file["name"] for file in self.inputs), 200)
             raise InputError(f"This is not the cohort that the release was made from. Give the same data: {names}.")
-        again = self.settings.generate(source, len(self.clusters), self.seed, workers, control).cohort
+        kept = np.array(self.kept or range(len(self.clusters)))
+        run = self.settings.generate(source, int(kept[-1]) + 1, self.seed, workers, control)
+        again = run.take(kept).cohort if self.kept else run.cohort
         if again.digest != self.output_digest:
             used = excerpt(", ".join(f"{name} {number}" for name, number in self.versions.items()), 300)
             raise GenomatorError(f"The genomes came out differently from the release. Remake it with: {used}.")
@@ -128,7 +135,8 @@ class Record:
 
 
 def _read(document: Any) -> Record:
-    """Version 2 adds the list of sites to the filters. Version 3 adds the reach, `keep_failed` and the reading."""
+    """Version 2 adds the list of sites to the filters. Version 3 adds the reach, `keep_failed`, the reading and
+    the genomes that were kept."""
     check_shape(document, _SHAPE)
     samples, clusters, reading = (
         tuple(document["samples"]),
@@ -138,6 +146,11 @@ def _read(document: Any) -> Record:
     if not clusters or any(not 0 <= person < len(samples) for cluster in clusters for person in cluster):
         raise InputError(
             "This is not a whole saved file: clusters should hold lists of places in samples. "
+            "Use the file as it was saved."
+        )
+    if (kept := document.get("kept")) and (len(kept) != len(clusters) or kept[0] < 0 or kept != sorted(set(kept))):
+        raise InputError(
+            "This is not a whole saved file: kept should hold a rising number for each genome. "
             "Use the file as it was saved."
         )
     require_range("The record's reading", reading, Reading.FIRST, max(Reading), whole=True)
@@ -159,4 +172,5 @@ def _read(document: Any) -> Record:
         samples,
         clusters,
         Reading(reading),
+        kept,
     )

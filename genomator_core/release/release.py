@@ -1,10 +1,10 @@
 """A release: the whole cohort at one setting, with the evidence about it."""
 
+import re
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from genomator_core.choose.limits import Check, Limit, check_limits
+from genomator_core.choose.limits import DRY_RUN, REHEARSAL, RELEASED, Check, Limit, check_limits
+from genomator_core.choose.verdict import Judge
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.distance import nearest
 from genomator_core.cohort.summary import Summary, summarise
@@ -13,22 +13,16 @@ from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.copies import Copies, copies
 from genomator_core.metrics.analyses.proximity import neighbour_distances
 from genomator_core.metrics.analyses.verification import Verification, verify_matched
-from genomator_core.metrics.metric import Metric
-from genomator_core.reverse.exposure import Exposure
-from genomator_core.reverse.reversal import Reversal, reverse_cohort
+from genomator_core.reverse.reversal import Reversal
 from genomator_core.study.curve import Curve, CurvePoint
 from genomator_core.study.pool import Evaluation, Pool
-from genomator_core.study.study import splits_of
+from genomator_core.study.screening import REVERSE_SITES, Screened, screen
+from genomator_core.study.whole import EXPOSURE, OWN_KEYS, own_figures
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.seeds import derive, fresh_seed
 from genomator_core.support.workers import Workers
-
-REVERSE_SITES = 12_000
-_REVERSE_WORK = 2 * 10**12  # pairs of columns × words of people, over all genomes
-_LOCAL_WORK = 10_000  # a site of a local genome takes about as long as so many pairs
-_REVERSE_GENOMES = (20, 5000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,40 +39,45 @@ class Release:
     source: Cohort
     summary: Summary
     settings: Genomator
-    synthetic: Synthetic
-    # Measured on the released genomes themselves.
+    # The released genomes, and what was measured on them.
+    screened: Screened
     copies: Copies
     verification: Verification
-    reversal: Reversal  # of the first genomes, where all would take too long
+    own: dict[str, Estimate]
+    # The setting's own evidence, which is the same under every seed.
     rehearsal: Rehearsal | None
+    failed_forecasts: dict[str, Estimate]  # the dry runs' figures that broke their limits
     warnings: tuple[str, ...]
 
-    def checks(self, limits: tuple[Limit, ...]) -> tuple[Check, ...]:
-        """Copies are judged on the released genomes, exposure on those or the rehearsal, whichever is
-        worse, and the rest on the rehearsal."""
+    @property
+    def synthetic(self) -> Synthetic:
+        return self.screened.synthetic
+
+    @property
+    def reversal(self) -> Reversal:
+        return self.screened.reversal
+
+    @property
+    def figures(self) -> dict[str, Estimate]:
+        """Each from the released genomes, where it can be."""
         rehearsed = self.rehearsal.evaluation.metrics if self.rehearsal else {}
-        own = {"copy_rate": self.copies.rate}
-        exposure, worst = self._exposure(), rehearsed.get("exposure_risk", Estimate()).high
-        if worst is not None and (exposure.high or 0) > worst:
-            own["exposure_risk"] = exposure
+        return rehearsed | self.own | {"copy_rate": self.copies.rate, EXPOSURE: self.screened.exposure}
 
-        def where(metric: Metric) -> str:
-            return "released genomes" if metric.key in own else metric.scope or "rehearsal"
+    def checks(self, limits: tuple[Limit, ...]) -> tuple[Check, ...]:
+        """The released genomes must pass, and so must the dry runs: a setting that fails is not saved by a lucky
+        seed."""
 
-        return tuple(replace(check, where=where(check.limit.metric)) for check in check_limits(rehearsed | own, limits))
+        def placed(check: Check) -> Check:
+            limit = check.limit
+            if check.passed and limit.key in self.failed_forecasts:
+                return Check(limit, self.failed_forecasts[limit.key], DRY_RUN)
+            return replace(check, where=RELEASED if limit.metric.of_release else REHEARSAL)
 
-    def _exposure(self) -> Estimate:
-        """A genome that was not cleared counts as exposing. On a part of the sites, none can be cleared."""
-        reversal, examined = self.reversal, len(self.reversal.verdicts)
-        proven, undecided = reversal.exposing_genomes, reversal.undecided_genomes
-        if examined < self.synthetic.cohort.size:
-            return Exposure(self.settings.z, examined, proven, undecided).estimate
-        share = (proven + undecided) / examined
-        return Estimate(share, proven / examined, share, upper_bound=undecided > 0)
+        return tuple(map(placed, check_limits(self.figures, limits)))
 
     def caveats(self, limits: tuple[Limit, ...]) -> tuple[str, ...]:
         """What the verdict on exposure does not establish."""
-        if self.reversal.all_sites or all(limit.key != "exposure_risk" for limit in limits):
+        if self.reversal.all_sites or all(limit.key != EXPOSURE for limit in limits):
             return ()
         return (
             f"The exposure limit was tested on parts of the genome only: no genome of more than {REVERSE_SITES:,} "
@@ -86,14 +85,33 @@ class Release:
             "decide without this limit.",
         )
 
+    def without_names(self, text: str) -> str:
+        """Free text with the cohort's sample names and the seed taken out. Short numbers are left alone."""
+        secrets = {*self.source.samples, *(self.source.owners or ()), str(self.synthetic.seed)}
+        folded = text.casefold()
+        found = [each for each in secrets if each.casefold() in folded and not (each.isdigit() and len(each) < 5)]
+        for secret in sorted(found, key=len, reverse=True):
+            text = re.sub(rf"(?<![^\W_]){re.escape(secret)}(?![^\W_])", "[removed]", text, flags=re.IGNORECASE)
+        return text
+
 
 def make_release(
-    source: Cohort, settings: Genomator, count: int, seed: int | None, workers: Workers, control: Control
+    source: Cohort,
+    settings: Genomator,
+    count: int,
+    seed: int | None,
+    workers: Workers,
+    control: Control,
+    *,
+    limits: tuple[Limit, ...] = (),
+    replacing: bool = False,
+    judge: Judge | None = None,
 ) -> Release:
-    """Generate from all people and all sites, under a fresh secret seed unless one is given."""
-    seed = fresh_seed() if seed is None else seed
-    synthetic = settings.generate(source, count, seed, workers, control)
-    genomes, checking_seed = synthetic.cohort, derive(seed, "evidence")
+    """Generate from all people and all sites, under a fresh secret seed unless one is given. The `limits` decide how
+    far the setting is measured. A `judge` of the same cohort and count saves measuring it again."""
+    seed, judge = fresh_seed() if seed is None else seed, judge or Judge(source, count, workers)
+    screened = screen(source, settings, count, seed, workers, control, replacing=replacing)
+    genomes, checking_seed = screened.synthetic.cohort, derive(seed, "evidence")
     verification = verify_matched(source, genomes, checking_seed, control, reach=settings.reach)
     if verification.unseen_pairs or (verification.copies and settings.min_distance):
         raise GenomatorError(
@@ -101,41 +119,19 @@ def make_release(
         )
     distances = nearest(genomes.genotypes, source.genotypes, phase_free=True, control=control)[0]
     near = copies(distances, neighbour_distances(source, checking_seed, control), exact=True)
-    reversal = _reverse(source, synthetic, settings, checking_seed, workers, control)
-    summary, rehearsal = summarise(source, control), None
-    warnings = [*synthetic.warnings, *summary.warnings]
+    own = own_figures(replace(judge.whole, count=count), settings, screened.synthetic, OWN_KEYS, control)
+    summary, rehearsal, forecast = summarise(source, control), None, {}
+    warnings = [*screened.synthetic.warnings, *summary.warnings]
+    if limits:
+        verdict = judge.judge(settings, limits, replacing, control)
+        forecast = {check.limit.key: check.estimate for check in verdict.broken if check.where == DRY_RUN}
+        if not verdict.point.feasible:
+            forecast = {limit.key: Estimate() for limit in limits}
+            warnings.insert(0, f"The setting could not be judged. {verdict.reason}")
     try:
-        rehearsal = _rehearse(source, settings, count, checking_seed, workers, control)
+        pool = judge.rehearsal(settings, judge.decisive(settings, limits, control)[0])
+        rehearsal = Rehearsal(pool, pool.evaluation(control), Curve(pool.first.study).around(settings, control))
         warnings += [f"In the rehearsal: {warning}" for warning in rehearsal.evaluation.warnings]
     except (InputError, InfeasibleError) as error:
         warnings.insert(0, f"The figures that need a source and a holdout could not be measured. {error}")
-    return Release(source, summary, settings, synthetic, near, verification, reversal, rehearsal, tuple(warnings))
-
-
-def _reverse(
-    source: Cohort, synthetic: Synthetic, settings: Genomator, seed: int, workers: Workers, control: Control
-) -> Reversal:
-    columns = min(len(source.sites), REVERSE_SITES) * source.genotypes.ploidy
-    work = len(source.sites) * _LOCAL_WORK if settings.reach else columns**2
-    affordable = int(np.clip(_REVERSE_WORK // (work * -(-source.size // 64)), *_REVERSE_GENOMES))
-    first = synthetic.cohort.take_people(np.arange(min(synthetic.cohort.size, affordable)))
-    clusters = synthetic.provenance.clusters if synthetic.provenance else None
-    return reverse_cohort(
-        source,
-        first,
-        settings.n,
-        workers,
-        control,
-        clusters=clusters,
-        most_sites=REVERSE_SITES,
-        seed=seed,
-        reach=settings.reach,
-    )
-
-
-def _rehearse(
-    source: Cohort, settings: Genomator, count: int, seed: int, workers: Workers, control: Control
-) -> Rehearsal:
-    # Leakage grows with genomes per person: half of the people get half of the genomes.
-    pool = Pool.of(splits_of(source, (count + 1) // 2, seed), settings, workers)
-    return Rehearsal(pool, pool.evaluation(control), Curve(pool.first.study).around(settings, control))
+    return Release(source, summary, settings, screened, near, verification, own, rehearsal, forecast, tuple(warnings))

@@ -66,6 +66,8 @@ def test_a_broken_file_is_status_2(run, tmp_path, kind):
         "exposure --iterations 0",
         "exposure -n 500",
         "sweep --limit x=1",
+        "recommend --count 0",
+        "recommend --reach 0",
         "sweep --accuracy x",
         "generate -o out.txt",
         "generate -o out.vcf --count 0",
@@ -254,7 +256,7 @@ def test_the_local_method_through_every_command(run, cohort, cohort_file):
     assert [point["reach"] for point in swept["points"]] == [None, 50]
     run("release", cohort_file, "-o", "out", *setting, "--count", "20", "--exploration", "saved.json")
     report = Path("out/share/report.html").read_text()
-    assert "own local method" in report and "within the reach (3 sites)" in report
+    assert "own local method" in report and "reach 3" in report
     assert run("remake", "out/private/record.json", cohort_file, "-o", "again.vcf")["genomes"] == 20
 
 
@@ -306,3 +308,15 @@ def test_missing_calls_are_named_as_the_cause_with_an_n_that_works(run, tmp_path
         "-n",
         re.search(r"N = (\d+), Z = 0 was tried", error)[1],
     )
+
+
+def test_what_is_recommended_passes_at_release(run, cohort_file):
+    rules = ["--limit", "membership_auc=0.7", "--limit", "exposure_risk=0", "--count", 60, "--replace-exposing"]
+    advice = run("recommend", cohort_file, *rules)
+    setting = [
+        part for key, value in advice["recommended"].items() for part in ("-" * (1 + (key == "reach")) + key, value)
+    ]
+    made = run("release", cohort_file, "-o", "out", *setting, *rules, "--recipient", "Lab B")
+    assert [each["judged"] for each in made["limits"]] == [each["judged"] for each in advice["limits"]]
+    assert made["released"]["people_exposed"] == 0 and "Recipient: Lab B" in Path("out/share/README.txt").read_text()
+    assert run("remake", "out/private/record.json", cohort_file, "-o", "again.vcf")["genomes"] == 60

@@ -1,6 +1,5 @@
 import csv
 import io
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import genomator_core as gt
-from genomator_core.choose import recommendation, sweep
+from genomator_core.choose import sweep
 from genomator_core.choose.limits import Check, Limit
-from genomator_core.choose.nearby import nearby_for_study
+from genomator_core.choose.nearby import generates, nearby_for_study, nearby_setting
 from genomator_core.choose.sweep import Point, as_csv, default_axes, grid, pareto_front, sweep_points
 from genomator_core.metrics.analyses.ld import LdEvaluator
 from genomator_core.study import study
@@ -20,6 +19,7 @@ from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.workers import Threads
+from tests.factories import cohort_of, random_calls
 
 
 def point(n, error, auc, failures=0.0):
@@ -73,50 +73,9 @@ POINTS = [
 ]
 
 
-def provisional(point):
-    return replace(point, metrics={key: replace(each, provisional=True) for key, each in point.metrics.items()})
-
-
-def recommend(limits, fresh=(), points=POINTS, in_full=()):
-    def measure(settings, seed, control):
-        return {each.settings: each for each in (*POINTS, *(fresh if seed else in_full))}[settings]
-
-    return recommendation.recommend(
-        points, list(map(Limit.parse, limits)), "ld_error_percent", measure, 0, gt.Control()
-    )
-
-
 @pytest.mark.parametrize("flag", ["provisional", "lower_bound"])
 def test_a_figure_from_a_part_passes_nothing(flag):
     assert not Check(Limit("strongest_auc", 0.9), gt.Estimate(0.5, 0.49, 0.51, **{flag: True})).passed
-
-
-def test_a_preview_is_not_recommended_until_the_whole_agrees():
-    limits, previews = ["membership_auc=0.6", "ld_error_percent=10"], list(map(provisional, POINTS))
-    found = recommend(limits, points=previews, in_full=[point(20, 6, 0.99)])
-    assert found.chosen == POINTS[2] and "N = 20, Z = 0 looked promising, but not in full" in found.reasons[2]
-    assert recommend(limits, points=previews, in_full=[point(n, 6, 0.99) for n in (20, 30, 40)]).chosen is None
-
-
-def test_the_most_accurate_reliable_pass_is_recommended():
-    found = recommend(["membership_auc=0.6", "ld_error_percent=10"])
-    assert found.chosen.settings.n == 20
-    assert "3 met every limit" in found.reasons[0] and "fresh split" in found.reasons[1]
-
-
-def test_a_lucky_point_falls_at_confirmation():
-    found = recommend(["membership_auc=0.6", "ld_error_percent=10"], [point(20, 6, 0.62)])
-    assert found.chosen.settings.n == 30
-    assert "N = 20, Z = 0 passed on the map, but not on fresh splits" in found.reasons[2]
-    assert recommend(["membership_auc=0.53"], [point(50, 20, 0.6)]).chosen is None
-
-
-def test_where_none_passes_the_limit_in_the_way_is_named():
-    found = recommend(["membership_auc=0.53", "ld_error_percent=10"])
-    assert found.chosen is None
-    assert "Membership AUC at most 0.53: measured 0.550, at worst 0.560" in found.reasons[0]
-    assert "Without the limit on Membership AUC, 4 would pass." in found.reasons
-    assert "even alone" in recommend(["membership_auc=0.5"]).reasons[1]
 
 
 def test_a_sweep_gives_the_figures_of_evaluate_and_reuses_what_is_known(cohort, control, monkeypatch):
@@ -186,3 +145,12 @@ def test_a_large_cohort_is_previewed_on_a_stated_seeded_part(cohort, control, mo
     assert np.diff(first.source.sites.record[first.shared(LdEvaluator)._sites]).tolist() == [1] * 19
     outside = np.setdiff1d(np.arange(160), first.source.sites.record)[:1]
     assert named_frequencies(Trial(first, gt.Genomator()), cohort, outside, control)[0].site == f"rs{outside[0]} C"
+
+
+def test_a_setting_that_works_on_a_preview_alone_is_not_offered(control, monkeypatch):
+    monkeypatch.setattr(study, "PREVIEW_SITES", 10)
+    wide = cohort_of(random_calls(np.random.default_rng(0), 1500, 60))
+    preview, asked = Study.preview(wide, 20, 0), gt.Genomator(8, 6)
+    on_preview = nearby_setting(preview.source, 20, 0, asked, 30, control)
+    assert not generates(wide, on_preview, control)
+    assert gt.generate(wide, nearby_for_study(preview, asked, 30, control), count=20, seed=0).cohort.size == 20

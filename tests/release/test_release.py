@@ -10,11 +10,12 @@ import pytest
 import genomator_core as gt
 from genomator_app.report.render import render_report
 from genomator_core.choose.exploration import Pin
-from genomator_core.choose.limits import Check, Limit
+from genomator_core.choose.limits import EXAMPLE_LIMITS, Check, Limit
 from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.metrics.analyses.pca import PcaEvaluator, pca_of
-from genomator_core.release.bundle import Decision, LimitsBrokenError, write_bundle
+from genomator_core.release.bundle import LimitsBrokenError, write_bundle
+from genomator_core.release.decision import Attempt, Decision, Terms
 from genomator_core.release.record import Origin, Record
 from genomator_core.release.release import make_release
 from genomator_core.reverse.exact import Proof, Verdict
@@ -31,6 +32,11 @@ def release(cohort):
     return make_release(cohort, gt.Genomator(30, 2), 300, SEED, Threads(), gt.Control())
 
 
+def reversed_as(release, verdicts, **changes):
+    reversal = replace(release.reversal, verdicts=verdicts, **changes)
+    return replace(release, screened=replace(release.screened, reversal=reversal))
+
+
 def write(folder, release, decision=None, control=None, **options):
     write_bundle(folder, release, ORIGIN, decision or Decision(), render_report, control or gt.Control(), **options)
 
@@ -44,7 +50,12 @@ def test_the_release_is_of_everyone_and_the_rehearsal_in_proportion(release, coh
 def test_the_bundle_remakes_and_traces(release, cohort, control, tmp_path, genetics_tools):
     write(tmp_path / "out", release)
     share, private = tmp_path / "out" / "share", tmp_path / "out" / "private"
-    assert sorted(path.name for path in share.iterdir()) == ["report.html", "synthetic.vcf.gz", "synthetic.vcf.gz.tbi"]
+    assert sorted(path.name for path in share.iterdir()) == [
+        "README.txt",
+        "report.html",
+        "synthetic.vcf.gz",
+        "synthetic.vcf.gz.tbi",
+    ]
     assert private.stat().st_mode & 0o077 == (private / "record.json").stat().st_mode & 0o077 == 0
     found = subprocess.run(
         ["bcftools", "view", "-H", "-r", "1:1137", share / "synthetic.vcf.gz"],
@@ -78,17 +89,17 @@ def test_broken_limits_need_an_override_which_the_report_puts_first(release, tmp
     assert Record.load(tmp_path / "out" / "private" / "record.json").override == "For teaching only"
 
 
-def test_exposure_proven_in_the_release_overrules_the_rehearsal(release):
+def test_exposure_is_judged_on_the_released_genomes(release):
     limits = (Limit("exposure_risk", 0.9),)
-    exposed = replace(release.reversal, verdicts=(Verdict(True, (Proof(0, None),)),) * 300)
-    assert release.checks(limits)[0].passed and not replace(release, reversal=exposed).checks(limits)[0].passed
+    exposed = reversed_as(release, (Verdict(True, (Proof(0, None),)),) * 300)
+    assert release.checks(limits)[0].passed and not exposed.checks(limits)[0].passed
 
 
 def test_undecided_released_genomes_fail_at_any_number_of_sites(release):
     limits = (Limit("exposure_risk", 0.9),)
-    undecided = replace(release, reversal=replace(release.reversal, verdicts=(Verdict(True, (), (0,)),) * 300))
+    undecided = reversed_as(release, (Verdict(True, (), (0,)),) * 300)
     assert [(check.passed, check.where) for check in undecided.checks(limits)] == [(False, "released genomes")]
-    sampled = replace(undecided, reversal=replace(undecided.reversal, all_sites=False))
+    sampled = reversed_as(undecided, undecided.reversal.verdicts, all_sites=False)
     assert [(check.passed, check.where) for check in sampled.checks(limits)] == [(False, "released genomes")]
     assert "tested on parts of the genome only" in render_report(sampled, Decision(limits), "")
     overridden = Decision((*limits, *BROKEN), override="For teaching")
@@ -96,7 +107,7 @@ def test_undecided_released_genomes_fail_at_any_number_of_sites(release):
 
 
 def test_genomes_that_were_not_examined_are_not_taken_as_cleared(release):
-    few = replace(release, reversal=replace(release.reversal, verdicts=(Verdict(True),) * 5))
+    few = reversed_as(release, (Verdict(True),) * 5)
     assert [(check.passed, check.where) for check in few.checks((Limit("exposure_risk", 0.4),))] == [
         (False, "released genomes")
     ]
@@ -159,13 +170,17 @@ def numbers_in(value):
 def test_the_report_holds_aggregates_only_and_text_stays_text(release, cohort, control):
     hostile = f"<b>x</b></script><img src=x> about REAL0003 {SEED} real0004_A"
     points = tuple(gt.sweep(cohort, [10, 30], [0], count=30))
-    report = render_report(release, Decision(BROKEN, hostile, hostile, (Pin(gt.Genomator(), hostile),), points, 30), "")
+    report = render_report(
+        release,
+        Decision(BROKEN, hostile, hostile, (Pin(gt.Genomator(), hostile),), points, 30, terms=Terms(*[hostile] * 4)),
+        "",
+    )
     assert not any(name in report for name in cohort.samples)
-    assert str(SEED) not in report and str(release.rehearsal.pool.first.study.seed) not in report
+    assert str(SEED) not in report
     assert (
         "<b>x" not in report
         and report.count("&lt;b&gt;x&lt;/b&gt;&lt;/script&gt;&lt;img src=x&gt; about [removed] [removed] [removed]_A")
-        == 3
+        == 7
     )
 
     charts = [
@@ -182,3 +197,65 @@ def test_the_report_holds_aggregates_only_and_text_stays_text(release, cohort, c
         assert all(len(numbers_in(trace.get(side, []))) < cohort.size // 2 for trace in chart["data"] for side in "xy")
     densities = next(chart for chart in charts if chart["data"][0]["type"] == "heatmap")
     assert np.nanmin(np.square(numbers_in(densities["data"][0]["z"]))) * 120 > 4.9
+
+
+def test_a_release_with_replaced_genomes_is_remade_and_traced(cohort, control, tmp_path):
+    release = make_release(cohort, gt.Genomator(100, 2, reach=20), 60, 5, Threads(), control, replacing=True)
+    write(tmp_path / "out", release)
+    record = Record.load(tmp_path / "out" / "private" / "record.json")
+    released = gt.read_cohort(tmp_path / "out" / "share" / "synthetic.vcf.gz", KEEP_ALL)
+    assert record.kept[-1] >= 60 and record.remake(cohort, Threads(), control).digest == released.digest
+    assert (
+        record.clusters
+        == gt.generate(cohort, release.settings, count=300, seed=5).provenance.clusters[record.kept].tolist()
+    )
+
+
+def text_of(html):
+    return " ".join(re.sub(r"<(script|style).*?</\1>|<[^>]+>", " ", html, flags=re.DOTALL).split())
+
+
+def test_page_one_stands_alone(release):
+    decision = Decision(EXAMPLE_LIMITS, override="Why not", terms=Terms("Study A", "Lab B", "Teaching", "No copies"))
+    page = text_of(render_report(release, decision, "").split("</section>")[0])
+    for words in (
+        "Cohort Study A Recipient Lab B Purpose Teaching Terms of access No copies",
+        "We attest",
+        "not differential privacy",
+    ):
+        assert words in page
+    assert page.lower().count("exposure") == 1 and all(
+        gt.METRICS[limit.key].gist.replace("'", "&#39;") in page for limit in EXAMPLE_LIMITS
+    )
+    assert not re.findall(r"\b(?:Z|N|reach|sites?|cluster|interval|holdout|haplotypes?)\b", page)
+
+
+def test_the_report_answers_regulators_and_names_only_large_populations(release):
+    labels = ("Tiny",) * 19 + release.source.populations[19:]
+    report = text_of(
+        render_report(replace(release, source=replace(release.source, populations=labels)), Decision(), "")
+    )
+    assert all(f"{topic}. " in report for topic in ("Singling out", "Linkability", "Inference"))
+    assert report.count("Limits of this evidence") == 3
+    assert "Tiny" not in report and "1 smaller group" in report and f"{labels[-1]} 74 30.8%" in report
+    assert "Variants at 1% to 5% ✕ Not fit" in report
+
+
+def test_the_report_owns_up_to_earlier_attempts_and_failed_confirmations(release):
+    limits, settings = (Limit("strongest_auc", 0.6),), gt.Genomator(77)
+    looked, judged = (gt.Point(settings, {"strongest_auc": gt.Estimate(auc, auc, auc)}) for auc in (0.55, 0.65))
+    decision = Decision(limits, alternatives=(looked,), confirmations=(judged,), earlier=(Attempt.of(release, limits),))
+    report = text_of(render_report(release, decision, ""))
+    assert "1 earlier attempt was made before this one, and 1 broke the limits" in report
+    assert "N = 30, Z = 2 300 from 240, at 160 sites Broke: Strongest attack AUC at most 0.6." in report
+    assert "N = 77, Z = 0 n/a 0.650 no: failed confirmation." in report
+
+
+def test_the_readme_gives_the_terms_as_text_and_an_override(release, tmp_path):
+    write(tmp_path / "out", release, Decision(BROKEN, override="x", terms=Terms(recipient="Lab\x1b[2J\nof REAL0003")))
+    readme = (tmp_path / "out" / "share" / "README.txt").read_text()
+    assert (
+        "Recipient: Lab [2J of [removed]" in readme
+        and "Purpose: not stated" in readme
+        and "IT BROKE" in " ".join(readme.split())
+    )

@@ -1,0 +1,61 @@
+"""What a meeting brings to a release."""
+
+from dataclasses import dataclass
+
+from genomator_core.choose.exploration import Pin
+from genomator_core.choose.limits import Limit
+from genomator_core.choose.sweep import Point
+from genomator_core.engine.genomator import Genomator
+from genomator_core.release.release import Release
+
+
+@dataclass(frozen=True)
+class Terms:
+    """In the meeting's own words."""
+
+    cohort: str = ""
+    recipient: str = ""
+    purpose: str = ""
+    access: str = ""
+
+    def shown(self, release: Release) -> dict[str, str]:
+        named = {"Cohort": self.cohort, "Recipient": self.recipient, "Purpose": self.purpose}
+        return {
+            name: release.without_names(text.strip())
+            for name, text in (named | {"Terms of access": self.access}).items()
+        }
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A release that was generated earlier."""
+
+    settings: Genomator
+    genomes: int
+    people: int
+    sites: int
+    broken: tuple[Limit, ...]
+    limited: bool  # whether any limit was set
+    packed: bool = False  # whether its downloads were prepared
+
+    @staticmethod
+    def of(release: Release, limits: tuple[Limit, ...]) -> "Attempt":
+        broken = tuple(check.limit for check in release.checks(limits) if not check.passed)
+        source = release.source
+        return Attempt(
+            release.settings, release.synthetic.cohort.size, source.size, len(source.sites), broken, bool(limits)
+        )
+
+
+@dataclass(frozen=True)
+class Decision:
+    limits: tuple[Limit, ...] = ()
+    notes: str = ""
+    override: str = ""  # the reason for releasing in spite of a broken limit
+    pins: tuple[Pin, ...] = ()
+    alternatives: tuple[Point, ...] = ()
+    alternatives_count: int = 0  # the number of genomes that they were measured with, from half of the people
+    confirmations: tuple[Point, ...] = ()  # the figures of the verdicts on some of them, by these limits
+    replacing: bool = False
+    terms: Terms = Terms()
+    earlier: tuple[Attempt, ...] = ()
