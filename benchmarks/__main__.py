@@ -1,7 +1,7 @@
 import os
 import sys
 
-from benchmarks import attacks, dashboard, engine, local, paper, scale
+from benchmarks import advice, attacks, dashboard, engine, local, paper, scale
 
 BENCHMARKS = {
     "paper": paper.figures,
@@ -11,6 +11,8 @@ BENCHMARKS = {
     "coverage": attacks.coverage,
     "attack-cost": attacks.cost,
     "dead-ends": attacks.dead_ends,
+    "advice": advice.recommendations,
+    "seeds": advice.seeds,
     "local": local.preset,
     "local-front": local.front,
     "local-speed": local.speed,

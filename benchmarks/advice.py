@@ -1,0 +1,73 @@
+"""The recommendation: how long it takes, and whether what it offers passes at release."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+import genomator_core as gt
+from benchmarks.measuring import real_file, table
+from genomator_app.dashboard.dataset import Dataset, built_in
+from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit
+from genomator_core.choose.recommendation import recommend
+from genomator_core.choose.search import Brief
+from genomator_core.choose.verdict import Judge
+from genomator_core.cohort.formats.read import input_files
+from genomator_core.release.release import make_release
+from genomator_core.support.workers import Threads
+
+_GENOMES = 1000
+_SEEDS = range(3001, 3007)
+
+
+def _passes(cohort: gt.Cohort, settings: gt.Genomator, count: int, brief: Brief) -> tuple[str, str]:
+    judge, passed, replaced = Judge(cohort, count, Threads()), 0, 0
+    for seed in _SEEDS:
+        release = make_release(
+            cohort,
+            settings,
+            count,
+            seed,
+            Threads(),
+            gt.Control(),
+            limits=brief.limits,
+            replacing=brief.replacing,
+            judge=judge,
+        )
+        passed += all(check.passed for check in release.checks(brief.limits))
+        replaced += release.screened.replaced
+    return f"{passed} of {len(_SEEDS)}", f"{replaced / count / len(_SEEDS):.0%}"
+
+
+def _advice(dataset: Dataset) -> list[str]:
+    def narrow(region: str) -> gt.Cohort:
+        return dataset.filtered(replace(dataset.filters, region=region), gt.Control()).cohort
+
+    brief, start = Brief(EXAMPLE_LIMITS, replacing=True), time.perf_counter()
+    found = recommend(Judge(dataset.cohort, _GENOMES, Threads()), brief, narrow, gt.Control())
+    taken = f"{time.perf_counter() - start:.0f} s"
+    if found.chosen:
+        return [found.chosen.settings.label, taken, *_passes(dataset.cohort, found.chosen.settings, _GENOMES, brief)]
+    if way := found.way_out:
+        cohort = narrow(way.region) if way.region else dataset.cohort
+        answer = f"{way.genomes:,} genomes at {way.sites:,} sites; {way.judgement.settings.label}"
+        return [answer, taken, *_passes(cohort, way.judgement.settings, way.genomes, brief)]
+    return ["do not release", taken, "", ""]
+
+
+def recommendations() -> None:
+    def rows() -> Iterator[list[str]]:
+        yield ["built-in", *_advice(built_in())]
+        for name in ("1kg-805.vcf.gz", "1kg-chr15.vcf.gz", "1kg-10k.vcf.gz", "1kg-eur.bed"):
+            dataset = Dataset.load(input_files(real_file(name)), gt.Filters(), gt.Control())
+            yield [f"`{name.split('.')[0]}`", *_advice(dataset)]
+
+    table(("cohort", "answer", "time", "releases that pass", "genomes replaced"), rows())
+
+
+def seeds() -> None:
+    cohort, limits = gt.read_cohort(real_file("1kg-805.vcf.gz")), (Limit("exposure_risk", 0.1),)
+    rows = (
+        ["yes" if replacing else "no", *_passes(cohort, gt.Genomator(150, 3), _GENOMES, Brief(limits, replacing))]
+        for replacing in (False, True)
+    )
+    table(("`1kg-805` at (150, 3), exposure at most 10%: replacing", "releases that pass", "genomes replaced"), rows)
