@@ -77,7 +77,7 @@ def sliders() -> None:
                     for folder in (None, *filter(None, [earlier]))
                 ]
                 for n, z, steps in settings:
-                    visits = [Visit(browser, f"{url}/tune?n={n + steps}&z={z}").settle() for url in urls]
+                    visits = [Visit(browser, f"{url}/tune?n={n + steps}&z={z}&limits=none").settle() for url in urls]
                     runs = _slide(visits, n, z, steps)
                     for visit in visits:
                         visit.close()
@@ -132,7 +132,7 @@ def start_and_map() -> None:
                     starts.append(time.perf_counter() - start)
                     if run == 0:
                         start = time.perf_counter()
-                        visit.go("Map").sees("ecommended")
+                        visit.go("Map")
                         swept = time.perf_counter() - start
                     visit.close()
             yield [name if name == "built-in" else f"`{name}`", f"{statistics.median(starts):.1f} s", f"{swept:.0f} s"]
@@ -147,7 +147,7 @@ def visitors(duration: float = 120) -> None:
     seen: list[tuple[int, gt.Genomator, list[str]]] = []
     memory, moves = [], 0
     with server(path) as running, chromium() as browser:
-        visits = [Visit(browser, f"{running.url}/tune?n=60&z=2&seed={seed}").settle() for seed in range(5)]
+        visits = [Visit(browser, f"{running.url}/tune?n=60&z=2&seed={seed}&limits=none").settle() for seed in range(5)]
         start = time.monotonic()
         while time.monotonic() - start < duration:
             for _ in range(2):  # the second move cancels the first one's work
@@ -163,7 +163,7 @@ def visitors(duration: float = 120) -> None:
     cohort, wrong = gt.read_cohort(path), 0
     for seed, settings, shown in seen:
         metrics = gt.evaluate(cohort, settings, count=500, seed=seed).metrics
-        wrong += shown != [gt.METRICS[key].show_value(metrics[key]) for key in HEADLINE]
+        wrong += shown != [gt.METRICS[key].show_value(metrics[key]) for key in HEADLINE if not gt.METRICS[key].scope]
     levels = ", ".join(f"{memory[round(share * (len(memory) - 1))]:.2f}" for share in (0, 0.25, 0.5, 0.75, 1))
     table(
         ("five visitors, two minutes: moves", "errors", "wrong headlines", "server GB at each quarter"),

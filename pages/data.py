@@ -2,11 +2,14 @@ from genomator_app.dashboard.frame import enter
 from genomator_app.dashboard.views import data
 from genomator_app.dashboard.views.board import Board
 
-board = Board(enter())
+board = Board(enter(figures=False))
 data.status(board)
-data.overview(board)
-board.row(data.genotype_files, data.label_file)
-data.filters(board.visitor)
-board.row(lambda _: data.sample_list(board.visitor), lambda _: data.site_list(board.visitor))
-board.row(data.spectrum, data.tallies)
+if board.visitor.cohort_gone:
+    data.genotype_files(board)
+else:
+    data.overview(board)
+    board.row(data.genotype_files, data.label_file)
+    data.filters(board.visitor)
+    board.row(lambda _: data.sample_list(board.visitor), lambda _: data.site_list(board.visitor))
+    board.row(data.spectrum, data.tallies)
 board.fill()

@@ -1,20 +1,24 @@
 import streamlit as st
 
 from genomator_app.dashboard.frame import enter
-from genomator_app.dashboard.views import feasibility, limits, pins, scaling
+from genomator_app.dashboard.views import advice, feasibility, limits, pins, scaling
 from genomator_app.dashboard.views import map as landscape
 from genomator_app.dashboard.views.board import Board
 
 visitor = enter()
 board = Board(visitor)
-feasibility.preview_note(board)
-scaling.dead_end(board)
-sweep = landscape.run(board)
-landscape.recommendation(board, sweep)
 limits.editor(visitor)
+search = advice.draw(board)
+with st.container():
+    if search and search.succeeded and not search.future.result()[0].chosen:
+        scaling.dead_end(board)
+sweep = landscape.run(board, waiting=bool(search and not search.done))
+feasibility.preview_note(board)
 landscape.heat_maps(visitor, sweep)
-landscape.trade_off(visitor, sweep)
+with st.container():
+    landscape.standings_table(visitor, sweep)
 landscape.open_settings(board, sweep)
+landscape.trade_off(visitor, sweep)
 landscape.grid_editor(visitor)
 pins.side_by_side(board)
 with st.container(horizontal=True):

@@ -61,13 +61,11 @@ def trail_chart(trail: Sequence[Visit]) -> Figure:
         traces.append(dots("Real strangers", [100 * fictitious.baseline], [100 * private.baseline], marker))
     notes = [style.label("↙ better", 0.01, 0.01, xanchor="left", yanchor="bottom")]
     if any(_symbol(*visit[1:]) != "circle" for visit in trail):
-        notes.append(
-            style.label("triangle: none seen; drawn at its upper bound", 1, 0.01, xanchor="right", yanchor="bottom")
-        )
+        notes.append(style.label("triangle: an upper bound", 1, 0.01, xanchor="right", yanchor="bottom"))
     return chart(
         traces,
-        xaxis=style.percent_log_axis(f"{METRICS['fictitious_rate'].name} invented", -4),
-        yaxis=style.percent_log_axis(f"{METRICS['private_rate'].name} revealed", -4),
+        xaxis=style.percent_log_axis(f"{METRICS['fictitious_rate'].name} invented", -4, step=2),
+        yaxis=style.percent_log_axis("Private, revealed", -4, step=2),
         annotations=notes,
         showlegend=True,
     )

@@ -10,7 +10,7 @@ from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, cha
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.study.curve import Z_VALUES, CurvePoint
 
-_TICKS = (0, 1, 2, 4, 6, 10, 20)
+_TICKS = (0, 1, 3, 8, 20)
 
 
 def _place(z: object) -> np.ndarray:
@@ -82,7 +82,7 @@ def exposure_chart(curve: Sequence[CurvePoint], current_z: float) -> Figure:
 
     def z_axis(domain: list[float], anchor: str) -> Part:
         return axis(
-            "Privacy strength Z",
+            "Privacy strength Z" if anchor == "y" else "Z",
             range=[-0.1, end],
             tickvals=_place(_TICKS),
             ticktext=list(map(str, _TICKS)),
@@ -94,10 +94,10 @@ def exposure_chart(curve: Sequence[CurvePoint], current_z: float) -> Figure:
     top = max([5 * (baseline or 0.06), *(1.05 * (distance.value or 0) for distance in distances)])
     return chart(
         traces,
-        xaxis=z_axis([0, 0.52], "y"),
+        xaxis=z_axis([0, 0.48], "y"),
         yaxis=axis(METRICS["exposure_risk"].name, range=[-3, 103], ticksuffix="%"),
-        xaxis2=z_axis([0.67, 1], "y2"),
-        yaxis2=axis("Wasserstein distance", range=[0, top], anchor="x2"),
+        xaxis2=z_axis([0.68, 1], "y2"),
+        yaxis2=axis("Wasserstein", range=[0, top], anchor="x2"),
         shapes=shapes,
         annotations=notes,
     )

@@ -36,5 +36,5 @@ def pairs_chart(lesson: Lesson) -> Figure:
         "hovertemplate": "%{x} and %{y}: %{text} people<extra></extra>",
     }
     return chart(
-        [heat], 460, xaxis=axis(showgrid=False, tickangle=-45), yaxis=axis(showgrid=False, autorange="reversed")
+        [heat], 345, xaxis=axis(showgrid=False, tickangle=-45), yaxis=axis(showgrid=False, autorange="reversed")
     )

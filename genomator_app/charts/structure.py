@@ -28,7 +28,7 @@ def _span(values: Floats) -> list[float]:
 
 
 def _component_axis(result: Pca, component: int, **options: object) -> Part:
-    title = f"Component {component + 1} ({result.explained[component]:.1%} of variation)"
+    title = f"Component {component + 1} ({result.explained[component]:.1%})"
     return axis(title, range=_span(result.real[:, component]), **options)
 
 

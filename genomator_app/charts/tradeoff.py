@@ -6,7 +6,8 @@ from plotly.graph_objects import Figure
 
 from genomator_app.charts import style
 from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, chart, dots
-from genomator_core.choose.limits import Limit, all_pass, promising
+from genomator_core.choose.limits import Limit
+from genomator_core.choose.standing import Rank, Standing
 from genomator_core.choose.sweep import Point, pareto_front
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS
@@ -17,10 +18,16 @@ Measured = tuple[str, Mapping[str, Estimate]]  # a label, and its metrics
 
 HEIGHT, _MAP_HEIGHT = 390, 300
 MAP_LEGEND = (
-    "Darker is worse, on one scale for both. ✓ within limits. ? may be, but is not yet measured in full. ≥ at least. "
-    "! failure-prone. ✕ cannot be met. Most cells are from one split of the people, which can understate the attack "
-    "by 0.05 or more."
+    "Darker is worse, on one scale for both. ✓ passes. ? may pass, and has not been judged. ⊘ looked within the "
+    "limits, and failed confirmation. ≥ at least. ! failure-prone. ✕ cannot be met. Most cells are from one split of "
+    "the people, which can understate the attack by 0.05 or more."
 )
+_MARKS = {
+    Rank.PASSES: "<b>✓ {}</b>",
+    Rank.OPEN: "? {}",
+    Rank.FAILED_CONFIRMATION: "⊘ {}",
+    Rank.IMPOSSIBLE: "✕ {}",
+}
 _METHODS = {"published": ("#A0522D", "circle"), "local": (SYNTHETIC, "diamond")}
 _RIVALS = (("#8468D8", "square"), ("#009E73", "triangle-up"))
 # Light enough throughout for dark text.
@@ -38,7 +45,11 @@ def _ring(x: object, y: object) -> Part:
 
 
 def map_chart(
-    grid: Sequence[Genomator], points: Mapping[Genomator, Point], key: str, limits: Sequence[Limit], current: Genomator
+    grid: Sequence[Genomator],
+    points: Mapping[Genomator, Point],
+    key: str,
+    standings: Mapping[Genomator, Standing],
+    current: Genomator,
 ) -> Figure:
     metric, ns, zs = METRICS[key], sorted({one.n for one in grid}), sorted({one.z for one in grid})
     heights: list[list[float | None]] = [[None] * len(ns) for _ in zs]
@@ -49,12 +60,13 @@ def map_chart(
         if point and not point.feasible:
             text, hover = "✕", "cannot be generated"
         elif point:
-            value, meets = point.value(key), bool(limits) and all_pass(point.metrics, limits)
+            value, standing = point.value(key), standings.get(settings)
             heights[y][x] = None if value is None else metric.cost(value)
             text = metric.show_value(point.estimate(key)) + " !" * point.failure_prone
-            text = f"<b>✓ {text}</b>" if meets else f"? {text}" if limits and promising(point.metrics, limits) else text
+            text = _MARKS.get(standing.rank, "{}").format(text) if standing else text
             interval = metric.show_interval(point.estimate(key)) or "exact"
             hover = f"{metric.name}: {metric.show_value(point.estimate(key))} ({interval})<br>measured {point.standing}"
+            hover += f"<br>{standing.rank.value}" if standing else ""
         font = {"size": 13, "color": NEUTRAL if heights[y][x] is None else "#16121F"}
         notes.append({"x": x, "y": y, "text": text, "showarrow": False, "font": font})
         hovers.append(f"{settings.label}<br>{hover}")
@@ -109,7 +121,7 @@ def map_chart(
         yaxis=cells("Privacy strength Z", zs),
         annotations=notes,
         shapes=shapes,
-        margin={"l": 52, "r": 10, "t": 6, "b": 42},
+        margin={"l": 62, "r": 4, "t": 6, "b": 50},
         showlegend=False,
     )
 

@@ -32,13 +32,21 @@ DIALS = {
         0.25,
         "Pairs of alleles that few of the cluster have are forbidden, up to Z people. A higher Z needs a higher N.",
     ),
-    "count": Dial("Number of genomes", 1, 5000, 100, "Leakage grows with the number of genomes."),
+    "count": Dial("Number of genomes from half of the people", 1, 5000, 100, ""),  # in addresses only
+    "genomes": Dial(
+        "Genomes to release",
+        1,
+        10_000,
+        100,
+        "More genomes leak more. The pages rehearse with half as many, made from half of the people.",
+    ),
     "seed": Dial(
         "Seed",
         0,
         999_999_999,
         1,
-        "Chooses the split into source and holdout, and every random draw. A release uses its own secret seed.",
+        "Chooses the split into source and holdout, and the draws, for the charts. It changes no verdict, and a "
+        "release uses its own secret seed.",
     ),
     "min_distance": Dial(
         "Minimum distance",
@@ -62,29 +70,39 @@ DIALS = {
 class Dials:
     n: int = 10
     z: float = 0.0
-    count: int = 500
+    count: int = 500  # genomes in a rehearsal: half of those to be released
     seed: int = 0
     min_distance: int = 1
     reach: int = REACH  # kept while the published method is chosen
     local: bool = False
+    odd: bool = False
+
+    @property
+    def genomes(self) -> int:
+        return 2 * self.count - self.odd
 
     @property
     def settings(self) -> Genomator:
         return Genomator(self.n, self.z, self.min_distance, reach=self.reach if self.local else None)
 
     def as_query(self) -> dict[str, str]:
-        return {name: f"{getattr(self, name):.10g}" for name in DIALS if self.local or name != "reach"}
+        needed = {"reach": self.local, "genomes": self.odd}
+        return {name: f"{getattr(self, name):.10g}" for name in DIALS if needed.get(name, True)}
+
+    def _with(self, name: str, number: float) -> "Dials":
+        if name in ("count", "genomes"):
+            genomes = int(number) * (2 if name == "count" else 1)
+            return replace(self, count=(genomes + 1) // 2, odd=bool(genomes % 2))
+        changed = replace(self, **{name: number if name == "z" else int(number)})  # type: ignore[arg-type]
+        return replace(changed, local=self.local or name == "reach")
 
     def updated(self, values: Mapping[str, object]) -> tuple["Dials", list[str]]:
         """These dials with the values that are usable, and a message for each that is not. A reach chooses the local
         method, and a reach of None the published one."""
         dials, refusals = replace(self, local=False) if values.get("reach", "") is None else self, []
-        for name in DIALS.keys() & {name for name, value in values.items() if value is not None}:
-            dial = DIALS[name]
+        for name in (name for name in DIALS if values.get(name) is not None):
             try:
-                number = _number(dial, values[name])
-                dials = replace(dials, **{name: number if name == "z" else int(number)})  # type: ignore[arg-type]
-                dials = replace(dials, local=dials.local or name == "reach")
+                dials = dials._with(name, _number(DIALS[name], values[name]))
             except InputError as error:
                 refusals.append(
                     f"{error} It stays at {getattr(dials, name):.10g}. The command line takes wider ranges."

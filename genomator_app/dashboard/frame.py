@@ -8,6 +8,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from genomator_app.charts.style import chart
+from genomator_app.dashboard import address
 from genomator_app.dashboard.dials import DIALS, Dials
 from genomator_app.dashboard.hosting import HOSTING, exposure_warning, prepare_process
 from genomator_app.dashboard.reaper import Reaper
@@ -51,11 +52,29 @@ def _new_visitor() -> Visitor:
         unset = not DIALS.keys() & query.keys()
         visitor = Visitor(HOSTING.first_dataset(), dials, Threads(HOSTING.workers), unset=unset)
     visitor.messages += refusals
+    address.adopt_rules(visitor, query)
+    visitor.cohort_gone = address.names_own_cohort(query)
     return visitor
 
 
-def enter(*, dials: bool = True) -> Visitor:
-    """Every page starts here."""
+def _say_cohort_has_gone(visitor: Visitor) -> None:
+    say(
+        "bad",
+        "",
+        "This address was showing a cohort, or filters, of your own. The server lets go of those when a page is "
+        "reloaded or left, and a link never carries them. Pins and notes went with them; the dials and limits are "
+        "kept.",
+        "No figures are shown until you choose, since they would be of other data.",
+        lead="Your cohort has gone.",
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.page_link("pages/data.py", label="Load it again", icon=":material/upload_file:")
+        name = "simulated" if visitor.dataset.simulated else "served"
+        st.button(f"Carry on with the {name} cohort", on_click=setattr, args=(visitor, "cohort_gone", False))
+
+
+def enter(*, dials: bool = True, figures: bool = True) -> Visitor:
+    """Every page starts here. One with `figures` goes no further while the visitor's own cohort is missing."""
     if "navigated" not in st.session_state:
         # A deep link to a fresh server runs the page without app.py, until navigation is declared.
         _navigation()
@@ -74,16 +93,22 @@ def enter(*, dials: bool = True) -> Visitor:
         # Only after Back or Forward: at other times the browser's address can lag behind the dials.
         if getattr(context, "is_history_navigation", False):
             query = st.query_params.to_dict()
-            visitor.set_dials({"reach": None, **query} if query else {})
-    if st.query_params.to_dict() != visitor.dials.as_query():
-        st.query_params.from_dict(visitor.dials.as_query())
-    if dials:
+            if query:
+                visitor.set_dials({"reach": None, **query})
+                address.adopt_rules(visitor, query)
+    if st.query_params.to_dict() != address.query_of(visitor):
+        st.query_params.from_dict(address.query_of(visitor))
+    if dials and not visitor.cohort_gone:
         sidebar.draw(visitor)
-    with st.container():
+    with st.container(key="messages"):
+        if visitor.cohort_gone and dials:
+            _say_cohort_has_gone(visitor)
         if warning := exposure_warning(st.get_option("server.address")):
             st.sidebar.caption(warning)
         kept = st.session_state.get("messages_shown", []) if st.session_state.pop("redrawing", False) else []
         st.session_state["messages_shown"] = [*kept, *visitor.messages]
         say("warning", *st.session_state["messages_shown"])
         visitor.messages.clear()
+    if visitor.cohort_gone and figures:
+        st.stop()
     return visitor

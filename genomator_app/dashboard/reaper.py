@@ -28,7 +28,9 @@ class Reaper:
                 continue
             visitor.cancel_all_but(())
             if time.monotonic() - last_seen >= self._grace:
+                own = visitor.cohort_gone or visitor.dataset is not HOSTING.first_dataset()
                 visitor.use(HOSTING.first_dataset())
+                visitor.cohort_gone = own
                 del self._visitors[session]
                 gone = True
         if gone:

@@ -1,6 +1,6 @@
 """Everything that belongs to one browser session. No cache is shared between visitors."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,11 +13,16 @@ from genomator_app.dashboard.jobs import Job, Jobs, Result
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.choose.exploration import Exploration, Pin
 from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit
+from genomator_core.choose.nearby import generates
 from genomator_core.choose.presets import candidates, local_axes, local_preset, presets_among
+from genomator_core.choose.standing import Standing, standing_of
 from genomator_core.choose.sweep import Point, default_axes, grid, sweep_points
+from genomator_core.choose.verdict import Judgement
+from genomator_core.choose.way_out import WayOut
 from genomator_core.cohort.split import halves
 from genomator_core.cohort.summary import Summary, summarise
 from genomator_core.engine.genomator import Genomator
+from genomator_core.release.decision import Attempt, Terms
 from genomator_core.study.pool import Pool
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
@@ -36,7 +41,9 @@ class Visitor:
         self.dials, self.workers, self._unset = dials, workers, unset
         self.wanted_preset = ""  # while it is being found
         self.limits: tuple[Limit, ...] = EXAMPLE_LIMITS
-        self.notes, self.show_names = "", False
+        self.replacing = True  # whether a release replaces the genomes that are not cleared of exposing someone
+        self.notes, self.terms, self.show_names = "", Terms(), False
+        self.attempts: list[Attempt] = []  # every release of the visit, whatever its cohort
         self.messages: list[str] = []  # shown once, at the top of the next page
         self.edition = 0  # part of widgets' keys: raised to make them start afresh from this state
         self.errands: dict[str, tuple[Any, Job[Any]]] = {}
@@ -50,6 +57,7 @@ class Visitor:
             self.drop_errand(name)
         self._workspaces.clear()
         self.dataset, self.cohort_jobs = dataset, Jobs(2)
+        self.cohort_gone = False  # whether this one stands in for a cohort of the visitor's own, which was lost
         self.edition += 1
         source_size = len(halves(dataset.cohort, self.dials.seed)[0])
         self.largest_n = int(min(DIALS["n"].high, source_size))
@@ -94,7 +102,11 @@ class Visitor:
         def work(control: Control) -> list[Point]:
             points = list(sweep_points([workspace.study], wanted, {}, self.workers, control))
             workspace.remember(points, Depth.QUICK)
-            return points
+            return [
+                point
+                for point in points
+                if not workspace.previewed or (point.feasible and generates(workspace.cohort, point.settings, control))
+            ]
 
         return workspace.jobs.start(("presets", *wanted), work)
 
@@ -125,6 +137,26 @@ class Visitor:
         depth, pool = self.workspace.best(self.settings)
         return self.workspace.jobs.start((key, self.settings, depth), partial(work, pool), after)
 
+    def verdicts(self, settings: Sequence[Genomator], after: Sequence[Job[Any]] = ()) -> Job[list[Judgement]]:
+        return self.workspace.verdicts(settings, self.limits, self.replacing, after)
+
+    def confirmations(self) -> dict[Genomator, Point]:
+        return self.workspace.judge.confirmations(self.limits, self.replacing)
+
+    def standings(self, settings: Iterable[Genomator]) -> dict[Genomator, Standing]:
+        judged, known = self.confirmations(), self.workspace.points
+        return {one: standing_of(known.get(one), judged.get(one), self.limits, self.replacing) for one in settings}
+
+    def take(self, way: WayOut, dataset: Dataset) -> None:
+        """Switch to a smaller release, of this dataset. The verdict comes along, since it would be the same again."""
+        if dataset is not self.dataset:
+            self.use(dataset)
+        self.set_dials({"genomes": way.genomes})
+        self.choose(way.judgement.settings)
+        self.workspace.judge.recall([way.judgement.point], self.limits, self.replacing)
+        self.workspace.asked.add(way.judgement.settings)
+        self.messages.append(f"The release is now {way}." + " The Data page undoes the region." * bool(way.region))
+
     def summary(self) -> Job[Summary]:
         cohort = self.dataset.cohort
         return self.cohort_jobs.start("summary", lambda control: summarise(cohort, control))
@@ -149,6 +181,8 @@ class Visitor:
         return sample if self.show_names else f"Person {number + 1}"
 
     def pin(self, note: str) -> None:
+        """With no note, a setting that is pinned already keeps the one that it has."""
+        note = note or next((pin.note for pin in self.pins if pin.settings == self.settings), "")
         others = tuple(pin for pin in self.pins if pin.settings != self.settings)
         if len(others) >= MAX_PINS:
             self.messages.append(f"There is room for {MAX_PINS} pins. Remove one first.")
@@ -167,11 +201,14 @@ class Visitor:
             self.pins,
             tuple(workspace.points.values()),
             context_digest=self.dataset.cohort.context_digest,
+            confirmations=tuple(self.confirmations().values()),
+            replacing=self.replacing,
         )
 
     def restore(self, saved: Exploration) -> None:
         """Limits and pins always come back; results only where they would be measured the same again."""
         self.limits, self.pins = saved.limits, saved.pins
+        self.replacing = saved.replacing if saved.confirmations else self.replacing
         self.edition += 1
         dataset = self.dataset
         try:
@@ -198,6 +235,8 @@ class Visitor:
                 self.axes[local] = _axes_of(saved, last.min_distance, reach if local else None) or self.axes[local]
         workspace = self.workspace
         if saved.still_holds(workspace.cohort, workspace.count, workspace.seed):
+            workspace.judge.recall(saved.confirmations, saved.limits, saved.replacing)
+            workspace.asked |= {point.settings for point in saved.confirmations}
             workspace.remember(saved.points, Depth.QUICK)
             workspace.remember(
                 (point for point in saved.points if point.feasible and not point.provisional), Depth.FULL

@@ -1,6 +1,7 @@
 """One visitor's results for one cohort, number of genomes and seed. All of it is bounded."""
 
 import threading
+import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import Any
@@ -8,7 +9,9 @@ from typing import Any
 from cachetools import LRUCache
 
 from genomator_app.dashboard.jobs import Job, Jobs
+from genomator_core.choose.limits import Limit
 from genomator_core.choose.sweep import MAX_POINTS, Point, point_of, sweep_points
+from genomator_core.choose.verdict import SEED, Judge, Judgement
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator
@@ -34,7 +37,7 @@ class Depth(IntEnum):
 
     QUICK = 0  # one split, of a preview where the cohort is large
     WHOLE = 1  # one split of the whole cohort
-    FULL = 2  # the whole cohort, pooled over splits: the only ground for a verdict
+    FULL = 2  # the whole cohort, pooled over splits
 
 
 class Workspace:
@@ -47,6 +50,10 @@ class Workspace:
         self._quick: LRUCache[Generator, Pool] = LRUCache(_TRIALS)
         self._full: LRUCache[Generator, Pool] = LRUCache(_WHOLE)
         self._lock, self._memo = threading.RLock(), Memo()
+        own = weakref.proxy(self)  # a cycle would hold a dropped cohort until the collector ran
+        begun = (lambda settings: own.pool(settings, Depth.FULL).trials) if seed == SEED else None
+        self.judge = Judge(cohort, 2 * count, workers, begun)
+        self.asked: set[Genomator] = set()  # settings judged at the visitor's wish, which a recommendation weighs too
 
     @property
     def study(self) -> Study:
@@ -104,14 +111,18 @@ class Workspace:
 
         return self._refinements.start((settings, depth), work, after)
 
-    def in_full(self, settings: Genomator, seed: int, control: Control) -> Point:
-        if seed != self.seed:
-            return point_of(
-                Pool.of(splits_of(self.cohort, self.count, seed), settings, self.workers), settings, control
-            )
-        point = self._known(Depth.FULL).get(settings) or point_of(self.pool(settings, Depth.FULL), settings, control)
-        self.remember([point], Depth.FULL)
-        return point
+    def verdicts(
+        self, settings: Sequence[Genomator], limits: tuple[Limit, ...], replacing: bool, after: Sequence[Job[Any]]
+    ) -> Job[list[Judgement]]:
+        def work(control: Control) -> list[Judgement]:
+            found = []
+            for done, one in enumerate(settings):
+                part = control.part("Judging", done / len(settings), (done + 1) / len(settings))
+                found.append(self.judge.judge(one, limits, replacing, part))
+                self.asked = self.asked | {one}
+            return found
+
+        return self.jobs.start(("verdicts", tuple(settings), limits, replacing), work, after)
 
     def cancel_all_but(self, wanted: Sequence[Job[Any]]) -> None:
         for jobs in (self.jobs, self._refinements):

@@ -5,10 +5,11 @@ import pytest
 from plotly.graph_objects import Figure
 
 import genomator_core as gt
-from genomator_app import markup, readings
+from genomator_app import markup, readings, verdicts
 from genomator_app.charts import combinations, exposure, frequencies, linkage, nearness, structure, tradeoff
 from genomator_app.charts.lesson import pairs_chart
-from genomator_core.choose.limits import EXAMPLE_LIMITS
+from genomator_core.choose.limits import EXAMPLE_LIMITS, Check, Limit
+from genomator_core.choose.standing import Rank, Standing
 from genomator_core.choose.sweep import grid, measure_point
 from genomator_core.lesson.lesson import PAPER_EXAMPLE, Lesson
 from genomator_core.metrics.analyses.copies import copies_of
@@ -64,7 +65,11 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
         frequencies.frequency_chart(spectra),
         frequencies.spectrum_chart(spectra.real_diversity.spectrum, spectra.synthetic_diversity.spectrum),
         tradeoff.map_chart(
-            cells, {point.settings: point for point in points}, "ld_error_percent", EXAMPLE_LIMITS, settings
+            cells,
+            {point.settings: point for point in points},
+            "ld_error_percent",
+            {one: Standing(rank) for one, rank in zip(cells, Rank, strict=False)},
+            settings,
         ),
         tradeoff.tradeoff_chart(
             points,
@@ -129,11 +134,25 @@ def test_text_stays_text():
         ((0.9, 0.88, 0.92), "▼ better"),
         ((0.5, 0.48, 0.52), "▲ worse"),
         ((0.61, 0.59, 0.63), "▼ similar"),
-        ((0.6, 0.58, 0.62), "no change"),
     ],
 )
 def test_a_change_is_called_better_only_beyond_the_noise(earlier, word):
-    assert word in markup.metric_card("membership_auc", gt.Estimate(0.6, 0.58, 0.62, 0.5), gt.Estimate(*earlier))
+    assert word in markup.limit_card("membership_auc", gt.Estimate(0.6, 0.58, 0.62, 0.5), None, gt.Estimate(*earlier))
+
+
+@pytest.mark.parametrize(
+    ("estimate", "words", "sentence"),
+    [
+        (gt.Estimate(0.52, 0.5, 0.54), "✓ within 0.6", "No verdict yet"),
+        (gt.Estimate(0.52, 0.5, 0.54, provisional=True), "? looks within 0.6", "No verdict yet"),
+        (gt.Estimate(0.59, 0.57, 0.61), "✕ may be beyond 0.6", "could be 0.610"),
+        (gt.Estimate(0.99, 0.98, 1), "✕ beyond 0.6", "out of two 99.0% of the time"),
+    ],
+)
+def test_a_card_and_the_sentence_say_where_a_figure_stands_in_words(estimate, words, sentence):
+    check = Check(Limit("strongest_auc", 0.6), estimate)
+    assert words in markup.limit_card("strongest_auc", estimate, check, None)
+    assert sentence in " ".join(verdicts.on_setting([check], None, True, 100))
 
 
 def test_the_ld_sentence_and_its_curve_agree(cohort, control):

@@ -7,7 +7,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 import genomator_core as gt
-from genomator_app.dashboard import hosting
+from genomator_app.dashboard import address, hosting
 from genomator_app.dashboard.dataset import Dataset, built_in
 from genomator_app.dashboard.dials import Dials
 from genomator_app.dashboard.jobs import Jobs, Pace
@@ -15,7 +15,7 @@ from genomator_app.dashboard.reaper import Reaper
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.choose.exploration import Exploration
-from genomator_core.choose.limits import Limit
+from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit
 from genomator_core.choose.presets import PRESETS
 from genomator_core.choose.sweep import Point
 from genomator_core.cohort.formats.files import InputFile
@@ -199,3 +199,38 @@ def test_blas_gets_its_threads_back_when_the_last_user_has_done():
     assert {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"} == {1}
     second.__exit__(None, None, None)
     assert threadpool_info() == before
+
+
+def test_the_number_of_genomes_is_asked_once_and_old_links_keep_their_meaning():
+    odd = Dials().updated({"genomes": "1001"})[0]
+    assert (odd.count, odd.genomes) == (501, 1001) and Dials().updated(odd.as_query())[0] == odd
+    assert odd.updated({"count": "40"})[0].genomes == 80
+
+
+@pytest.mark.parametrize("limits", [(), (Limit("strongest_auc", 0.61), Limit("exposure_risk", 1e-7)), EXAMPLE_LIMITS])
+def test_the_address_keeps_the_limits_and_tells_of_an_upload(cohort_file, limits):
+    first, second = visitor_of(cohort_file), Visitor(built_in(), Dials(), Threads())
+    first.limits, first.replacing = limits, False
+    address.adopt_rules(second, address.query_of(first))
+    assert (second.limits, second.replacing) == (limits, False)
+    assert [address.names_own_cohort(address.query_of(each)) for each in (first, second)] == [True, False]
+    address.adopt_rules(second, {"limits": "strongest_auc:7"})
+    assert second.limits == limits and "were not used" in second.messages[0]
+
+
+def test_pinning_again_with_no_note_keeps_the_note(cohort_file):
+    visitor = visitor_of(cohort_file)
+    for note in ("first", ""):
+        visitor.pin(note)
+    assert [pin.note for pin in visitor.pins] == ["first"]
+
+
+def test_the_verdict_is_the_same_under_any_seed_and_is_saved(cohort_file):
+    visitors, verdicts = [visitor_of(cohort_file) for _ in range(3)], []
+    for seed, visitor in enumerate(visitors[:2]):
+        visitor.limits = (Limit("membership_auc", 0.9),)
+        visitor.set_dials({"seed": seed})
+        verdicts.append(visitor.verdicts([gt.Genomator(30)]).future.result())
+    assert verdicts[0] == verdicts[1] and verdicts[0][0].passed
+    visitors[2].restore(Exploration.load(InputFile.in_memory("a.json", visitors[0].exploration().to_json().encode())))
+    assert visitors[2].confirmations() == {gt.Genomator(30): verdicts[0][0].point}

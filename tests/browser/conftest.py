@@ -21,6 +21,13 @@ def server(browser, cohort, tmp_path_factory):
         assert "Traceback" not in running.log.read_text()
 
 
+@pytest.fixture(scope="session")
+def small_server(browser, cohort_file):
+    with driver.server(cohort_file) as running:
+        yield running
+        assert "Traceback" not in running.log.read_text()
+
+
 @pytest.fixture
 def visit(browser, server):
     """Opens a page as a new visitor. Afterwards, checks that no request went to another host."""

@@ -18,7 +18,7 @@ from playwright.sync_api import expect, sync_playwright
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 COMMAND = [sys.executable, "-m", "genomator_app.cli"]
 PANELS = ("pca", "ld", "tuples", "exposure")
-PATIENCE = 180_000  # milliseconds; a first start compiles the engine
+PATIENCE = int(os.environ.get("GENOMATOR_PATIENCE", 180_000))  # milliseconds; a first start compiles the engine
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -92,7 +92,9 @@ class Visit:
 
     def __init__(self, browser, url, height=768, dark=False):
         self.context = browser.new_context(
-            viewport={"width": 1366, "height": height}, color_scheme="dark" if dark else "light"
+            viewport={"width": 1366, "height": height},
+            color_scheme="dark" if dark else "light",
+            reduced_motion="reduce",
         )
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE)
@@ -189,4 +191,4 @@ class Visit:
         return panel.locator(".gt-reading").inner_text(), drawn
 
     def headline(self):
-        return self.page.locator(".st-key-panel_headline .gt-card > b").all_inner_texts()
+        return self.page.locator(".st-key-panel_headline .gt-card b").all_inner_texts()

@@ -1,11 +1,14 @@
-import csv
 import re
 import subprocess
 import zipfile
 
+import numpy as np
+
+import genomator_core as gt
 from genomator_app.cli.main import main
 from genomator_app.dashboard.frame import PAGES
 from tests.browser import driver
+from tests.factories import cohort_of, random_calls
 
 LANDMARKS = {
     "Tune": "Can anyone prove who was used?",
@@ -19,40 +22,30 @@ LANDMARKS = {
 }
 
 
-def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetics_tools):
-    visitor = visit("/data?count=120").upload("genotypes", cohort_file).sees("240 people")
-    visitor.go("Map", settled=False).page.get_by_text("Change the grid").click()
-    for label, values in {
-        "N, local": "60, 120",
-        "Z, local": "1, 4",
-        "N, published": "20, 40",
-        "Z, published": "0, 2",
-    }.items():
-        visitor.page.get_by_label(f"Values of {label}").fill(values)
-    visitor.click("Measure this grid")
-    visitor.type("Strongest attack AUC ≤", "0.1").sees("No setting meets this limit even alone")
-    for label, bound in (
-        ("Members caught ≤", "90"),
-        ("Heterozygosity error ≤", "90"),
-        ("Uncommon alleles lost ≤", "100"),
-        ("Strongest attack AUC ≤", "0.95"),
-        ("Exposure risk ≤", "60"),
-        ("LD error ≤", "60"),
-    ):
-        visitor.type(label, bound)
-    visitor.sees("looked within every limit")
-    assert "covers only draws of 400 sites" in visitor.text()
-    ticks = visitor.page.locator('[class*="st-key-chart_"] .annotation-text', has_text=re.compile(r"^✓"))
-    ticked = ticks.count()
-    visitor.click("marked ? in full")
-    assert 1 <= ticked < ticks.count() and "looked within" not in visitor.text()
-    text = visitor.sees("again on fresh splits").text()
-    n, z, reach = re.search(r"Recommended: N = (\d+), Z = ([\d.]+?), reach (\d+)\. ", text).groups()
+LIMITS = "limits=strongest_auc:{},ld_error_percent:30,exposure_risk:0.1"
 
+
+def on_a_small_map(visitor):
+    visitor.go("Map", settled=False).page.get_by_text("Change the grid").click()
+    for label, values in {"N, local": "120", "Z, local": "1, 6", "N, published": "20, 60", "Z, published": "2"}.items():
+        visitor.page.get_by_label(f"Values of {label}").fill(values)
+    return visitor.click("Measure this grid")
+
+
+def test_from_upload_to_a_release_that_needs_no_override(visit, cohort_file, tmp_path, genetics_tools):
+    visitor = visit(f"/data?{LIMITS.format(0.99)}").upload("genotypes", cohort_file).sees("240 people")
+    visitor.type("Genomes to release", "120").go("Release").type("Strongest attack AUC ≤", "0.68")
+    on_a_small_map(visitor)
+    assert visitor.text().index("What will you accept?") < visitor.text().index("Recommended:")
+    assert "marked ?" not in visitor.click("marked ?").text()
+    rows = visitor.page.locator(".st-key-standings tbody tr").all_text_contents()
+    assert "passes" in rows[0] and "Strongest attack AUC" in rows[-1]
     for chart in ("map", "tradeoff"):
         before, mark = (
             visitor.page.url,
-            visitor.page.locator(f'[class*="st-key-chart_{chart}_"] .scatterlayer .point').first,
+            visitor.page.locator(f'[class*="st-key-chart_{chart}_"] .scatterlayer .point').nth(
+                0 if chart == "map" else -2
+            ),
         )
         mark.evaluate("mark => mark.scrollIntoView({block: 'center'})")
         mark.hover(force=True)
@@ -60,56 +53,71 @@ def test_from_upload_to_a_verified_release(visit, cohort_file, tmp_path, genetic
         mark.click(force=True)
         visitor.page.wait_for_url(lambda url, before=before: url != before)
         visitor.settle()
-    visitor.click(f"Use N = {n}, Z = {z}").type("Note", "=1+1 <b>x</b>").sees("Within your limits")
-    assert (
-        f"n={n}&z={z}&" in visitor.page.url
-        and f"reach={reach}" in visitor.page.url
-        and "=1+1 <b>x</b>" in visitor.text()
-    )
-    with visitor.download("Download the sweep as CSV", tmp_path).open() as table:
-        assert "'=1+1 <b>x</b>" in [row["note"] for row in csv.DictReader(table)]
+    label, reach = re.search(r"Recommended: (N = \d+, Z = [\d.]+(?:, reach (\d+))?)\. ", visitor.text()).groups()
+    visitor.click(f"Use {label}").type("Note", "=1+1 <b>x</b>").click(f"Pin {label}").sees("✓ Passes")
+    assert "=1+1 <b>x</b>" in visitor.text()
+    assert visitor.download("Download the sweep as CSV", tmp_path).read_text().count("\n") == 5
     saved = visitor.download("Save this exploration", tmp_path)
 
-    visitor.go("Release").type("Seed (leave empty", "1").click("Generate and check").sees("meets every limit")
-    visitor.type("LD error ≤", "0.01").click("Generate and check").sees("This release breaks your limits.")
-    visitor.type("LD error ≤", "60").sees("when it was generated still count")
-    assert "Download share.zip" not in visitor.text()
-    visitor.type("To release all the same", "For teaching", "Tab").click("Prepare the downloads").sees(
-        "need both a reason and the override"
-    )
-    visitor.page.get_by_text("Override the limits").click()
-    visitor.page.get_by_label("The meeting's notes").fill("Agreed by all")
+    visitor.go("Release").sees("120 genomes at this setting will pass").click("Generate and check")
+    visitor.sees("meets every limit").page.get_by_label("Who receives the data").fill("The lab next door")
     visitor.click("Prepare the downloads")
     with zipfile.ZipFile(visitor.sees("Download share.zip").download("Download share.zip", tmp_path)) as archive:
-        assert sorted(archive.namelist()) == [
-            "share/report.html",
-            "share/synthetic.vcf.gz",
-            "share/synthetic.vcf.gz.tbi",
-        ]
+        names = ["README.txt", "report.html", "synthetic.vcf.gz", "synthetic.vcf.gz.tbi"]
+        assert sorted(archive.namelist()) == [f"share/{name}" for name in names]
         archive.extractall(tmp_path)
     record, vcf = visitor.download("Download the private record", tmp_path), tmp_path / "share" / "synthetic.vcf.gz"
-    assert main(["verify", str(cohort_file), str(vcf), "--reach", reach]) == 0
+    assert main(["verify", str(cohort_file), str(vcf), *(["--reach", reach] if reach else [])]) == 0
     assert subprocess.run(["bcftools", "view", "-r", "1", vcf], capture_output=True, check=True).stderr == b""
     assert main(["remake", str(record), str(cohort_file), "-o", str(tmp_path / "again.vcf")]) == 0
-
-    visitor.slide("Cluster size N", 1)
+    visitor.slide("Cluster size N", -1)
     assert "Download share.zip" not in visitor.sees("has changed since").text()
-    visitor.go("Data").click("Back to the simulated cohort").go("Learn").go("Map", settled=False).click("Stop")
-    visitor.upload("exploration", saved).sees("made on a different cohort")
+
+    visitor.page.reload()
+    assert "Generate and check" not in visitor.sees("Your cohort has gone.").text()
+    visitor.click("Carry on with the simulated cohort")
+    assert (
+        visitor.page.get_by_label("Strongest attack AUC ≤").and_(visitor.page.locator("input")).input_value() == "0.68"
+    )
+    visitor.go("Map", settled=False).page.locator('[class*="st-key-upload_exploration_"] input').set_input_files(saved)
+    driver.expect(visitor.page.locator("body")).to_contain_text("made on a different cohort")
+    visitor.go("Learn")
 
     visitor.page.goto((tmp_path / "share" / "report.html").as_uri())
     assert visitor.page.locator(".chart .plot-container").count() == 8
-    assert "For teaching" in visitor.text() and "Agreed by all" in visitor.text()
+    assert "The lab next door" in visitor.text() and "meets every limit" in visitor.text()
     visitor.page.emulate_media(media="print")
     assert visitor.page.locator("section").first.bounding_box()["height"] <= (297 - 28) / 25.4 * 96  # page one fits A4
+
+
+def test_a_meeting_that_is_told_not_to_release(visit, small_server, tmp_path):
+    visitor = on_a_small_map(visit(f"/release?n=60&z=1&count=20&{LIMITS.format(0.45)}", small_server.url))
+    assert "meets this limit even alone" in visitor.sees("Do not release.").text() and "Take it" not in visitor.text()
+    visitor.go("Release").click("Generate and check").sees("This release breaks your limits.")
+    visitor.click("Generate and check").sees("will list 1 earlier attempt")
+    visitor.type("Strongest attack AUC ≤", "0.99").sees("when it was generated still count")
+    visitor.type("To release all the same", "For teaching", "Tab").click("Prepare the downloads")
+    assert "Download share.zip" not in visitor.sees("need both a reason and the override").text()
+    visitor.page.get_by_text("Override the limits").click()
+    with zipfile.ZipFile(visitor.click("Prepare the downloads").download("Download share.zip", tmp_path)) as archive:
+        report = archive.read("share/report.html").decode()
+    assert "For teaching" in report and "1 earlier attempt was made" in report
+
+
+def test_a_smaller_release_is_taken_with_one_click(visit, tmp_path):
+    gt.write_cohort(cohort_of(random_calls(np.random.default_rng(0), 400, 200)), tmp_path / "unlinked.bcf")
+    visitor = visit("/data?count=20&limits=strongest_auc:0.7,allele_frequency_r:0.8")
+    visitor.upload("genotypes", tmp_path / "unlinked.bcf").sees("200 people")
+    on_a_small_map(visitor).sees("The nearest thing that was tried and passes").click("Take it")
+    assert "200 people, 100 sites" in visitor.sees("Recommended: ").text()
 
 
 def test_a_deep_link_to_each_page_and_first_to_a_fresh_server(visit, cohort_file):
     with driver.server(cohort_file) as fresh:
         for name in sorted(PAGES, key=lambda name: (name != "Release", name == "Map")):
-            visitor = visit(f"/{name.lower()}?n=12&count=40", fresh.url, settled=False)
+            visitor = visit(f"/{name.lower()}?n=12&count=40&limits=none", fresh.url, settled=False)
             driver.expect(visitor.page.locator("body")).to_contain_text(LANDMARKS[name])
-            if name != "Map":  # the journey waits for a whole map
+            if name not in ("Map", "Compare"):  # other tests wait for all of their work
                 visitor.settle()
             assert visitor.page.get_by_test_id("stTopNavLink").all_inner_texts() == list(PAGES)
             assert "n=12&z=0&count=40" in visitor.page.url and "Page not found" not in visitor.text()
@@ -117,8 +125,8 @@ def test_a_deep_link_to_each_page_and_first_to_a_fresh_server(visit, cohort_file
         assert "Traceback" not in fresh.log.read_text()
 
 
-def test_the_sections_of_the_evidence_pages_and_an_audit(visit, cohort_file):
-    visitor = visit("/data?n=20&z=1&count=60").upload("genotypes", cohort_file).sees("240 people").go("Privacy")
+def test_the_sections_of_the_evidence_pages_and_an_audit(visit, small_server, cohort_file):
+    visitor = visit("/privacy?n=20&z=1&count=60", small_server.url)
     for tab, words in (
         ("Membership", "Tries to rebuild the person"),
         ("Fewer sites or genomes", "At this setting, "),
@@ -133,14 +141,25 @@ def test_the_sections_of_the_evidence_pages_and_an_audit(visit, cohort_file):
     visitor.tab("Sites that you name").type("Sites, by ID or position", "chr1:1411, 1:1137").sees("1:1411 C").type(
         "Sites, by ID or position", "rs999"
     ).sees("no site rs999")
-    visitor.go("Compare").tab("Audit").upload("synthetic", cohort_file).sees("3 privacy alarms")
+    visitor.go("Compare").sees("of its genomes are copies of real people")
+    visitor.tab("Audit").upload("synthetic", cohort_file).sees("3 privacy alarms")
     assert "Needs a holdout" in visitor.text()
 
 
-def test_the_lesson(visit):
-    visitor = visit("/learn").tab("Duplicates").sees("only 16 different signatures").tab("Solve").sees("ATCGG.")
-    visitor.tab("Build one yourself").sees("Nobody has A at site").tab("Be the attacker").sees("Nobody else has")
-    visitor.tab("Forbidden pairs").sees("6 genomes are still possible").slider("Privacy strength Z").press("End")
-    assert "Membership AUC" in visitor.sees("No genome is left.").tab("Glossary").text()
-    visitor.type("People", "7").go("Data").go("Learn").tab("Be the attacker")
-    assert visitor.page.get_by_label("People", exact=True).input_value() == "7"
+def test_the_lesson_goes_on_by_its_next_button_and_fits_a_projector(visit):
+    visitor = visit("/learn").sees("Your task: Vote")
+    steps = ("Do you lack", "only 16 different", "1 of them new", "Nobody has A at site", "ATCGG.", "Your guess")
+    for number, words in enumerate((*steps, "of 40 synthetic genomes give away", "A took part"), 1):
+        assert ("ATCGG" in visitor.click("Next").sees(words).text()) == (number == 5)
+        if number == 6:
+            assert "Nobody else has" not in visitor.text()
+            visitor.page.get_by_text("Show the answer").click()
+            visitor.sees("Nobody else has")
+        elif number == 7:
+            visitor.slider("Privacy strength Z").press("End")
+            visitor.sees("None of 40 synthetic genomes")
+        elif number == 8:
+            visitor.click("A took part").sees("picking the closer match is right 90%")
+        assert visitor.page.get_by_test_id("stMain").evaluate("main => main.scrollHeight") <= 768
+    visitor.tab("Solve").click("Change the table").type("People", "7").go("Data").go("Learn").tab("Signatures")
+    assert visitor.click("Change the table").page.get_by_label("People", exact=True).input_value() == "7"

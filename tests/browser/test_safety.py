@@ -2,7 +2,7 @@ import subprocess
 
 import psutil
 
-from genomator_core.metrics.catalogue import HEADLINE
+from genomator_core.choose.limits import EXAMPLE_LIMITS
 from tests.browser import driver
 from tests.cohort.oddities import CALLS, CLEAN, REFUSED, SAME_AS_CLEAN
 from tests.factories import vcf_text
@@ -17,7 +17,7 @@ def test_broken_files_are_refused_and_the_cohort_stays(visit, tmp_path):
     for kind, words in (("bad call", "Line 10"), ("cut at a block", "truncated"), ("duplicate sample", "P03")):
         path.write_bytes(REFUSED[kind][0])
         assert "12 people, 30 sites" in visitor.upload("genotypes", path).sees(words).text()
-    assert len(visitor.go("Tune").headline()) == len(HEADLINE)
+    assert len(visitor.go("Tune").headline()) == len(EXAMPLE_LIMITS)
 
 
 def test_visitors_are_apart_and_nothing_is_left_or_sent(visit, server, tmp_path, genetics_tools):
@@ -25,7 +25,7 @@ def test_visitors_are_apart_and_nothing_is_left_or_sent(visit, server, tmp_path,
     subprocess.run(
         ["plink2", "--vcf", "a.vcf", "--make-bed", "--out", "mine"], cwd=tmp_path, capture_output=True, check=True
     )
-    first, second = visit("/data?count=30"), visit("/data?count=30")
+    first, second = visit("/data?count=30&limits=none"), visit("/data?count=30&limits=none")
     first.upload("genotypes", *(tmp_path / f"mine.{suffix}" for suffix in ("bed", "bim", "fam"))).sees(
         "12 people, 30 sites"
     )
@@ -35,9 +35,9 @@ def test_visitors_are_apart_and_nothing_is_left_or_sent(visit, server, tmp_path,
     second.page.get_by_role("button", name="Load", exact=True).first.click()
     second.sees("240 people")
     assert first.go("Tune").headline() != second.go("Tune").headline()
-    assert (
-        "mine.bed" in first.text() and "mine.bed" not in second.text() and "Simulated cohort" in visit("/data").text()
-    )
+    assert "mine.bed" in first.text() and "mine.bed" not in second.text()
+    linked = visit(first.page.url.removeprefix(server.url)).sees("Your cohort has gone.")
+    assert "mine.bed" not in linked.text() and linked.headline() == []
     assert list(server.scratch.iterdir()) == []
     connections = psutil.Process(server.process.pid).net_connections()
     assert {address.ip for each in connections for address in (each.laddr, each.raddr) if address} == {"127.0.0.1"}
@@ -66,7 +66,7 @@ def test_names_are_hidden_and_text_stays_text(visit, tmp_path):
         "id,<b>x</b>\n" + "".join(f"{name},{HOSTILE[index // 3]}\n" for index, name in enumerate(names))
     )
     visitor = (
-        visit("/data?n=4&count=30")
+        visit("/data?n=4&count=30&limits=none")
         .upload("genotypes", tmp_path / "**x** <i>y.vcf")
         .sees("**x** <i>y.vcf is the cohort")
     )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 from markupsafe import Markup
@@ -114,8 +114,8 @@ class Board:
         """The page's answer, in words."""
         self.panel("answer", "", job, lambda lines: say("answer", *lines, lead=lead), border=False)
 
-    def row(self, *panels: Callable[["Board"], None]) -> None:
-        for column, panel in zip(st.columns(len(panels)), panels, strict=True):
+    def row(self, *panels: Callable[["Board"], None], gap: Literal["xsmall", "small"] = "small") -> None:
+        for column, panel in zip(st.columns(len(panels), gap=gap), panels, strict=True):
             with column:
                 panel(self)
 

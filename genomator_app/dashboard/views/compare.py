@@ -62,9 +62,14 @@ def _best(name: str, measured: Sequence[Measured], accuracy: str, privacy: str) 
     if not scored:
         return ""
     value, text, metrics = min(scored, key=lambda entry: across.cost(entry[0]))
+    copying = {label: rate for _, label, figures in scored if (rate := figures["copy_rate"].value)}
+    copies = "".join(
+        f" At {label}, {readings.share(rate)} of its genomes are copies of real people."
+        for label, rate in copying.items()
+    )
     return (
         f"{name} at its most accurate ({text}): {across.name} {across.show(value)}, {up.name} "
-        f"{readings.at_least(metrics[privacy])}{up.show(metrics[privacy].value)}."
+        f"{readings.at_least(metrics[privacy])}{up.show(metrics[privacy].value)}.{copies}"
     )
 
 

@@ -36,22 +36,24 @@ def preview_note(board: Board) -> None:
             say("warning", note)
 
 
-def _thoroughness(board: Board) -> None:
-    """Says how far the page's figures can be relied on, and has them measured further."""
+def thoroughness(board: Board, *, brief: bool = False) -> None:
+    """Says how far the page's figures can be relied on, and has them measured further. A `brief` one takes a line."""
     workspace, settings = board.visitor.workspace, board.visitor.settings
     depth, pool = workspace.best(settings)
     sites = f"all {len(workspace.cohort.sites):,} sites"
     with st.container(gap="xsmall"):
         if depth == Depth.FULL:
             text = f"From {sites}, and pooled over {len(pool.trials)} splits of the people."
+            if brief:
+                text = f"From {sites} and several splits of the people, with 90% intervals. Limits are set on Map."
             st.html(Markup('<p class="gt-status">{}</p>').format(text))
             return
-        if pool.preview:
+        if pool.preview and not brief:
             say("warning", workspace.study.note)
-        else:
+        elif not brief:
             st.empty()  # keeps the line below in its place, or its last text would linger under it
         board.background(
-            f"The figures on {sites} will replace these."
+            f"{'This is a preview, which decides nothing. ' * brief}The figures on {sites} will replace these."
             if pool.preview
             else f"From one split of the people, on {sites}. Figures pooled over {SPLITS} splits will replace these.",
             lambda panels: workspace.refine(settings, depth, panels),
@@ -60,8 +62,23 @@ def _thoroughness(board: Board) -> None:
 
 
 def draw(board: Board) -> None:
+    thoroughness(board)
+    refusal(board)
+    warnings(board)
+
+
+def warnings(board: Board) -> None:
+    settings, source = board.visitor.settings, board.visitor.workspace.study.source
+
+    def show(outcome: Outcome) -> None:
+        crowded = None if settings.reach or outcome.refusal else size_warning(source.size, settings.n, source.unit)
+        say("warning", *outcome.warnings, *([crowded] if crowded else []))
+
+    board.panel("cautions", "", board.visitor.measure("feasibility", _try), show, border=False)
+
+
+def refusal(board: Board) -> None:
     visitor, settings, study = board.visitor, board.visitor.settings, board.visitor.workspace.study
-    _thoroughness(board)
 
     def offer(nearby: Genomator | None) -> None:
         if nearby is None:
@@ -87,8 +104,5 @@ def draw(board: Board) -> None:
                 "nearby", lambda _, control: nearby_for_study(study, settings, int(DIALS["n"].high), control)
             )
             board.panel("nearby", "", job, offer, border=False)
-        else:
-            crowded = None if settings.reach else size_warning(study.source.size, settings.n, study.source.unit)
-            say("warning", *outcome.warnings, *([crowded] if crowded else []))
 
     board.panel("feasibility", "", visitor.measure("feasibility", _try), show, border=False)

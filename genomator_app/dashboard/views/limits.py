@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from genomator_app.dashboard.views.board import say
+from genomator_app.dashboard.views.board import say, title
 from genomator_app.dashboard.visitor import Visitor
 from genomator_core.choose.limits import EXAMPLE_LIMITS, MAX_BOUND, Limit
 from genomator_core.metrics.catalogue import METRICS
@@ -35,12 +35,13 @@ def _bound_input(visitor: Visitor, limit: Limit) -> None:
         help=metric.meaning,
         on_change=_set_bound,
         args=(visitor, limit.key, key),
-        width=178,
+        width=172,
     )
 
 
 def editor(visitor: Visitor) -> None:
     with st.container(border=True, gap="xsmall"):
+        title("What will you accept?")
         with st.container(horizontal=True, vertical_alignment="bottom"):
             for limit in visitor.limits:
                 _bound_input(visitor, limit)
@@ -56,11 +57,18 @@ def editor(visitor: Visitor) -> None:
                     on_change=_choose_metrics,
                     args=(visitor, key),
                 )
+        key = f"replacing_{visitor.edition}"
+        st.toggle(
+            "Replace genomes that provably expose someone, or cannot be cleared",
+            visitor.replacing,
+            key=key,
+            help="The release makes more genomes and passes over those. It works where they are at most half.",
+            on_change=lambda: setattr(visitor, "replacing", st.session_state[key]),
+        )
         say(
             "quiet",
-            "Your limits. The starting ones are examples, not legal thresholds. A setting passes only if the "
-            "unfavourable end of its 90% interval does, on all sites and several splits of the people. Here the "
-            "exposure limit covers only draws of 400 sites; a release is checked on its own genomes too.",
+            "The starting limits are examples, not legal thresholds. A setting passes only if the unfavourable end of "
+            "each 90% interval does.",
         )
 
 

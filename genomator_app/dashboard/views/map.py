@@ -1,21 +1,22 @@
-"""The Map page: the sweep, its two charts and the recommendation."""
+"""The Map page: the sweep, its charts and its table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 from plotly.graph_objects import Figure
 
-from genomator_app import markup, readings
+from genomator_app import readings
+from genomator_app.charts import style
 from genomator_app.charts.tradeoff import MAP_LEGEND, map_chart, tradeoff_chart
 from genomator_app.dashboard.dials import parse_values
 from genomator_app.dashboard.jobs import Job
 from genomator_app.dashboard.views.board import Board, explain, plot, say, title
 from genomator_app.dashboard.views.limits import choose_metric
 from genomator_app.dashboard.visitor import Visitor
-from genomator_app.dashboard.workspace import Depth
-from genomator_core.choose.limits import check_limits, promising
-from genomator_core.choose.recommendation import Recommendation, recommend
+from genomator_core.choose.recommendation import ranked
+from genomator_core.choose.standing import Rank
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point, as_csv, pareto_front
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS, keys_of
@@ -29,11 +30,16 @@ class Sweep:
     job: Job[Any] | None
 
     @property
+    def measured(self) -> list[Genomator]:
+        return [point.settings for point in self.points]
+
+    @property
     def complete(self) -> bool:
         return len(self.points) == len(self.grid)
 
 
-def run(board: Board) -> Sweep:
+def run(board: Board, waiting: bool) -> Sweep:
+    """It is `waiting` while the search for a recommendation has the cores."""
     visitor, workspace = board.visitor, board.visitor.workspace
     settings, known, job = [*visitor.grid(True), *visitor.grid(False)], workspace.points, None
     points = [known[one] for one in settings if one in known]
@@ -41,13 +47,16 @@ def run(board: Board) -> Sweep:
         if len(points) < len(settings):
             this_sweep = (id(workspace), settings)
             stopped = st.session_state.get("sweep_stopped") == this_sweep
-            st.progress(len(points) / len(settings), f"{len(points)} of {len(settings)} settings measured")
+            st.progress(
+                len(points) / len(settings),
+                f"{len(points)} of {len(settings)} settings measured" + ". The recommendation goes first." * waiting,
+            )
             st.button(
                 "Carry on" if stopped else "Stop",
                 on_click=st.session_state.update,
                 kwargs={"sweep_stopped": None if stopped else this_sweep},
             )
-            if not stopped:
+            if not stopped and not waiting:
                 job = workspace.sweep(settings)
                 board.follow(job)
     if job and job.done:
@@ -58,58 +67,62 @@ def run(board: Board) -> Sweep:
     return Sweep(settings, points, job)
 
 
-def recommendation(board: Board, sweep: Sweep) -> None:
-    visitor, workspace = board.visitor, board.visitor.workspace
-    limits, accuracy = visitor.limits, st.session_state.get("map_accuracy", ACCURACY)
-    if not sweep.complete:
-        with st.container():
-            say("answer", "A recommendation follows when every setting on the map has been measured.")
+def _every_point(visitor: Visitor, sweep: Sweep) -> list[Point]:
+    """The map's, and those that only a verdict has measured. A verdict's figures take the place of the map's."""
+    points, known = {point.settings: point for point in sweep.points}, visitor.workspace.points
+    for settings, verdict in visitor.confirmations().items():
+        seen = known.get(settings, Point(settings)).metrics
+        points[settings] = replace(verdict, metrics=seen | verdict.metrics) if verdict.feasible else verdict
+    return list(points.values())
+
+
+def standings_table(visitor: Visitor, sweep: Sweep) -> None:
+    points, judged = _every_point(visitor, sweep), visitor.confirmations()
+    if not points:
         return
-
-    def draw(found: Recommendation) -> None:
-        if found.chosen and found.confirmation:
-            say("good", *found.reasons, lead=f"Recommended: {found.chosen.settings.label}.")
-        else:
-            say("warning", *found.reasons, lead="No setting can be recommended.")
-        if point := found.chosen or found.nearest:
-            with st.container(horizontal=True):
-                text = f"Use {point.settings.label}" if found.chosen else f"Look at {point.settings.label}"
-                st.button(
-                    text,
-                    type="primary" if found.chosen else "secondary",
-                    on_click=visitor.choose,
-                    args=(point.settings,),
-                )
-                with st.popover("Figures on the fresh splits" if found.confirmation else "Its figures on the map"):
-                    st.html(markup.checks_table(check_limits((found.confirmation or point).metrics, limits)))
-
-    job = workspace.jobs.start(
-        ("recommendation", tuple(sweep.grid), limits, accuracy, st.session_state.get("measured_in_full", 0)),
-        lambda control: recommend(sweep.points, limits, accuracy, workspace.in_full, workspace.seed, control),
-    )
-    board.panel("recommendation", "", job, draw, border=False)
-    board.redraw_after(job)  # what it measured in full goes onto the map
+    standings = visitor.standings(point.settings for point in points)
+    metrics = [limit.metric for limit in visitor.limits if not limit.metric.scope]
+    points = sorted(ranked(points, ACCURACY), key=lambda point: list(Rank).index(standings[point.settings].rank))
+    rows = [
+        {
+            "Method": point.settings.method,
+            "N": point.settings.n,
+            "Z": point.settings.z,
+            "Result": standings[point.settings].rank.value if visitor.limits else "no limits",
+            "Why it fails": standings[point.settings].reason,
+            **{metric.name: style.values([point.estimate(metric.key)], metric.scale)[0] for metric in metrics},
+            "Measured": "for a verdict" if point.settings in judged else point.standing,
+        }
+        for point in points
+    ]
+    formats = {
+        metric.name: st.column_config.NumberColumn(format="%.1f%%" if metric.unit else "%.3f", help=metric.meaning)
+        for metric in metrics
+    }
+    with st.container(border=True, gap="xsmall", key="standings"):
+        title("Why does each setting fail?")
+        st.caption("Click a heading to sort by it, and double-click a reason to read all of it.")
+        wide = {"Why it fails": st.column_config.TextColumn(width=380)}
+        st.dataframe(pd.DataFrame(rows), hide_index=True, height=330, column_config=formats | wide)
 
 
 def open_settings(board: Board, sweep: Sweep) -> None:
-    """Offers a verdict on the settings that the recommendation had no need to measure in full."""
+    """Offers a verdict on the settings that the search had no need to judge."""
     visitor = board.visitor
-    waiting = [
-        point.settings for point in sweep.points if point.provisional and promising(point.metrics, visitor.limits)
-    ]
-    context = (id(visitor.workspace), visitor.limits)
-    asked_in, asked = st.session_state.get("in_full") or (None, [])
+    waiting = [one for one, standing in visitor.standings(sweep.measured).items() if standing.rank == Rank.OPEN]
+    context = (id(visitor.workspace), visitor.limits, visitor.replacing)
+    asked_in, asked = st.session_state.get("judging") or (None, [])
     if asked_in == context:
-        job = visitor.workspace.sweep(asked, Depth.FULL)
-        board.status("Measuring the settings marked ? in full.", job)
-        if job.succeeded:  # the recommendation is worked out again
-            st.session_state.update(in_full=None, measured_in_full=st.session_state.get("measured_in_full", 0) + 1)
+        job = visitor.verdicts(asked)
+        board.status("Judging the settings marked ?.", job)
+        if job.succeeded:
+            st.session_state["judging"] = None
             st.rerun()
     elif sweep.complete and visitor.limits and waiting:
         st.button(
-            f"Measure the {readings.counted(len(waiting), 'setting')} marked ? in full",
+            f"Judge the {readings.counted(len(waiting), 'setting')} marked ?",
             on_click=st.session_state.update,
-            kwargs={"in_full": (context, waiting)},
+            kwargs={"judging": (context, waiting)},
         )
 
 
@@ -132,11 +145,12 @@ def heat_maps(visitor: Visitor, sweep: Sweep) -> None:
         title("How does each setting score?")
         key = choose_metric("Measure (click a cell to set the dials)", list(METRICS), PRIVACY, "map_metric")
         points = {point.settings: point for point in sweep.points}
+        standings = visitor.standings(sweep.measured) if visitor.limits else {}
         names = f"The local method, at a reach of {visitor.dials.reach}", "The published method"
         for column, local, name in zip(st.columns([2, 3]), (True, False), names, strict=True):
             with column:
                 st.caption(name)
-                figure = map_chart(visitor.grid(local), points, key, visitor.limits, visitor.settings)
+                figure = map_chart(visitor.grid(local), points, key, standings, visitor.settings)
                 _clickable(visitor, figure, "local" if local else "map")
         st.caption(MAP_LEGEND)
 

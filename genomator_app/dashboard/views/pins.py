@@ -1,15 +1,17 @@
 """Pinned settings, and saving and opening an exploration."""
 
+from typing import Any
+
 import streamlit as st
 
 from genomator_app import markup
+from genomator_app.dashboard.jobs import Job
 from genomator_app.dashboard.views.board import Board, say, title
 from genomator_app.dashboard.views.uploads import take_upload
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.dashboard.workspace import Depth
 from genomator_core.choose.exploration import Exploration, Pin
-from genomator_core.choose.limits import all_pass
-from genomator_core.choose.sweep import Point
+from genomator_core.choose.standing import Rank
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.support.errors import InputError
 
@@ -21,10 +23,15 @@ def _unpin(visitor: Visitor, pin: Pin) -> None:
 def side_by_side(board: Board) -> None:
     visitor, pins = board.visitor, board.visitor.pins
 
-    def draw(points: list[Point]) -> None:
+    def draw(_: object) -> None:
+        if not judging.succeeded:
+            return
+        points = measuring.future.result()
         verdicts = [
-            "✓ Yes" if all_pass(point.metrics, visitor.limits) else "✕ No" if point.feasible else "✕ Cannot be met"
-            for point in points
+            f"{'✓' if standing.rank == Rank.PASSES else '✕'} {standing.rank.value.capitalize()}. {standing.reason}"
+            if visitor.limits
+            else "No limits are set."
+            for standing in visitor.standings(pinned).values()
         ]
         rows: list[list[object]] = [["Note", *(pin.note for pin in pins)], ["Within your limits", *verdicts]]
         rows += [
@@ -44,9 +51,13 @@ def side_by_side(board: Board) -> None:
                 f"Pin {visitor.settings.label}", on_click=lambda: visitor.pin(st.session_state["pin_note"])
             )
         if pins:
-            board.panel(
-                "pins", "", visitor.workspace.sweep([pin.settings for pin in pins], Depth.FULL), draw, border=False
-            )
+            pinned = [pin.settings for pin in pins]
+            measuring = visitor.workspace.sweep(pinned, Depth.FULL)
+            judging = visitor.verdicts(pinned, [measuring])
+            board.redraw_after(measuring)
+            board.redraw_after(judging)
+            latest: Job[Any] = judging if measuring.succeeded else measuring
+            board.panel("pins", "", latest, draw, border=False)
             with st.container(horizontal=True):
                 for index, pin in enumerate(pins):
                     st.button(

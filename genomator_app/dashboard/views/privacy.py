@@ -35,7 +35,7 @@ def answer(board: Board) -> None:
         ]
 
     settings = board.visitor.settings
-    lead = f"At {settings.label}, with {readings.counted(board.visitor.dials.count, 'genome')}:"
+    lead = f"At {settings.label}, rehearsing a release of {readings.counted(board.visitor.dials.genomes, 'genome')}:"
     board.answer(lead, board.visitor.pooled("privacy answer", measure))
 
 

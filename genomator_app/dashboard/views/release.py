@@ -3,25 +3,34 @@
 import io
 import tempfile
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import streamlit as st
 
-from genomator_app import markup, readings
+from genomator_app import markup, readings, verdicts
 from genomator_app.dashboard.views.board import Board, say, title
 from genomator_app.dashboard.visitor import Visitor
-from genomator_app.report.render import render_report, without_names
-from genomator_core.choose.limits import strictest
-from genomator_core.release.bundle import Decision, write_bundle
+from genomator_app.report.render import render_report
+from genomator_core.choose.limits import Limit, strictest
+from genomator_core.choose.verdict import Judgement
+from genomator_core.engine.genomator import Genomator
+from genomator_core.release.bundle import write_bundle
+from genomator_core.release.decision import Attempt, Decision, Terms
 from genomator_core.release.record import Origin
 from genomator_core.release.release import Release, make_release
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.seeds import MAX_SEED
 
-MAX_GENOMES = 50_000
 MAX_GENOTYPES = 2 * 10**9
+
+
+@dataclass(frozen=True)
+class Made:
+    release: Release
+    limits: tuple[Limit, ...]  # as they stood when it was generated
+    number: int  # among the visit's attempts
 
 
 @dataclass(frozen=True)
@@ -39,25 +48,46 @@ def _seed(text: str) -> int | None:
     return int(text)
 
 
+def _wanted(visitor: Visitor) -> tuple[Genomator, int, bool]:
+    return visitor.settings, visitor.dials.genomes, visitor.replacing
+
+
+def _start(visitor: Visitor, seed: int | None) -> None:
+    workspace, limits, (settings, count, replacing) = visitor.workspace, visitor.limits, _wanted(visitor)
+    if count * len(workspace.cohort.sites) > MAX_GENOTYPES:
+        raise InputError(
+            f"At these sites, at most {MAX_GENOTYPES // len(workspace.cohort.sites):,} genomes fit in a download. Ask "
+            "for fewer, or use the release command."
+        )
+
+    def work(control: Control) -> Made:
+        release = make_release(
+            workspace.cohort,
+            settings,
+            count,
+            seed,
+            visitor.workers,
+            control,
+            limits=limits,
+            replacing=replacing,
+            judge=workspace.judge,
+        )
+        visitor.attempts.append(Attempt.of(release, limits))
+        return Made(release, limits, len(visitor.attempts) - 1)
+
+    visitor.drop_errand("release")
+    visitor.drop_errand("bundle")
+    visitor.errand("release", _wanted(visitor), work)
+
+
 def request(visitor: Visitor) -> None:
     cohort, settings = visitor.dataset.cohort, visitor.settings
-    reviewed = 2 * visitor.dials.count  # the other pages generate from half of the people
     with st.container(border=True):
         title(
-            f"Release at {settings.label}, from all {cohort.size:,} {cohort.unit} and all {len(cohort.sites):,} sites"
+            f"Release {readings.counted(visitor.dials.genomes, 'genome')} at {settings.label}, from all "
+            f"{cohort.size:,} {cohort.unit} and all {len(cohort.sites):,} sites"
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            most = min(MAX_GENOMES, max(MAX_GENOTYPES // len(cohort.sites), 1))
-            count = st.number_input(
-                "Genomes to release",
-                1,
-                most,
-                min(reviewed, most),
-                100,
-                key=f"release_count_{most}_{reviewed}",
-                persist_state="session",
-                help=f"At most {most:,} here; the release command makes more.",
-            )
             seed = st.text_input(
                 "Seed (leave empty for a fresh secret one)",
                 max_chars=19,
@@ -66,50 +96,56 @@ def request(visitor: Visitor) -> None:
                 help="Someone who holds the cohort and guesses the seed can replay the run.",
             )
             asked = st.button("Generate and check", type="primary")
-        if count > reviewed:
-            say("warning", f"The other pages show the risk of releasing {reviewed:,} genomes. More genomes leak more.")
         if asked:
             try:
-                given = _seed(seed)
+                _start(visitor, _seed(seed))
             except InputError as error:
                 say("bad", str(error))
-                return
-            st.session_state["release_limits"] = visitor.limits
-            visitor.drop_errand("release")
-            visitor.drop_errand("bundle")
-            visitor.errand(
-                "release",
-                (settings, count),
-                lambda control: make_release(cohort, settings, count, given, visitor.workers, control),
-            )
-            st.rerun()
-        st.session_state["release_wanted"] = (settings, count)
+            else:
+                st.rerun()
+
+
+def _forecast(visitor: Visitor) -> None:
+    verdict = visitor.confirmations().get(visitor.settings) if visitor.limits else None
+    if verdict is None:
+        say(
+            "answer",
+            "Nothing has been generated yet. Choose the setting on the Map page, check the limits, then generate.",
+        )
+    else:
+        judgement = Judgement(verdict, visitor.limits)
+        tone, lead, rest = verdicts.on_setting(judgement.checks, judgement, True, visitor.dials.genomes)
+        say(tone, f"{rest} Nothing has been generated yet.", lead=lead)
 
 
 def result(board: Board) -> None:
     visitor = board.visitor
     if "release" not in visitor.errands:
-        say(
-            "answer",
-            "Nothing has been generated yet. Choose the setting with the dials or on the Map page, check the limits, "
-            "then generate.",
-        )
-        return
-    if visitor.errands["release"][0] != st.session_state.get("release_wanted"):
+        _forecast(visitor)
+    elif visitor.errands["release"][0] != _wanted(visitor):
         say(
             "warning",
-            "The setting or the number of genomes has changed since the last release was made. Generate again, or "
-            "change it back.",
+            "The setting, the number of genomes or their replacement has changed since the last release was made. "
+            "Generate again, or change it back.",
         )
-        return
-    if release := board.errand("release", "Nothing was released."):
-        _outcome(board, release)
+    elif made := board.errand("release", "Nothing was released."):
+        _outcome(board, made)
 
 
-def _outcome(board: Board, release: Release) -> None:
-    visitor = board.visitor
+def _terms(visitor: Visitor) -> Terms:
+    known, (left, right) = visitor.terms, st.columns(2)
+    return Terms(
+        left.text_input("What to call the cohort", known.cohort, 200, placeholder=visitor.dataset.name),
+        right.text_input("Who receives the data", known.recipient, 200),
+        left.text_input("For what purpose", known.purpose, 300),
+        right.text_input("On what terms of access", known.access, 300),
+    )
+
+
+def _outcome(board: Board, made: Made) -> None:
+    visitor, release = board.visitor, made.release
     # Loosening a limit once the figures are known must not turn a failure into a clean pass.
-    limits = strictest((*st.session_state["release_limits"], *visitor.limits))
+    limits = strictest((*made.limits, *visitor.limits))
     checks = release.checks(limits)
     broken = [str(check) + "." for check in checks if not check.passed]
     loosened = ["The limits that were set when it was generated still count."] * (set(limits) != set(visitor.limits))
@@ -125,10 +161,15 @@ def _outcome(board: Board, release: Release) -> None:
     with right:
         title("In the released genomes themselves")
         say("quiet", *readings.released(release))
-    say("warning", *release.warnings)
+    earlier = tuple(visitor.attempts[: made.number])
+    listed = [f"The report will list {readings.counted(len(earlier), 'earlier attempt')} in this visit."] * bool(
+        earlier
+    )
+    say("warning", *release.warnings, *listed)
 
     # A form, because a click on a download would race with the text that it is meant to include.
     with st.form(f"decision_{hash((id(release), *broken))}"):
+        terms = _terms(visitor)
         left, right = st.columns(2)
         notes = left.text_area("The meeting's notes, for the report", visitor.notes, max_chars=5000)
         override = ""
@@ -136,17 +177,31 @@ def _outcome(board: Board, release: Release) -> None:
             reason = right.text_area("To release all the same, give the reason. The report records it.", max_chars=1000)
             override = reason.strip() if right.checkbox("Override the limits") else ""
         submitted = st.form_submit_button("Prepare the downloads", type="primary")
-    visitor.notes = notes
+    visitor.notes, visitor.terms = notes, terms
     if not submitted and "bundle" not in visitor.errands:
         return
     if broken and not override:
         say("warning", "The downloads need both a reason and the override.")
         return
     points, origin = tuple(visitor.workspace.points.values()), visitor.dataset.origin
-    decision = Decision(limits, visitor.notes, override, visitor.pins, points, visitor.dials.count)
-    key = (release, limits, visitor.notes, override, visitor.pins, len(points))
+    terms, judged = replace(terms, cohort=terms.cohort.strip() or visitor.dataset.name), visitor.workspace.judge
+    confirmations = tuple(judged.confirmations(limits, visitor.replacing).values())
+    decision = Decision(
+        limits,
+        notes,
+        override,
+        visitor.pins,
+        points,
+        visitor.dials.count,
+        confirmations,
+        visitor.replacing,
+        terms,
+        earlier,
+    )
+    visitor.attempts[made.number] = replace(Attempt.of(release, limits), packed=True)
+    key = (release, limits, notes, override, terms, visitor.pins, len(points), len(confirmations))
     job = visitor.errand("bundle", key, lambda control: _pack(release, origin, decision, control))
-    say("quiet", without_names(notes, release) or "none", lead="Notes in this report:")
+    say("quiet", release.without_names(notes) or "none", lead="Notes in this report:")
     board.panel("downloads", "", job, _downloads, border=False)
 
 
@@ -164,7 +219,7 @@ def _downloads(downloads: Downloads) -> None:
     left, right = st.columns(2)
     with left, st.container(border=True):
         title("To share")
-        st.caption("The synthetic VCF, its index and the report.")
+        st.caption("The synthetic VCF, its index, the report and a README.")
         st.download_button(
             "Download share.zip",
             lambda: downloads.share,

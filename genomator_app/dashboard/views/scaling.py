@@ -60,13 +60,15 @@ def charts(board: Board) -> None:
             board.background("This setting's own curves will be added.", lambda _: own, "They could not be measured.")
 
     def draw(side: int, unit: str, frequencies: Curves) -> str:
-        plot(scaling_chart(f"Number of {unit}", setting[side], frequencies[side], limit), f"by_{unit}")
-        return _reading(unit, setting[side], frequencies[side], limit)
+        # A release has twice a rehearsal's genomes.
+        curves = [[Step(size * (1 + side), auc) for size, auc in each[side]] for each in (setting, frequencies)]
+        plot(scaling_chart(f"{unit.capitalize()} released", curves[0], curves[1], limit), f"by_{unit}")
+        return _reading(unit, curves[0], curves[1], limit)
 
     for side, (column, unit) in enumerate(zip(st.columns(2), ("sites", "genomes"), strict=True)):
         with column:
             board.panel(f"by_{unit}", f"Would fewer {unit} do?", floor, partial(draw, side, unit))
     st.caption(
-        "Fewer sites are a random choice, on a list from outside the cohort. Genomes are made from half of the people, "
-        "so a release can have twice as many. A few genomes use a few people, and the setting is judged on those."
+        "Fewer sites are a random choice, on a list from outside the cohort. "
+        "A few genomes use a few people, and the setting is judged on those."
     )

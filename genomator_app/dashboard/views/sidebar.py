@@ -62,9 +62,10 @@ def draw(visitor: Visitor) -> None:
         _method(visitor)
         st.slider(**_widget_options(visitor, "n", max(visitor.largest_n, 3)))
         st.slider(**_widget_options(visitor, "z"), format="%g")
+        st.number_input(**_widget_options(visitor, "genomes"))
         place = st.container(gap="xsmall")
         with st.expander("More settings"):
-            for name in ("count", "seed", "min_distance"):
+            for name in ("seed", "min_distance"):
                 st.number_input(**_widget_options(visitor, name))
             st.number_input(**_widget_options(visitor, "reach"), disabled=not visitor.dials.local)
         with place:

@@ -1,11 +1,11 @@
-"""The Tune page's headline and its four panels."""
+"""The Tune page's four panels."""
 
 from contextlib import suppress
+from typing import Any
 
-import streamlit as st
 from plotly.graph_objects import Figure
 
-from genomator_app import markup, readings
+from genomator_app import readings
 from genomator_app.charts.combinations import trail_chart
 from genomator_app.charts.exposure import exposure_chart
 from genomator_app.charts.linkage import ld_chart
@@ -16,46 +16,27 @@ from genomator_app.dashboard.visitor import Visitor
 from genomator_core.metrics.analyses.ld import Ld, ld_of
 from genomator_core.metrics.analyses.pca import Pca, pca_of
 from genomator_core.metrics.analyses.tuples import Tuples, tuples_of
-from genomator_core.metrics.catalogue import HEADLINE
 from genomator_core.study.curve import CurvePoint
 from genomator_core.study.pool import Pool
-from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
 from genomator_core.support.estimate import Estimate
 
+_HEIGHT = 204  # so that all four are on a projector's 768 lines
+
 
 def _plot(board: Board, figure: Figure, name: str) -> None:
     figure.layout.meta = board.visitor.settings.label  # tells a drawn chart from the one before it
-    # Fixed margins spare plotly a second layout pass.
-    figure.layout.margin.update(l=68, b=44, autoexpand=False)
+    # Fixed margins spare plotly a second layout pass, which only a legend that may wrap needs.
+    figure.layout.margin.update(l=62, b=38, autoexpand=name != "pca")
+    figure.layout.height = _HEIGHT
     plot(figure, name)
 
 
-def headline(board: Board) -> None:
-    workspace, settings = board.visitor.workspace, board.visitor.settings
-
-    def measure(pool: Pool, control: Control) -> tuple[Study, dict[str, Estimate]]:
-        return pool.first.study, {key: pool.estimate(key, control) for key in HEADLINE}
-
-    def draw(measured: tuple[Study, dict[str, Estimate]]) -> str:
-        study, figures = measured
-        workspace.visit(settings, figures)
-        earlier = [other for other, known in workspace.trail.items() if other != settings and HEADLINE[0] in known]
-        before = workspace.trail[earlier[-1]] if earlier else {}
-        st.html(markup.cards(markup.metric_card(key, figures[key], before.get(key)) for key in HEADLINE))
-        since = f" Changes are since {earlier[-1].label}." if earlier else ""
-        return (
-            f"{settings.label}: {readings.counted(study.count, 'genome')} made from {study.source.size:,} "
-            f"{study.source.unit}, with 90% intervals. Lower is better throughout.{since}"
-        )
-
-    # The attacks take longer than the four panels, which therefore go first.
-    visitor = board.visitor
-    panels = [visitor.measure(key, work) for key, work in (("ld", ld_of), ("tuples", tuples_of))]
-    job = visitor.pooled("headline", measure, [*panels, visitor.pooled("ancestry", _ancestry), _curve(visitor)])
-    board.panel("headline", "", job, draw, border=False)
+def panel_jobs(visitor: Visitor) -> list[Job[Any]]:
+    quick = [visitor.measure(key, work) for key, work in (("ld", ld_of), ("tuples", tuples_of))]
+    return [*quick, visitor.pooled("ancestry", _ancestry), _curve(visitor)]
 
 
 def _ancestry(pool: Pool, control: Control) -> tuple[Pca, Estimate]:

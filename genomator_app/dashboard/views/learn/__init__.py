@@ -1,0 +1,3 @@
+"""The Learn page."""
+
+__all__: list[str] = []
