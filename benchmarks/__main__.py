@@ -1,7 +1,7 @@
 import os
 import sys
 
-from benchmarks import advice, attacks, dashboard, engine, local, paper, scale
+from benchmarks import advice, attacks, dashboard, engine, local, paper, research, scale
 
 BENCHMARKS = {
     "paper": paper.figures,
@@ -13,6 +13,9 @@ BENCHMARKS = {
     "dead-ends": attacks.dead_ends,
     "advice": advice.recommendations,
     "seeds": advice.seeds,
+    "labels": research.labels,
+    "association": research.association,
+    "imputation": research.imputation,
     "local": local.preset,
     "local-front": local.front,
     "local-speed": local.speed,

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from genomator_core.choose.limits import Check
 from genomator_core.metrics.analyses.membership import Finding, Membership
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.estimate import Estimate
 
@@ -59,11 +60,12 @@ def figure(metric: Metric, estimate: Estimate) -> Markup:
 
 
 def metrics_table(metrics: Mapping[str, Estimate]) -> Markup:
+    known = METRICS | ANALYSES
     rows = (
         (
-            term(METRICS[key]),
-            figure(METRICS[key], estimate),
-            "" if estimate.baseline is None else METRICS[key].show(estimate.baseline),
+            term(known[key]),
+            figure(known[key], estimate),
+            "" if estimate.baseline is None else known[key].show(estimate.baseline),
             Markup("<small>{}</small>").format(estimate.note),
         )
         for key, estimate in metrics.items()

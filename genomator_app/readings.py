@@ -1,5 +1,7 @@
 """Results in plain words, for people who are not geneticists."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from genomator_core.metrics.analyses.copies import Copies
@@ -9,6 +11,7 @@ from genomator_core.metrics.analyses.populations import Shares
 from genomator_core.metrics.analyses.tuples import Tuples
 from genomator_core.metrics.analyses.verification import Verification
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.release.release import Release
 from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal
@@ -217,3 +220,26 @@ def duration(seconds: float) -> str:
 
 def at_least(estimate: Estimate) -> str:
     return "at least " if estimate.lower_bound else ""
+
+
+def labels(advantage: Estimate, worst: Estimate) -> list[str]:
+    """Nothing, unless the genomes carry labels."""
+    if advantage.value is None or worst.value is None:
+        return []
+    return [
+        f"{advantage.note} Taking part adds {at_least(advantage)}{advantage.value:.1%} (at worst {advantage.high:.1%}) "
+        "to the chance that it is guessed. Within the worst-off label, the participant is picked out of two "
+        f"{at_least(worst)}{worst.value:.0%} of the time."
+    ]
+
+
+def association(figures: Mapping[str, Estimate]) -> list[str]:
+    effects, inflation = figures["effect_agreement"], figures["inflation"]
+    if effects.value is None or inflation.value is None:
+        return [effects.note]
+    show = ANALYSES["inflation"].show
+    return [
+        f"{effects.note} Effect sizes agree with the source's at {show(effects.value)}, where other real people's do "
+        f"at {show(effects.baseline)}. Test statistics are {inflation.value:.1f} times what chance gives, against "
+        f"{inflation.baseline or 1:.1f} in real people: a p-value from synthetic genomes is no evidence."
+    ]

@@ -10,7 +10,7 @@
 The names in `__all__` are the public interface. Submodules are internal.
 """
 
-from genomator_core.api import audit, evaluate, generate, read_cohort, sweep, verify, write_cohort
+from genomator_core.api import audit, by_label, evaluate, generate, read_cohort, sweep, verify, write_cohort
 from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.rbm import Rbm
 from genomator_core.choose.sweep import Point
@@ -47,6 +47,7 @@ __all__ = [
     "Verification",
     "__version__",
     "audit",
+    "by_label",
     "evaluate",
     "generate",
     "read_cohort",

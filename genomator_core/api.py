@@ -1,14 +1,16 @@
 """The functions of the public interface."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from genomator_core.choose.sweep import Point, grid, sweep_points
+from genomator_core.cohort.by_label import kept_apart, merged
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import Filters
-from genomator_core.cohort.formats.labels import read_labels
+from genomator_core.cohort.formats.files import InputFile
+from genomator_core.cohort.formats.labelling import Labelling
+from genomator_core.cohort.formats.outputs import Output
 from genomator_core.cohort.formats.read import Files, read_genotypes
-from genomator_core.cohort.formats.write import check_suffix, write_genotypes
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
 from genomator_core.metrics.analyses.verification import Verification, verify_cohorts
@@ -16,17 +18,35 @@ from genomator_core.study.audit import audit_cohort
 from genomator_core.study.pool import Evaluation, Pool
 from genomator_core.study.study import SPLITS, splits_of
 from genomator_core.support.control import Control
-from genomator_core.support.output import StrPath, staged
+from genomator_core.support.output import StrPath
 from genomator_core.support.seeds import fresh_seed
 from genomator_core.support.workers import Workers, as_workers
 
 
 def read_cohort(
-    files: Files, filters: Filters | None = None, *, populations: StrPath | None = None, control: Control | None = None
+    files: Files,
+    filters: Filters | None = None,
+    *,
+    populations: StrPath | None = None,
+    control: Control | None = None,
+    label_columns: Sequence[str] = (),
 ) -> Cohort:
-    """Read VCF, BCF, .hapt or PLINK: one file, or several that hold the same people."""
+    """Read VCF, BCF, .hapt or PLINK: one file, or several that hold the same people. The `label_columns` are those of
+    the table `populations`, or of a .fam or .psam; several make one label together."""
     cohort = read_genotypes(files, filters or Filters(), control or Control())
-    return cohort if populations is None else read_labels(populations, cohort).attach(cohort)
+    if populations is None and not label_columns:
+        return cohort
+    table = None if populations is None else InputFile.of(populations)
+    columns = (label_columns,) if isinstance(label_columns, str) else tuple(label_columns)
+    return Labelling(table, None, columns).read(cohort.roster).attach(cohort)
+
+
+def by_label(cohort: Cohort, counts: Mapping[str, int] | None = None, *, merge: Iterable[Sequence[str]] = ()) -> Cohort:
+    """The same people, with their labels kept apart: whatever is generated from them stays within a label, and
+    carries it. `counts` are the relative numbers of genomes; `merge` has groups of labels to take as one. With no
+    labels, a fileset's case status serves."""
+    labelled = cohort if cohort.populations else Labelling().read(cohort.roster).attach(cohort)
+    return kept_apart(merged(labelled, merge), counts)
 
 
 def generate(
@@ -52,11 +72,13 @@ def evaluate(
     workers: int | Workers | None = None,
     control: Control | None = None,
     splits: int = SPLITS,
+    analyses: bool = False,
 ) -> Evaluation:
     """Generate from half of the people, and measure accuracy and privacy against the other half. The figures
-    are pooled over `splits` such splits."""
+    are pooled over `splits` such splits. With `analyses`, it also runs those that researchers would."""
     pool = Pool.of(splits_of(cohort, count, seed, splits), generator or Genomator(), as_workers(workers))
-    return pool.evaluation(control or Control())
+    control = control or Control()
+    return replace(pool.evaluation(control), analyses=pool.analyses(control) if analyses else {})
 
 
 def audit(
@@ -95,7 +117,8 @@ def verify(
 
 
 def write_cohort(cohort: Cohort, path: StrPath, *, force: bool = False, control: Control | None = None) -> None:
-    """Write .vcf, .vcf.gz or .bcf, whole or not at all. An existing file is replaced only with `force`."""
-    check_suffix(path)
-    with staged(path, force=force, inputs=cohort.paths) as draft:
-        write_genotypes(draft, cohort.sites, cohort.samples, cohort.genotypes.chunks(), control or Control())
+    """Write .vcf, .vcf.gz, .bcf, .bed or .pgen, whole or not at all; and beside it any labels that are released.
+    An existing file is replaced only with `force`."""
+    labels = cohort.populations if cohort.quotas else None
+    with Output.named(path).drafted(cohort.sites, bool(labels), force=force, inputs=cohort.paths) as draft:
+        draft.write(cohort.sites, cohort.samples, labels, cohort.genotypes.chunks(), control or Control())

@@ -1,5 +1,5 @@
 from genomator_app.dashboard.frame import enter
-from genomator_app.dashboard.views import data
+from genomator_app.dashboard.views import data, labels
 from genomator_app.dashboard.views.board import Board
 
 board = Board(enter(figures=False))
@@ -8,7 +8,8 @@ if board.visitor.cohort_gone:
     data.genotype_files(board)
 else:
     data.overview(board)
-    board.row(data.genotype_files, data.label_file)
+    board.row(data.genotype_files, labels.sources)
+    labels.releasing(board.visitor)
     data.filters(board.visitor)
     board.row(lambda _: data.sample_list(board.visitor), lambda _: data.site_list(board.visitor))
     board.row(data.spectrum, data.tallies)

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 
 import genomator_core as gt
@@ -120,3 +121,12 @@ def test_setting_ancestry_aside_finds_a_leak_that_distance_misses(real_data):
 def test_our_attacks_match_the_best_known(real_data, control, name, region, generator, key, known):
     study = Study.of(gt.read_cohort(real_data / name, gt.Filters(region=region)), None, 0)
     assert Pool.of([study], generator, Threads()).estimate(key, control).value >= known - 0.02
+
+
+def test_each_super_population_keeps_its_frequencies(real_data):
+    cohort = gt.by_label(gt.read_cohort(real_data / "1kg-805.vcf.gz", populations=real_data / "1kg.panel"))
+    made = gt.generate(cohort, gt.Genomator(80, 1), count=cohort.size, seed=0).cohort
+    real, own = (
+        [each.calls()[:, rows].mean(axis=(1, 2)) for rows in each.rows_by_label().values()] for each in (cohort, made)
+    )
+    assert len(own) == 5 and all(np.corrcoef(*pair)[0, 1] >= 0.97 for pair in zip(real, own, strict=True))

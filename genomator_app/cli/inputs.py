@@ -6,13 +6,13 @@ from argparse import Namespace
 from dataclasses import fields, replace
 from typing import Any
 
+from genomator_app.cli.labels import labelled, not_dropped
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import Limit
 from genomator_core.choose.presets import PRESETS, local_preset
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.every_site import with_every_site
 from genomator_core.cohort.filters import Filters
-from genomator_core.cohort.formats.labels import read_labels
 from genomator_core.cohort.formats.people import read_sample_list
 from genomator_core.cohort.formats.read import Files, input_files, read_genotypes, read_raw, read_roster
 from genomator_core.cohort.roster import Roster
@@ -29,6 +29,8 @@ def _given_filters(options: Namespace) -> dict[str, Any]:
         is_file = os.path.exists(listed) or os.sep in listed or listed.endswith((".txt", ".xlsx"))
         roster = read_roster(options.files) if options.files else Roster((), {})
         given["samples"] = read_sample_list(listed, roster) if is_file else _names(listed)
+    if options.drop_labels:
+        given["samples"] = not_dropped(options, given["samples"])
     return {name: value for name, value in given.items() if value is not None and value is not False}
 
 
@@ -48,12 +50,6 @@ def filters(options: Namespace, saved: Exploration | None = None, *, binding: bo
                 "it out to use the saved one, or explore again with it."
             )
     return chosen
-
-
-def labelled(people: Cohort, options: Namespace) -> Cohort:
-    if not options.populations:
-        return people
-    return read_labels(options.populations, people, options.sample_column, options.label_column).attach(people)
 
 
 def cohort(options: Namespace, control: Control, chosen: Filters | None = None, *, for_attacks: bool = True) -> Cohort:
@@ -87,7 +83,7 @@ def settings(options: Namespace, people: Cohort | None = None) -> Genomator:
     what is released is what can be measured."""
     preset = PRESETS.get(options.preset, Genomator())
     if options.preset == "local" and people and options.n is None:
-        preset = local_preset(people.size // 2)
+        preset = local_preset(people.largest_cluster // 2)
     given = {name: getattr(options, name, None) for name in ("n", "z", "min_distance", "min_separation", "reach")}
     return replace(preset, **{name: value for name, value in given.items() if value is not None})
 

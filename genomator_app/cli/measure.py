@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from genomator_app import readings
-from genomator_app.cli import inputs
+from genomator_app.cli import inputs, labels
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_core import api
 from genomator_core.baselines.markov import Markov
@@ -73,11 +73,12 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
     result = api.evaluate(
         cohort,
         generator,
-        count=options.count,
+        count=labels.rehearsal_count(options),
         seed=options.seed,
         workers=workers,
         control=console.control,
         splits=options.splits,
+        analyses=options.analyses,
     )
     warnings = list(result.warnings)
     if isinstance(generator, Genomator):
@@ -89,20 +90,24 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
         "setting": generator.label,
         "splits": result.splits,
     }
-    data["attacks"] = metrics_json(result.attacks)
+    data |= {"attacks": metrics_json(result.attacks), "analyses": metrics_json(result.analyses)}
     return Outcome(data, f"{generator.label}\n{result}", (*warnings, *cohort.notes))
 
 
 def _audit(options: Namespace, console: Console) -> Outcome:
+    if options.by_label or options.analyses:
+        raise InputError(
+            "--by-label and --analyses measure a generator, and do not go with --synthetic. Leave them out."
+        )
     control = console.control
     chosen = inputs.filters(options)
     raw = read_raw(options.files, chosen, control)
-    everything, source = with_every_site(raw, chosen, control), inputs.labelled(refilter(raw, chosen, control), options)
+    everything, source = with_every_site(raw, chosen, control), labels.labelled(refilter(raw, chosen, control), options)
     synthetic = inputs.other_cohort(options.synthetic, options, control)
     holdout = inputs.other_cohort(options.holdout, options, control) if options.holdout else None
     if holdout:
         with suppress(InputError):  # the table may cover the source alone
-            holdout = inputs.labelled(holdout, options)
+            holdout = labels.labelled(holdout, options)
     found = audit_cohort(source, synthetic, holdout, options.seed, control, everything)
     result = found.evaluation
     data = {
@@ -150,6 +155,9 @@ def reverse(options: Namespace, console: Console) -> Outcome:
     workers, every = inputs.workers(options), inputs.source_and_synthetic(options, console.control)
     matched = match(*every, alleles_of_other=True, haplotypes=options.haplotypes)
     source, synthetic = matched.real, matched.other
+    if options.by_label:
+        source = labels.labelled(source, options)
+        synthetic = labels.with_released_labels(synthetic, options.synthetic, source)
     chosen = inputs.settings(options, source)
     reversal = reverse_cohort(
         source,

@@ -80,7 +80,27 @@ def _cohort(parser: argparse.ArgumentParser, files: str = "+") -> None:
     group.add_argument(
         "--sample-column", metavar="COLUMN", help="that table's sample column, by name or number (default: found)"
     )
-    group.add_argument("--label-column", metavar="COLUMN", help="that table's label column (default: found)")
+    group.add_argument(
+        "--label-column",
+        metavar="COLUMN",
+        help="that table's label column (default: found), or a .fam's or .psam's, such as pheno or sex; several with "
+        "commas make one label",
+    )
+    for flag, meaning in (
+        ("--merge-labels", "take these labels as one"),
+        ("--drop-labels", "leave out these labels' people"),
+    ):
+        group.add_argument(flag, action="append", default=[], metavar="A,B", help=f"{meaning}; may be repeated")
+    group.add_argument(
+        "--by-label",
+        action="store_true",
+        help="make each genome within one label, and release its label (default labels: a fileset's case status)",
+    )
+    group.add_argument(
+        "--label-counts",
+        metavar="A=K,B=K",
+        help="with --by-label, the genomes for each, or 'equal' (default: in proportion); --count scales them",
+    )
 
 
 def _computing(parser: argparse.ArgumentParser, *, secret: bool = False, cluster: bool = False) -> None:
@@ -191,7 +211,10 @@ def build_parser() -> argparse.ArgumentParser:
     main.add_argument("--version", action="version", version=__version__)
     main.add_argument("--json", action="store_true", help="print one JSON object")
     commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    half, vcf = "as many as the source half has people, up to 5000", "a name ending in .vcf, .vcf.gz or .bcf"
+    half, vcf = (
+        "as many as the source half has people, up to 5000",
+        "a name ending in .vcf, .vcf.gz, .bcf, or for PLINK .bed or .pgen",
+    )
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
         parser = commands.add_parser(name, help=purpose, description=purpose[0].upper() + purpose[1:] + ".")
@@ -225,6 +248,9 @@ def build_parser() -> argparse.ArgumentParser:
     _setting(parser, half)
     _splits(parser)
     _computing(parser, cluster=True)
+    parser.add_argument(
+        "--analyses", action="store_true", help="also run an association study, Hardy-Weinberg, F_ST, LD decay and AATS"
+    )
     parser.add_argument("--method", choices=("genomator", "markov", "rbm"), default="genomator")
     parser.add_argument("--window", type=int, default=10, help="the Markov chain's window (default 10)")
     parser.add_argument("--hidden", type=int, default=100, help="the RBM's hidden units (default 100)")
@@ -314,6 +340,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("--terms", "the terms of access"),
     ):
         parser.add_argument(flag, default="", metavar="TEXT", help=f"{meaning}, for the report and the README")
+    parser.add_argument("--plink", choices=("bed", "pgen"), default="", help="also write a PLINK 1 or 2 fileset")
     parser.add_argument("--notes", default="", metavar="TEXT", help="the meeting's notes, for the report")
     parser.add_argument(
         "--override",

@@ -4,15 +4,16 @@ from argparse import Namespace
 from dataclasses import replace
 
 from genomator_app import readings
-from genomator_app.cli import inputs
+from genomator_app.cli import inputs, labels
 from genomator_app.cli.console import Console, Outcome
 from genomator_app.cli.measure import metrics_json
 from genomator_app.cli.recommend import checks_json, checks_text
 from genomator_core.api import write_cohort
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.nearby import suggesting
+from genomator_core.cohort.formats.outputs import Output
 from genomator_core.cohort.formats.read import input_files
-from genomator_core.cohort.formats.write import check_suffix
+from genomator_core.cohort.formats.write_plink import check_sites
 from genomator_core.release.bundle import check_folder, write_bundle
 from genomator_core.release.decision import Decision, Terms
 from genomator_core.release.record import Origin, Record
@@ -22,20 +23,20 @@ from genomator_core.support.output import check_target
 from genomator_core.support.seeds import fresh_seed
 
 
-def _check_output(options: Namespace) -> list[str]:
+def _check_output(options: Namespace, labelled: bool) -> list[str]:
     protected = inputs.paths(options)
     check_target(options.output, force=options.force, inputs=protected)
-    check_suffix(options.output)
+    Output.named(options.output).check(labelled, force=options.force, inputs=protected)
     return protected
 
 
 def generate(options: Namespace, console: Console) -> Outcome:
     inputs.settings(options)  # a bad one is refused before a long read
-    workers, protected = inputs.workers(options), _check_output(options)
+    workers, protected = inputs.workers(options), _check_output(options, options.by_label)
     cohort = inputs.cohort(options, console.control, for_attacks=False)
     settings = inputs.settings(options, cohort)
     count, seed = (
-        cohort.size if options.count is None else options.count,
+        labels.release_count(options, cohort),
         fresh_seed() if options.seed is None else options.seed,
     )
     with suggesting(cohort, settings, console.control):
@@ -50,8 +51,11 @@ def generate(options: Namespace, console: Console) -> Outcome:
             force=options.force,
             inputs=protected,
         )
+    table = Output.named(options.output).labels
+    stale = [f"{table} is from an earlier run, and is not of these genomes."] * (table.exists() and not cohort.quotas)
     data = {
         "output": options.output,
+        "labels": str(table) if cohort.quotas else None,
         "genomes": count,
         "sites": len(cohort.sites),
         "skipped": dict(cohort.skipped),
@@ -63,9 +67,10 @@ def generate(options: Namespace, console: Console) -> Outcome:
     text = (
         f"Wrote {readings.counted(count, 'genome')} at {len(cohort.sites):,} sites to {options.output} "
         f"({settings.label}; {readings.share(made.failure_rate)} of first attempts failed).\n"
-        f"The seed is {seed}. Keep it secret: with the cohort, it replays the run."
+        + f"Their labels are in {table}.\n" * bool(cohort.quotas)
+        + f"The seed is {seed}. Keep it secret: with the cohort, it replays the run."
     )
-    return Outcome(data, text, (*inputs.preset_notes(options, settings), *made.warnings(cohort), *cohort.notes))
+    return Outcome(data, text, (*inputs.preset_notes(options, settings), *made.warnings(cohort), *cohort.notes, *stale))
 
 
 def release(options: Namespace, console: Console) -> Outcome:
@@ -78,13 +83,13 @@ def release(options: Namespace, console: Console) -> Outcome:
     limits, replacing = inputs.limits(options, saved), options.replace_exposing or bool(saved and saved.replacing)
     files = input_files(options.files)
     terms = Terms(options.cohort_name or files[0].name, options.recipient, options.purpose, options.terms)
-    decision = Decision(limits, options.notes, options.override, replacing=replacing, terms=terms)
+    decision = Decision(limits, options.notes, options.override, replacing=replacing, terms=terms, plink=options.plink)
     filters = inputs.filters(options, saved, binding=True)
     cohort = inputs.cohort(options, control, filters)
     settings = inputs.settings(options, cohort)
     warnings, count = (
         list(inputs.preset_notes(options, settings)),
-        cohort.size if options.count is None else options.count,
+        labels.release_count(options, cohort),
     )
     if saved and saved.cohort_digest == cohort.digest:
         decision = replace(
@@ -102,6 +107,16 @@ def release(options: Namespace, console: Console) -> Outcome:
     elif saved:
         warnings.append(
             "The saved exploration is of a different cohort: its limits apply, but its results are not in the report."
+        )
+    check_sites(f".{options.plink}", cohort.sites)
+    if (
+        saved
+        and saved.confirmations
+        and saved.cohort_digest == cohort.digest
+        and saved.context_digest != cohort.context_digest
+    ):
+        warnings.append(
+            "The exploration had other labels, or kept them apart differently, so this release is judged afresh."
         )
     if not decision.limits:
         warnings.append("No limits were set, so the release has passed none. Set them with --limit or --exploration.")
@@ -131,7 +146,9 @@ def release(options: Namespace, console: Console) -> Outcome:
         "genomes": made.synthetic.cohort.size,
         "sites": len(cohort.sites),
         **inputs.setting_json(settings),
+        "labels": f"{options.output}/share/synthetic.labels.tsv" if cohort.quotas else None,
         "overridden": overridden,
+        "analyses": metrics_json(made.rehearsal.evaluation.analyses) if made.rehearsal else None,
         "released": released,
         "limits": checks_json(checks),
         "metrics": metrics_json(made.rehearsal.evaluation.metrics) if made.rehearsal else None,
@@ -141,7 +158,7 @@ def release(options: Namespace, console: Console) -> Outcome:
 
 def remake(options: Namespace, console: Console) -> Outcome:
     record, workers = Record.load(options.record), inputs.workers(options)
-    _check_output(options)
+    _check_output(options, bool(record.labels))
     source = record.read_source(options.files, console.control)
     again = record.remake(source, workers, console.control)
     write_cohort(again, options.output, force=options.force, control=console.control)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from genomator_app.cli import inputs
+from genomator_app.cli import inputs, labels
 from genomator_app.cli.console import Console, Outcome
-from genomator_core.choose.limits import EXAMPLE_LIMITS, Check, Limit
+from genomator_core.choose.limits import EXAMPLE_LIMITS, LABEL_LIMITS, Check, Limit
 from genomator_core.choose.presets import REACH
 from genomator_core.choose.recommendation import recommend
 from genomator_core.choose.search import Brief
@@ -47,7 +47,9 @@ def _flags(settings: Genomator, genomes: int, brief: Brief, region: str | None =
     }
     given = [f"{flag} {value}" for flag, value in flags.items() if value is not None]
     given += [f"--min-distance {settings.min_distance}"] * (settings.min_distance != 1)
-    return f"To release it: {' '.join(given + ['--replace-exposing'] * brief.replacing)}, with the same limits."
+    return (
+        f"To release it: {' '.join(given + ['--replace-exposing'] * brief.replacing)}, with the same limits and labels."
+    )
 
 
 def _setting(settings: Genomator) -> dict[str, Any]:
@@ -82,9 +84,9 @@ def advise(
 
 def recommend_command(options: Namespace, console: Console) -> Outcome:
     given, workers, filters = inputs.limits(options, None), inputs.workers(options), inputs.filters(options)
-    brief = brief_of(options, given or EXAMPLE_LIMITS, options.replace_exposing)
+    brief = brief_of(options, given or EXAMPLE_LIMITS + LABEL_LIMITS * options.by_label, options.replace_exposing)
     cohort = inputs.cohort(options, console.control, filters)
-    judge = Judge(cohort, cohort.size if options.count is None else options.count, workers)
-    examples = f"No --limit was given, so the examples were used: {'; '.join(map(str, EXAMPLE_LIMITS))}."
+    judge = Judge(cohort, labels.release_count(options, cohort), workers)
+    examples = f"No --limit was given, so the examples were used: {'; '.join(map(str, brief.limits))}."
     advice = advise(options, filters, judge, brief, console.control)
     return Outcome(advice.data, advice.text, (*[examples] * (not given), *cohort.notes))

@@ -9,7 +9,7 @@ from argparse import Namespace
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from genomator_app.cli import inputs
+from genomator_app.cli import inputs, labels
 from genomator_app.cli.console import Console, Outcome
 from genomator_app.dashboard.dataset import Dataset
 from genomator_app.dashboard.dials import DIALS
@@ -17,7 +17,6 @@ from genomator_app.dashboard.hosting import DATA_DIR_VARIABLE, HOSTING, exposure
 from genomator_app.dashboard.warm_up import warm_up
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.filters import Filters
-from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.read import input_files
 from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.workers import Threads
@@ -54,10 +53,10 @@ def serve(options: Namespace, console: Console) -> Outcome:
         os.environ[DATA_DIR_VARIABLE] = os.path.abspath(options.data_dir)
     if options.files:
         HOSTING.dataset = Dataset.load(input_files(options.files), inputs.filters(options), console.control, Bounds())
-        if options.populations:
-            HOSTING.dataset = HOSTING.dataset.labelled(
-                InputFile.of(options.populations), options.sample_column, options.label_column
-            )
+        if wanted := labels.labelling(options):
+            HOSTING.dataset = HOSTING.dataset.labelled(wanted, labels.merges(options))
+        if options.by_label:
+            HOSTING.dataset = HOSTING.dataset.apart(labels.counts(options, HOSTING.dataset.cohort) or {})
     elif options.populations or inputs.filters(options) != Filters():
         raise InputError("Filters and labels need a FILE to apply to. Give one, or set them on the Data page.")
 

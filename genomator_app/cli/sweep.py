@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
-from genomator_app.cli import inputs
+from genomator_app.cli import inputs, labels
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_app.cli.measure import metrics_json
 from genomator_app.cli.recommend import advise, brief_of
@@ -46,9 +46,9 @@ def sweep(options: Namespace, console: Console) -> Outcome:
     limits, pins = inputs.limits(options, saved), saved.pins if saved else ()
     filters = inputs.filters(options, saved)
     cohort = inputs.cohort(options, control, filters)
-    studies = splits_of(cohort, options.count, options.seed, options.splits)
+    studies = splits_of(cohort, labels.rehearsal_count(options), options.seed, options.splits)
     study = studies[0]
-    settings = _grids(options, study.source.size)
+    settings = _grids(options, study.source.largest_cluster)
 
     known, warnings = {}, list(cohort.notes)
     if saved and saved.cohort_digest != cohort.digest:

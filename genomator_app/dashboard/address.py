@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from genomator_app.dashboard.hosting import HOSTING
 from genomator_app.dashboard.visitor import Visitor
-from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit, strictest
+from genomator_core.choose.limits import EXAMPLE_LIMITS, LABEL_LIMITS, Limit, strictest
 from genomator_core.support.errors import InputError
 
 _NO_LIMITS = "none"
@@ -30,8 +30,9 @@ def adopt_rules(visitor: Visitor, query: Mapping[str, str]) -> None:
     """The limits, and whether exposing genomes are replaced."""
     before = visitor.limits, visitor.replacing
     visitor.replacing = query.get("replace") != "0"
+    usual = EXAMPLE_LIMITS + LABEL_LIMITS * bool(visitor.dataset.cohort.quotas)
     try:
-        visitor.limits = _limits(query["limits"]) if "limits" in query else EXAMPLE_LIMITS
+        visitor.limits = _limits(query["limits"]) if "limits" in query else usual
     except InputError as error:
         visitor.messages.append(f"The limits in this address were not used: set them again on the Map page. {error}")
     visitor.edition += (visitor.limits, visitor.replacing) != before

@@ -1,16 +1,18 @@
 """A loaded cohort, with the filters and labels that the visitor has put on it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 
 from genomator_core.cohort.assemble import refilter
 from genomator_core.cohort.bounds import Bounds
+from genomator_core.cohort.by_label import kept_apart, label_called, merged, without_labels
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.filters import KEEP_ALL, Filters
 from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.formats.labels import Labels, read_labels
+from genomator_core.cohort.formats.labelling import Labelling
+from genomator_core.cohort.formats.labels import Labels
 from genomator_core.cohort.formats.read import read_raw
 from genomator_core.cohort.roster import Roster
 from genomator_core.cohort.split import halves
@@ -39,8 +41,12 @@ class Dataset:
     raw: Cohort  # the chosen people before the other filters, so that those can be loosened again
     cohort: Cohort
     origin: Origin
-    labels_file: InputFile | None = None
+    labelling: Labelling | None = None
     labels: Labels | None = None
+    merges: tuple[tuple[str, ...], ...] = ()
+    counts: Mapping[str, int] | None = (
+        None  # of genomes, where labels are kept apart; empty for the people's proportions
+    )
     fixed: Filters = KEEP_ALL  # the region and samples that the server was started with
     simulated: bool = False
 
@@ -73,21 +79,50 @@ class Dataset:
             reasons = ", ".join(f"{count:,} {reason}" for reason, count in cohort.skipped.items())
             raise InputError(f"The filters leave no site ({reasons}). Loosen them, or use a file with more variation.")
         halves(cohort, 0)  # refuses too few people
-        cohort = self.labels.attach(cohort) if self.labels else cohort
-        return replace(self, raw=raw, cohort=cohort, origin=replace(self.origin, filters=filters))
+        return replace(self, raw=raw, cohort=cohort, origin=replace(self.origin, filters=filters))._relabelled(
+            self.labels
+        )
 
-    def labelled(
-        self, file: InputFile, sample_column: int | str | None = None, label_column: int | str | None = None
-    ) -> "Dataset":
-        labels = read_labels(file, self.roster, sample_column, label_column)
+    def _relabelled(self, labels: Labels | None) -> "Dataset":
         outdated = self.labels.notes if self.labels else ()
-        bare = replace(self.cohort, notes=tuple(note for note in self.cohort.notes if note not in outdated))
-        return replace(self, cohort=labels.attach(bare), labels_file=file, labels=labels)
+        cohort = replace(
+            self.cohort, notes=tuple(note for note in self.cohort.notes if note not in outdated), quotas=None
+        )
+        cohort = labels.attach(cohort) if labels else cohort
+        for group in self.merges:  # of whom a filter may have left some out
+            cohort = merged(cohort, [[name for name in group if name in (cohort.populations or ())]])
+        if self.counts is not None:
+            present = {label: count for label, count in self.counts.items() if label in (cohort.populations or ())}
+            cohort = kept_apart(cohort, present or None)
+        return replace(self, cohort=cohort, labels=labels)
+
+    def labelled(self, labelling: Labelling, merges: Sequence[Sequence[str]] = ()) -> "Dataset":
+        """New labels are not released until that is asked for again."""
+        dataset = replace(self, labelling=labelling, merges=(), counts=None)._relabelled(labelling.read(self.roster))
+        return reduce(Dataset.merging, merges, dataset)
+
+    def merging(self, labels: Sequence[str]) -> "Dataset":
+        group = tuple(label_called(name, set(self.cohort.populations or ())) for name in labels)
+        return replace(self, merges=(*self.merges, group), counts=None if self.counts is None else {})._relabelled(
+            self.labels
+        )
+
+    def without(self, labels: Sequence[str], control: Control) -> "Dataset":
+        cohort = self.cohort
+        by_person = dict(zip(cohort.owners or cohort.samples, cohort.populations or (), strict=True))
+        return self.filtered(
+            replace(self.filters, samples=without_labels(tuple(by_person), by_person, labels)), control
+        )
+
+    def apart(self, counts: Mapping[str, int] | None) -> "Dataset":
+        return replace(self, counts=counts and kept_apart(self.cohort, counts).quotas)._relabelled(self.labels)
 
 
 @cache
 def built_in() -> Dataset:
     dataset = Dataset.load([InputFile.of(_DATA / "simulated.vcf.gz")], Filters(), Control(), Bounds())
     return replace(
-        dataset.labelled(InputFile.of(_DATA / "simulated-populations.csv")), name="Simulated cohort", simulated=True
+        dataset.labelled(Labelling(InputFile.of(_DATA / "simulated-populations.csv"))),
+        name="Simulated cohort",
+        simulated=True,
     )

@@ -12,7 +12,7 @@ from genomator_app.dashboard.dials import DIALS, Dials
 from genomator_app.dashboard.jobs import Job, Jobs, Result
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.choose.exploration import Exploration, Pin
-from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit
+from genomator_core.choose.limits import EXAMPLE_LIMITS, LABEL_LIMITS, Limit
 from genomator_core.choose.nearby import generates
 from genomator_core.choose.presets import candidates, local_axes, local_preset, presets_among
 from genomator_core.choose.standing import Standing, standing_of
@@ -49,6 +49,7 @@ class Visitor:
         self.errands: dict[str, tuple[Any, Job[Any]]] = {}
         self._workspaces: LRUCache[Hashable, Workspace] = LRUCache(2)
         self.pins: tuple[Pin, ...] = ()
+        self._apart = False
         self.use(dataset)
 
     def use(self, dataset: Dataset) -> None:
@@ -56,10 +57,11 @@ class Visitor:
         for name in list(self.errands):
             self.drop_errand(name)
         self._workspaces.clear()
+        self._suit_limits(dataset)
         self.dataset, self.cohort_jobs = dataset, Jobs(2)
         self.cohort_gone = False  # whether this one stands in for a cohort of the visitor's own, which was lost
         self.edition += 1
-        source_size = len(halves(dataset.cohort, self.dials.seed)[0])
+        source_size = dataset.cohort.take_people(halves(dataset.cohort, self.dials.seed)[0]).largest_cluster
         self.largest_n = int(min(DIALS["n"].high, source_size))
         self.axes: dict[bool, Axes] = {True: local_axes(source_size), False: default_axes(source_size)}  # by `local`
         if self._unset:
@@ -67,6 +69,16 @@ class Visitor:
             opening = local_preset(source_size) if enough else Genomator(min(Genomator().n, source_size))
             self.dials = replace(self.dials, n=opening.n, z=opening.z, local=enough)
         self.set_dials({})
+
+    def _suit_limits(self, dataset: Dataset) -> None:
+        """Releasing labels brings two more limits, and one of them goes again with the labels."""
+        apart, self._apart = self._apart, bool(dataset.cohort.quotas)
+        if self._apart and not apart:
+            added = tuple(limit for limit in LABEL_LIMITS if all(limit.key != each.key for each in self.limits))
+            self.limits += added
+            self.messages += [f"Labels are released, so this limit was added: {limit}." for limit in added]
+        elif apart and not self._apart:
+            self.limits = tuple(limit for limit in self.limits if limit.key != "label_advantage")
 
     def set_dials(self, values: Mapping[str, object]) -> None:
         self._unset &= not {"n", "z", "reach"} & values.keys()
@@ -76,7 +88,8 @@ class Visitor:
         if self.dials.n > self.largest_n:
             self.dials = replace(self.dials, n=self.largest_n)
             self.messages.append(
-                f"N is lowered to {self.largest_n}: the source half of this cohort has no more people than that."
+                f"N is lowered to {self.largest_n}: the source half of this cohort, or of its smallest label, has no "
+                "more people than that."
             )
 
     def choose(self, settings: Genomator) -> None:

@@ -66,6 +66,7 @@ def _inference(release: Release) -> Answer:
             f"The most similar synthetic genome matches a participant on {max(gap.value, 0):.2%} more of their alleles "
             f"than it matches an outsider" + ("." if worst is None else f" (at worst {max(worst, 0):.2%}).")
         ]
+        evidence += readings.labels(release.figures["label_advantage"], release.figures["worst_group_auc"])
     return Answer(
         "Inference",
         "Does the release tell something new about a person?",

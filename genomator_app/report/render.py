@@ -11,6 +11,7 @@ from plotly.io import to_json
 from plotly.offline import get_plotlyjs
 
 from genomator_app import markup, readings
+from genomator_app.charts.association import manhattan_chart, qq_chart
 from genomator_app.charts.combinations import trail_chart
 from genomator_app.charts.exposure import exposure_chart
 from genomator_app.charts.frequencies import spectrum_chart
@@ -20,12 +21,14 @@ from genomator_app.charts.structure import SMALLEST_CELL, pca_density_chart
 from genomator_app.charts.tradeoff import tradeoff_chart
 from genomator_app.report import populations, questions, summary, uses
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, pareto_front
+from genomator_core.metrics.analyses.association import association_of
 from genomator_core.metrics.analyses.frequencies import frequencies_of
 from genomator_core.metrics.analyses.ld import ld_of
 from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.release.decision import Decision
 from genomator_core.release.release import Rehearsal, Release
 from genomator_core.study.whole import EXPOSURE
@@ -84,6 +87,18 @@ def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]
     return exhibits
 
 
+def _association_exhibits(rehearsal: Rehearsal) -> list[Exhibit]:
+    found = association_of(rehearsal.pool.first, Control())
+    if isinstance(found, str):
+        return []
+    return [
+        Exhibit(
+            "Are the same sites found?", "The strongest site in each of 100 windows, rounded.", manhattan_chart(found)
+        ),
+        Exhibit("Are the p-values honest?", "Orange above blue means too many small ones.", qq_chart(found)),
+    ]
+
+
 def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
     checks, rehearsal = release.checks(decision.limits), release.rehearsal
     attack = membership_of(rehearsal.pool.trials, Control()) if rehearsal else None
@@ -102,7 +117,7 @@ def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
         styles=Markup((_FOLDER.parent / "shared.css").read_text() + (_FOLDER / "report.css").read_text()),
         plotly=Markup(get_plotlyjs()),
         markup=markup,
-        metrics=METRICS.values(),
+        metrics=(METRICS | ANALYSES).values(),
         release=release,
         sha256=vcf_sha256,
         checks=checks,
@@ -130,4 +145,6 @@ def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
         ),
         exhibits=_rehearsal_exhibits(release, rehearsal) if rehearsal else [],
         landscape=landscape,
+        association=readings.association(rehearsal.evaluation.analyses) if rehearsal else [],
+        association_exhibits=_association_exhibits(rehearsal) if rehearsal else [],
     )

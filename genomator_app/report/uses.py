@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from genomator_app import markup
+from genomator_app import markup, readings
+from genomator_core.cohort.traits import tells_status
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.release.release import Release
 from genomator_core.support.estimate import Estimate
@@ -54,6 +55,18 @@ _NEVER = (
 )
 
 
+def _association(release: Release) -> tuple[str, str, str]:
+    name, analyses = (
+        "Trying out an association study",
+        release.rehearsal.evaluation.analyses if release.rehearsal else {},
+    )
+    if not tells_status(release.source.quotas or ()):
+        return name, "✕ Not fit", "The genomes carry no case status."
+    if analyses.get("effect_agreement", Estimate()).value is None:
+        return name, "? Not known", "It could not be measured."
+    return name, "! With care", readings.association(analyses)[0]
+
+
 def fitness(release: Release) -> Markup:
     measured = (use.row(release.figures.get(use.key, Estimate())) for use in USES)
-    return markup.table(("Use", "Verdict", "Why"), (*_ALWAYS, *measured, *_NEVER), "uses")
+    return markup.table(("Use", "Verdict", "Why"), (*_ALWAYS, *measured, _association(release), *_NEVER), "uses")

@@ -8,6 +8,7 @@ from genomator_core.cohort.cohort import Cohort, synthetic_cohort
 from genomator_core.cohort.counts import put_in_order
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.packing import ABSENT, MISSING
+from genomator_core.engine.apart import generate_apart
 from genomator_core.engine.synthetic import Synthetic, require_count
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, require_range
@@ -37,6 +38,8 @@ class Rbm:
         from sklearn.neural_network import BernoulliRBM
 
         require_count(count)
+        if source.quotas:
+            return generate_apart(self, source, count, seed, workers, control)
         if max(source.size, count) * len(source.sites) > _MAX_CALLS:
             raise InputError(
                 f"That is over the RBM's limit of {_MAX_CALLS:,} genotypes. Use a region, or fewer genomes."

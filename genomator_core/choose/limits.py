@@ -50,6 +50,8 @@ class Limit:
 EXAMPLE_LIMITS = tuple(
     Limit(key, metric.example_limit) for key, metric in METRICS.items() if metric.example_limit is not None
 )
+# An average over everyone can hide a small label that many genomes are made from.
+LABEL_LIMITS = (Limit("worst_group_auc", 0.65), Limit("label_advantage", 0.1))
 
 
 @dataclass(frozen=True)

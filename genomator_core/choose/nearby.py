@@ -70,7 +70,7 @@ def nearby_setting(
             return False
         return whole is None or generates(whole, candidate, control)
 
-    for candidate in _candidates(settings, min(largest_n, source.size)):
+    for candidate in _candidates(settings, min(largest_n, source.largest_cluster)):
         if candidate != settings:
             try:
                 taste = Hasty.of(candidate).generate(source, _TASTE, seed, Threads(1), control.silent())

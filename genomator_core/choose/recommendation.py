@@ -71,7 +71,7 @@ def _from_grid(search: Search, points: Sequence[Point]) -> Judgement | None:
 
 
 def _from_ladders(search: Search, also: Sequence[Genomator]) -> Judgement | None:
-    brief, people = search.brief, search.judge.cohort.size
+    brief, people = search.brief, search.judge.cohort.largest_cluster
     _climb(search, brief.ladders(people))
     for settings in also:
         search.look(settings)
@@ -101,13 +101,16 @@ def recommend(
     search = Search(judge, brief, control)
     if chosen := _from_ladders(search, also) if grid is None else _from_grid(search, grid):
         return Recommendation(chosen, None, None, (*_grounds(search, chosen), *_setbacks(search.judged)))
+    way_out: WayOut | None
     further = search if grid is None else Search(judge, brief, control)
     if grid is not None and (other := _from_ladders(further, ())):
         way_out, ending = WayOut(other, 2 * judge.count, len(judge.cohort.sites)), ""
     else:
         way_out, ending = _smaller(further, narrow, control)
     if way_out is None and grid is None:
-        for ladder in brief.ladders(judge.cohort.size):  # no limit is called unmeetable without a look at the far end
+        for ladder in brief.ladders(
+            judge.cohort.largest_cluster
+        ):  # no limit is called unmeetable without a look at the far end
             search.look(ladder[-1])
     nearest, reasons = _nearest(search, control)
     reasons += _setbacks(search.judged) if way_out else [*_unmeetable(search), *_setbacks(search.judged), ending]

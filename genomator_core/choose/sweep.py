@@ -13,6 +13,7 @@ from genomator_core.study.study import Study
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
+from genomator_core.support.output import as_cell
 from genomator_core.support.workers import Workers
 
 MAX_POINTS = 400
@@ -78,9 +79,9 @@ def grid(
 
 
 def point_of(pool: Pool, settings: Genomator, control: Control) -> Point:
-    people = min(trial.study.source.size for trial in pool.trials)
+    people = min(trial.study.source.largest_cluster for trial in pool.trials)
     if settings.n > people:
-        return Point(settings, warnings=(f"N is larger than the source half of {people:,}.",))
+        return Point(settings, warnings=(f"N is larger than the {people:,} that a cluster can be drawn from.",))
     try:
         evaluation = pool.evaluation(control)
     except InfeasibleError as error:
@@ -130,9 +131,7 @@ def as_csv(points: Sequence[Point], front: Sequence[Point], notes: Mapping[Genom
     ends = [f"{key}_{end}".removesuffix("_value") for key in METRICS for end in _ENDS]
     table.writerow(["n", "z", "min_distance", "feasible", "pareto", *ends, "note", "measured", "reach"])
     for point in points:
-        note, settings = notes.get(point.settings, ""), point.settings
-        # A spreadsheet would run text that starts like a formula.
-        note = f"'{note}" if note.lstrip().startswith(("=", "+", "-", "@")) else note
+        note, settings = as_cell(notes.get(point.settings, "")), point.settings
         figures = [getattr(point.estimate(key), end) for key in METRICS for end in _ENDS]
         setting = [settings.n, settings.z, settings.min_distance]
         table.writerow([*setting, point.feasible, point in front, *figures, note, point.standing, settings.reach])

@@ -34,6 +34,8 @@ class Cohort:
     borderline: Borderline | None = None  # where the list of sites depends on these people
     sites_from_outside: bool = False  # where it is known not to
     pedigree: Mapping[str, Person] = field(default_factory=dict)  # by name, from a .fam or a .psam
+    # Where labels are kept apart and released, the relative number of genomes for each.
+    quotas: Mapping[str, int] | None = None
 
     def __repr__(self) -> str:
         return f"<Cohort of {self.size:,} {self.unit} at {len(self.sites):,} sites>"
@@ -58,6 +60,15 @@ class Cohort:
         """For each row, a number that it shares only with the same person's other haplotype."""
         numbers: dict[str, int] = {}
         return np.array([numbers.setdefault(name, len(numbers)) for name in self.owners or self.samples], np.int64)
+
+    def rows_by_label(self) -> dict[str, Indices]:
+        """In the labels' sorted order."""
+        names, numbers = np.unique(np.array(self.populations or (), object), return_inverse=True)
+        return {name: np.flatnonzero(numbers == number) for number, name in enumerate(names.tolist())}
+
+    @property
+    def largest_cluster(self) -> int:
+        return min(map(len, self.rows_by_label().values())) if self.quotas else self.size
 
     def take_people(self, people: Indices) -> "Cohort":
         def pick(values: tuple[str, ...]) -> tuple[str, ...]:
@@ -96,13 +107,36 @@ class Cohort:
         """SHA-256 of what else the figures depend on: the labels, and how the sites came to be listed."""
         near = self.borderline
         listing = near and (float(near.least), near.dropped_share, near.slots.shape, near.slots.nnz)
-        return hashlib.sha256(json.dumps([self.populations, self.sites_from_outside, listing]).encode()).hexdigest()
+        context = [
+            self.populations,
+            self.sites_from_outside,
+            listing,
+            *([sorted(self.quotas.items())] if self.quotas else []),
+        ]
+        return hashlib.sha256(json.dumps(context).encode()).hexdigest()
 
 
 def synthetic_names(count: int) -> tuple[str, ...]:
     return tuple(f"SYN{number:06d}" for number in range(1, count + 1))
 
 
+def schedule(quotas: Mapping[str, int], count: int) -> list[str]:
+    """Each genome's label, in turns, so that any first few are in proportion too (Sainte-Laguë).
+
+    >>> "".join(schedule({"a": 4, "b": 2}, 6))
+    'abaaba'
+    """
+    total = sum(quotas.values())
+    turns = (
+        ((2 * turn + 1) / weight, label)
+        for label, weight in quotas.items()
+        for turn in range(-(-count // total) * weight if total <= count else min(weight, count))
+    )
+    return [label for _, label in sorted(turns)[:count]]
+
+
 def synthetic_cohort(genotypes: Genotypes, source: Cohort) -> Cohort:
-    """New genomes at a source's sites, with nothing about its people."""
-    return Cohort(genotypes, source.sites, synthetic_names(genotypes.people), paths=source.paths)
+    """New genomes at a source's sites, with nothing about its people but any labels that are to be released."""
+    labels = source.quotas and tuple(schedule(source.quotas, genotypes.people))
+    names = synthetic_names(genotypes.people)
+    return Cohort(genotypes, source.sites, names, labels or None, paths=source.paths, quotas=source.quotas)

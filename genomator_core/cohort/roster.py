@@ -15,6 +15,7 @@ class Person(NamedTuple):
     family: str
     individual: str
     sex: int = UNKNOWN
+    traits: tuple[tuple[str, str], ...] = ()  # the phenotype and any further columns, by heading
 
 
 class Roster(NamedTuple):

@@ -1,26 +1,32 @@
 """Genomator: the run from a source cohort to synthetic genomes."""
 
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from functools import partial
 from typing import Protocol
 
 import numpy as np
 
+from genomator_core.cohort.by_label import require_room
 from genomator_core.cohort.cohort import Cohort, synthetic_cohort
+from genomator_core.cohort.distance import first_within
 from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.engine.apart import Part, parts_of
 from genomator_core.engine.local.chromosomes import left_out
 from genomator_core.engine.local.method import local_batches
 from genomator_core.engine.local.survey import survey_of
 from genomator_core.engine.published import published_batches
 from genomator_core.engine.settings import Settings
-from genomator_core.engine.synthetic import Provenance, Synthetic, require_count
+from genomator_core.engine.synthetic import Batch, Provenance, Synthetic, require_count
 from genomator_core.support.arrays import Words
 from genomator_core.support.control import Control
-from genomator_core.support.errors import InputError
+from genomator_core.support.errors import InfeasibleError, InputError, excerpt
 from genomator_core.support.workers import Workers
 
 # Saved records rely on this: it changes whenever a seed would give other genomes.
 ENGINE_VERSION = 1
+
+Placed = Iterator[tuple[int, Batch]]  # each with the place of its first genome
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,7 @@ class Genomator(Settings):
     ) -> Provenance:
         """Put the genomes' rows into an array, or into anything else that takes slices of them."""
         require_count(count)
+        require_room(source, self.n)
         if self.n > source.size:
             raise InputError(
                 f"The cluster size N is {self.n}, but there are only {source.size:,} {source.unit} to generate "
@@ -60,15 +67,46 @@ class Genomator(Settings):
         )
         done = 0
         control.report("Generating", done, count)
-        method = partial(local_batches, self, self.reach) if self.reach else partial(published_batches, self)
-        for batch in method(source, count, seed, workers, control):
-            part = slice(done, done + len(batch.genomes))
+        for first, batch in (self._apart if source.quotas else self._together)(source, count, seed, workers, control):
+            part = slice(first, first + len(batch.genomes))
             store[part], provenance.clusters[part], provenance.attempts[part] = batch[1:4]
             provenance.repairs[part] = batch.repairs
             np.add.at(provenance.planned, batch.homes.ravel(), 1)
-            done = part.stop
+            done += len(batch.genomes)
             control.report("Generating", done, count)
         return provenance
+
+    def _together(self, source: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Placed:
+        method = partial(local_batches, self, self.reach) if self.reach else partial(published_batches, self)
+        first = 0
+        for batch in method(source, count, seed, workers, control):
+            yield first, batch
+            first += len(batch.genomes)
+
+    def _apart(self, source: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Placed:
+        if self.min_separation:
+            raise InputError("A minimum separation cannot be kept between labels. Leave out one or the other.")
+        for part in parts_of(source, count, seed):
+            try:
+                yield from zip(part.places.tolist(), self._far_from_all(source, part, workers, control), strict=False)
+            except InfeasibleError as error:
+                raise InfeasibleError(f"In the label {excerpt(part.label)}: {error}") from None
+
+    def _far_from_all(self, source: Cohort, part: Part, workers: Workers, control: Control) -> Iterator[Batch]:
+        """The label's genomes one by one, passing over any that is too near a person of another label."""
+        (words, layout), seen = (source.genotypes.words, source.genotypes.layout), 0
+        for length in (len(part.places), 2 * len(part.places) + 16, 8 * len(part.places) + 64):
+            for first, batch in self._together(part.people, length, part.seed, workers, control):
+                repairs = np.broadcast_to(batch.repairs, (len(batch.genomes), 2))
+                for index in range(max(seen - first, 0), len(batch.genomes)):
+                    if first_within(batch.genomes[index].copy(), words, layout, self.min_distance) < 0:
+                        one = slice(index, index + 1)
+                        homes, clusters = (
+                            part.rows[each[one]].astype(np.int32) for each in (batch.homes, batch.clusters)
+                        )
+                        yield Batch(homes, batch.genomes[one], clusters, batch.attempts[one], repairs[one])
+            seen = length
+        raise InfeasibleError("Nearly every genome was too near a person of another label. Use more sites, or raise N.")
 
 
 @dataclass(frozen=True)

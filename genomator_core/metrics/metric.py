@@ -27,6 +27,7 @@ class Metric:
     scope: str = ""  # all that the figure covers, where that is less than the cohort even outside a preview
     of_release: bool = False  # whether it needs no holdout, so that a release is judged on its own genomes
     tallied: bool = False  # whether it counts every genome and site, so that a release's own value is exact
+    like_real: bool = False  # whether the best value is the real people's, and not the lowest or the highest
     gist: str = ""  # the meaning, with no word that a lay reader would have to look up
     example_limit: float | None = None  # a starting point for a discussion, not a legal or clinical threshold
 
@@ -40,6 +41,8 @@ class Metric:
 
     @property
     def direction(self) -> str:
+        if self.like_real:
+            return "nearer to the real people's is better"
         return "higher is better" if self.higher_is_better else "lower is better"
 
     def show(self, value: float | None) -> str:

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.formats.write import write_genotypes, write_index
+from genomator_core.cohort.formats.outputs import Output
+from genomator_core.cohort.formats.write import write_index
+from genomator_core.cohort.formats.write_plink import check_sites
 from genomator_core.release.decision import Decision
 from genomator_core.release.readme import readme
 from genomator_core.release.record import Origin, Record
@@ -20,6 +22,7 @@ _CONTENTS = {
     "share/synthetic.vcf.gz.csi",
     "share/report.html",
     "share/README.txt",
+    *(f"share/synthetic.{suffix}" for suffix in ("labels.tsv", "bed", "bim", "fam", "pgen", "pvar", "psam")),
     "private",
     "private/record.json",
 }
@@ -62,7 +65,11 @@ def write_bundle(
         share.mkdir()
         private.mkdir(mode=0o700)
         vcf = share / "synthetic.vcf.gz"
-        write_genotypes(vcf, genomes.sites, genomes.samples, genomes.genotypes.chunks(), control)
+        for path in (vcf, *([share / f"synthetic.{decision.plink}"] if decision.plink else [])):
+            check_sites(path.suffix, genomes.sites)
+            Output.named(path).write(
+                genomes.sites, genomes.samples, genomes.populations, genomes.genotypes.chunks(), control
+            )
         write_index(vcf, genomes.sites)
         sha256 = InputFile.of(vcf).sha256()
         (share / "report.html").write_text(render_report(release, decision, sha256), encoding="utf-8")

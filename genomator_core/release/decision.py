@@ -59,3 +59,4 @@ class Decision:
     replacing: bool = False
     terms: Terms = Terms()
     earlier: tuple[Attempt, ...] = ()
+    plink: str = ""  # "bed" or "pgen", for a fileset beside the VCF

@@ -7,6 +7,13 @@ from genomator_core.release.release import Release
 from genomator_core.version import __version__
 
 _WIDTH = 78
+_LABELS = (
+    "synthetic.labels.tsv has each genome's label. Their numbers may have been\nchosen, and need not be the cohort's."
+)
+_FILESETS = {
+    "bed": "The same genomes for PLINK, without phase: plink2 --bfile synthetic",
+    "pgen": "The same genomes for PLINK 2: plink2 --pfile synthetic",
+}
 
 
 def _paragraph(text: str, hanging: str = "") -> str:
@@ -32,6 +39,8 @@ def readme(release: Release, decision: Decision, vcf_sha256: str) -> str:
         "                  on the source's reference genome.\n"
         "report.html       The evidence, and what these data are and are not fit\n"
         "                  for. It opens in a browser, with no network.",
+        *([_LABELS] if genomes.quotas else []),
+        *([_FILESETS[decision.plink]] if decision.plink else []),
         _paragraph(
             "Synthetic is not anonymous. These genomes still carry information about real people, and this is not "
             "differential privacy. Do not try to find out who took part, and do not pass the data on beyond the terms "

@@ -3,7 +3,7 @@
 import platform
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
@@ -15,6 +15,7 @@ from genomator_core.choose.exploration import read_filters
 from genomator_core.choose.limits import Limit
 from genomator_core.choose.shapes import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape
 from genomator_core.cohort.assemble import Reading
+from genomator_core.cohort.by_label import kept_apart
 from genomator_core.cohort.cohort import Cohort, synthetic_names
 from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.files import InputFile
@@ -42,6 +43,8 @@ _SHAPE = {
     "clusters": [[int]],
     "reading": Maybe(int),
     "kept": Maybe([int]),
+    "labels": Maybe([str]),
+    "quotas": Maybe(ByName(int)),
 }
 _LIBRARIES = ("numpy", "numba", "python-sat", "cyvcf2", "pysam")
 
@@ -76,6 +79,8 @@ class Record:
     clusters: list[list[int]]  # for each genome, places in `samples`
     reading: Reading = Reading.CURRENT  # of the inputs
     kept: list[int] | None = None  # where genomes were replaced, each one's place in the seed's run
+    labels: list[str] | None = None  # of the samples, where they were kept apart
+    quotas: dict[str, int] | None = None
 
     @staticmethod
     def of(
@@ -99,6 +104,8 @@ class Record:
             release.source.samples,
             synthetic.provenance.clusters.tolist() if synthetic.provenance else [],
             kept=None if release.screened.kept is None else release.screened.kept.tolist(),
+            labels=list(release.source.populations or ()) if release.source.quotas else None,
+            quotas=dict(release.source.quotas) if release.source.quotas else None,
         )
 
     def to_json(self) -> str:
@@ -125,6 +132,8 @@ class Record:
         if source.digest != self.cohort_digest:
             names = excerpt(", ".join(file["name"] for file in self.inputs), 200)
             raise InputError(f"This is not the cohort that the release was made from. Give the same data: {names}.")
+        if self.labels:
+            source = kept_apart(replace(source, populations=tuple(self.labels)), self.quotas)
         kept = np.array(self.kept or range(len(self.clusters)))
         run = self.settings.generate(source, int(kept[-1]) + 1, self.seed, workers, control)
         again = run.take(kept).cohort if self.kept else run.cohort
@@ -135,8 +144,8 @@ class Record:
 
 
 def _read(document: Any) -> Record:
-    """Version 2 adds the list of sites to the filters. Version 3 adds the reach, `keep_failed`, the reading and
-    the genomes that were kept."""
+    """Version 2 adds the list of sites to the filters. Version 3 adds the reach, `keep_failed`, the reading, the
+    labels and the genomes that were kept."""
     check_shape(document, _SHAPE)
     samples, clusters, reading = (
         tuple(document["samples"]),
@@ -152,6 +161,10 @@ def _read(document: Any) -> Record:
         raise InputError(
             "This is not a whole saved file: kept should hold a rising number for each genome. "
             "Use the file as it was saved."
+        )
+    if (labels := document.get("labels")) and len(labels) != len(samples):
+        raise InputError(
+            "This is not a whole saved file: labels should hold one for each sample. Use the file as it was saved."
         )
     require_range("The record's reading", reading, Reading.FIRST, max(Reading), whole=True)
     if not re.fullmatch("[0-9]{1,19}", document["seed"]):
@@ -173,4 +186,6 @@ def _read(document: Any) -> Record:
         clusters,
         Reading(reading),
         kept,
+        labels,
+        document.get("quotas"),
     )

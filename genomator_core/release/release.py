@@ -17,6 +17,7 @@ from genomator_core.reverse.reversal import Reversal
 from genomator_core.study.curve import Curve, CurvePoint
 from genomator_core.study.pool import Evaluation, Pool
 from genomator_core.study.screening import REVERSE_SITES, Screened, screen
+from genomator_core.study.study import SPLITS
 from genomator_core.study.whole import EXPOSURE, OWN_KEYS, own_figures
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InfeasibleError, InputError
@@ -130,7 +131,8 @@ def make_release(
             warnings.insert(0, f"The setting could not be judged. {verdict.reason}")
     try:
         pool = judge.rehearsal(settings, judge.decisive(settings, limits, control)[0])
-        rehearsal = Rehearsal(pool, pool.evaluation(control), Curve(pool.first.study).around(settings, control))
+        evaluation = replace(pool.evaluation(control), analyses=judge.rehearsal(settings, SPLITS).analyses(control))
+        rehearsal = Rehearsal(pool, evaluation, Curve(pool.first.study).around(settings, control))
         warnings += [f"In the rehearsal: {warning}" for warning in rehearsal.evaluation.warnings]
     except (InputError, InfeasibleError) as error:
         warnings.insert(0, f"The figures that need a source and a holdout could not be measured. {error}")

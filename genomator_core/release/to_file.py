@@ -3,13 +3,13 @@
 import tempfile
 from collections.abc import Iterable
 
-from genomator_core.cohort.cohort import Cohort, synthetic_names
+from genomator_core.cohort.cohort import Cohort, schedule, synthetic_names
+from genomator_core.cohort.formats.outputs import Output
 from genomator_core.cohort.formats.spool import Spool
-from genomator_core.cohort.formats.write import check_suffix, write_genotypes
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Provenance, require_count
 from genomator_core.support.control import Control
-from genomator_core.support.output import StrPath, staged
+from genomator_core.support.output import StrPath
 from genomator_core.support.workers import Workers
 
 
@@ -25,13 +25,14 @@ def generate_file(
     force: bool = False,
     inputs: Iterable[StrPath] = (),
 ) -> Provenance:
-    check_suffix(path)
+    output, labelled = Output.named(path), bool(source.quotas)
     require_count(count)
     with (
-        staged(path, force=force, inputs=(*source.paths, *inputs)) as draft,
-        tempfile.TemporaryFile(dir=draft.parent) as scratch,
+        output.drafted(source.sites, labelled, force=force, inputs=(*source.paths, *inputs)) as draft,
+        tempfile.TemporaryFile(dir=draft.genotypes[0].parent) as scratch,
     ):
         spool = Spool(scratch, source.genotypes.layout, count)
         provenance = settings.generate_into(spool, source, count, seed, workers, control)
-        write_genotypes(draft, source.sites, synthetic_names(count), spool.chunks(), control)
+        labels = schedule(source.quotas, count) if source.quotas else None
+        draft.write(source.sites, synthetic_names(count), labels, spool.chunks(), control)
     return provenance

@@ -7,6 +7,7 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.genotypes import Genotypes, aligned
 from genomator_core.cohort.sites import require_reach
+from genomator_core.engine.apart import people_by_label
 from genomator_core.engine.settings import MAX_N
 from genomator_core.reverse.exact import Proof, Verdict, reverse_genome
 from genomator_core.reverse.local import cases_of, reverse_local_genome
@@ -77,7 +78,24 @@ def reverse_cohort(
     reach: int | None = None,
 ) -> Reversal:
     """Both cohorts are at the same sites. `seconds` of solver time are shared among the genomes. With a `reach` the
-    work is linear, and every site is examined."""
+    work is linear, and every site is examined. A genome that carries a label is sought among that label's people."""
+    if synthetic.quotas:
+        rows, by_genome = source.rows_by_label(), dict[int, Verdict]()
+        for label, places in synthetic.rows_by_label().items():
+            found = reverse_cohort(
+                people_by_label(source)[label],
+                replace(synthetic.take_people(places), quotas=None),
+                size,
+                workers,
+                control,
+                clusters=None if clusters is None else np.searchsorted(rows[label], clusters[places]).astype(np.int32),
+                seconds=seconds * len(places) / synthetic.size,
+                most_sites=most_sites,
+                seed=seed,
+                reach=reach,
+            )
+            by_genome |= {place: _among(rows[label], each) for place, each in zip(places, found.verdicts, strict=True)}
+        return replace(found, verdicts=tuple(by_genome[place] for place in range(synthetic.size)))
     require_range("The cluster size N", size, 1, min(MAX_N, source.size), whole=True)
     require_range("The solver's time", seconds, 0, MAX_SECONDS)
     if reach is not None:
@@ -97,6 +115,13 @@ def reverse_cohort(
         verdicts.append(verdict)
         control.report("Reversing genomes", len(verdicts), synthetic.size)
     return Reversal(tuple(verdicts), sites, all_sites)
+
+
+def _among(rows: Indices, verdict: Verdict) -> Verdict:
+    """With its people numbered as in the whole source."""
+    exposed = tuple(replace(proof, person=int(rows[proof.person])) for proof in verdict.exposed)
+    undecided = verdict.undecided and tuple(rows[list(verdict.undecided)].tolist())
+    return replace(verdict, exposed=exposed, undecided=undecided)
 
 
 def _reverse_one(

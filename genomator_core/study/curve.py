@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from genomator_core.cohort.split import some_people
 from genomator_core.engine.genomator import Genomator, Hasty
-from genomator_core.metrics.analyses.exposure import exposure_of
+from genomator_core.metrics.analyses.exposure import drawn_from, exposure_of
 from genomator_core.metrics.analyses.ld import contiguous_sites
 from genomator_core.metrics.analyses.wasserstein import wasserstein_of
 from genomator_core.reverse.exposure import ITERATIONS, SITES, Exposure, people_drawn
@@ -33,7 +33,7 @@ class Curve:
         self._study, self._iterations, self._memo = study, iterations, Memo()
 
     def _small_study(self, people: int, local: bool) -> Study:
-        cohort, seed, total = self._study.cohort, self._study.seed, len(self._study.cohort.sites)
+        cohort, seed, total = drawn_from(self._study.cohort), self._study.seed, len(self._study.cohort.sites)
         some = some_people(cohort, 2 * people, seed, "curve people")
         sites = contiguous_sites(total, SITES, seed) if local else sample(total, SITES, seed, "curve sites")
         return Study.of(some.take_sites(sites), _GENOMES, seed)

@@ -8,6 +8,7 @@ from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.analyses.lineup import sheet_of
 from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.study.study import SPLITS, Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.blas import few_blas_threads
@@ -27,11 +28,12 @@ class Evaluation:
     warnings: tuple[str, ...] = ()
     splits: int = 1
     attacks: dict[str, Estimate] = field(default_factory=dict)  # each membership attack's AUC
+    analyses: dict[str, Estimate] = field(default_factory=dict)  # where they were asked for
 
     def __str__(self) -> str:
         lines = [f"{'':26}{'value':>10}  {'90% interval':22}{'real people':>12}"]
-        for key, estimate in self.metrics.items():
-            metric = METRICS[key]
+        for key, estimate in (self.metrics | self.analyses).items():
+            metric = (METRICS | ANALYSES)[key]
             row = f"{metric.name:26}{metric.show_value(estimate):>10}  {metric.show_interval(estimate):22}"
             baseline = "" if estimate.baseline is None else metric.show(estimate.baseline)
             lines.append(f"{row}{baseline:>12}  {estimate.note}".rstrip())
@@ -82,6 +84,14 @@ class Pool:
             lower_bound=estimate.lower_bound or partial,
             provisional=estimate.provisional or self.provisional,
         )
+
+    def analyses(self, control: Control) -> dict[str, Estimate]:
+        found = {}
+        for done, (key, metric) in enumerate(ANALYSES.items()):
+            control.report("Running the analyses", done, len(ANALYSES))
+            estimate = metric.measure(self.trials, control.silent())
+            found[key] = replace(estimate, provisional=estimate.provisional or self.provisional)
+        return found
 
     def evaluation(self, control: Control, keys: Sequence[str] = tuple(METRICS)) -> Evaluation:
         total, warnings, workers = len(self.trials), [], self.first.workers

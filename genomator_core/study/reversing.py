@@ -1,6 +1,6 @@
 """Reverse Genomator on a trial's own genomes, whose true clusters are known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,11 +61,19 @@ def one_genome(trial: Trial, genome: int, control: Control) -> GenomeAttack:
 def sampled_sets(trial: Trial, genome: int, control: Control) -> tuple[SampledSets, list[int]]:
     """The sets, and the true cluster."""
     settings, genomes, clusters = _parts(trial, control)
-    people, row = trial.study.source.genotypes, genomes.genotypes.words[genome]
-    seed, cluster = trial.study.seed, clusters[genome]
+    source, row, seed = trial.study.source, genomes.genotypes.words[genome], trial.study.seed
+    rows = (
+        source.rows_by_label()[genomes.populations[genome]]
+        if genomes.quotas and genomes.populations
+        else np.arange(source.size)
+    )
+    people, cluster = source.take_people(rows), np.searchsorted(rows, clusters[genome]).astype(np.int32)
     if settings.reach:
-        case = case_of(trial.study.source, row, settings.reach)
-        sets = sample_local_sets(case, row, settings.n, seed, control, seconds=_SECONDS)
+        sets = sample_local_sets(case_of(people, row, settings.reach), row, settings.n, seed, control, seconds=_SECONDS)
     else:
-        sets = sample_sets(people, row, settings.n, settings.z, seed, control, cluster=cluster, seconds=_SECONDS)
-    return sets, cluster.tolist()
+        sets = sample_sets(
+            people.genotypes, row, settings.n, settings.z, seed, control, cluster=cluster, seconds=_SECONDS
+        )
+    shares = np.zeros(source.size)
+    shares[rows] = sets.shares
+    return replace(sets, shares=shares), clusters[genome].tolist()

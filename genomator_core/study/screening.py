@@ -1,5 +1,6 @@
 """Reverse Genomator on genomes made from the whole cohort, and the replacement of those that it cannot clear."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -33,6 +34,7 @@ class Screened:
     synthetic: Synthetic
     reversal: Reversal  # of its first genomes, where all would take too long
     as_made: Exposure  # of every genome that was examined, kept or not
+    worst_label: Exposure  # the same, in the label where it may be highest
     kept: Indices | None = None  # where any was replaced, the genomes' places in the seed's run
 
     @property
@@ -95,17 +97,35 @@ class _Run:
     def share(self, unwanted: Callable[[Verdict], bool]) -> float:
         return float(np.mean(list(map(unwanted, self.reversal.verdicts))))
 
+    def _labels(self) -> np.ndarray:
+        return np.array(self.made.cohort.populations or [""] * self.length, object)
+
+    def worst_label(self) -> Exposure:
+        """Among the genomes that were examined."""
+        verdicts, found = self.reversal.verdicts, []
+        for label in dict.fromkeys(labels := self._labels()[: len(verdicts)]):
+            own = replace(self.reversal, verdicts=tuple(verdicts[place] for place in np.flatnonzero(labels == label)))
+            found.append(Exposure(self._settings.z, len(own.verdicts), own.exposing_genomes, own.undecided_genomes))
+        return max(found, key=lambda each: each.estimate.high or 0)
+
     def best(self, count: int, unwanted: Callable[[Verdict], bool]) -> Indices:
-        """The first genomes that are not unwanted, and then the least bad, if the run may go no further."""
-        longest = _LONGEST_RUN * count + _FIRST_LOOK
-        self.extend(self.length, self.length)
-        while (short := count - sum(not unwanted(each) for each in self.reversal.verdicts)) > 0:
-            if self.length >= longest:
+        """Of each label, the first genomes that are not unwanted; and then the least bad, if the run must end."""
+        longest, quotas = _LONGEST_RUN * count + _FIRST_LOOK, Counter(self._labels()[:count])
+        while True:
+            self.extend(self.length, self.length)
+            faults, labels = (
+                np.array([unwanted(each) * (1 + _proven(each)) for each in self.reversal.verdicts]),
+                self._labels(),
+            )
+            rows = {label: np.flatnonzero(labels == label) for label in quotas}
+            filled = min(np.sum(faults[rows[label]] == 0) / quota for label, quota in quotas.items())
+            if filled >= 1 or self.length >= longest:
                 break
-            length = min(self.length + int(1.2 * short / max(1 - self.share(unwanted), 0.1)) + 8, longest)
-            self.extend(length, length)
-        faults = [unwanted(each) * (1 + _proven(each)) for each in self.reversal.verdicts]
-        return np.sort(np.argsort(faults, kind="stable")[:count])
+            self.extend(min(int(self.length * (1 + 1.2 * (1 / max(filled, 0.1) - 1))) + 8, longest), 0)
+        chosen = (
+            rows[label][np.argsort(faults[rows[label]], kind="stable")[:quota]] for label, quota in quotas.items()
+        )
+        return np.sort(np.concatenate(list(chosen)))
 
 
 def screen(
@@ -129,7 +149,7 @@ def screen(
     if replacing:
         run.extend(max(count, _FIRST_LOOK), _FIRST_LOOK)
         unwanted = next((rule for rule in (_not_cleared, _proven) if run.share(rule) <= _HOPELESS), None)
-        if dry and (unwanted is None or run.share(unwanted) <= _NEGLIGIBLE):
+        if dry and (unwanted is None or (run.share(unwanted) <= _NEGLIGIBLE and not source.quotas)):
             examined, unwanted = _FIRST_LOOK, None
     if unwanted is None:
         run.extend(max(count, examined), examined)
@@ -141,5 +161,6 @@ def screen(
         run.made.take(kept, source),
         replace(every, verdicts=tuple(every.verdicts[place] for place in kept if place < len(every.verdicts))),
         Exposure(settings.z, len(every.verdicts), every.exposing_genomes, every.undecided_genomes),
+        run.worst_label(),
         kept if kept[-1] >= count else None,
     )

@@ -1,5 +1,6 @@
 """One synthetic cohort on one split of the people."""
 
+from genomator_core.cohort.by_label import require_room
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
@@ -31,6 +32,8 @@ class Trial:
         subject, source = self.subject, self.study.source
         if isinstance(subject, Cohort):
             return Synthetic(subject, self.study.seed)
+        if isinstance(subject, Genomator):
+            require_room(source, subject.n, halved=True)
         if isinstance(subject, Genomator) and subject.n > source.size:
             raise InputError(
                 f"The cluster size N is {subject.n}, but measuring splits the cohort in two, and the source half has "

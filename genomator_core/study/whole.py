@@ -21,7 +21,7 @@ from genomator_core.support.workers import Workers
 
 EXPOSURE = "exposure_risk"
 OWN_KEYS = tuple(key for key, metric in METRICS.items() if metric.of_release and key != EXPOSURE)
-REPLACEABLE = 0.5  # of the genomes, at the top of the interval
+REPLACEABLE = 0.5  # of each label's genomes, at the top of the interval
 # One seed's genomes share the local method's ranks, so seeds differ by about twice what one run's interval implies.
 RUNS = 8
 _SURE = 0.99  # that another seed's figure is within a forecast
@@ -103,9 +103,10 @@ class DryRuns:
         """With the worst that a release's own check could find, by chance, for its high end."""
         from scipy.stats import binom
 
-        seen, count = self._screened(control).as_made.estimate, self._whole.count
+        screened, count = self._screened(control), self._whole.count
+        seen = screened.as_made.estimate
         assert seen.value is not None and seen.high is not None
-        if self._replacing and seen.high <= REPLACEABLE:
+        if self._replacing and (screened.worst_label.estimate.high or 1) <= REPLACEABLE:
             return Estimate(0.0, 0.0, 0.0, note=f"After replacing about {seen.value:.0%} of the genomes.")
         examined = min(count, affordable(self._whole.source, self._settings))
         worst = int(binom.ppf(_SURE, examined, seen.high))

@@ -65,3 +65,8 @@ def staged(
 def write_text(target: StrPath, text: str, *, force: bool = False, inputs: Iterable[StrPath] = ()) -> None:
     with staged(target, force=force, inputs=inputs) as draft:
         draft.write_text(text, encoding="utf-8", newline="")
+
+
+def as_cell(text: str) -> str:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

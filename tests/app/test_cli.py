@@ -16,20 +16,6 @@ from tests.cohort.oddities import CLEAN, REFUSED, SAME_AS_CLEAN
 from tests.factories import random_calls, vcf_text
 
 
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    """Run a command in a scratch folder with --json, and return its one object."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, status=0):
-        found = main([*map(str, arguments), "--json"])
-        out, err = capsys.readouterr()
-        assert found == status, err
-        return json.loads(out)
-
-    return run
-
-
 def test_inspect(run, tmp_path):
     (tmp_path / "a.vcf").write_bytes(SAME_AS_CLEAN["utf-16"])
     (tmp_path / "keep.txt").write_text("P01\nP02\nP03\n")

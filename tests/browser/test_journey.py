@@ -1,6 +1,7 @@
 import re
 import subprocess
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 
@@ -84,7 +85,9 @@ def test_from_upload_to_a_release_that_needs_no_override(visit, cohort_file, tmp
     visitor.go("Learn")
 
     visitor.page.goto((tmp_path / "share" / "report.html").as_uri())
-    assert visitor.page.locator(".chart .plot-container").count() == 8
+    assert visitor.page.locator(".chart .plot-container").count() == 8 + 2 * (
+        "Are the p-values honest?" in visitor.text()
+    )
     assert "The lab next door" in visitor.text() and "meets every limit" in visitor.text()
     visitor.page.emulate_media(media="print")
     assert visitor.page.locator("section").first.bounding_box()["height"] <= (297 - 28) / 25.4 * 96  # page one fits A4
@@ -138,6 +141,7 @@ def test_the_sections_of_the_evidence_pages_and_an_audit(visit, small_server, co
     visitor.go("Accuracy").tab("Allele frequencies").sees("Is diversity lost?").tab("Links between sites").sees(
         "mirrors the real one"
     )
+    visitor.tab("Your analysis").sees("With a simulated trait").sees("Hits found again")
     visitor.tab("Sites that you name").type("Sites, by ID or position", "chr1:1411, 1:1137").sees("1:1411 C").type(
         "Sites, by ID or position", "rs999"
     ).sees("no site rs999")
@@ -163,3 +167,25 @@ def test_the_lesson_goes_on_by_its_next_button_and_fits_a_projector(visit):
         assert visitor.page.get_by_test_id("stMain").evaluate("main => main.scrollHeight") <= 768
     visitor.tab("Solve").click("Change the table").type("People", "7").go("Data").go("Learn").tab("Signatures")
     assert visitor.click("Change the table").page.get_by_label("People", exact=True).input_value() == "7"
+
+
+def test_a_filesets_case_status_is_released(visit, cohort, tmp_path):
+    labels = ("case",) * 60 + ("control",) * 180
+    gt.write_cohort(gt.by_label(replace(cohort, populations=labels)), tmp_path / "a.bed")
+    visitor = visit("/data?n=40&count=10&limits=copy_rate:0")
+    visitor.upload("genotypes", *(tmp_path / f"a.{suffix}" for suffix in ("bed", "bim", "fam"))).sees("240 people")
+    visitor.page.get_by_role("combobox", name="Label columns").click()
+    visitor.page.get_by_role("option", name="PHENO").click()
+    visitor.page.keyboard.press("Escape")
+    visitor.click("Use these columns").sees("240 samples are labelled").click("Release the labels").sees(
+        "case (30). Lower N"
+    )
+    visitor.slide("Cluster size N", -10)
+    visitor.settle().page.get_by_text("Equal", exact=True).click()
+    visitor.click("Release the labels").sees("2 labels released").go("Release").click("Generate and check")
+    assert "Label given away at most" in visitor.sees("This release breaks").text()
+    visitor.page.get_by_text("PLINK 2").click()
+    visitor.page.get_by_text("Override the limits").click()
+    visitor.type("To release all the same", "A test", "Tab").click("Prepare the downloads")
+    with zipfile.ZipFile(visitor.download("Download share.zip", tmp_path)) as archive:
+        assert archive.read("share/synthetic.psam").decode().count("\t2\tcase\n") == 10

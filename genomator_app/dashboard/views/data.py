@@ -23,12 +23,12 @@ _CHANGE = "dataset"
 _MOST_NAMES = 30
 
 
-def _change(visitor: Visitor, work: Callable[[Control], Dataset]) -> None:
+def change(visitor: Visitor, work: Callable[[Control], Dataset]) -> None:
     visitor.errand(_CHANGE, object(), work)
     st.rerun()
 
 
-def _names(visitor: Visitor, what: str, names: tuple[str, ...]) -> None:
+def names_on_request(visitor: Visitor, what: str, names: tuple[str, ...]) -> None:
     if names and visitor.show_names:
         say("quiet", ", ".join(names[:_MOST_NAMES]) + " …" * (len(names) > _MOST_NAMES), lead=f"{what}:")
 
@@ -64,7 +64,7 @@ def overview(board: Board) -> None:
             visitor.workspace.study.source.size, visitor.dials.n, cohort.unit
         )
         say("warning", *([crowded] if crowded else []), *summary.warnings)
-        _names(visitor, "Duplicates or relatives", summary.duplicates_or_relatives)
+        names_on_request(visitor, "Duplicates or relatives", summary.duplicates_or_relatives)
         if (
             summary.surplus
             and not cohort.owners
@@ -72,7 +72,7 @@ def overview(board: Board) -> None:
         ):
             dataset, surplus = visitor.dataset, set(summary.surplus)
             kept = tuple(name for name in cohort.samples if name not in surplus)
-            _change(visitor, lambda control: dataset.filtered(replace(dataset.filters, samples=kept), control))
+            change(visitor, lambda control: dataset.filtered(replace(dataset.filters, samples=kept), control))
 
     simulated = " It was simulated with msprime: nobody in it is real." if visitor.dataset.simulated else ""
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -94,51 +94,13 @@ def genotype_files(board: Board) -> None:
             help="Choose together all the files that make one cohort, such as one for each chromosome.",
         )
         if files:
-            _change(visitor, lambda control: Dataset.load(files, Filters(), control))
+            change(visitor, lambda control: Dataset.load(files, Filters(), control))
         st.caption("Files are read on the machine that runs this page, and go nowhere else.")
         with st.container(horizontal=True):
             if not visitor.dataset.simulated:
                 st.button("Back to the simulated cohort", on_click=lambda: visitor.use(built_in()))
             if HOSTING.dataset and visitor.dataset.files is not HOSTING.dataset.files:
                 st.button("Back to the served cohort", on_click=visitor.use, args=(HOSTING.dataset,))
-
-
-def label_file(board: Board) -> None:
-    visitor, dataset = board.visitor, board.visitor.dataset
-    with st.container(border=True):
-        title("Which populations?")
-        files = take_files(
-            "Or a table on the server",
-            "Optional: a CSV, TSV, .xlsx or 1000 Genomes panel of samples and labels",
-            "labels",
-            several=False,
-            most_megabytes=100,
-        )
-        if files:
-            _change(visitor, lambda _: dataset.labelled(files[0]))
-        labels, file = dataset.labels, dataset.labels_file
-        if not labels or not file:
-            return
-        choices = []
-        for place, text, index in zip(
-            st.columns(2), ("Sample column", "Label column"), (labels.sample_column, labels.label_column), strict=True
-        ):
-            options = range(len(labels.columns))
-            choices.append(
-                place.selectbox(
-                    text,
-                    options,
-                    index,
-                    lambda column: f"{column + 1}. {labels.columns[column]}",
-                    key=f"{text}_{visitor.edition}",
-                )
-            )
-        if choices != [labels.sample_column, labels.label_column]:
-            visitor.edition += 1
-            _change(visitor, lambda _: dataset.labelled(file, *choices))
-        say("quiet", f"{len(labels.by_person):,} samples are labelled. {' '.join(labels.notes)}")
-        _names(visitor, "Rows that match no sample", labels.unmatched_rows)
-        _names(visitor, "Samples with no label", labels.unlabelled)
 
 
 def sample_list(visitor: Visitor) -> None:
@@ -149,7 +111,7 @@ def sample_list(visitor: Visitor) -> None:
         if files := take_files(
             "Or a list of people on the server", about, "samples", several=False, most_megabytes=100
         ):
-            _change(
+            change(
                 visitor,
                 lambda control: dataset.filtered(
                     replace(dataset.filters, samples=read_sample_list(files[0], dataset.roster)), control
@@ -170,7 +132,7 @@ def site_list(visitor: Visitor) -> None:
             several=False,
         )
         if files:
-            _change(
+            change(
                 visitor,
                 lambda control: dataset.filtered(replace(dataset.filters, sites=read_site_list(files[0])), control),
             )
@@ -182,7 +144,7 @@ def site_list(visitor: Visitor) -> None:
             return
         say("quiet", f"A list of {len(listed):,} entries is in force, in place of the frequency and quality filters.")
         if st.button("Stop using the list"):
-            _change(visitor, lambda control: dataset.filtered(replace(dataset.filters, sites=None), control))
+            change(visitor, lambda control: dataset.filtered(replace(dataset.filters, sites=None), control))
 
 
 def filters(visitor: Visitor) -> None:
@@ -235,7 +197,7 @@ def filters(visitor: Visitor) -> None:
                     control,
                 )
 
-            _change(visitor, work)
+            change(visitor, work)
 
 
 def spectrum(board: Board) -> None:

@@ -32,6 +32,7 @@ def answer(board: Board) -> None:
             readings.membership(auc, hits),
             f"{readings.copies(copies_of(pool.first, control))} {readings.kin(pool.estimate('kin_rate', control))}",
             readings.exposure(exposure_of(pool.first.study, settings, control)),
+            *readings.labels(pool.estimate("label_advantage", control), pool.estimate("worst_group_auc", control)),
         ]
 
     settings = board.visitor.settings

@@ -23,6 +23,7 @@ from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.seeds import MAX_SEED
 
+_FILESETS = {"": "Nothing", "bed": "PLINK 1", "pgen": "PLINK 2"}
 MAX_GENOTYPES = 2 * 10**9
 
 
@@ -172,6 +173,7 @@ def _outcome(board: Board, made: Made) -> None:
         terms = _terms(visitor)
         left, right = st.columns(2)
         notes = left.text_area("The meeting's notes, for the report", visitor.notes, max_chars=5000)
+        plink = right.radio("Beside the VCF", _FILESETS, format_func=_FILESETS.__getitem__, horizontal=True)
         override = ""
         if broken:
             reason = right.text_area("To release all the same, give the reason. The report records it.", max_chars=1000)
@@ -197,9 +199,10 @@ def _outcome(board: Board, made: Made) -> None:
         visitor.replacing,
         terms,
         earlier,
+        plink,
     )
     visitor.attempts[made.number] = replace(Attempt.of(release, limits), packed=True)
-    key = (release, limits, notes, override, terms, visitor.pins, len(points), len(confirmations))
+    key = (release, limits, notes, override, terms, plink, visitor.pins, len(points), len(confirmations))
     job = visitor.errand("bundle", key, lambda control: _pack(release, origin, decision, control))
     say("quiet", release.without_names(notes) or "none", lead="Notes in this report:")
     board.panel("downloads", "", job, _downloads, border=False)
@@ -219,7 +222,7 @@ def _downloads(downloads: Downloads) -> None:
     left, right = st.columns(2)
     with left, st.container(border=True):
         title("To share")
-        st.caption("The synthetic VCF, its index, the report and a README.")
+        st.caption("The synthetic VCF, its index, any labels, the report and a README.")
         st.download_button(
             "Download share.zip",
             lambda: downloads.share,

@@ -53,6 +53,7 @@ def draw(visitor: Visitor) -> None:
     dataset, cohort = visitor.dataset, visitor.dataset.cohort
     with st.sidebar:
         size = f"{cohort.size:,} {cohort.unit}, {len(cohort.sites):,} sites"
+        size += f", {len(cohort.quotas)} labels released" if cohort.quotas else ""
         say("quiet", "", size + (". Nobody in it is real." if dataset.simulated else ""), lead=dataset.name)
         st.page_link(
             "pages/data.py",

@@ -15,6 +15,8 @@ from genomator_core.support.errors import InputError
 _FAM = ("FID", "IID", "PAT", "MAT", "SEX", "PHENO")
 _BIM = ("CHROM", "ID", "CM", "POS", "ALT", "REF")  # allele 2 is REF, as plink2 writes it
 _SEXES = {"1": MALE, "M": MALE, "MALE": MALE, "2": FEMALE, "F": FEMALE, "FEMALE": FEMALE}
+_PEDIGREE = {*_FAM[:5], "SID"}
+_MOST_TRAITS = 30
 _MOST_COLUMNS = 1000
 _MOST_COMMENTS = 2_000_000
 
@@ -45,11 +47,15 @@ def _rows(
             yield number, dict(zip(columns, cells, strict=False))
 
 
+def _traits(row: dict[str, str]) -> tuple[tuple[str, str], ...]:
+    return tuple((column, value) for column, value in row.items() if column not in _PEDIGREE)[:_MOST_TRAITS]
+
+
 def read_people(file: InputFile, bounds: Bounds, control: Control) -> Roster:
     """Their names are their individual IDs, or family and individual together where the IDs alone repeat."""
     with file.blamed():
         people = [
-            Person(row.get("FID", "0"), row["IID"], _SEXES.get(row.get("SEX", "").upper(), UNKNOWN))
+            Person(row.get("FID", "0"), row["IID"], _SEXES.get(row.get("SEX", "").upper(), UNKNOWN), _traits(row))
             for _, row in _rows(file, _FAM, {"IID"}, "people", bounds, control)
         ]
         if not people:

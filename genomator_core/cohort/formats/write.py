@@ -15,25 +15,17 @@ from genomator_core.cohort.sites import TEXT, Sites
 from genomator_core.support.arrays import Calls, Flags
 from genomator_core.support.compiled import loop
 from genomator_core.support.control import Control
-from genomator_core.support.errors import InputError, excerpt
-from genomator_core.support.output import StrPath
 from genomator_core.version import __version__
 
-_SUFFIXES = (".vcf", ".vcf.gz", ".vcf.bgz", ".bcf")
 _BGZF_MODE: Any = "wb4"  # a third larger than the default level, and more than three times as fast
-_EXTENT_HEADER = (
+EXTENT_HEADER = (
     '##INFO=<ID=END,Number=1,Type=Integer,Description="End of the structural variant">',
     '##INFO=<ID=SVLEN,Number=.,Type=Integer,Description="Length of the structural variant">',
 )
 _TAB, _NEWLINE, _DOT, _BAR, _SLASH, _ZERO = b"\t\n.|/0"
 
 
-def check_suffix(target: StrPath) -> None:
-    if not Path(target).name.lower().endswith(_SUFFIXES):
-        raise InputError(f"The name {excerpt(Path(target).name)} tells no format. End it with .vcf, .vcf.gz or .bcf.")
-
-
-def _contig(name: str) -> str:
+def contig_name(name: str) -> str:
     """Percent-encode whatever could break out of a header line."""
     first, rest = quote(name[0], safe="%"), quote(name[1:], safe="!#$%&*+/:;=?@^|")
     return first + rest
@@ -69,12 +61,12 @@ def _render(prefixes: NDArray[np.uint8], calls: Calls, phased: Flags, out: NDArr
 def _text(
     sites: Sites, samples: Sequence[str], chunks: Iterable[tuple[slice, Calls]], control: Control
 ) -> Iterator[bytes]:
-    contigs = {name: _contig(name) for name, _ in sites.runs()}
+    contigs = {name: contig_name(name) for name, _ in sites.runs()}
     header = [
         "##fileformat=VCFv4.2",
         f"##source=genomator-tuner {__version__}",
         *(f"##contig=<ID={contig}>" for contig in dict.fromkeys(contigs.values())),
-        *(_EXTENT_HEADER if np.any(sites.extent != "") else ()),
+        *(EXTENT_HEADER if np.any(sites.extent != "") else ()),
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
         "\t".join(["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT", *samples]),
     ]
@@ -100,7 +92,6 @@ def write_genotypes(
     path: Path, sites: Sites, samples: Sequence[str], chunks: Iterable[tuple[slice, Calls]], control: Control
 ) -> None:
     """Write straight to `path`, in the format that its name tells. Callers stage it."""
-    check_suffix(path)
     if path.suffix.lower() == ".bcf":
         plain = path.with_name(f"{path.name}.vcf.gz")
         write_genotypes(plain, sites, samples, chunks, control)

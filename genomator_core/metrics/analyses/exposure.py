@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.engine.apart import people_by_label
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.reverse.exposure import ITERATIONS, Exposure, ExposureDraws, people_drawn
@@ -9,10 +11,16 @@ from genomator_core.reverse.local_exposure import LocalDraws
 from genomator_core.support.control import Control
 
 
+def drawn_from(cohort: Cohort) -> Cohort:
+    """Where labels are released, an attacker need search only one, and the smallest hides its people least."""
+    return min(people_by_label(cohort).values(), key=lambda people: people.size) if cohort.quotas else cohort
+
+
 def _draws(halves: Halves, people: int, iterations: int, local: bool) -> ExposureDraws:
+    cohort = drawn_from(halves.cohort)
     if local:
-        return LocalDraws(halves.cohort, people, iterations, halves.seed)
-    return ExposureDraws(halves.cohort.genotypes, people, iterations, halves.seed)
+        return LocalDraws(cohort, people, iterations, halves.seed)
+    return ExposureDraws(cohort.genotypes, people, iterations, halves.seed)
 
 
 def exposure_of(halves: Halves, settings: Genomator, control: Control, iterations: int = ITERATIONS) -> Exposure:

@@ -23,6 +23,7 @@ from genomator_core.support.memo import remembered
 from genomator_core.support.seeds import derive, generator
 
 MAX_TARGETS = 2600  # of each half
+_FEWEST_OF_A_LABEL = 4  # in each half
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +121,32 @@ def attack_release(
             continue
         for kept, found in ((sheet.ways, scores.ways), (sheet.clues, scores.clues)):
             kept |= {(attack.key, name): _rounded(values) for name, values in found.items()}
+    if synthetic.cohort.quotas:
+        _add_within_labels(sheet, synthetic.cohort, imitate, control, attacks or tuple(ATTACKS.values()))
     return sheet
+
+
+def _add_within_labels(
+    sheet: Sheet, release: Cohort, imitate: Imitate | None, control: Control, attacks: Sequence[Attack]
+) -> None:
+    """Each attack again, by someone who asks whether a person is among one label's people: with that label's genomes
+    and reference alone. Scores are put on one scale, and are 0 where a label is too small for an attack."""
+    lineup, together = sheet.lineup, replace(release, quotas=None)
+    for label, genomes in release.rows_by_label().items():
+        inside = lineup.labels == label
+        if min(side.sum() for side in np.split(inside, [lineup.targets.members])) < _FEWEST_OF_A_LABEL:
+            continue
+        own = attack_release(
+            lineup.without(np.flatnonzero(~inside)),
+            Synthetic(together.take_people(genomes), 0),
+            imitate,
+            control,
+            attacks,
+        )
+        for kept, found in ((sheet.ways, own.ways), (sheet.clues, own.clues)):
+            for (attack, name), scores in found.items():
+                scaled = _rounded((scores - scores.mean()) / max(scores.std(), 1e-9))
+                kept.setdefault((attack, f"{name}, within the label"), np.zeros(len(inside)))[inside] = scaled
 
 
 def imitation(run: Run) -> Imitate | None:

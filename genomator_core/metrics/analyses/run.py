@@ -42,3 +42,9 @@ Measure = Callable[[Sequence[Run], Control], Estimate]
 def averaged(one: Callable[[Run, Control], Estimate], floor: float = 0.0, ceiling: float = np.inf) -> Measure:
     """From a figure's measurement on one split, its measurement on several."""
     return lambda runs, control: pooled([one(run, control) for run in runs], floor, ceiling)
+
+
+def beside_real(value: float | None, real: float | None, note: str = "") -> Estimate:
+    """One split's figure. Its interval comes from the spread between splits alone."""
+    value, real = (None if each is None or not np.isfinite(each) else float(each) for each in (value, real))
+    return Estimate(value, value, value, real, note)

@@ -1,0 +1,42 @@
+"""Guessing each target's label from a release whose genomes carry them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from genomator_core.attacks.working.products import Products, centred, with_release
+from genomator_core.attacks.working.ridge import factor, penalty, unexplained, whitened
+from genomator_core.attacks.working.scene import Scene
+from genomator_core.support.arrays import Flags, Floats
+from genomator_core.support.control import Control
+
+_RIDGES = (0.1, 1.0)
+_CLASSIFIER_RIDGES = (0.1, 1.0, 30.0)  # the largest comes near to comparing allele frequencies
+
+
+def _scores(products: Products, carried: Flags, control: Control) -> Iterator[Floats]:
+    """For each way, targets × labels. `carried` is labels × genomes."""
+    lengths, cross, gram = products
+    closeness = 2 * cross - np.diagonal(gram)
+    yield np.array([closeness[:, own].max(axis=1) for own in carried]).T
+    left = [unexplained(Products(lengths, cross[:, own], gram[np.ix_(own, own)]), _RIDGES, control) for own in carried]
+    for ridge in left[0]:
+        yield -np.log([each[ridge] for each in left]).T
+    _, cross, gram = centred(products)
+    wanted = carried / carried.sum(axis=1, keepdims=True)
+    for ridge in _CLASSIFIER_RIDGES:
+        control.check()
+        lower = factor(gram, penalty(gram, ridge))
+        yield whitened(lower, cross) @ whitened(lower, wanted - wanted.mean(axis=0)).T
+
+
+def guess_labels(scene: Scene, labels: np.ndarray, control: Control) -> np.ndarray:
+    """Ways × targets: by the nearest genome, by which label's genomes rebuild the target best, and by a classifier
+    trained on the release. Each label's scores are centred, since one with more genomes is nearer to everyone."""
+    products = with_release(scene, False, control)
+    labels = labels[: len(products.gram)]
+    names = np.unique(labels)
+    guesses = [
+        (each - each.mean(axis=0)).argmax(axis=1) for each in _scores(products, labels == names[:, None], control)
+    ]
+    return np.asarray(names[np.array(guesses)])
