@@ -237,9 +237,10 @@ def association(figures: Mapping[str, Estimate]) -> list[str]:
     effects, inflation = figures["effect_agreement"], figures["inflation"]
     if effects.value is None or inflation.value is None:
         return [effects.note]
-    show = ANALYSES["inflation"].show
+    show, false = ANALYSES["inflation"].show, figures["false_hits"].value
     return [
         f"{effects.note} Effect sizes agree with the source's at {show(effects.value)}, where other real people's do "
         f"at {show(effects.baseline)}. Test statistics are {inflation.value:.1f} times what chance gives, against "
         f"{inflation.baseline or 1:.1f} in real people: a p-value from synthetic genomes is no evidence."
+        + ("" if false is None else f" Of their hits, {share(false)} have no support in the source.")
     ]

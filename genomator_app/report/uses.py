@@ -44,6 +44,7 @@ USES = (
     Use("Diversity and inbreeding", "heterozygosity_error", 0.05, 0.15),
     Use("Variants at 1% to 5%", "uncommon_allele_loss", 0.1, 0.3),
 )
+_MOST_FALSE_HITS = 0.25
 _ALWAYS = (("Testing software, and teaching", "✓ Fit", "The files have real sites and the usual format."),)
 _NEVER = (
     (
@@ -64,7 +65,9 @@ def _association(release: Release) -> tuple[str, str, str]:
         return name, "✕ Not fit", "The genomes carry no case status."
     if analyses.get("effect_agreement", Estimate()).value is None:
         return name, "? Not known", "It could not be measured."
-    return name, "! With care", readings.association(analyses)[0]
+    false = analyses["false_hits"]
+    verdict = "✕ Not fit" if (false.high or 0) > _MOST_FALSE_HITS else "! With care"
+    return name, verdict, f"{readings.association(analyses)[0]} With care to {_MOST_FALSE_HITS:.0%} false hits."
 
 
 def fitness(release: Release) -> Markup:
