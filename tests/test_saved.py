@@ -98,3 +98,9 @@ def test_a_record_with_replaced_genomes_and_an_exploration_with_verdicts(control
     document = json.loads(record.to_json()) | {"kept": [0, 0]}
     with pytest.raises(gt.InputError, match="kept should hold"):
         Record.load(InputFile.in_memory("record.json", json.dumps(document).encode()))
+
+
+def test_a_record_with_labels_remakes_them(control):
+    record = Record.load(STORED / "record-3-labelled.json")
+    again = record.remake(record.read_source(STORED / "source.vcf.gz", control), Threads(), control)
+    assert (again.digest, again.populations.count("case"), again.size) == (record.output_digest, 8, 12)
