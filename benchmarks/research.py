@@ -1,5 +1,6 @@
 """What researchers get from a release: labels, association studies and imputation."""
 
+import gzip
 import shutil
 import subprocess
 import sys
@@ -15,8 +16,10 @@ from benchmarks.measuring import real_file, table
 from genomator_core.choose.presets import PRESETS
 from genomator_core.metrics.analyses.association import by_status, simulated_statuses
 from genomator_core.metrics.fitness.catalogue import ANALYSES
-from genomator_core.study.study import Study
+from genomator_core.study.pool import Pool
+from genomator_core.study.study import Study, splits_of
 from genomator_core.support.arrays import Floats
+from genomator_core.support.workers import Threads
 
 _SEED = 4001
 _LOCAL = PRESETS["local"]
@@ -39,30 +42,40 @@ def labels() -> None:
 
 def association() -> None:
     plain = gt.read_cohort(real_file("1kg-10k.vcf.gz"))
-    found = gt.evaluate(by_status(plain, simulated_statuses([plain], _SEED)[0]), _LOCAL, seed=_SEED, analyses=True)
-    private = {
-        key: found.metrics[key]
-        for key in ("strongest_auc", "worst_group_auc", "membership_hit_rate", "label_advantage")
-    }
-    rows = (
-        (f"`{key}`", metric.show(each.value), metric.show_interval(each), metric.show(each.baseline))
-        for key, each in (found.analyses | private).items()
-        for metric in [(ANALYSES | gt.METRICS)[key]]
+    cohort, metrics = by_status(plain, simulated_statuses([plain], _SEED)[0]), ANALYSES | gt.METRICS
+    keys = (
+        "effect_agreement",
+        "hits_found",
+        "false_hits",
+        "inflation",
+        "strongest_auc",
+        "membership_hit_rate",
+        "label_advantage",
     )
-    table(("`1kg-10k`, a simulated trait, the local preset", "value", "90% interval", "real people"), rows)
+    studies = splits_of(cohort, None, _SEED)
+
+    def rows() -> Iterator[list[str]]:
+        for settings in (_LOCAL, *(replace(_LOCAL, z=z) for z in (2, 1, 0))):
+            pool, control = Pool.of(studies, settings, Threads()), gt.Control()
+            found = pool.evaluation(control, keys[4:]).metrics | pool.analyses(control)
+            yield [settings.label, *(metrics[key].show(found[key].value) for key in keys)]
+        yield ["real people", *(metrics[key].show(found[key].baseline) for key in keys)]
+
+    table(("`1kg-10k`, a simulated trait", *(metrics[key].name for key in keys)), rows())
 
 
 def _imputed_r2(panel: gt.Cohort, study: Study, folder: Path) -> list[str]:
     """Pooled over sites and people, of the copies that Beagle expects against the true ones, at the untyped sites."""
-    from cyvcf2 import VCF
-
     truth = study.yardstick
     typed = np.arange(0, len(truth.sites), 10)
     gt.write_cohort(panel, folder / "panel.vcf.gz", force=True)
     gt.write_cohort(truth.take_sites(typed), folder / "typed.vcf.gz", force=True)
     command = ["beagle", "ref=panel.vcf.gz", "gt=typed.vcf.gz", "out=imputed", f"seed={_SEED}"]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    expected = np.array([record.format("DS")[:, 0] for record in VCF(str(folder / "imputed.vcf.gz"))])
+    with gzip.open(folder / "imputed.vcf.gz", "rt") as lines:  # each call is GT:DS
+        expected = np.array(
+            [[call.split(":")[1] for call in line.split()[9:]] for line in lines if line[0] != "#"], float
+        )
     copies, real = (truth.calls() > 0).sum(axis=2), _frequencies(study.source)
     flipped = (real > 0.5)[:, None]  # counted by the minor allele, or frequency alone would score well
     expected, copies = np.where(flipped, 2 - expected, expected), np.where(flipped, 2 - copies, copies)
