@@ -95,7 +95,7 @@ def _association_exhibits(rehearsal: Rehearsal) -> list[Exhibit]:
         Exhibit(
             "Are the same sites found?", "The strongest site in each of 100 windows, rounded.", manhattan_chart(found)
         ),
-        Exhibit("Are the p-values honest?", "Orange above blue means too many small ones.", qq_chart(found)),
+        Exhibit("Are the p-values honest?", "Orange above the dashed line means too many small ones.", qq_chart(found)),
     ]
 
 

@@ -38,7 +38,7 @@ def draw(board: Board) -> None:
             lambda found: manhattan_chart(found, _WINDOWS),
             "A faithful release mirrors the source.",
         ),
-        study("qq", "Are the p-values honest?", qq_chart, "Orange above blue means too many small ones."),
+        study("qq", "Are the p-values honest?", qq_chart, "Orange above the dashed line means too many small ones."),
     )
     board.panel(
         "analyses", "Would my analysis give the same answer?", board.visitor.pooled("analyses", Pool.analyses), table

@@ -102,7 +102,9 @@ def releasing(visitor: Visitor) -> None:
                     _apart(visitor, ({}, dict.fromkeys(sizes, 1), typed)[_NUMBERS.index(how)])
                 if st.form_submit_button("Release none", disabled=not cohort.quotas):
                     _apart(visitor, None)
-            small = st.multiselect("Labels with too few people", list(sizes), select_all=False)
+            small = st.multiselect(
+                "Labels to merge or leave out, if they have too few people", list(sizes), select_all=False
+            )
             with st.container(horizontal=True):
                 if st.form_submit_button("Merge them") and small:
                     change(visitor, lambda _: dataset.merging(small))
