@@ -91,3 +91,9 @@ def test_a_labelled_release_is_remade_without_its_table(run, study):
 def test_bad_options_are_refused_and_nothing_is_written(run, study, options, words):
     assert words in run("generate", "study.bed", "-o", "a.bed", *options.split(), status=2)["error"]
     assert not list(Path().glob("a.*"))
+
+
+def test_a_named_column_is_used_where_the_usual_one_contradicts_itself(run, study):
+    Path("twice.csv").write_text("sample,pop,site\nREAL0000,A,x\nREAL0000,B,x\nREAL0001,B,y\n")
+    found = run("inspect", "study.bed", "--populations", "twice.csv", "--label-column", "site")["populations"]
+    assert (found["x"], found["y"]) == (1, 1)

@@ -1,5 +1,6 @@
 """Labels from several columns together, of a table or of a .fam or .psam."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from genomator_core.cohort.formats.files import InputFile
@@ -37,7 +38,7 @@ class Labelling:
 
     def read(self, roster: Roster) -> Labels:
         own = fileset_columns(roster)
-        first = read_labels(self.table, roster, self.sample_column) if self.table else None
+        first = self._of_table(self.table, roster) if self.table else None
         if first and not self.columns:
             return _in_words(first)
         parts = [self._part(column, roster, first, own) for column in self._split(first) or ("status",)]
@@ -50,6 +51,13 @@ class Labelling:
             raise InputError("Nobody has a value in every one of those columns. Choose others.")
         unlabelled = tuple(name for name in roster.names if name not in by_person)
         return replace(first or Labels((), 0, 0, {}, (), (), False, ()), by_person=by_person, unlabelled=unlabelled)
+
+    def _of_table(self, table: InputFile, roster: Roster) -> Labels:
+        """The first column that was named, if the table has it: the one that would be found may be unusable."""
+        for column in self.columns[:1]:
+            with suppress(InputError):
+                return read_labels(table, roster, self.sample_column, column)
+        return read_labels(table, roster, self.sample_column)
 
     def _split(self, first: Labels | None) -> list[Column]:
         """A comma parts two names, unless a heading has it."""
