@@ -151,7 +151,10 @@ def limit_card(key: str, estimate: Estimate | None, check: Check | None, earlier
     """With no estimate, the figure is still to come. The change is since the setting that was visited before."""
     metric = METRICS[key]
     if estimate is None:
-        return card(term(metric), "…", "awaits the dry run")
+        waiting = (
+            '<div class="gt-card gt-limit"><span>{}</span><div><b>…</b></div><small>awaits a dry run</small></div>'
+        )
+        return Markup(waiting).format(term(metric))
     interval = metric.show_interval(estimate) or ("once replaced" if metric.scope and estimate.high == 0 else "\xa0")
     if estimate.lower_bound:
         interval = "at least: a preview" if estimate.provisional else "at least"

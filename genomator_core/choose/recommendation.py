@@ -108,9 +108,8 @@ def recommend(
     else:
         way_out, ending = _smaller(further, narrow, control)
     if way_out is None and grid is None:
-        for ladder in brief.ladders(
-            judge.cohort.largest_cluster
-        ):  # no limit is called unmeetable without a look at the far end
+        # No limit is called unmeetable without a look at the far end.
+        for ladder in brief.ladders(judge.cohort.largest_cluster):
             search.look(ladder[-1])
     nearest, reasons = _nearest(search, control)
     reasons += _setbacks(search.judged) if way_out else [*_unmeetable(search), *_setbacks(search.judged), ending]
@@ -120,7 +119,7 @@ def recommend(
 def _smaller(search: Search, narrow: Narrow | None, control: Control) -> tuple[WayOut | None, str]:
     """The first smaller release that passes, or else what was tried."""
     if not search.accurate:
-        return None, "No setting of either method was accurate enough, and a smaller release would not mend that."
+        return None, "No setting of either method was accurate enough, so smaller releases were not tried."
     sizes = []
     for judge, region in smaller_releases(search.judge, narrow):
         genomes, sites = 2 * judge.count, len(judge.cohort.sites)

@@ -45,7 +45,7 @@ def thoroughness(board: Board, *, brief: bool = False) -> None:
         if depth == Depth.FULL:
             text = f"From {sites}, and pooled over {len(pool.trials)} splits of the people."
             if brief:
-                text = f"From {sites} and several splits of the people, with 90% intervals. Limits are set on Map."
+                text = f"From {sites} and several splits of the people, with intervals. Limits are set on Map."
             st.html(Markup('<p class="gt-status">{}</p>').format(text))
             return
         if pool.preview and not brief:
