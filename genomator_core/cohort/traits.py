@@ -42,11 +42,24 @@ def sex_of(label: str) -> int:
     return _told(label, _SEXES)
 
 
+def as_code(value: str) -> str:
+    """However a spreadsheet spelled it.
+
+    >>> [as_code(value) for value in ("2.0", "1E+00", "-9,0", "M")]
+    ['2', '1', '-9', 'm']
+    """
+    try:
+        return f"{float(value.replace(',', '.')):g}"
+    except ValueError:
+        return value.casefold()
+
+
 def _in_words(values: Mapping[str, str]) -> dict[str, str]:
     """A phenotype of 1 and 2 is case status, in which 0 is missing. Any other numbers are no labels."""
-    known = {name: value for name, value in values.items() if value.casefold() not in _MISSING}
-    if set(known.values()) <= {"0", "1", "2"}:
-        return {name: ("control", "case")[int(value) - 1] for name, value in known.items() if value != "0"}
+    known = {name: value for name, value in values.items() if as_code(value) not in _MISSING}
+    codes = {name: as_code(value) for name, value in known.items()}
+    if set(codes.values()) <= {"0", "1", "2"}:
+        return {name: ("control", "case")[int(code) - 1] for name, code in codes.items() if code != "0"}
     return {} if all(re.fullmatch(r"[-+0-9.eE]+", value) for value in known.values()) else known
 
 

@@ -97,3 +97,9 @@ def test_a_named_column_is_used_where_the_usual_one_contradicts_itself(run, stud
     Path("twice.csv").write_text("sample,pop,site\nREAL0000,A,x\nREAL0000,B,x\nREAL0001,B,y\n")
     found = run("inspect", "study.bed", "--populations", "twice.csv", "--label-column", "site")["populations"]
     assert (found["x"], found["y"]) == (1, 1)
+
+
+def test_case_status_is_read_however_its_numbers_are_spelled(run, study):
+    Path("floats.csv").write_text("sample,status\nREAL0000,1.0\nREAL0001,2E+00\nREAL0002,2\nREAL0003,-9.0\n")
+    found = run("inspect", "study.bed", "--populations", "floats.csv")["populations"]
+    assert found == {"No label": 477, "case": 2, "control": 1}

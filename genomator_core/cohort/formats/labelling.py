@@ -7,7 +7,7 @@ from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.labels import Labels, read_labels
 from genomator_core.cohort.formats.people import column_called, head
 from genomator_core.cohort.roster import Roster
-from genomator_core.cohort.traits import BETWEEN_COLUMNS, fileset_columns, status_column
+from genomator_core.cohort.traits import BETWEEN_COLUMNS, as_code, fileset_columns, status_column
 from genomator_core.support.errors import InputError, excerpt
 
 Column = int | str  # a number is always the table's
@@ -21,10 +21,10 @@ _CODINGS = {
 
 def _in_words(labels: Labels) -> Labels:
     """Codes, under a heading that says what they are of."""
-    known = {name: label for name, label in labels.by_person.items() if label != "-9"}
+    known = {name: code for name, label in labels.by_person.items() if (code := as_code(label)) != "-9"}
     for coding in _CODINGS.get(head(labels.columns[labels.label_column]), ()):
-        if {label.casefold() for label in known.values()} == coding.keys():
-            return replace(labels, by_person={name: coding[label.casefold()] for name, label in known.items()})
+        if set(known.values()) == coding.keys():
+            return replace(labels, by_person={name: coding[code] for name, code in known.items()})
     return labels
 
 
