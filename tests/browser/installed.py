@@ -44,9 +44,10 @@ def test_a_wheel_and_a_git_url_serve_the_same_dashboard(visit, tmp_path):
     with driver.server(
         command=[programs / "genomator-tuner", "serve"], cwd=tmp_path, env={"PYTHONPATH": ""}
     ) as installed:
-        visitor = visit("/", installed.url)
+        visitor = visit("/?limits=none", installed.url)
         visitor.wait_for_panels(local.n, local.z, local.reach)
         expected = gt.evaluate(built_in().cohort, local, count=500).metrics
-        assert visitor.settle().headline() == [gt.METRICS[key].show_value(expected[key]) for key in HEADLINE]
+        cards = [key for key in HEADLINE if not gt.METRICS[key].scope]
+        assert visitor.settle().headline() == [gt.METRICS[key].show_value(expected[key]) for key in cards]
         assert visitor.page.get_by_test_id("stTopNavLink").all_inner_texts() == list(PAGES)
         assert "Deploy" not in visitor.go("Data").sees("1GB per file").text()
