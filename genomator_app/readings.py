@@ -223,7 +223,7 @@ def at_least(estimate: Estimate) -> str:
 
 
 def labels(advantage: Estimate, worst: Estimate) -> list[str]:
-    """Nothing, unless the genomes carry labels."""
+    """For genomes that carry labels."""
     if advantage.value is None or worst.value is None:
         return []
     return [

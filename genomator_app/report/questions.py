@@ -66,6 +66,7 @@ def _inference(release: Release) -> Answer:
             f"The most similar synthetic genome matches a participant on {max(gap.value, 0):.2%} more of their alleles "
             f"than it matches an outsider" + ("." if worst is None else f" (at worst {max(worst, 0):.2%}).")
         ]
+    if release.rehearsal and release.source.quotas:
         evidence += readings.labels(release.figures["label_advantage"], release.figures["worst_group_auc"])
     return Answer(
         "Inference",

@@ -41,8 +41,12 @@ def _rates(run: Run, control: Control) -> Floats:
 
 def measure(runs: Sequence[Run], control: Control) -> Estimate:
     genomes = runs[0].genomes(control)
-    if not genomes.quotas or len(set(genomes.populations or ())) < 2:
-        return Estimate(note="Does not apply: the genomes do not carry labels.")
+    if not genomes.quotas:
+        return Estimate(0.0, 0.0, 0.0, 0.0, "The genomes carry no labels to give away.")
+    if len(set(genomes.populations or ())) < 2:
+        return Estimate(
+            note="The genomes all carry one label, which is told of anyone who is found to have taken part."
+        )
     if runs[0].study.holdout is None:
         return Estimate(note=NEEDS_HOLDOUT)
     rates = np.array([_rates(run, control) for run in runs])

@@ -39,7 +39,7 @@ def test_strangers_give_away_neither_labels_nor_members():
 def test_planted_copies_give_away_a_label_that_the_genes_do_not_tell():
     found = figures(gt.by_label(PEOPLE), gt.Markov(300))["label_advantage"]
     assert found.low > 0.2 and "of participants" in found.note
-    assert figures(PEOPLE, gt.Markov(300))["label_advantage"].value is None
+    assert figures(PEOPLE, gt.Markov(300))["label_advantage"].high == 0
 
 
 def test_more_genomes_from_fewer_people_leak_more():

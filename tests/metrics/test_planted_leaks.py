@@ -40,9 +40,10 @@ def study(thirds):
     return Study(thirds[0], thirds[1], 300, 0)
 
 
-@pytest.mark.parametrize(
-    "key", [key for key in keys_of("privacy") if key not in ("exposure_risk", "site_list_auc", "kin_rate")]
-)
+OWN_LEAKS = ("exposure_risk", "site_list_auc", "kin_rate", "label_advantage")  # each has a test of its own
+
+
+@pytest.mark.parametrize("key", [key for key in keys_of("privacy") if key not in OWN_LEAKS])
 def test_source_people_among_strangers_raise_it(key, thirds, study, control):
     source, _, strangers = thirds
     leaky = with_calls(source, np.concatenate([source.calls()[:, :200], strangers.calls()[:, 200:]], axis=1))

@@ -28,11 +28,12 @@ from genomator_core.support.control import Control
 def answer(board: Board) -> None:
     def measure(pool: Pool, control: Control) -> list[str]:
         auc, hits = (pool.estimate(key, control) for key in ("strongest_auc", "membership_hit_rate"))
+        figures = (pool.estimate(key, control) for key in ("label_advantage", "worst_group_auc"))
         return [
             readings.membership(auc, hits),
             f"{readings.copies(copies_of(pool.first, control))} {readings.kin(pool.estimate('kin_rate', control))}",
             readings.exposure(exposure_of(pool.first.study, settings, control)),
-            *readings.labels(pool.estimate("label_advantage", control), pool.estimate("worst_group_auc", control)),
+            *(readings.labels(*figures) if pool.first.study.source.quotas else ()),
         ]
 
     settings = board.visitor.settings
