@@ -7,7 +7,7 @@ from typing import Any
 
 from genomator_app.cli import inputs, labels
 from genomator_app.cli.console import Console, Outcome
-from genomator_core.choose.limits import EXAMPLE_LIMITS, LABEL_LIMITS, Check, Limit
+from genomator_core.choose.limits import Check, Limit, example_limits
 from genomator_core.choose.presets import REACH
 from genomator_core.choose.recommendation import recommend
 from genomator_core.choose.search import Brief
@@ -84,7 +84,7 @@ def advise(
 
 def recommend_command(options: Namespace, console: Console) -> Outcome:
     given, workers, filters = inputs.limits(options, None), inputs.workers(options), inputs.filters(options)
-    brief = brief_of(options, given or EXAMPLE_LIMITS + LABEL_LIMITS * options.by_label, options.replace_exposing)
+    brief = brief_of(options, given or example_limits(options.by_label), options.replace_exposing)
     cohort = inputs.cohort(options, console.control, filters)
     judge = Judge(cohort, labels.release_count(options, cohort), workers)
     examples = f"No --limit was given, so the examples were used: {'; '.join(map(str, brief.limits))}."

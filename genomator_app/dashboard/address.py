@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from genomator_app.dashboard.hosting import HOSTING
 from genomator_app.dashboard.visitor import Visitor
-from genomator_core.choose.limits import EXAMPLE_LIMITS, LABEL_LIMITS, Limit, strictest
+from genomator_core.choose.limits import Limit, example_limits, strictest
 from genomator_core.support.errors import InputError
 
 _NO_LIMITS = "none"
@@ -13,7 +13,7 @@ _OWN_COHORT = {"cohort": "own"}  # never its name: addresses end up in logs and 
 
 def query_of(visitor: Visitor) -> dict[str, str]:
     query = visitor.dials.as_query()
-    if visitor.limits != EXAMPLE_LIMITS:
+    if visitor.limits != example_limits(bool(visitor.dataset.cohort.quotas)):
         query["limits"] = ",".join(f"{limit.key}:{limit.bound!r}" for limit in visitor.limits) or _NO_LIMITS
     if not visitor.replacing:
         query["replace"] = "0"
@@ -30,7 +30,7 @@ def adopt_rules(visitor: Visitor, query: Mapping[str, str]) -> None:
     """The limits, and whether exposing genomes are replaced."""
     before = visitor.limits, visitor.replacing
     visitor.replacing = query.get("replace") != "0"
-    usual = EXAMPLE_LIMITS + LABEL_LIMITS * bool(visitor.dataset.cohort.quotas)
+    usual = example_limits(bool(visitor.dataset.cohort.quotas))
     try:
         visitor.limits = _limits(query["limits"]) if "limits" in query else usual
     except InputError as error:

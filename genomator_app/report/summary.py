@@ -3,7 +3,7 @@
 from markupsafe import Markup
 
 from genomator_app import markup
-from genomator_core.choose.limits import EXAMPLE_LIMITS, LABEL_LIMITS, REHEARSAL, RELEASED
+from genomator_core.choose.limits import REHEARSAL, RELEASED, example_limits
 from genomator_core.choose.standing import Rank, standing_of
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point, pareto_front
 from genomator_core.engine.genomator import Genomator
@@ -18,7 +18,7 @@ _UNPINNED_ALTERNATIVES = 6
 def findings(release: Release, decision: Decision) -> Markup:
     """Each limit, and each figure that usually has one."""
     checks, rows = {check.limit.key: check for check in release.checks(decision.limits)}, []
-    usual = EXAMPLE_LIMITS + LABEL_LIMITS * bool(release.source.quotas)
+    usual = example_limits(bool(release.source.quotas))
     for key in sorted(
         {*checks, *(limit.key for limit in usual)},
         key=lambda key: (METRICS[key].family != "privacy", METRICS[key].place),

@@ -54,6 +54,10 @@ EXAMPLE_LIMITS = tuple(
 LABEL_LIMITS = (Limit("worst_group_auc", 0.65), Limit("label_advantage", 0.1))
 
 
+def example_limits(labelled: bool) -> tuple[Limit, ...]:
+    return EXAMPLE_LIMITS + LABEL_LIMITS * labelled
+
+
 @dataclass(frozen=True)
 class Check:
     """Only the unfavourable end of the interval counts. What was not measured in full does not pass."""

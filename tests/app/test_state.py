@@ -234,3 +234,10 @@ def test_the_verdict_is_the_same_under_any_seed_and_is_saved(cohort_file):
     assert verdicts[0] == verdicts[1] and verdicts[0][0].passed
     visitors[2].restore(Exploration.load(InputFile.in_memory("a.json", visitors[0].exploration().to_json().encode())))
     assert visitors[2].confirmations() == {gt.Genomator(30): verdicts[0][0].point}
+
+
+def test_the_address_keeps_the_removal_of_the_limits_on_labels():
+    first, second = (Visitor(built_in().apart({}), Dials(), Threads()) for _ in range(2))
+    first.limits = EXAMPLE_LIMITS
+    address.adopt_rules(second, address.query_of(first))
+    assert second.limits == EXAMPLE_LIMITS
