@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from genomator_core.cohort.cohort import UNLABELLED, Cohort
-from genomator_core.cohort.traits import BETWEEN_MERGED
+from genomator_core.cohort.traits import BETWEEN_MERGED, sex_of, status_of
 from genomator_core.support.errors import InputError, excerpt, require_range
 
 MAX_LABELS = 100
@@ -26,6 +26,12 @@ def merged(cohort: Cohort, groups: Iterable[Sequence[str]]) -> Cohort:
     for group in groups:
         labels = sorted({label_called(name, set(cohort.populations or ())) for name in group})
         joined = BETWEEN_MERGED.join(labels)
+        for trait, told in (("case status", status_of), ("sex", sex_of)):
+            if told(joined) and not all(map(told, labels)):
+                raise InputError(
+                    f"The label {excerpt(joined, 200)} would give a {trait} to people who have none. Merge them with "
+                    "another label, or leave them out."
+                )
         cohort = replace(
             cohort, populations=tuple(joined if one in labels else one for one in cohort.populations or ())
         )

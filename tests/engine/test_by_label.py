@@ -98,3 +98,10 @@ def test_an_attacker_who_knows_the_label_proves_more(control):
 def test_replacing_keeps_each_labels_number(apart, control):
     made = screen(apart, gt.Genomator(60, 3, reach=10), 60, 2, Threads(), control, replacing=True)
     assert made.replaced and made.exposure.high == 0 and Counter(made.synthetic.cohort.populations) == apart.quotas
+
+
+def test_a_merge_does_not_make_cases_of_people_whose_status_is_unknown(cohort):
+    labelled = replace(cohort, populations=("case", "control", "No label") * 80)
+    with pytest.raises(gt.InputError, match="would give a case status"):
+        gt.by_label(labelled, merge=[["case", "No label"]])
+    assert set(gt.by_label(labelled, merge=[["case", "control"]]).quotas) == {"case+control", "No label"}
