@@ -12,7 +12,7 @@ def _fault(check: Check) -> str:
     if metric.key != "strongest_auc" or estimate.value is None or not check.beyond_by(0):
         return check.brief
     shown = f"{'at least ' * estimate.lower_bound}{estimate.value:.1%}"
-    return f"an attacker picks the participant out of two {shown} of the time (limit {check.limit.bound:.0%})"
+    return f"an attacker picks the participant out of two {shown} of the time (limit {100 * check.limit.bound:.6g}%)"
 
 
 def on_setting(
