@@ -90,7 +90,7 @@ def _from_ladders(search: Search, also: Sequence[Genomator]) -> Judgement | None
 def recommend(
     judge: Judge,
     brief: Brief,
-    narrow: Narrow | None,
+    narrow: Narrow,
     control: Control,
     *,
     grid: Sequence[Point] | None = None,
@@ -116,7 +116,7 @@ def recommend(
     return Recommendation(None, way_out, nearest, tuple(reasons))
 
 
-def _smaller(search: Search, narrow: Narrow | None, control: Control) -> tuple[WayOut | None, str]:
+def _smaller(search: Search, narrow: Narrow, control: Control) -> tuple[WayOut | None, str]:
     """The first smaller release that passes, or else what was tried."""
     if not search.accurate:
         return None, "No setting of either method was accurate enough, so smaller releases were not tried."

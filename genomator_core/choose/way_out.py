@@ -40,7 +40,7 @@ def stretch(sites: Sites, wanted: int) -> str | None:
     return f"{name}:{positions.min()}-{positions.max()}" if spare >= 0 else None
 
 
-def smaller_releases(judge: Judge, narrow: Narrow | None) -> Iterator[tuple[Judge, str | None]]:
+def smaller_releases(judge: Judge, narrow: Narrow) -> Iterator[tuple[Judge, str | None]]:
     """Fewer genomes, then fewer sites, then fewer of both; each with its region."""
     cohort, workers, genomes = judge.cohort, judge.workers, 2 * judge.count
     fewer = [count for count in reversed(_GENOMES) if count <= _MOST_KEPT * genomes][:_GENOME_STEPS]
@@ -48,7 +48,7 @@ def smaller_releases(judge: Judge, narrow: Narrow | None) -> Iterator[tuple[Judg
         yield Judge(cohort, count, workers), None
     region = None
     for wanted in reversed(_SITES):
-        if narrow and wanted <= _MOST_KEPT * len(judge.cohort.sites) and (cut := stretch(judge.cohort.sites, wanted)):
+        if wanted <= _MOST_KEPT * len(judge.cohort.sites) and (cut := stretch(judge.cohort.sites, wanted)):
             with suppress(InputError):  # the region is fixed, or these sites have no places to name
                 cohort, region = narrow(cut), cut
             if region == cut:
