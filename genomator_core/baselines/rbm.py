@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.cohort.cohort import Cohort, synthetic_cohort
-from genomator_core.cohort.counts import put_in_order
-from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.packing import ABSENT, MISSING
+from genomator_core.baselines.units import Units
+from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.apart import generate_apart
 from genomator_core.engine.synthetic import Synthetic, require_count
 from genomator_core.support.control import Control
@@ -44,14 +42,8 @@ class Rbm:
             raise InputError(
                 f"That is over the RBM's limit of {_MAX_CALLS:,} genotypes. Use a region, or fewer genomes."
             )
-        # One visible unit for each value, other than REF, that a column takes.
-        columns = source.calls().transpose(0, 2, 1).reshape(-1, source.size)
-        values = [value for value in range(ABSENT, max(int(columns.max()), 1) + 1) if value]
-        taken = np.stack([(columns == value).any(axis=1) for value in values], axis=1)
-        taken[0, values.index(1)] = True  # a machine needs a unit, even where all are REF
-        column_of, kind = np.nonzero(taken)
-        value_of = np.array(values, np.int8)[kind]
-        visible = np.ascontiguousarray((columns[column_of] == value_of[:, None]).T, np.float32)
+        units = Units.of(source)
+        visible = units.people.astype(np.float32)
 
         random = generator(seed, "rbm")
         frequency = np.clip(visible.mean(axis=0), 1e-3, 1 - 1e-3)
@@ -78,11 +70,4 @@ class Rbm:
         for done in range(_GIBBS_STEPS):
             control.report("Sampling", done, _GIBBS_STEPS)
             state = machine.gibbs(state.astype(np.float32))
-        made = np.zeros((len(columns), count), np.int8)
-        for value in values:
-            units = value_of == value
-            made[column_of[units]] = np.where(state[:, units].T, value, made[column_of[units]])
-        calls = np.ascontiguousarray(made.reshape(len(source.sites), -1, count).transpose(0, 2, 1))
-        calls[(calls == MISSING).any(axis=2, keepdims=True) & (calls != ABSENT)] = MISSING
-        put_in_order(calls, ~source.sites.phased)
-        return Synthetic(synthetic_cohort(Genotypes.from_calls(calls), source), seed)
+        return Synthetic(units.cohort(state), seed)
