@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check test-install bench
+.PHONY: run neural test check test-install bench
 
 run: .venv/run-ready
 	$(BIN)/genomator-tuner serve $(ARGS)
+
+neural: .venv/installed
+	$(BIN)/pip install -q -e ".[neural]"
 
 test: .venv/dev-ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal $(ARGS)

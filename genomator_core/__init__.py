@@ -12,6 +12,7 @@ The names in `__all__` are the public interface. Submodules are internal.
 
 from genomator_core.api import audit, by_label, evaluate, generate, read_cohort, sweep, verify, write_cohort
 from genomator_core.baselines.markov import Markov
+from genomator_core.baselines.neural.generators import Crbm, Gan, PaperRbm
 from genomator_core.baselines.rbm import Rbm
 from genomator_core.choose.sweep import Point
 from genomator_core.cohort.cohort import Cohort
@@ -32,15 +33,18 @@ __all__ = [
     "CancelledError",
     "Cohort",
     "Control",
+    "Crbm",
     "Dask",
     "Estimate",
     "Evaluation",
     "Filters",
+    "Gan",
     "Genomator",
     "GenomatorError",
     "InfeasibleError",
     "InputError",
     "Markov",
+    "PaperRbm",
     "Point",
     "Rbm",
     "Synthetic",

@@ -1,4 +1,4 @@
-"""A restricted Boltzmann machine, from scikit-learn. It is far smaller and less trained than the paper's."""
+"""A small restricted Boltzmann machine, from scikit-learn. It needs no extra, and is far weaker than `PaperRbm`."""
 
 from dataclasses import dataclass
 
@@ -43,7 +43,7 @@ class Rbm:
                 f"That is over the RBM's limit of {_MAX_CALLS:,} genotypes. Use a region, or fewer genomes."
             )
         units = Units.of(source)
-        visible = units.people.astype(np.float32)
+        visible = units.states().astype(np.float32)
 
         random = generator(seed, "rbm")
         frequency = np.clip(visible.mean(axis=0), 1e-3, 1 - 1e-3)

@@ -18,17 +18,25 @@ class Units:
     source: Cohort
     column_of: Indices
     value_of: Calls
-    people: Flags  # people × units
+
+    def __len__(self) -> int:
+        return len(self.column_of)
 
     @staticmethod
     def of(source: Cohort) -> "Units":
-        columns = source.calls().transpose(0, 2, 1).reshape(-1, source.size)
-        values = [value for value in range(ABSENT, int(columns.max(initial=1)) + 1) if value]
-        taken = np.stack([(columns == value).any(axis=1) for value in values], axis=1)
-        taken[0, values.index(1)] = True  # a network needs a unit, even where all are REF
-        column_of, kind = np.nonzero(taken)
-        value_of = np.array(values, np.int8)[kind]
-        return Units(source, column_of, value_of, np.ascontiguousarray((columns[column_of] == value_of[:, None]).T))
+        found: list[tuple[Indices, Calls]] = []
+        for part, calls in source.genotypes.chunks():
+            values = np.array([value for value in range(ABSENT, int(calls.max(initial=1)) + 1) if value], np.int8)
+            taken = np.stack([(calls == value).any(axis=1).ravel() for value in values], axis=1)
+            taken[0, values == 1] |= not found  # a network needs a unit, even where all are REF
+            columns, kinds = np.nonzero(taken)
+            found.append((columns + part.start * calls.shape[2], values[kinds]))
+        return Units(source, *map(np.concatenate, zip(*found, strict=True)))
+
+    def states(self) -> Flags:
+        """The source, as people × units."""
+        columns = self.source.calls().transpose(0, 2, 1).reshape(-1, self.source.size)
+        return np.ascontiguousarray((columns[self.column_of] == self.value_of[:, None]).T)
 
     def cohort(self, states: Flags) -> Cohort:
         """From genomes × units. Where several of a column's units are on, the highest allele counts."""

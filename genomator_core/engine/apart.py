@@ -47,8 +47,12 @@ def generate_apart(
 ) -> Synthetic:
     """For a generator that promises nothing about copies, and so need not look at the other labels."""
     calls = np.empty((len(source.sites), count, source.genotypes.ploidy), np.int8)
-    for part in parts_of(source, count, seed):
-        calls[:, part.places] = generator.generate(
-            part.people, len(part.places), part.seed, workers, control
-        ).cohort.calls()
-    return Synthetic(synthetic_cohort(Genotypes.from_calls(calls), source), seed)
+    parts, trainings = list(parts_of(source, count, seed)), []
+    for done, part in enumerate(parts):
+        share = control.part("Generating", done / len(parts), (done + 1) / len(parts))
+        made = generator.generate(part.people, len(part.places), part.seed, workers, share)
+        calls[:, part.places] = made.cohort.calls()
+        trainings += [made.training] if made.training else []
+    least = min(trainings, key=lambda each: each.epochs, default=None)
+    training = least and replace(least, seconds=sum(each.seconds for each in trainings))
+    return Synthetic(synthetic_cohort(Genotypes.from_calls(calls), source), seed, training=training)

@@ -80,6 +80,35 @@ class Provenance:
         return tuple(found)
 
 
+@dataclass(frozen=True)
+class Training:
+    """How far a network was trained."""
+
+    epochs: int
+    paper_epochs: int
+    seconds: float
+    device: str
+
+    @property
+    def is_short(self) -> bool:
+        return self.epochs < self.paper_epochs
+
+    @property
+    def extent(self) -> str:
+        if self.epochs > self.paper_epochs:
+            return f"{self.epochs:,} epochs, past the paper's {self.paper_epochs:,}"
+        return f"{self.epochs:,} of the paper's {self.paper_epochs:,} epochs"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        short = "Training stopped short of the paper's. Longer training can be more accurate, and can leak more."
+        untested = f"Training ran on a {self.device.upper()}, which is untested."
+        return (short,) * self.is_short + (untested,) * (self.device != "cpu")
+
+    def __str__(self) -> str:
+        return f"Trained for {self.extent}, in {self.seconds:,.0f} s on the {self.device.upper()}."
+
+
 @dataclass(frozen=True, eq=False)
 class Synthetic:
     """A synthetic cohort, with the seed and provenance that only its owner should hold."""
@@ -88,6 +117,7 @@ class Synthetic:
     seed: int
     provenance: Provenance | None = None
     warnings: tuple[str, ...] = ()
+    training: Training | None = None
 
     def take(self, genomes: Indices, source: Cohort | None = None) -> "Synthetic":
         """Some of the genomes, named afresh. Given the `source`, with the warnings that they call for."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.engine.synthetic import Generator
+from genomator_core.engine.synthetic import Generator, Training
 from genomator_core.metrics.analyses.lineup import sheet_of
 from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.catalogue import METRICS
@@ -29,6 +29,7 @@ class Evaluation:
     splits: int = 1
     attacks: dict[str, Estimate] = field(default_factory=dict)  # each membership attack's AUC
     analyses: dict[str, Estimate] = field(default_factory=dict)  # where they were asked for
+    training: Training | None = None  # a network's, on the split where it got least far
 
     def __str__(self) -> str:
         lines = [f"{'':26}{'value':>10}  {'90% interval':22}{'real people':>12}"]
@@ -39,6 +40,7 @@ class Evaluation:
             lines.append(f"{row}{baseline:>12}  {estimate.note}".rstrip())
         if tried := [f"{key} {auc.value:.3f}" for key, auc in self.attacks.items() if auc.value is not None]:
             lines.append(f"AUC by attack: {', '.join(tried)}.")
+        lines += [str(self.training)] if self.training else []
         pooling = f", on each of {self.splits} splits of the people" if self.splits > 1 else ""
         return "\n".join([*lines, f"With {self.genomes:,} synthetic genomes{pooling}."])
 
@@ -94,10 +96,10 @@ class Pool:
         return found
 
     def evaluation(self, control: Control, keys: Sequence[str] = tuple(METRICS)) -> Evaluation:
-        total, warnings, workers = len(self.trials), [], self.first.workers
+        total, made, workers = len(self.trials), [], self.first.workers
         for number, trial in enumerate(self.trials):
             making = control.part("Measuring", _GENERATING * number / total, _GENERATING * (number + 1) / total)
-            warnings.append(trial.synthetic(making).warnings)
+            made.append(trial.synthetic(making))
         # Splits take turns at each metric, so that two threads are seldom after the same thing.
         tasks = [(trial, key) for key in keys for trial in self.trials[: 1 if METRICS[key].scope else None]]
         here = workers if isinstance(workers, Threads) else Threads()
@@ -108,4 +110,6 @@ class Pool:
             metrics = {key: self.estimate(key, control.silent()) for key in keys}
         found = membership_of(self.trials, control) if any(METRICS[key].by_attacks for key in keys) else None
         attacks = {finding.key: finding.auc for finding in found.findings} if found else {}
-        return Evaluation(metrics, self.first.genomes(control).size, max(warnings, key=len), total, attacks)
+        warnings = max((each.warnings for each in made), key=len)
+        training = min((each.training for each in made if each.training), key=lambda each: each.epochs, default=None)
+        return Evaluation(metrics, made[0].cohort.size, warnings, total, attacks, training=training)

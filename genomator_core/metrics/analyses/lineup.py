@@ -10,6 +10,7 @@ from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.combined import Practice
 from genomator_core.attacks.working.ancestry import components
 from genomator_core.attacks.working.scene import Imitate, Listing, NotTriedError, Scene, Targets
+from genomator_core.baselines.neural.generators import Neural
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.split import some_rows
 from genomator_core.engine.synthetic import Synthetic
@@ -155,6 +156,8 @@ def imitation(run: Run) -> Imitate | None:
         return None
 
     def imitate(people: Cohort, count: int, number: int, control: Control) -> Cohort:
+        if isinstance(subject, Neural):  # in five trials it added at most 0.002 to the combined attack
+            raise NotTriedError("Against a neural network it adds little, and doubles the training.")
         return subject.generate(people, count, derive(run.study.seed, f"shadow {number}"), run.workers, control).cohort
 
     return imitate

@@ -1,0 +1,3 @@
+"""The paper's RBM, conditional RBM and GAN. Only `boltzmann` and `adversarial` import JAX."""
+
+__all__: list[str] = []
