@@ -6,25 +6,22 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from genomator_app import readings
-from genomator_app.cli import inputs, labels
+from genomator_app.cli import inputs, labels, methods
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_core import api
-from genomator_core.baselines.markov import Markov
-from genomator_core.baselines.rbm import Rbm
+from genomator_core.baselines.neural.generators import Neural
 from genomator_core.cohort.assemble import refilter
-from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.every_site import with_every_site
 from genomator_core.cohort.formats.read import read_raw
 from genomator_core.cohort.matching import match
 from genomator_core.cohort.summary import size_warning, summarise
 from genomator_core.engine.genomator import Genomator
-from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.analyses.verification import verify_cohorts
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.reverse.reversal import reverse_cohort
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.curve import Curve, curve_point
-from genomator_core.study.study import Study
+from genomator_core.study.study import SPLITS, Study
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.estimate import Estimate
 
@@ -54,22 +51,14 @@ def inspect(options: Namespace, console: Console) -> Outcome:
     return Outcome(asdict(summary), columns(rows), summary.warnings)
 
 
-def _generator(options: Namespace, cohort: Cohort | None = None) -> Generator:
-    if options.method == "genomator":
-        return inputs.settings(options, cohort)
-    if options.reach is not None or options.preset:
-        raise InputError(f"--reach and --preset are Genomator's, and do not go with --method {options.method}.")
-    return Markov(options.window) if options.method == "markov" else Rbm(options.hidden)
-
-
 def evaluate(options: Namespace, console: Console) -> Outcome:
     if options.synthetic:
         return _audit(options, console)
     if options.holdout:
         raise InputError("--holdout goes with --synthetic. Without that, half of FILE is held out.")
-    _generator(options)  # a bad one is refused before a long read
+    methods.chosen(options)  # a bad one is refused before a long read
     workers, cohort = inputs.workers(options), inputs.cohort(options, console.control)
-    generator = _generator(options, cohort)
+    generator = methods.chosen(options, cohort)
     result = api.evaluate(
         cohort,
         generator,
@@ -77,10 +66,10 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
         seed=options.seed,
         workers=workers,
         control=console.control,
-        splits=options.splits,
+        splits=(1 if isinstance(generator, Neural) else SPLITS) if options.splits is None else options.splits,
         analyses=options.analyses,
     )
-    warnings = list(result.warnings)
+    warnings = [*result.warnings, *methods.notes(generator)]
     if isinstance(generator, Genomator):
         crowded = None if generator.reach else size_warning((cohort.size + 1) // 2, generator.n, cohort.unit)
         warnings += [*inputs.preset_notes(options, generator), *filter(None, [crowded])]
@@ -89,6 +78,7 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
         "genomes": result.genomes,
         "setting": generator.label,
         "splits": result.splits,
+        **methods.training_json(result.training),
     }
     data |= {"attacks": metrics_json(result.attacks), "analyses": metrics_json(result.analyses)}
     return Outcome(data, f"{generator.label}\n{result}", (*warnings, *cohort.notes))

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any, NoReturn
 
+from genomator_app.cli import methods
 from genomator_core.choose.presets import PRESETS, REACH
 from genomator_core.choose.sweep import ACCURACY, PRIVACY
 from genomator_core.cohort.filters import Filters
@@ -130,7 +131,8 @@ def _reach(parser: argparse.ArgumentParser, meaning: str) -> None:
 
 def _preset(parser: argparse.ArgumentParser) -> None:
     named = "; ".join(f"{name}: {settings.label}" for name, settings in PRESETS.items())
-    parser.add_argument("--preset", choices=PRESETS, help=f"a named setting, for whatever is not given ({named})")
+    meaning = f"a named setting, for whatever is not given ({named}; {methods.PAPER}: the paper's own, for any method)"
+    parser.add_argument("--preset", choices=[*PRESETS, methods.PAPER], help=meaning)
 
 
 def _distance(parser: argparse.ArgumentParser) -> None:
@@ -161,13 +163,14 @@ def _count(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument("--count", type=int, metavar="K", help=f"synthetic genomes (default: {default})")
 
 
-def _splits(parser: argparse.ArgumentParser) -> None:
+def _splits(parser: argparse.ArgumentParser, *, networks: bool = False) -> None:
+    usual = f"{SPLITS}, or 1 for a neural network" if networks else SPLITS
     parser.add_argument(
         "--splits",
         type=int,
-        default=SPLITS,
+        default=None if networks else SPLITS,
         metavar="S",
-        help="splits of the people to pool (default %(default)s; fewer are quicker, and pass no limit)",
+        help=f"splits of the people to pool (default {usual}; fewer are quicker, and pass no limit)",
     )
 
 
@@ -242,18 +245,17 @@ def build_parser() -> argparse.ArgumentParser:
     _output(parser, "OUT", vcf)
     _setting(parser, "as many as there are people")
     _computing(parser, secret=True, cluster=True)
+    methods.add_options(parser)
 
     parser = command("evaluate", "measure a setting, another generator, or a synthetic file")
     _cohort(parser)
     _setting(parser, half)
-    _splits(parser)
+    _splits(parser, networks=True)
     _computing(parser, cluster=True)
     parser.add_argument(
         "--analyses", action="store_true", help="also run an association study, Hardy-Weinberg, F_ST, LD decay and AATS"
     )
-    parser.add_argument("--method", choices=("genomator", "markov", "rbm"), default="genomator")
-    parser.add_argument("--window", type=int, default=10, help="the Markov chain's window (default 10)")
-    parser.add_argument("--hidden", type=int, default=100, help="the RBM's hidden units (default 100)")
+    methods.add_options(parser)
     parser.add_argument(
         "--synthetic",
         action="append",

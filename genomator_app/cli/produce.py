@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from genomator_app import readings
-from genomator_app.cli import inputs, labels
+from genomator_app.cli import inputs, labels, methods
 from genomator_app.cli.console import Console, Outcome
 from genomator_app.cli.measure import metrics_json
 from genomator_app.cli.recommend import checks_json, checks_text
@@ -14,11 +14,12 @@ from genomator_core.choose.nearby import suggesting
 from genomator_core.cohort.formats.outputs import Output
 from genomator_core.cohort.formats.read import input_files
 from genomator_core.cohort.formats.write_plink import check_sites
+from genomator_core.engine.genomator import Genomator
 from genomator_core.release.bundle import check_folder, write_bundle
 from genomator_core.release.decision import Decision, Terms
 from genomator_core.release.record import Origin, Record
 from genomator_core.release.release import make_release
-from genomator_core.release.to_file import generate_file
+from genomator_core.release.to_file import generate_file, generate_whole_then_write
 from genomator_core.support.output import check_target
 from genomator_core.support.seeds import fresh_seed
 
@@ -31,26 +32,28 @@ def _check_output(options: Namespace, labelled: bool) -> list[str]:
 
 
 def generate(options: Namespace, console: Console) -> Outcome:
-    inputs.settings(options)  # a bad one is refused before a long read
-    workers, protected = inputs.workers(options), _check_output(options, options.by_label)
-    cohort = inputs.cohort(options, console.control, for_attacks=False)
-    settings = inputs.settings(options, cohort)
-    count, seed = (
-        labels.release_count(options, cohort),
-        fresh_seed() if options.seed is None else options.seed,
-    )
-    with suggesting(cohort, settings, console.control):
-        made = generate_file(
-            cohort,
-            settings,
-            count,
-            seed,
-            options.output,
-            workers,
-            console.control,
-            force=options.force,
-            inputs=protected,
-        )
+    if not isinstance(methods.chosen(options), Genomator):  # a bad one is refused before a long read
+        methods.refuse_protections(options)
+    control, workers, protected = console.control, inputs.workers(options), _check_output(options, options.by_label)
+    cohort = inputs.cohort(options, control, for_attacks=False)
+    settings, count = methods.chosen(options, cohort), labels.release_count(options, cohort)
+    seed = fresh_seed() if options.seed is None else options.seed
+    run = count, seed, options.output, workers, control
+    if isinstance(settings, Genomator):
+        with suggesting(cohort, settings, control):
+            made = generate_file(cohort, settings, *run, force=options.force, inputs=protected)
+        details = {
+            "failure_rate": made.failure_rate,
+            "under_represented": [cohort.samples[person] for person in made.under_represented],
+            **inputs.setting_json(settings),
+        }
+        how = f"({settings.label}; {readings.share(made.failure_rate)} of first attempts failed)."
+        warnings = *inputs.preset_notes(options, settings), *made.warnings(cohort)
+    else:
+        other = generate_whole_then_write(cohort, settings, *run, force=options.force, inputs=protected)
+        details = methods.training_json(other.training)
+        how = f"({options.method}, {settings.label}). {other.training or ''}".rstrip()
+        warnings = *methods.notes(settings, written=True), *other.warnings
     table = Output.named(options.output).labels
     stale = [f"{table} is from an earlier run, and is not of these genomes."] * (table.exists() and not cohort.quotas)
     data = {
@@ -60,17 +63,14 @@ def generate(options: Namespace, console: Console) -> Outcome:
         "sites": len(cohort.sites),
         "skipped": dict(cohort.skipped),
         "seed": seed,
-        "failure_rate": made.failure_rate,
-        "under_represented": [cohort.samples[person] for person in made.under_represented],
-        **inputs.setting_json(settings),
+        **details,
     }
     text = (
-        f"Wrote {readings.counted(count, 'genome')} at {len(cohort.sites):,} sites to {options.output} "
-        f"({settings.label}; {readings.share(made.failure_rate)} of first attempts failed).\n"
+        f"Wrote {readings.counted(count, 'genome')} at {len(cohort.sites):,} sites to {options.output} {how}\n"
         + f"Their labels are in {table}.\n" * bool(cohort.quotas)
         + f"The seed is {seed}. Keep it secret: with the cohort, it replays the run."
     )
-    return Outcome(data, text, (*inputs.preset_notes(options, settings), *made.warnings(cohort), *cohort.notes, *stale))
+    return Outcome(data, text, (*warnings, *cohort.notes, *stale))
 
 
 def release(options: Namespace, console: Console) -> Outcome:

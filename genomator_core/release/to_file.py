@@ -1,4 +1,4 @@
-"""Generating straight into a file, in memory that does not grow with the number of genomes."""
+"""Generating straight into a file. Genomator's memory does not grow with the number of genomes."""
 
 import tempfile
 from collections.abc import Iterable
@@ -7,7 +7,7 @@ from genomator_core.cohort.cohort import Cohort, schedule, synthetic_names
 from genomator_core.cohort.formats.outputs import Output
 from genomator_core.cohort.formats.spool import Spool
 from genomator_core.engine.genomator import Genomator
-from genomator_core.engine.synthetic import Provenance, require_count
+from genomator_core.engine.synthetic import Generator, Provenance, Synthetic, require_count
 from genomator_core.support.control import Control
 from genomator_core.support.output import StrPath
 from genomator_core.support.workers import Workers
@@ -36,3 +36,23 @@ def generate_file(
         labels = schedule(source.quotas, count) if source.quotas else None
         draft.write(source.sites, synthetic_names(count), labels, spool.chunks(), control)
     return provenance
+
+
+def generate_whole_then_write(
+    source: Cohort,
+    generator: Generator,
+    count: int,
+    seed: int,
+    path: StrPath,
+    workers: Workers,
+    control: Control,
+    *,
+    force: bool = False,
+    inputs: Iterable[StrPath] = (),
+) -> Synthetic:
+    """For the other generators. The output is opened first, so that no training is lost to a file that cannot be."""
+    output = Output.named(path)
+    with output.drafted(source.sites, bool(source.quotas), force=force, inputs=(*source.paths, *inputs)) as draft:
+        made = generator.generate(source, count, seed, workers, control)
+        draft.write(source.sites, made.cohort.samples, made.cohort.populations, made.cohort.genotypes.chunks(), control)
+    return made
