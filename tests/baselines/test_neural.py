@@ -151,9 +151,10 @@ def test_training_ends_at_the_last_whole_epoch_within_the_budget(budget, epochs)
 
 def test_a_budget_far_too_short_for_one_epoch_is_refused_early(control):
     model = Ticking()
-    with pytest.raises(gt.InputError, match=r"about 10 s\. Allow more time"):
-        training.train(model, 7, 2, control, lambda: model.steps)
-    assert model.steps == 3
+    model.steps_per_epoch = 1000
+    with pytest.raises(gt.InputError, match=r"about 1,000 s\. Allow more time"):
+        training.train(model, 7, 600, control, lambda: model.steps)
+    assert model.steps < 10
 
 
 @pytest.mark.parametrize("stage", ["Training", "Waiting for another training"])

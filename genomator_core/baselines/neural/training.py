@@ -14,7 +14,7 @@ from genomator_core.support.errors import InputError
 
 _RAREST = 1e-3
 _MARKS = 10_000  # on the progress bar
-_GRACE = 5  # seconds by which a first epoch may overrun the budget
+_GRACE = 5  # seconds: a first epoch may overrun the budget by this, and is timed for this before it is given up
 _turn = threading.Lock()
 
 
@@ -60,7 +60,7 @@ def train(
             steps, spent = steps + 1, clock() - began
             compiling = compiling or spent  # the first step waits for the compiler, and says nothing of the pace
             epoch_takes = (spent - compiling) / max(steps - 1, 1) * model.steps_per_epoch
-            if budget and done == 1 and spent > budget and epoch_takes > budget + _GRACE:
+            if budget and done == 1 and spent - compiling > _GRACE and epoch_takes > budget + _GRACE:
                 raise InputError(
                     f"The time budget of {budget:g} s is too short for one epoch, which would take about "
                     f"{epoch_takes:,.0f} s. Allow more time, or use fewer sites or people."
