@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from genomator_core.choose.sweep import ACCURACY, PRIVACY
 from genomator_core.metrics.analyses.copies import Copies
 from genomator_core.metrics.analyses.frequencies import Frequencies
 from genomator_core.metrics.analyses.ld import Ld
@@ -15,6 +16,7 @@ from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.release.release import Release
 from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal
+from genomator_core.study.pool import Evaluation
 from genomator_core.support.estimate import Estimate
 
 _NOISY_LD = 10  # percent
@@ -243,4 +245,31 @@ def association(figures: Mapping[str, Estimate]) -> list[str]:
         f"at {show(effects.baseline)}. Test statistics are {inflation.value:.1f} times what chance gives, against "
         f"{inflation.baseline or 1:.1f} in real people: a p-value from synthetic genomes is no evidence."
         + ("" if false is None else f" Of their hits, {share(false)} have no support in the source.")
+    ]
+
+
+def _leader(found: Mapping[str, Evaluation], key: str, question: str) -> list[str]:
+    """Those whose intervals overlap the best one's are named with it."""
+    known = {name: each.metrics[key] for name, each in found.items() if each.metrics[key].value is not None}
+    if not known:
+        return []
+    first, *rest = sorted(known, key=lambda name: known[name].value or 0)
+    both = (
+        f"{METRICS[each].name} {METRICS[each].show_value(found[first].metrics[each])}" for each in (ACCURACY, PRIVACY)
+    )
+    level = [name for name in rest if (known[name].low or 0) <= (known[first].high or 0)]
+    ties = f" Too close to tell from it: {', '.join(level)}." if level else ""
+    return [f"{question}: {first} ({'; '.join(both)}).{ties}"]
+
+
+def leaders(found: Mapping[str, Evaluation]) -> list[str]:
+    """For generators by name, each measured on one split."""
+    short = [name for name, each in found.items() if each.training and each.training.is_short]
+    return [
+        *_leader(found, ACCURACY, f"Of the {len(found)} below, keeps the links between sites best"),
+        *_leader(found, PRIVACY, "Hardest to attack"),
+        "Read the two together: a generator that has learnt little also gives little away. These figures are from "
+        "one split of the people, and are no verdict."
+        + f" Trained for less than in the paper, so may yet gain accuracy or leak more: {', '.join(short)}."
+        * bool(short),
     ]

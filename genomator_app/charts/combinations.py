@@ -13,7 +13,7 @@ from genomator_core.support.estimate import Estimate
 Visit = tuple[str, Estimate, Estimate]  # a setting's label, private rate and fictitious rate
 
 
-def _drawn(estimate: Estimate) -> Estimate:
+def or_upper_bound(estimate: Estimate) -> Estimate:
     return Estimate(estimate.high) if estimate.value == 0 else estimate
 
 
@@ -32,8 +32,8 @@ def _words(estimate: Estimate) -> str:
 def _visits(name: str, visits: Sequence[Visit], colour: str, size: int, **options: object) -> style.Part:
     return dots(
         name,
-        style.values([_drawn(fictitious) for _, _, fictitious in visits], 100),
-        style.values([_drawn(private) for _, private, _ in visits], 100),
+        style.values([or_upper_bound(fictitious) for _, _, fictitious in visits], 100),
+        style.values([or_upper_bound(private) for _, private, _ in visits], 100),
         {"color": colour, "size": size, "symbol": [_symbol(*visit[1:]) for visit in visits]},
         hovertext=[
             f"{text}<br>private: {_words(private)}<br>fictitious: {_words(fictitious)}"
@@ -48,8 +48,8 @@ def trail_chart(trail: Sequence[Visit]) -> Figure:
     """The last visit is the current setting."""
     name, private, fictitious = trail[-1]
     bars = {
-        "error_x": style.error_bars([_drawn(fictitious)], 100, SYNTHETIC),
-        "error_y": style.error_bars([_drawn(private)], 100, SYNTHETIC),
+        "error_x": style.error_bars([or_upper_bound(fictitious)], 100, SYNTHETIC),
+        "error_y": style.error_bars([or_upper_bound(private)], 100, SYNTHETIC),
     }
     traces = [_visits(name, trail[-1:], SYNTHETIC, 13, **bars)]
     if len(trail) > 1:
@@ -79,7 +79,7 @@ def orders_chart(results: Sequence[Tuples], key: str) -> Figure:
         "size": 10,
         "symbol": ["triangle-down" if rate.value == 0 else "circle" for rate in rates],
     }
-    drawn = [_drawn(rate) for rate in rates]
+    drawn = [or_upper_bound(rate) for rate in rates]
     traces = [
         dots(
             "Synthetic (triangle: upper bound)",

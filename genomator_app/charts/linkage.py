@@ -33,10 +33,18 @@ def _triangles(matrix: Floats, top: float, **axes: str) -> Part:
     } | axes
 
 
-def ld_chart(result: Ld) -> Figure:
-    def floored(curve: Floats) -> Floats:
-        return np.maximum(curve, _FLOOR)
+def floored(curve: Floats) -> Floats:
+    return np.maximum(curve, _FLOOR)
 
+
+def error_by_window_axes(**across: Any) -> Part:
+    return {
+        "xaxis": _distance_axis("Window size (base pairs)", **across),
+        "yaxis": style.percent_log_axis("LD error", -1, range=[-1.1, 2.6]),
+    }
+
+
+def ld_chart(result: Ld) -> Figure:
     hover = {"hovertemplate": "%{y:.2f}% within %{x:,} bp"}
     traces = [
         style.band(result.windows, floored(result.window_low), floored(result.window_high)),
@@ -53,8 +61,7 @@ def ld_chart(result: Ld) -> Figure:
     bare: Part = {"showticklabels": False, "showgrid": False, "constrain": "domain"}
     return chart(
         traces,
-        xaxis=_distance_axis("Window size (base pairs)", domain=[0, 0.52]),
-        yaxis=style.percent_log_axis("LD error", -1, range=[-1.1, 2.6]),
+        **error_by_window_axes(domain=[0, 0.52]),
         xaxis2=axis(f"r² among {len(result.close_up)} sites", domain=[0.56, 1], anchor="y2", **bare),
         yaxis2=axis(anchor="x2", autorange="reversed", **bare),
         annotations=[

@@ -32,7 +32,7 @@ def _component_axis(result: Pca, component: int, **options: object) -> Part:
     return axis(title, range=_span(result.real[:, component]), **options)
 
 
-def pca_chart(result: Pca, across: int = 0, up: int = 1, height: int = style.HEIGHT) -> Figure:
+def pca_chart(result: Pca, across: int = 0, up: int = 1, height: int = style.HEIGHT, *, legend: bool = True) -> Figure:
     shown = _thinned(len(result.real))
     labels = np.array(result.real_populations or ["Real people"] * len(result.real))
     named = sorted(name for name, _ in Counter(labels.tolist()).most_common(len(style.POPULATIONS)))
@@ -62,7 +62,8 @@ def pca_chart(result: Pca, across: int = 0, up: int = 1, height: int = style.HEI
         yaxis=_component_axis(result, up),
         annotations=notes,
         legend={"x": 1, "y": 1, "font": {"size": 12}, "itemsizing": "constant"},
-        margin={"l": 52, "r": 110, "t": 10, "b": 42},
+        margin={"l": 52, "r": 110 if legend else 10, "t": 10, "b": 42},
+        showlegend=legend,
     )
 
 

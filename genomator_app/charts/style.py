@@ -20,6 +20,14 @@ NEUTRAL = "#8A8A8A"
 GRID = "rgba(138,138,138,0.22)"
 POPULATIONS = (REAL, "#009E73", "#CC79A7", "#CDB71B", "#8468D8", "#56C4DD", "#7F9A3A")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "star")
+GENERATORS = {  # each one's colour and mark
+    "Local Genomator": (SYNTHETIC, "diamond"),
+    "Published Genomator": ("#A0522D", "circle"),
+    "Markov chain": ("#8468D8", "square"),
+    "RBM": ("#009E73", "triangle-up"),
+    "Conditional RBM": ("#CC79A7", "triangle-down"),
+    "GAN": ("#B09B0E", "star"),
+}
 HEIGHT = 275
 
 

@@ -28,8 +28,7 @@ _MARKS = {
     Rank.FAILED_CONFIRMATION: "⊘ {}",
     Rank.IMPOSSIBLE: "✕ {}",
 }
-_METHODS = {"published": ("#A0522D", "circle"), "local": (SYNTHETIC, "diamond")}
-_RIVALS = (("#8468D8", "square"), ("#009E73", "triangle-up"))
+_METHODS = {"published": style.GENERATORS["Published Genomator"], "local": style.GENERATORS["Local Genomator"]}
 # Light enough throughout for dark text.
 _BETTER_TO_WORSE = [[0, "#F4F1FA"], [0.5, "#C9BCE8"], [1, "#9479D1"]]
 _STAY_VISIBLE = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker": {"opacity": 1}}}
@@ -188,7 +187,8 @@ def tradeoff_chart(
                 line={"color": colour},
             )
         )
-    for (name, measured), (colour, symbol) in zip((rivals or {}).items(), _RIVALS, strict=False):
+    for name, measured in (rivals or {}).items():
+        colour, symbol = style.GENERATORS[name]
         traces.append(
             _marks(
                 name,

@@ -178,11 +178,13 @@ class Visitor:
         for workspace in list(self._workspaces.values()):
             workspace.cancel_all_but(wanted)
 
-    def errand(self, name: str, key: Hashable, work: Callable[[Control], Result]) -> Job[Result]:
+    def errand(
+        self, name: str, key: Hashable, work: Callable[[Control], Result], after: Sequence[Job[Any]] = ()
+    ) -> Job[Result]:
         """A job that the visitor asked for, which outlasts a change of page. There is one to a name."""
         if name not in self.errands or self.errands[name][0] != key:
             self.drop_errand(name)
-            self.errands[name] = key, Job(work)
+            self.errands[name] = key, Job(work, after)
         return self.errands[name][1]
 
     def drop_errand(self, name: str) -> None:

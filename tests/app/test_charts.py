@@ -6,7 +6,17 @@ from plotly.graph_objects import Figure
 
 import genomator_core as gt
 from genomator_app import markup, readings, verdicts
-from genomator_app.charts import combinations, exposure, frequencies, linkage, nearness, structure, tradeoff
+from genomator_app.charts import (
+    combinations,
+    exposure,
+    frequencies,
+    generators,
+    linkage,
+    nearness,
+    structure,
+    style,
+    tradeoff,
+)
 from genomator_app.charts.lesson import pairs_chart
 from genomator_core.choose.limits import EXAMPLE_LIMITS, Check, Limit
 from genomator_core.choose.standing import Rank, Standing
@@ -20,6 +30,7 @@ from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.metrics.analyses.populations import shares_of
 from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.study.curve import Curve
+from genomator_core.study.entry import Entry
 from genomator_core.study.named_sites import named_frequencies
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study
@@ -52,8 +63,14 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
     trial, cells = Trial(study, settings), grid([4, 500], [0, 0.5], 0)
     points = [measure_point([study], each, control) for each in cells[:3]]
     spectra = frequencies_of(trial, control)
+    entries = dict.fromkeys(style.GENERATORS, Entry.of("", Pool([trial]), control))
     figures = [
         *tune_charts(study, settings),
+        generators.small_pca_chart(entries["GAN"]),
+        generators.ld_curves_chart(entries),
+        generators.nearness_chart(entries),
+        generators.combinations_chart(entries),
+        generators.attack_chart(entries),
         structure.pca_density_chart(pca_of(trial, control)),
         structure.shares_chart(shares_of(trial, control)),
         structure.site_frequency_chart(named_frequencies(trial, cohort, np.arange(1), control)),
@@ -77,7 +94,7 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
             "membership_auc",
             settings,
             EXAMPLE_LIMITS,
-            {"Markov": [("w", points[0].metrics)]},
+            {"Markov chain": [("w", points[0].metrics)]},
         ),
         pairs_chart(Lesson(PAPER_EXAMPLE, 1)),
     ]
@@ -86,6 +103,7 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
         assert "<a" not in str(figure.to_dict()) and "'>%{x}" not in str(figure.to_dict())
     figure = Pool([trial]).evaluation(control).metrics
     for sentence in (
+        *readings.leaders({name: entry.evaluation for name, entry in entries.items()}),
         readings.pca(figure["pca_wasserstein"]),
         readings.membership(figure["strongest_auc"], figure["membership_hit_rate"]),
         readings.diversity(figure["heterozygosity_error"], figure["uncommon_allele_loss"]),
@@ -170,3 +188,13 @@ def test_one_split_makes_no_comparison_with_real_people():
     assert "real people, " not in readings.pca(gt.Estimate(1.0, 0.9, 1.1, 2.0, provisional=True))
     assert "no more than about" in readings.pca(gt.Estimate(1.0, 0.9, 1.1, 2.0))
     assert "1.0 times what separates two groups of real people (0.5 to 1.5)" in readings.pca(gt.Estimate(2, 1, 3, 2))
+
+
+def test_a_lead_within_the_intervals_is_not_called_a_win():
+    def scored(ld, auc):
+        figures = {"ld_error_percent": ld, "strongest_auc": auc}
+        return gt.Evaluation({key: gt.Estimate(value, 0.9 * value, 1.1 * value) for key, value in figures.items()}, 1)
+
+    links, attack, _ = readings.leaders({"A": scored(5, 0.6), "B": scored(1, 0.9), "C": scored(9, 0.62)})
+    assert links.endswith("B (LD error 1%; Strongest attack AUC 0.900).")
+    assert attack.endswith("A (LD error 5%; Strongest attack AUC 0.600). Too close to tell from it: C.")

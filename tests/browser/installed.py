@@ -50,4 +50,6 @@ def test_a_wheel_and_a_git_url_serve_the_same_dashboard(visit, tmp_path):
         cards = [key for key in HEADLINE if not gt.METRICS[key].scope]
         assert visitor.settle().headline() == [gt.METRICS[key].show_value(expected[key]) for key in cards]
         assert visitor.page.get_by_test_id("stTopNavLink").all_inner_texts() == list(PAGES)
+        visitor.go("Compare", settled=False)
+        driver.expect(visitor.page.locator("body")).to_contain_text('pip install ".[neural]"')
         assert "Deploy" not in visitor.go("Data").sees("1GB per file").text()

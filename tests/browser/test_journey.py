@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import genomator_core as gt
+from genomator_app.charts.style import GENERATORS
 from genomator_app.cli.main import main
 from genomator_app.dashboard.frame import PAGES
 from tests.browser import driver
@@ -17,7 +18,7 @@ LANDMARKS = {
     "Map": "How does each setting score?",
     "Privacy": "Can an attacker tell who took part?",
     "Accuracy": "Is finer ancestry kept?",
-    "Compare": "Markov chain at its most accurate",
+    "Compare": "How do the paper's other generators do",
     "Release": "Nothing has been generated yet",
     "Learn": "How does Genomator make a genome",
 }
@@ -145,9 +146,24 @@ def test_the_sections_of_the_evidence_pages_and_an_audit(visit, small_server, co
     visitor.tab("Sites that you name").type("Sites, by ID or position", "chr1:1411, 1:1137").sees("1:1411 C").type(
         "Sites, by ID or position", "rs999"
     ).sees("no site rs999")
-    visitor.go("Compare").sees("of its genomes are copies of real people")
+    visitor.go("Compare").tab("Across settings").sees("of its genomes are copies of real people")
     visitor.tab("Audit").upload("synthetic", cohort_file).sees("3 privacy alarms")
     assert "Needs a holdout" in visitor.text()
+
+
+def test_networks_train_in_the_background_and_join_the_charts(visit, small_server):
+    visitor = visit("/compare?n=20&z=1&count=60", small_server.url).type("Minutes for each", "600")
+    visitor.page.get_by_role("button", name="Train", exact=True).click()
+    driver.expect(visitor.page.locator("body")).to_contain_text("Training: ")
+    assert "of the paper's 1,200 epochs" not in visitor.click("Cancel").text()
+    visitor.type("Minutes for each", "0.01").page.get_by_role("button", name="Train", exact=True).click()
+    visitor.go("Learn").go("Compare").sees("of the paper's 20,000 epochs")
+    assert visitor.text().count("of the paper's 1,200 epochs") == 2
+    for chart in (0, 2, 3):
+        legend = visitor.page.locator(f".st-key-chart_generators_{chart} .legendtext").all_text_contents()
+        assert legend[:6] == list(GENERATORS)
+    assert visitor.page.locator('[class*="st-key-chart_generators_pca"]').count() == 6
+    assert "20,000 epochs" not in visitor.type("Genomes to release", "80").sees("for a release of 120 genomes").text()
 
 
 def test_the_lesson_goes_on_by_its_next_button_and_fits_a_projector(visit):

@@ -1,4 +1,4 @@
-"""Other generators, beside Genomator."""
+"""Other generators against Genomator, across their settings."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -7,12 +7,12 @@ import streamlit as st
 
 from genomator_app import markup, readings
 from genomator_app.charts.tradeoff import Measured, tradeoff_chart
+from genomator_app.dashboard.views import training
 from genomator_app.dashboard.views.board import Board, explain, plot, say
 from genomator_app.dashboard.views.limits import choose_metric
 from genomator_app.dashboard.views.privacy import known_points, landmarks, on_all_sites
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.baselines.markov import Markov
-from genomator_core.baselines.rbm import Rbm
 from genomator_core.choose.presets import candidates
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, reference_settings
 from genomator_core.engine.synthetic import Generator
@@ -21,7 +21,6 @@ from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
 
 _WINDOWS = (2, 5, 10, 20, 50, 100, 200)
-_HIDDEN = (50, 100, 200, 500)
 _COLUMNS = [key for key in HEADLINE if not METRICS[key].scope]
 
 
@@ -73,9 +72,9 @@ def _best(name: str, measured: Sequence[Measured], accuracy: str, privacy: str) 
     )
 
 
-def generators(board: Board) -> None:
+def draw(board: Board) -> None:
     visitor, top = board.visitor, st.container()
-    columns = st.columns([2, 2, 3, 2])
+    columns = st.columns([2, 2, 3])
     with columns[0]:
         accuracy = choose_metric("Accuracy", keys_of("accuracy"), ACCURACY, "compare_accuracy")
     with columns[1]:
@@ -85,13 +84,12 @@ def generators(board: Board) -> None:
     windows = columns[2].multiselect(
         "Markov windows", _WINDOWS, [5, 10, 20, 100], key="windows", persist_state="session"
     )
-    hidden = columns[3].multiselect("RBM hidden units", _HIDDEN, [100], key="hidden", persist_state="session")
 
     local = candidates(visitor.largest_n, visitor.dials.min_distance, visitor.dials.reach)[::2]
     both = [*landmarks(visitor), *local]
     sweep = visitor.workspace.sweep(both)
     board.follow(sweep)
-    others: list[Generator] = [*map(Markov, sorted(windows)), *map(Rbm, sorted(hidden))]
+    others = [Markov(window) for window in sorted(windows)]
     found, done = _in_turn(board, others, Depth.QUICK)
     with top:
         previewed = visitor.workspace.previewed
@@ -114,15 +112,17 @@ def generators(board: Board) -> None:
         ]
         for method in ("local", "published")
     }
-    rivals = {
-        name: [measured for generator, measured in found.items() if isinstance(generator, kind)]
-        for name, kind in (("Markov chain", Markov), ("RBM", Rbm))
+    networks = training.trained(visitor, Depth.WHOLE if visitor.workspace.previewed else Depth.QUICK)
+    rivals: dict[str, list[Measured]] = {"Markov chain": list(found.values())} | {
+        name: [(f"{entry.evaluation.training and entry.evaluation.training.extent}", entry.evaluation.metrics)]
+        for name, entry in networks.items()
+        if not previewed
     }
     with top:
         lines = [
             line for name, measured in (own | rivals).items() if (line := _best(name, measured, accuracy, privacy))
         ]
-        waiting = [] if done and sweep.done else ["Computing… more results are on their way. The RBM takes longest."]
+        waiting = [] if done and sweep.done else ["Computing… more results are on their way."]
         say("answer", *lines, *waiting)
     plot(tradeoff_chart(points, accuracy, privacy, visitor.settings, rivals=rivals), "rivals")
     shown = {one.label for one in (visitor.settings, *local, *reference_settings(visitor.largest_n, 1)[::2])}
@@ -134,6 +134,6 @@ def generators(board: Board) -> None:
     ]
     st.html(markup.table(("Generator", *(markup.term(METRICS[key]) for key in _COLUMNS)), rows))
     st.caption(
-        "All are made from the same source and measured by the same code, most on one split. The RBM is trained for "
-        "seconds; a well-trained one does better."
+        "All are made from the same source and measured by the same code, most on one split. A network "
+        "appears here once it has been trained on all of the cohort."
     )
