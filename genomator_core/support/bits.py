@@ -16,29 +16,29 @@ _WORD = ir.IntType(64)
 _VECTOR = ir.VectorType(_WORD, LANES)
 
 
-def _instruction(definition: Callable[..., Any]) -> Callable[..., int]:
+def instruction(definition: Callable[..., Any]) -> Callable[..., int]:
     return cast(Callable[..., int], intrinsic(definition))
 
 
-@_instruction
+@instruction
 def popcount(_: Any, word: Any) -> Any:
     return types.int64(types.int64), lambda _c, builder, _s, args: builder.ctpop(args[0])
 
 
-@_instruction
+@instruction
 def lowest_bit(_: Any, word: Any) -> Any:
     """The index of the lowest set bit."""
     zero_is_poison = ir.Constant(ir.IntType(1), 0)
     return types.int64(types.int64), lambda _c, builder, _s, args: builder.cttz(args[0], zero_is_poison)
 
 
-@_instruction
+@instruction
 def leading_zeros(_: Any, word: Any) -> Any:
     zero_is_poison = ir.Constant(ir.IntType(1), 0)
     return types.int64(types.int64), lambda _c, builder, _s, args: builder.ctlz(args[0], zero_is_poison)
 
 
-@_instruction
+@instruction
 def short_loops(_: Any) -> Any:
     """Says that the calling function's loops take a few turns each, so that unrolling them would only slow it."""
 
@@ -49,7 +49,7 @@ def short_loops(_: Any) -> Any:
     return types.none(), emit
 
 
-@_instruction
+@instruction
 def is_raised(_: Any, flag: Any) -> Any:
     """Read a flag that another thread sets. A plain read could be hoisted out of the loop."""
 
@@ -60,9 +60,9 @@ def is_raised(_: Any, flag: Any) -> Any:
     return types.int64(flag), emit
 
 
-def _spread(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_VECTOR, None), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), LANES), None))
+def spread(builder: Any, value: Any, lanes: int = LANES) -> Any:
+    first = builder.insert_element(ir.Constant(ir.VectorType(value.type, lanes), None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), lanes), None))
 
 
 def _overlaps(context: Any, builder: Any, signature: Any, args: Any, folded: bool) -> Any:
@@ -77,7 +77,7 @@ def _overlaps(context: Any, builder: Any, signature: Any, args: Any, folded: boo
     def shared(word: Any) -> Any:
         offset = builder.add(builder.mul(word, width), args[1])
         address = builder.bitcast(builder.gep(rows.data, [offset]), _VECTOR.as_pointer())
-        mask = _spread(builder, builder.load(builder.gep(probes.data, [word])))
+        mask = spread(builder, builder.load(builder.gep(probes.data, [word])))
         return builder.and_(builder.load(address, align=8), mask)
 
     total = cgutils.alloca_once_value(builder, ir.Constant(_VECTOR, None))
@@ -97,12 +97,12 @@ def _as_word(builder: Any, lanes: Any) -> Any:
 def _sparse(folded: bool) -> Callable[..., Any]:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         counts = _overlaps(context, builder, signature, args, folded)
-        return _as_word(builder, builder.icmp_signed("<=", counts, _spread(builder, args[3])))
+        return _as_word(builder, builder.icmp_signed("<=", counts, spread(builder, args[3])))
 
     return emit
 
 
-@_instruction
+@instruction
 def sparse_overlaps(_: Any, table: Any, start: Any, probe: Any, limit: Any) -> Any:
     """Bit i of the result says whether `table[:, start + i]` and `probe` share at most `limit` bits.
 
@@ -112,20 +112,20 @@ def sparse_overlaps(_: Any, table: Any, start: Any, probe: Any, limit: Any) -> A
     return types.int64(table, types.int64, probe, types.int64), _sparse(False)
 
 
-@_instruction
+@instruction
 def sparse_folded_overlaps(_: Any, table: Any, start: Any, probe: Any, limit: Any) -> Any:
     """The same, where the second half of the words is the same people again, and each counts once."""
     return types.int64(table, types.int64, probe, types.int64), _sparse(True)
 
 
-@_instruction
+@instruction
 def overlaps_between(_: Any, table: Any, start: Any, probe: Any, least: Any, most: Any) -> Any:
     """As `sparse_overlaps`, for sharing from `least` to `most` bits."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         counts = _overlaps(context, builder, signature, args, False)
-        enough = builder.icmp_signed(">=", counts, _spread(builder, args[3]))
-        return _as_word(builder, builder.and_(enough, builder.icmp_signed("<=", counts, _spread(builder, args[4]))))
+        enough = builder.icmp_signed(">=", counts, spread(builder, args[3]))
+        return _as_word(builder, builder.and_(enough, builder.icmp_signed("<=", counts, spread(builder, args[4]))))
 
     return types.int64(table, types.int64, probe, types.int64, types.int64), emit
 
