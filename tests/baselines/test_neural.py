@@ -10,7 +10,7 @@ from hypothesis import given
 from scipy.special import expit
 
 import genomator_core as gt
-from genomator_core.baselines.neural import framework, training
+from genomator_core.baselines.neural import framework, gibbs, training
 from genomator_core.baselines.neural.boltzmann import Machine, gradient, run_chains
 from genomator_core.baselines.neural.shapes import NOISE_PLACES, windows_over
 from genomator_core.baselines.units import Units
@@ -73,8 +73,27 @@ def machine_of(visible, given, hidden):
     return Machine(*(jnp.asarray(random.normal(0, 2, shape), jnp.float32) for shape in shapes))
 
 
+@pytest.mark.parametrize(("visible", "hidden", "threads"), [(1, 1, 1), (33, 64, 1), (130, 70, 2), (64, 31, 9)])
+@pytest.mark.parametrize("sizes", [np.arange(-1023, 1024), [1023], [-1023]], ids=["any", "highest", "lowest"])
+def test_tables_of_sums_give_the_same_chains_as_matrix_products(visible, hidden, threads, sizes, monkeypatch):
+    monkeypatch.setattr(gibbs, "_WORTH_A_THREAD", 1)
+    random = np.random.default_rng(0)
+    weights = random.choice(sizes, (visible, hidden))
+    weights[0, 0] = sizes[-1]  # so that all are on the grid that they are rounded to
+    biases = (random.integers(-2000, 2000, shape) for shape in (visible, (7, hidden)))
+    machine = [np.float32(each / 1024) for each in (weights, *biases)]
+    noise, places = np.float32(random.logistic(0, 20, 2000)), random.integers(1000, size=(6, 2))
+    states = noise[places[0, 0] :][: 7 * visible].reshape(7, -1) < 0
+    for up, down in places[1:]:
+        states = states @ machine[0] + machine[2] > noise[up:][: 7 * hidden].reshape(7, -1)
+        states = states @ machine[0].T + machine[1] > noise[down:][: 7 * visible].reshape(7, -1)
+    assert np.array_equal(gibbs.walk(*machine, noise, places, threads), states)
+
+
+@pytest.mark.parametrize("device", ["cpu", "gpu"])
 @pytest.mark.parametrize("steps", [0, 1, 50])
-def test_chains_go_where_exact_gibbs_steps_from_a_random_start_would(steps):
+def test_chains_go_where_exact_gibbs_steps_from_a_random_start_would(steps, device, monkeypatch):
+    monkeypatch.setattr(framework, "device_kind", lambda: device)
     machine, random = machine_of(4, 1, 2), np.random.default_rng(1)
     weights, visible_bias, hidden_bias = map(np.array, machine)
     free, hidden = (np.array(list(itertools.product((0, 1), repeat=size))) for size in (3, 2))
@@ -85,7 +104,7 @@ def test_chains_go_where_exact_gibbs_steps_from_a_random_start_would(steps):
     step = moves(weights[0] + free @ weights[1:] + hidden_bias, hidden) @ moves(
         hidden @ weights[1:].T + visible_bias, free
     )
-    noise = jnp.asarray(random.logistic(size=NOISE_PLACES + 60_000), jnp.float32)
+    noise = jnp.asarray(random.logistic(size=NOISE_PLACES + 61_000), jnp.float32)
     ends = run_chains(machine, np.ones((20_000, 1), bool), noise, random.integers(NOISE_PLACES, size=(1 + steps, 2)))
     found = np.bincount(np.array(ends) @ [4, 2, 1], minlength=8) / 20_000
     assert found == pytest.approx(np.linalg.matrix_power(step, steps).mean(axis=0), abs=0.012)

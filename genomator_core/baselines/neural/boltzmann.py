@@ -9,11 +9,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from genomator_core.baselines.neural import framework, gibbs
 from genomator_core.baselines.neural.shapes import BOLTZMANN_BATCH, GIBBS_STEPS, NOISE_PLACES, Window
 from genomator_core.baselines.neural.training import batches, first_log_odds
 from genomator_core.support.arrays import Flags, Indices
 from genomator_core.support.control import Control
 from genomator_core.support.seeds import generator
+from genomator_core.support.workers import Threads
 
 _FIRST_WEIGHTS = 0.01  # their standard deviation
 
@@ -24,31 +26,41 @@ class Machine(NamedTuple):
     hidden_bias: Array
 
 
-def _product(states: Array, weights: Array) -> Array:
-    return jnp.dot(states, weights, preferred_element_type=jnp.float32)
+@jax.jit
+def walk(weights: Array, visible_bias: Array, hidden_bias: Array, noise: Array, places: Indices) -> Array:
+    """The visible units after a Gibbs step for each row of `places` but the first, from a random start. There is a
+    chain for each row of `hidden_bias`.
+
+    A unit is on where its field exceeds logistic noise. That is cut from one long draw, at random places, since fresh
+    noise would cost more than all the rest.
+    """
+
+    def draw(field: Array, place: Array) -> Array:
+        return field > jax.lax.dynamic_slice(noise, (place,), (field.size,)).reshape(field.shape)
+
+    def step(visible: Array, place: Array) -> tuple[Array, None]:
+        hidden = draw(visible @ weights + hidden_bias, place[0])
+        return draw(hidden @ weights.T + visible_bias, place[1]), None
+
+    cuts = jnp.asarray(places)
+    return jax.lax.scan(step, draw(jnp.zeros((len(hidden_bias), len(weights))), cuts[0, 0]), cuts[1:])[0]
 
 
 @jax.jit
-def run_chains(machine: Machine, given: Array, noise: Array, places: Indices) -> Array:
-    """The free units after a Gibbs step for each row of `places` but the first, from a random start.
+def _with_given(machine: Machine, given: Flags) -> Machine:
+    """The free units' machine, with a hidden bias for each chain."""
+    fixed = given.shape[1]
+    return Machine(machine.weights[fixed:], machine.visible_bias, machine.hidden_bias + given @ machine.weights[:fixed])
 
-    Training and sampling both come here: a machine that is trained on so few steps has learnt where they lead, and
-    its equilibrium is something else. A unit is on where its field exceeds logistic noise. The noise is cut from one
-    long draw at random places, and the products take 16-bit weights: together they are five times as fast.
-    """
-    chains, fixed = given.shape
-    down = machine.weights[fixed:].T.astype(jnp.bfloat16)
-    up, hidden_bias = down.T, machine.hidden_bias + given.astype(jnp.float32) @ machine.weights[:fixed]
 
-    def draw(field: Array, place: Array) -> Array:
-        return (field > jax.lax.dynamic_slice(noise, (place,), (field.size,)).reshape(field.shape)).astype(jnp.bfloat16)
-
-    def step(visible: Array, place: Array) -> tuple[Array, None]:
-        hidden = draw(_product(visible, up) + hidden_bias, place[0])
-        return draw(_product(hidden, down) + machine.visible_bias, place[1]), None
-
-    cuts = jnp.asarray(places)
-    return jax.lax.scan(step, draw(jnp.zeros((chains, len(up))), cuts[0, 0]), cuts[1:])[0] > 0
+def run_chains(machine: Machine, given: Flags, noise: Array, places: Indices) -> Flags:
+    """Training and sampling both come here: a machine that is trained on so few steps has learnt where they lead, and
+    its equilibrium is something else."""
+    free = _with_given(machine, given)
+    if framework.device_kind() != "cpu":
+        return np.asarray(walk(*free, noise, places))
+    weights, visible_bias, hidden_bias = map(np.asarray, free)
+    return gibbs.walk(weights, visible_bias, hidden_bias, np.asarray(noise), places, Threads().count)
 
 
 def gradient(machine: Machine, real: Array, dreamt: Array) -> Machine:
@@ -70,11 +82,9 @@ def gradient(machine: Machine, real: Array, dreamt: Array) -> Machine:
 
 
 @partial(jax.jit, donate_argnums=0)
-def _learn(machine: Machine, people: Flags, rate: float, noise: Array, places: Indices) -> Machine:
-    real = jnp.asarray(people, jnp.float32)
-    given = real[:, : len(machine.weights) - len(machine.visible_bias)]
-    dreamt = jnp.hstack([given, run_chains(machine, given, noise, places)])
-    return Machine(*(old + rate * change for old, change in zip(machine, gradient(machine, real, dreamt), strict=True)))
+def _learn(machine: Machine, people: Flags, chains: Flags, rate: float) -> Machine:
+    changes = gradient(machine, jnp.asarray(people, jnp.float32), jnp.asarray(chains, jnp.float32))
+    return Machine(*(old + rate * change for old, change in zip(machine, changes, strict=True)))
 
 
 class Chain:
@@ -84,7 +94,8 @@ class Chain:
         self._batch = min(BOLTZMANN_BATCH, len(people))
         self.steps_per_epoch = len(people) // self._batch * len(windows)
         widest = max(hidden, *(window.stop - window.start for window in windows))
-        self._noise = jnp.asarray(self._random.logistic(size=self._batch * widest + NOISE_PLACES), jnp.float32)
+        noise = self._random.logistic(size=self._batch * widest + NOISE_PLACES + gibbs.WORD)
+        self._noise = jnp.asarray(noise, jnp.float32)
         log_odds = first_log_odds(people)
         self._machines = [
             Machine(
@@ -101,9 +112,10 @@ class Chain:
 
     def epoch(self) -> Iterator[None]:
         for rows in batches(len(self._people), self._batch, self._random):
-            for number, (start, _, stop) in enumerate(self._windows):
-                people, places = self._people[rows, start:stop], self._places(self._random)
-                learnt = _learn(self._machines[number], people, self._rate, self._noise, places)
+            for number, (start, free, stop) in enumerate(self._windows):
+                machine, given = self._machines[number], self._people[rows, start:free]
+                chains = np.hstack([given, run_chains(machine, given, self._noise, self._places(self._random))])
+                learnt = _learn(machine, self._people[rows, start:stop], chains, self._rate)
                 self._machines[number] = jax.block_until_ready(learnt)
                 yield
 
