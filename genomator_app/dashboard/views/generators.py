@@ -97,8 +97,9 @@ def draw(board: Board) -> None:
     title("How do the paper's other generators do on this cohort?")
     whole = workspace.previewed and st.toggle("Use all of the cohort", key="compare_whole", persist_state="session")
     depth = Depth.WHOLE if whole else Depth.QUICK
-    if workspace.previewed and not whole:
-        say("warning", workspace.study.note)
+    with st.container():  # always there, so that what follows keeps its place
+        if workspace.previewed and not whole:
+            say("warning", workspace.study.note)
     training.draw(board, depth)
     wanted = _untrained(visitor)
     job = workspace.jobs.start(("entries", *wanted.values(), depth), partial(_enter, workspace, wanted, depth))
