@@ -1,10 +1,12 @@
 import os
 import sys
 
-from benchmarks import advice, attacks, dashboard, engine, local, paper, research, scale
+from benchmarks import advice, attacks, dashboard, engine, generators, local, paper, research, scale
 
 BENCHMARKS = {
     "paper": paper.figures,
+    "generators": generators.side_by_side,
+    "gibbs": generators.gibbs_steps,
     "presets": paper.presets,
     "attacks": attacks.strength,
     "strangers": attacks.false_alarms,
