@@ -19,11 +19,25 @@ from genomator_core.support.seeds import generator
 
 Network = list[tuple[Array, Array]]  # each layer's weights and biases
 
-_FORGER_ADAM, _CRITIC_ADAM = optax.adam(1e-4, b1=0.5), optax.adam(8e-4, b1=0.5)
+_FORGER_RATE, _CRITIC_RATE = 1e-4, 8e-4
+_STEPS_AT_FULL_RATE = 2000
+_WEIGHT_COST = 1e-3
 _LEAK = 0.01
 _REAL_LABEL = 0.9
 _STEEPNESS_COST = 1.0
 _LONGEST_AVERAGE = 1000  # steps
+
+
+def forger_rate(steps: Array | int) -> Array:
+    """At a steady rate the forger drifts on past its best, and exaggerates the links between sites.
+
+    >>> [round(float(forger_rate(steps)), 6) for steps in (0, 2000, 20_000)]
+    [0.0001, 0.0001, 1e-05]
+    """
+    return _FORGER_RATE * _STEPS_AT_FULL_RATE / jnp.maximum(steps, _STEPS_AT_FULL_RATE)
+
+
+_FORGER_ADAM, _CRITIC_ADAM = optax.adam(forger_rate, b1=0.5), optax.adam(_CRITIC_RATE, b1=0.5)
 
 
 class Contest(NamedTuple):
@@ -64,11 +78,12 @@ def _forge(forger: Network, latent: Floats) -> Array:
 
 def _critic_loss(critic: Network, real: Array, forged: Array) -> Array:
     """Cross-entropy, and a cost on the critic's slope at real people (Mescheder et al., 2018). Without that cost the
-    forger collapses onto a few genomes."""
+    forger collapses onto a few genomes. A cost on its weights slows the drift that `forger_rate` describes."""
     labels = jnp.repeat(jnp.array([_REAL_LABEL, 0]), len(real))
     losses = optax.sigmoid_binary_cross_entropy(_log_odds(critic, jnp.vstack([real, forged]))[:, 0], labels)
     slopes = jax.grad(lambda people: _log_odds(critic, people).sum())(real)
-    return jnp.mean(losses) + _STEEPNESS_COST * jnp.mean(jnp.sum(slopes**2, axis=1))
+    bulk = sum(jnp.sum(weights**2) for weights, _ in critic[:-1])
+    return jnp.mean(losses) + _STEEPNESS_COST * jnp.mean(jnp.sum(slopes**2, axis=1)) + _WEIGHT_COST * bulk
 
 
 @partial(jax.jit, donate_argnums=0)
