@@ -270,6 +270,8 @@ def leaders(found: Mapping[str, Evaluation]) -> list[str]:
         *_leader(found, PRIVACY, "Hardest to attack"),
         "Read the two together: a generator that has learnt little also gives little away. These figures are from "
         "one split of the people, and are no verdict."
+        + " One slow attack is not tried on the networks, which flatters their AUC a little."
+        * any(each.training for each in found.values())
         + f" Trained for less than in the paper, so may yet gain accuracy or leak more: {', '.join(short)}."
         * bool(short),
     ]

@@ -21,6 +21,7 @@ from genomator_app.charts.lesson import pairs_chart
 from genomator_core.choose.limits import EXAMPLE_LIMITS, Check, Limit
 from genomator_core.choose.standing import Rank, Standing
 from genomator_core.choose.sweep import grid, measure_point
+from genomator_core.engine.synthetic import Training
 from genomator_core.lesson.lesson import PAPER_EXAMPLE, Lesson
 from genomator_core.metrics.analyses.copies import copies_of
 from genomator_core.metrics.analyses.frequencies import frequencies_of
@@ -198,3 +199,10 @@ def test_a_lead_within_the_intervals_is_not_called_a_win():
     links, attack, _ = readings.leaders({"A": scored(5, 0.6), "B": scored(1, 0.9), "C": scored(9, 0.62)})
     assert links.endswith("B (LD error 1%; Strongest attack AUC 0.900).")
     assert attack.endswith("A (LD error 5%; Strongest attack AUC 0.600). Too close to tell from it: C.")
+
+
+def test_the_attack_that_networks_are_spared_is_owned_up_to():
+    plain = gt.Evaluation({key: gt.Estimate(0.6, 0.5, 0.7) for key in ("ld_error_percent", "strongest_auc")}, 1)
+    network = replace(plain, training=Training(1200, 1200, 60, "cpu"))
+    assert "not tried" in readings.leaders({"A": plain, "B": network})[-1]
+    assert "not tried" not in readings.leaders({"A": plain})[-1]
