@@ -23,8 +23,9 @@ from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError
 
 _COLUMNS = ("ld_error_percent", "allele_frequency_r", "uncommon_allele_loss", "strongest_auc", "copy_rate")
+_LD_READING = "Lower is better. Unlike the table, this leaves out links between chromosomes."
 _CHARTS = (
-    ("Are the links between sites kept?", "Lower is better.", charts.ld_curves_chart),
+    ("Are the links between sites kept?", _LD_READING, charts.ld_curves_chart),
     ("Can an attacker tell who took part?", "0.5 is guessing, and 1 is certainty.", charts.attack_chart),
     ("How near do genomes come to participants?", "Lower is more private. Left is nearer.", charts.nearness_chart),
     ("Are rare combinations revealed, or invented?", "The lower left is best.", charts.combinations_chart),
