@@ -9,6 +9,7 @@ BENCHMARKS = {
     "gibbs": generators.gibbs_steps,
     "presets": paper.presets,
     "attacks": attacks.strength,
+    "shadow": attacks.shadow_on_networks,
     "strangers": attacks.false_alarms,
     "coverage": attacks.coverage,
     "attack-cost": attacks.cost,

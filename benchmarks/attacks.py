@@ -1,7 +1,7 @@
 """How strong the attacks are, how often they cry wolf, and what they cost."""
 
 from collections.abc import Iterator
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from benchmarks.measuring import in_new_process, real_file, seconds, table
 from genomator_core.choose.dead_end import find_dead_end
 from genomator_core.choose.limits import Limit
 from genomator_core.engine.synthetic import Generator
-from genomator_core.metrics.analyses.membership import membership_of
+from genomator_core.metrics.analyses.lineup import Sheet
+from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.pool import Pool
 from genomator_core.study.scaling import Scaling
@@ -28,11 +29,23 @@ _KNOWN: list[tuple[str, str | None, Generator, str, float]] = [
     ("1kg-805.vcf.gz", None, gt.Genomator(130, 10), "strongest_auc", 0.59),
     ("1kg-chr20.vcf.gz", None, gt.Markov(1), "site_list_auc", 0.81),
 ]
+_NETWORKS: list[tuple[str, gt.Gan | gt.PaperRbm]] = [
+    ("1kg-805.vcf.gz", gt.Gan(epochs=80)),
+    ("1kg-805.vcf.gz", gt.PaperRbm(epochs=200)),
+    ("1kg-chr15.vcf.gz", gt.Gan(epochs=30)),
+]
 _SEEDS = 40
 
 
 def _name(file: str, region: str | None = None) -> str:
     return f"`{file.split('.')[0]}`" + (f" chromosome {region}" if region else "")
+
+
+def without(attack: str, sheet: Sheet) -> Sheet:
+    ways, clues = (
+        {key: scores for key, scores in each.items() if key[0] != attack} for each in (sheet.ways, sheet.clues)
+    )
+    return replace(sheet, ways=ways, clues=clues)
 
 
 def strength() -> None:
@@ -58,6 +71,25 @@ def strength() -> None:
                 ]
 
     table(("cohort", "generator", "best known", "nearest genome", "our best alone", "ours", "caught"), rows())
+
+
+class _Disguised:
+    """A network that the shadow attack does not know for one."""
+
+    def __init__(self, network: Generator) -> None:
+        self.label, self.generate = network.label, network.generate
+
+
+def shadow_on_networks() -> None:
+    def rows() -> Iterator[list[str]]:
+        for file, network in _NETWORKS:
+            cohort = gt.read_cohort(real_file(file), gt.Filters(min_maf=0, haplotypes=True))
+            found = membership_of([Trial(Study.of(cohort, None, 2001), _Disguised(network))], gt.Control())
+            assert found is not None
+            aucs = Membership([without("shadow", sheet) for sheet in found.sheets], 2001).auc, found.auc
+            yield [_name(file), f"{network.name}, {network.epochs} epochs", *(f"{auc.value:.3f}" for auc in aucs)]
+
+    table(("cohort", "network", "strongest AUC", "with the shadow attack"), rows())
 
 
 def _strangers(cohort: gt.Cohort, seed: int, _: gt.Control) -> tuple[float, bool, bool]:

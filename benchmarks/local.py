@@ -7,10 +7,10 @@ import numpy as np
 
 import genomator_core as gt
 from benchmarks import inputs
+from benchmarks.attacks import without
 from benchmarks.measuring import in_new_process, real_file, seconds, table
 from genomator_app.dashboard.dataset import built_in
 from genomator_core.choose.presets import PRESETS
-from genomator_core.metrics.analyses.lineup import Sheet
 from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import splits_of
@@ -30,20 +30,13 @@ _HEAD = (
 )
 
 
-def _without_site_list(sheet: Sheet) -> Sheet:
-    ways, clues = (
-        {key: scores for key, scores in each.items() if key[0] != "site_list"} for each in (sheet.ways, sheet.clues)
-    )
-    return replace(sheet, ways=ways, clues=clues)
-
-
 def _figures(cohort: gt.Cohort, settings: gt.Genomator, seed: int) -> list[float | None]:
     pool, control = Pool.of(splits_of(cohort, None, seed), settings, Threads()), gt.Control()
     found = pool.evaluation(control, (*_ACCURACY, "strongest_auc", "site_list_auc")).metrics
     *accuracy, ancestry, strongest, listed = found.values()
     attacks = membership_of(pool.trials, control)
     assert attacks and ancestry.value and ancestry.baseline
-    outside = Membership([_without_site_list(sheet) for sheet in attacks.sheets], seed).auc
+    outside = Membership([without("site_list", sheet) for sheet in attacks.sheets], seed).auc
     return [
         *(each.value for each in accuracy),
         ancestry.value / ancestry.baseline,

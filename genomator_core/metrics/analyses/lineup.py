@@ -156,7 +156,7 @@ def imitation(run: Run) -> Imitate | None:
         return None
 
     def imitate(people: Cohort, count: int, number: int, control: Control) -> Cohort:
-        if isinstance(subject, Neural):  # in five trials it added at most 0.002 to the combined attack
+        if isinstance(subject, Neural):  # the benchmark `shadow` measures what this misses
             raise NotTriedError("Against a neural network it adds little, and doubles the training.")
         return subject.generate(people, count, derive(run.study.seed, f"shadow {number}"), run.workers, control).cohort
 
