@@ -78,6 +78,9 @@ def prepare_process() -> None:
     from starlette.formparsers import MultiPartParser
     from streamlit import net_util
 
+    from genomator_app.dashboard.session_lock import share_session_locks
+
+    share_session_locks()
     # On a request from a foreign origin, Streamlit would ask an outside service for this machine's address.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     # Starlette would spool an upload of over 1 MB to a temporary file. At 0 it never does.
