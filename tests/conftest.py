@@ -1,11 +1,14 @@
 import os
+import random
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 import genomator_core as gt
+from genomator_core.support import seeds
 from tests.factories import structured_cohort
 
 settings.register_profile(
@@ -24,6 +27,12 @@ def require(present, reason):
     """Skip for want of something, except in CI, where everything must run."""
     if not present:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(autouse=True)
+def repeatable_secrets(monkeypatch):
+    """Secret seeds differ within a test, and are the same in every run. Another process must be given its seed."""
+    monkeypatch.setattr(seeds, "secrets", SimpleNamespace(randbits=random.Random(0).getrandbits))
 
 
 @pytest.fixture(scope="session")

@@ -38,7 +38,8 @@ def labels_in(path):
 
 
 def test_the_worked_example(study, tmp_path, genetics_tools):
-    script = re.search(r"```sh\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1]
+    seeded = 'genomator-tuner() { command genomator-tuner "$@" --seed 0; }\n'  # a reader's seed stays secret
+    script = seeded + re.search(r"```sh\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1]
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(
         ["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True

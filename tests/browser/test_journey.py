@@ -61,8 +61,10 @@ def test_from_upload_to_a_release_that_needs_no_override(visit, cohort_file, tmp
     assert visitor.download("Download the sweep as CSV", tmp_path).read_text().count("\n") == 5
     saved = visitor.download("Save this exploration", tmp_path)
 
-    visitor.go("Release").sees("120 genomes at this setting will pass").click("Generate and check")
-    visitor.sees("meets every limit").page.get_by_label("Who receives the data").fill("The lab next door")
+    visitor.go("Release").sees("120 genomes at this setting will pass").type("Seed (leave empty", "1")
+    visitor.click("Generate and check").sees("meets every limit").page.get_by_label("Who receives the data").fill(
+        "The lab next door"
+    )
     visitor.click("Prepare the downloads")
     with zipfile.ZipFile(visitor.sees("Download share.zip").download("Download share.zip", tmp_path)) as archive:
         names = ["README.txt", "report.html", "synthetic.vcf.gz", "synthetic.vcf.gz.tbi"]
