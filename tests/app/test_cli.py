@@ -14,6 +14,7 @@ import genomator_core as gt
 from genomator_app.cli.main import main
 from tests.cohort.oddities import CLEAN, REFUSED, SAME_AS_CLEAN
 from tests.factories import random_calls, vcf_text
+from tests.processes import after
 
 
 def test_inspect(run, tmp_path):
@@ -163,9 +164,8 @@ def test_an_interrupted_command_leaves_nothing(cohort_file, tmp_path, interrupti
         "-n",
         "100",
     ]
-    with subprocess.Popen(
-        command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    ) as process:
+    interruptible = after("signal.signal(signal.SIGINT, signal.SIG_DFL)", command)
+    with subprocess.Popen(interruptible, stderr=subprocess.PIPE, text=True) as process:
         while not os.listdir(tmp_path) and process.poll() is None:
             time.sleep(0.01)
         time.sleep(1)

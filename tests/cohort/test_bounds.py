@@ -1,6 +1,5 @@
 import gzip
 import os
-import resource
 import subprocess
 import sys
 
@@ -9,6 +8,7 @@ import pytest
 import genomator_core as gt
 from tests.cohort.oddities import CLEAN, HEADER, LINES, zipped
 from tests.factories import read
+from tests.processes import limited
 
 MEGABYTE = 2**20
 
@@ -44,12 +44,11 @@ def test_an_oversized_file_is_refused_within_a_memory_cap(kind, tmp_path):
     path = tmp_path / "large.vcf.gz"
     path.write_bytes(gzip.compress(start.encode()) + gzip.compress(filler.encode()) * 4096)
     result = subprocess.run(
-        [sys.executable, "-m", "genomator_app.cli", "inspect", path],
+        limited("DATA", 1000 * MEGABYTE, [sys.executable, "-m", "genomator_app.cli", "inspect", path]),
         capture_output=True,
         text=True,
         timeout=200,
         env=os.environ | {"GENOMATOR_MAX_GENOTYPES": "1e6", "OPENBLAS_NUM_THREADS": "1"},
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (1000 * MEGABYTE,) * 2),
     )
     assert result.returncode == 2
     assert "over the limit" in result.stderr and limit in result.stderr and "Traceback" not in result.stderr

@@ -1,9 +1,7 @@
 import gzip
 import re
-import resource
 import subprocess
 import sys
-from functools import partial
 
 import numpy as np
 import pytest
@@ -13,6 +11,7 @@ from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.formats import htslib
 from tests.cohort.oddities import CLEAN
 from tests.factories import cohort_of, random_calls, read, vcf_text
+from tests.processes import limited
 
 AWKWARD = {
     "phased": vcf_text(random_calls(np.random.default_rng(0), 40, 30, alleles=13, missing=0.1)),
@@ -101,25 +100,15 @@ def test_a_full_disk_is_an_error_and_leaves_nothing(suffix, cohort_file, tmp_pat
     command = [sys.executable, "-m", "genomator_app.cli", "generate", cohort_file, "--seed", "0", "-o"]
     subprocess.run([*command, tmp_path / f"whole{suffix}"], check=True, capture_output=True)
     room = (tmp_path / f"whole{suffix}").stat().st_size - 10
-    cut = subprocess.run(
-        [*command, tmp_path / f"cut{suffix}"],
-        capture_output=True,
-        text=True,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
-    )
+    cut = subprocess.run(limited("FSIZE", room, [*command, tmp_path / f"cut{suffix}"]), capture_output=True, text=True)
     assert cut.returncode == 2 and "space" in cut.stderr and "Traceback" not in cut.stderr
     assert [path.name for path in tmp_path.iterdir()] == [f"whole{suffix}"]
 
 
 def test_a_bcf_that_ran_out_of_room_is_noticed(cohort_file, tmp_path, monkeypatch):
     htslib.convert_to_bcf(cohort_file, tmp_path / "whole.bcf")
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     for lacking in (5, 3000):
-        cap = ((tmp_path / "whole.bcf").stat().st_size - lacking, limits[1])
+        room = (tmp_path / "whole.bcf").stat().st_size - lacking
         with monkeypatch.context() as patch, pytest.raises(gt.InputError, match="free space"):
-            patch.setattr(
-                subprocess,
-                "run",
-                partial(subprocess.run, preexec_fn=partial(resource.setrlimit, resource.RLIMIT_FSIZE, cap)),
-            )
+            patch.setattr(htslib, "_COMMAND", limited("FSIZE", room, htslib._COMMAND))
             htslib.convert_to_bcf(cohort_file, tmp_path / "cut.bcf")
