@@ -9,7 +9,7 @@ from collections.abc import Callable
 from genomator_app.dashboard.hosting import HOSTING
 from genomator_app.dashboard.visitor import Visitor
 
-_ROUND_SECONDS = 10
+_ROUND_SECONDS = 1  # until its round, the work of a page that was closed or reloaded slows the others
 
 
 class Reaper:
