@@ -28,20 +28,35 @@ def small_server(browser, cohort_file):
         assert "Traceback" not in running.log.read_text()
 
 
+@pytest.fixture(scope="session")
+def idle_tabs(browser):
+    """By the address of their server."""
+    return {}
+
+
 @pytest.fixture
-def visit(browser, server):
+def visit(browser, idle_tabs, request):
     """Opens a page as a new visitor. Afterwards, checks that no request went to another host."""
     visits = []
 
-    def open_page(path="", url=server.url, settled=True):
-        visits.append((url, driver.Visit(browser, url + path)))
-        return visits[-1][1].settle() if settled else visits[-1][1]
+    def open_page(path="", url=None, settled=True):
+        url = url or request.getfixturevalue("server").url
+        if visitor := idle_tabs.pop(url, None):
+            visitor.requests.clear()
+            visitor.page.goto(url + path)
+        else:
+            visitor = driver.Visit(browser, url + path)
+        visits.append((url, visitor))
+        return visitor.settle() if settled else visitor
 
     yield open_page
+    lasting = {request.getfixturevalue(name).url for name in {"server", "small_server"} & {*request.fixturenames}}
     for url, each in visits:
-        each.close()
-        assert [
-            request
-            for request in each.requests
-            if not request.startswith((url, url.replace("http", "ws"), "data:", "blob:", "file:"))
-        ] == []
+        if url in lasting - idle_tabs.keys():
+            each.leave(url)
+            idle_tabs[url] = each
+        else:
+            each.close()
+    for url, each in visits:
+        ours = (url, url.replace("http", "ws"), "data:", "blob:", "file:")
+        assert [address for address in each.requests if not address.startswith(ours)] == []

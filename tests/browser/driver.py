@@ -26,6 +26,7 @@ _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-back-forward-cache",  # a page that is left must let go of its server
 ]
 
 expect.set_options(timeout=PATIENCE)
@@ -91,10 +92,9 @@ class Visit:
     """One visitor, in a browser context of their own."""
 
     def __init__(self, browser, url, height=768, dark=False):
+        self.size = {"width": 1366, "height": height}
         self.context = browser.new_context(
-            viewport={"width": 1366, "height": height},
-            color_scheme="dark" if dark else "light",
-            reduced_motion="reduce",
+            viewport=self.size, color_scheme="dark" if dark else "light", reduced_motion="reduce"
         )
         self.page = self.context.new_page()
         self.page.set_default_timeout(PATIENCE)
@@ -102,6 +102,15 @@ class Visit:
         self.context.on("request", lambda request: self.requests.append(request.url))
         self.page.on("websocket", lambda connection: self.requests.append(connection.url))
         self.page.goto(url)
+
+    def leave(self, url):
+        """End the visit, and keep the tab on the server at `url`. With its scripts compiled, it opens the next visit
+        for a third of the work."""
+        self.page.goto(f"{url}/_stcore/health")
+        self.page.evaluate("localStorage.clear(); sessionStorage.clear()")
+        self.context.clear_cookies()
+        self.page.set_viewport_size(self.size)
+        self.page.emulate_media(media="screen")
 
     def close(self):
         self.context.close()

@@ -120,14 +120,15 @@ def test_a_smaller_release_is_taken_with_one_click(visit, tmp_path):
 
 def test_a_deep_link_to_each_page_and_first_to_a_fresh_server(visit, cohort_file):
     with driver.server(cohort_file) as fresh:
+        visitor = visit("/_stcore/health", fresh.url, settled=False)
         for name in sorted(PAGES, key=lambda name: (name != "Release", name == "Map")):
-            visitor = visit(f"/{name.lower()}?n=12&count=40&limits=none", fresh.url, settled=False)
+            visitor.page.goto(f"{fresh.url}/{name.lower()}?n=12&count=40&limits=none")
             driver.expect(visitor.page.locator("body")).to_contain_text(LANDMARKS[name])
             if name not in ("Map", "Compare"):  # other tests wait for all of their work
                 visitor.settle()
             assert visitor.page.get_by_test_id("stTopNavLink").all_inner_texts() == list(PAGES)
             assert "n=12&z=0&count=40" in visitor.page.url and "Page not found" not in visitor.text()
-            visitor.page.close()
+            visitor.leave(fresh.url)
         assert "Traceback" not in fresh.log.read_text()
 
 

@@ -15,7 +15,9 @@ CARDS = [key for key in HEADLINE if not gt.METRICS[key].scope]  # where no limit
 
 
 def test_an_upload_and_both_sliders_change_all_four_panels(visit, cohort_file):
-    visitor = visit("/?count=100&limits=none").sees("Simulated cohort")
+    visitor = visit("/?count=100&limits=none", settled=False)
+    visitor.wait_for_panels(10, 0)
+    assert "Simulated cohort" in visitor.text()
     seen = [[visitor.panel(name) for name in PANELS]]
     visitor.go("Data").upload("genotypes", cohort_file).sees("240 people").go("Tune")
     for slider, steps, n, z in (
