@@ -9,12 +9,13 @@ from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.records import checked_sites, marks_of
 from genomator_core.cohort.roster import FEMALE, MALE, UNKNOWN, Person, Roster
 from genomator_core.cohort.sites import Sites
+from genomator_core.cohort.traits import as_code
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 
 _FAM = ("FID", "IID", "PAT", "MAT", "SEX", "PHENO")
 _BIM = ("CHROM", "ID", "CM", "POS", "ALT", "REF")  # allele 2 is REF, as plink2 writes it
-_SEXES = {"1": MALE, "M": MALE, "MALE": MALE, "2": FEMALE, "F": FEMALE, "FEMALE": FEMALE}
+_SEXES = {"1": MALE, "m": MALE, "male": MALE, "2": FEMALE, "f": FEMALE, "female": FEMALE}
 _PEDIGREE = {*_FAM[:5], "SID"}
 _MOST_TRAITS = 30
 _MOST_COLUMNS = 1000
@@ -55,7 +56,7 @@ def read_people(file: InputFile, bounds: Bounds, control: Control) -> Roster:
     """Their names are their individual IDs, or family and individual together where the IDs alone repeat."""
     with file.blamed():
         people = [
-            Person(row.get("FID", "0"), row["IID"], _SEXES.get(row.get("SEX", "").upper(), UNKNOWN), _traits(row))
+            Person(row.get("FID", "0"), row["IID"], _SEXES.get(as_code(row.get("SEX", "")), UNKNOWN), _traits(row))
             for _, row in _rows(file, _FAM, {"IID"}, "people", bounds, control)
         ]
         if not people:
