@@ -22,18 +22,26 @@ _MOST_COLUMNS = 1000
 _MOST_COMMENTS = 2_000_000
 
 
+def _cells(line: bytes, width: int, tabbed_heading: bool) -> list[bytes]:
+    """Any white space separates, unless tabs alone lay the columns out: then a space belongs to its cell."""
+    if b" " in line and b"\t" in line and (tabbed_heading or line.count(b"\t") == width - 1):
+        return [cell for part in line.split(b"\t", _MOST_COLUMNS) if (cell := part.strip())]
+    return line.split(None, _MOST_COLUMNS)
+
+
 def _rows(
     file: InputFile, columns: tuple[str, ...], needed: set[str], bound: str, bounds: Bounds, control: Control
 ) -> Iterator[tuple[int, dict[str, str]]]:
     """Each line's number and cells. A line such as #IID or #CHROM names the columns, in place of those given."""
-    count = 0
+    count, tabbed_heading = 0, False
     with closing(file.chunks(bounds, control.silent())) as chunks:
         for number, line, _ in text.lines(chunks, bounds):
             if not count and line.startswith((b"##", b"# ")) and number < _MOST_COMMENTS:
                 continue
-            cells = list(map(text.decode, line.split(None, _MOST_COLUMNS)))
+            cells = list(map(text.decode, _cells(line, len(columns), tabbed_heading)))
             if not count and cells[0].upper() in ("#FID", "#IID", "#CHROM"):
                 columns = tuple(cell.lstrip("#").upper() for cell in cells)
+                tabbed_heading = b" " not in line
                 if lacking := needed - set(columns):
                     raise InputError(
                         f"Line {number} names no {min(lacking)} column. Export the file again with plink2."
