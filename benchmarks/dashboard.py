@@ -19,7 +19,7 @@ from genomator_core.metrics.catalogue import HEADLINE
 from genomator_core.support.arrays import Floats
 from tests.browser.driver import PANELS, Visit, chromium, server
 
-FILES = ("1kg-805", "1kg-chr15")
+FILES = ("1kg-805.vcf.gz", "1kg-chr15.vcf.gz", "1kg-10k.vcf.gz", "1kg-eur.bed")
 _SLIDES = {  # N, Z and the number of moves
     "1kg-805.vcf.gz": ((10, 0, 9), (50, 3, 9)),
     "1kg-chr15.vcf.gz": ((10, 0, 9),),
@@ -104,7 +104,7 @@ def local_sliders() -> None:
     """The two methods at the same N and Z."""
 
     def rows(browser: Any) -> Iterator[list[str]]:
-        for name in ("1kg-805.vcf.gz", "1kg-chr15.vcf.gz", "1kg-10k.vcf.gz", "1kg-eur.bed"):
+        for name in FILES:
             with server(real_file(name)) as running:
                 for n, z in ((160, 6), (60, 3)):
                     local, published = (_one_method(browser, running.url, n, z, reach) for reach in (REACH, None))
@@ -126,7 +126,7 @@ def start_and_map() -> None:
             starts, swept = [], 0.0
             for run in range(3):
                 start = time.perf_counter()
-                with server(*([] if name == "built-in" else [real_file(f"{name}.vcf.gz")])) as running:
+                with server(*([] if name == "built-in" else [real_file(name)])) as running:
                     visit = Visit(browser, running.url)
                     visit.wait_for_panels(*astuple(PRESETS["local"])[:2], REACH)
                     starts.append(time.perf_counter() - start)
@@ -135,7 +135,8 @@ def start_and_map() -> None:
                         visit.go("Map")
                         swept = time.perf_counter() - start
                     visit.close()
-            yield [name if name == "built-in" else f"`{name}`", f"{statistics.median(starts):.1f} s", f"{swept:.0f} s"]
+            cohort = name if name == "built-in" else f"`{name.split('.')[0]}`"
+            yield [cohort, f"{statistics.median(starts):.1f} s", f"{swept:.0f} s"]
 
     with chromium() as browser:
         table(("cohort", "server start to first full page", "default map, with its recommendation"), rows(browser))
