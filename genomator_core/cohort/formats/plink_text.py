@@ -22,13 +22,6 @@ _MOST_COLUMNS = 1000
 _MOST_COMMENTS = 2_000_000
 
 
-def _cells(line: bytes, width: int, tabbed_heading: bool) -> list[bytes]:
-    """Any white space separates, unless tabs alone lay the columns out: then a space belongs to its cell."""
-    if b" " in line and b"\t" in line and (tabbed_heading or line.count(b"\t") == width - 1):
-        return [cell for part in line.split(b"\t", _MOST_COLUMNS) if (cell := part.strip())]
-    return line.split(None, _MOST_COLUMNS)
-
-
 def _rows(
     file: InputFile, columns: tuple[str, ...], needed: set[str], bound: str, bounds: Bounds, control: Control
 ) -> Iterator[tuple[int, dict[str, str]]]:
@@ -38,7 +31,7 @@ def _rows(
         for number, line, _ in text.lines(chunks, bounds):
             if not count and line.startswith((b"##", b"# ")) and number < _MOST_COMMENTS:
                 continue
-            cells = list(map(text.decode, _cells(line, len(columns), tabbed_heading)))
+            cells = list(map(text.decode, text.cells(line, len(columns), tabbed_heading, _MOST_COLUMNS)))
             if not count and cells[0].upper() in ("#FID", "#IID", "#CHROM"):
                 columns = tuple(cell.lstrip("#").upper() for cell in cells)
                 tabbed_heading = b" " not in line

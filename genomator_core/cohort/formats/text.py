@@ -86,6 +86,13 @@ def position(text: bytes, line: int) -> int:
     return int(digits)
 
 
+def cells(line: bytes, width: int, tabbed_heading: bool, most_splits: int) -> list[bytes]:
+    """Any white space separates, unless tabs alone lay the columns out: then a space belongs to its cell."""
+    if b" " in line and b"\t" in line and (tabbed_heading or line.count(b"\t") == width - 1):
+        return [cell for part in line.split(b"\t", most_splits) if (cell := part.strip())]
+    return line.split(None, most_splits)
+
+
 def sample_names(names: Iterable[str], bounds: Bounds) -> tuple[str, ...]:
     samples = tuple(names)
     bounds.enforce("people", len(samples))
