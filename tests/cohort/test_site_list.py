@@ -32,6 +32,8 @@ def filters(name, content, **others):
         ("A.BED", "track name=x\nchrom\tstart\tend\n" + BED),
         ("a.bed", BED.replace("\n", "\r\n").encode("utf-16")),
         ("a.bim", BIM),
+        ("a.bim", BIM.replace(" ", "\t").replace("rs", "rs 1")),
+        ("a.vcf", VCF.replace("\t.\tA", "\trs 1\tA")),
     ],
 )
 def test_each_format_gives_the_listed_sites_whatever_their_frequency(name, content):

@@ -20,6 +20,7 @@ _BINARY = {
     b"BCF\x02": "This is BCF. Convert it first: bcftools view -G -o sites.vcf",
 }
 _UNKNOWN_ALLELES = {".", "0", "N"}
+_WIDTH = 6  # a .bim's; no format needs more
 
 
 def _alleles(*fields: bytes) -> str:
@@ -57,12 +58,11 @@ def _entries(file: InputFile, bounds: Bounds) -> Iterator[Entry]:
             if start.startswith(magic):
                 raise InputError(refusal)
         kind = PurePath(re.sub(r"\.(gz|bgz|bz2|xz)$", "", file.name.lower())).suffix
-        count = 0
+        count, tabbed_heading = 0, False
         for number, line, _ in text.lines(chain([start], chunks), bounds):
-            # A VCF's columns are parted by tabs alone, but the first five hold no space.
-            fields = [field.strip(b'"') for field in line.split(None, 6)[:6]]
+            fields = [field.strip(b'"') for field in text.cells(line, _WIDTH, tabbed_heading, _WIDTH)[:_WIDTH]]
             if fields[0].startswith(b"##fileformat=VCF") or [f.upper() for f in fields[:2]] == [b"#CHROM", b"POS"]:
-                kind = ".vcf"
+                kind, tabbed_heading = ".vcf", b" " not in line
             if fields[0].startswith(b"#") or fields[0] in (b"track", b"browser"):
                 continue
             if kind not in _READERS:
