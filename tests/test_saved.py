@@ -104,3 +104,11 @@ def test_a_record_with_labels_remakes_them(control):
     record = Record.load(STORED / "record-3-labelled.json")
     again = record.remake(record.read_source(STORED / "source.vcf.gz", control), Threads(), control)
     assert (again.digest, again.populations.count("case"), again.size) == (record.output_digest, 8, 12)
+
+
+@pytest.mark.parametrize("name", ["padded", "listed"])
+def test_a_record_remakes_its_genomes_in_the_spelling_that_they_had(name, control):
+    source = STORED / "second-reading" / "padded.vcf.gz"
+    record = Record.load(source.with_name(f"{name}-record.json"))
+    assert gt.read_cohort(source, record.filters).digest != record.cohort_digest
+    assert record.remake(record.read_source(source, control), Threads(), control).digest == record.output_digest

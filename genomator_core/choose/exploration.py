@@ -20,7 +20,7 @@ from genomator_core.support.estimate import Estimate
 from genomator_core.support.output import StrPath
 from genomator_core.support.seeds import MAX_SEED
 
-VERSION = 3
+VERSION = 4
 # Saved results are reused only while this stands: it changes whenever a figure would come out differently.
 MEASURES_VERSION = 3
 _MOST_BYTES = 200 * 2**20
@@ -85,11 +85,15 @@ class Exploration:
 
     @staticmethod
     def load(file: StrPath | InputFile) -> "Exploration":
-        return saved.load(file, "exploration", {1: _version_1, 2: _version_2, 3: _version_2}, _MOST_BYTES)
+        return saved.load(
+            file, "exploration", {1: _version_1, 2: _version_2, 3: _version_2, 4: _version_2}, _MOST_BYTES
+        )
 
 
 def read_filters(fields: Any) -> Filters:
-    listed = fields.get("sites") and SiteList(fields["sites"]["text"])
+    listed = fields.get("sites") and SiteList(
+        **{key: each for key, each in fields["sites"].items() if each is not None}
+    )
     if listed and not listed.is_valid:
         raise InputError(
             "This is not a whole saved file: filters.sites has a damaged line. Use the file as it was saved."
@@ -127,7 +131,8 @@ def _version_1(document: Any) -> Exploration:
 
 
 def _version_2(document: Any) -> Exploration:
-    """Version 3 adds the reach to each setting, `keep_failed` to the filters, and the verdicts."""
+    """Version 3 adds the reach to each setting, `keep_failed` to the filters, and the verdicts. Version 4 adds
+    a list's extents, and whether its alleles are in any order."""
     check_shape(document, _SHAPE)
     require_count(document["count"])
     require_range("The seed", document["seed"], 0, MAX_SEED, whole=True)

@@ -36,7 +36,7 @@ FILTERS = {
     **dict.fromkeys(("keep_duplicates", "haplotypes"), bool),
     "region": Maybe(str),
     "samples": Maybe([str]),
-    "sites": Maybe({"text": str}),
+    "sites": Maybe({"text": str, "extents": Maybe(str), "any_order": Maybe(bool)}),
     "keep_failed": Maybe(bool),
 }
 

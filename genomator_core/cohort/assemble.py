@@ -9,6 +9,7 @@ import numpy as np
 
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.conforming import conform_to_list
 from genomator_core.cohort.filters import (
     DUPLICATE,
     KEEP_ALL,
@@ -21,7 +22,7 @@ from genomator_core.cohort.filters import (
 )
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.haplotypes import as_haplotypes
-from genomator_core.cohort.identity import repeated_sites
+from genomator_core.cohort.identity import repeated_sites, trimmed
 from genomator_core.cohort.list_origin import ListWatcher
 from genomator_core.cohort.packing import ABSENT
 from genomator_core.cohort.roster import Person, places_of
@@ -38,7 +39,8 @@ class Reading(IntEnum):
     RAW = 0  # as the file has it: for a synthetic cohort, or for one that is to be filtered later
     # Keeps failed records, the phase of each site, split records and diploid men, and knows no extents or aliases.
     FIRST = 1
-    CURRENT = 2
+    SECOND = 2  # keeps the input's own spelling of alleles, with or without a list
+    CURRENT = 3
 
 
 class NoListedSiteError(InputError):
@@ -80,11 +82,14 @@ class _Assembly:
             if self.filters.region:
                 inside = block.sites.take(block.sites.within(self.filters.region, aliases))
                 self.unmet = [span for span in self.unmet if not inside.within_spans([span], aliases).any()]
-            select_sites(block, self.filters, aliases)
+            select_sites(block, self.filters, aliases, by_spelling=self._reading != Reading.CURRENT)
             yield block
 
     def _kept(self, block: Block, settled: Settled | None = None) -> Calls:
-        apply_thresholds(block, self.filters, self.watcher.see, settled)
+        if not self.filters.site_list:  # any other filter would make the list turn on these people again
+            apply_thresholds(block, self.filters, self.watcher.see, settled)
+            if self._reading == Reading.CURRENT:
+                block.sites = trimmed(block.sites)
         self._total += len(block.sites)
         self._bounds.enforce("sites", self._total)
         self._bounds.enforce("genotypes", self._total * len(self.samples))
@@ -95,7 +100,7 @@ class _Assembly:
         return block.calls
 
     def calls(self, blocks: Iterable[Block]) -> Iterator[Calls]:
-        if self._reading != Reading.CURRENT:
+        if self._reading < Reading.SECOND:
             yield from map(self._kept, self._selected(blocks))
             return
         for block in in_whole_positions(self._selected(blocks)):
@@ -160,10 +165,15 @@ def assemble(
         made.skipped[DUPLICATE] += int(repeated.sum())
         order = order[~repeated]
     cohort = replace(cohort.take_sites(order), skipped=dict(+made.skipped))
-    if reading == Reading.CURRENT:
+    if reading >= Reading.SECOND:
         cohort = made.settler.with_one_phase(cohort)
-    listed = filters.site_list
-    cohort = made.watcher.on_list(cohort, listed, filters.region) if listed else made.watcher.filtered(cohort)
+    if listed := filters.site_list:
+        held = cohort.sites
+        if reading == Reading.CURRENT:
+            cohort, held = conform_to_list(cohort, listed, filters.keep_duplicates)
+        cohort = made.watcher.on_list(cohort, listed, listed.lacking(held, filters.region))
+    else:
+        cohort = made.watcher.filtered(cohort)
     return as_haplotypes(cohort) if filters.haplotypes else cohort
 
 

@@ -101,22 +101,23 @@ class Settled(NamedTuple):
     aliases: Mapping[str, str]
 
 
-def select_sites(block: Block, filters: Filters, aliases: Mapping[str, str]) -> None:
-    """The filters that do not look at the calls."""
+def select_sites(block: Block, filters: Filters, aliases: Mapping[str, str], *, by_spelling: bool = False) -> None:
+    """The filters that do not look at the calls. Older readings match a list `by_spelling`."""
     if filters.region:
         block.keep(block.sites.within(filters.region, aliases), OUTSIDE_REGION)
     if not filters.keep_failed:
         block.keep(block.sites.passed, FAILED)
-    if filters.site_list:
-        _keep_listed(block, filters.site_list, aliases)
+    if filters.site_list and by_spelling:
+        _keep_spelled_alike(block, filters.site_list, aliases)
+    elif filters.site_list:
+        listed = filters.site_list.records_for(block.sites, aliases, bool(block.pedigree))
+        block.keep(np.isin(np.arange(len(block.sites)), list(listed)), NOT_LISTED)
 
 
 def apply_thresholds(
     block: Block, filters: Filters, watch: Callable[[Sites, Calls, Indices], None], settled: Settled | None = None
 ) -> None:
     """`watch` is shown the sites, their calls and their allele counts, just before the frequency filter."""
-    if filters.site_list:
-        filters = KEEP_ALL  # any other filter would make the list turn on these people again
     if filters.max_missing < 1:
         share = missing_calls(block.calls) / block.calls.shape[1] if settled is None else settled.missing
         block.keep(share <= filters.max_missing + _ROUNDING, TOO_MANY_MISSING)
@@ -135,7 +136,7 @@ def _keep_alleles(block: Block, site: int, kept: Flags) -> None:
     block.sites.extent[site] = extent_for(block.sites.extent[site], kept[1:])
 
 
-def _keep_listed(block: Block, site_list: SiteList, aliases: Mapping[str, str]) -> None:
+def _keep_spelled_alike(block: Block, site_list: SiteList, aliases: Mapping[str, str]) -> None:
     listed = np.zeros(len(block.sites), bool)
     for site, allowed in site_list.alleles_at(block.sites, aliases).items():
         kept = [not allowed or allele.upper() in allowed for allele in block.sites.alleles(site)]

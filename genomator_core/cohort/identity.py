@@ -6,6 +6,9 @@ length if it is structural. A probe with no known place has only its *tag*.
 
 import hashlib
 import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +66,47 @@ def variants(sites: Sites, site: int) -> list[Variant]:
             own, alt = own[:-1], alt[:-1]
         found.append(Variant(own, alt))
     return found
+
+
+def _shared_start(alleles: Sequence[str]) -> int:
+    return sum(1 for _ in takewhile(lambda bases: len(set(bases)) == 1, zip(*alleles, strict=False)))
+
+
+def without_padding(position: int, alleles: Sequence[str]) -> tuple[int, list[str]]:
+    """The shortest spelling: less the bases that all the alleles end in, and then those that they start with.
+
+    >>> without_padding(100, ["GGTA", "TGTA", "*"]), without_padding(100, ["CG", "CT"])
+    ((100, ['G', 'T', '*']), (101, ['G', 'T']))
+    """
+    spelled = [allele.upper() for allele in alleles if allele != "*" and not allele.startswith("<")]
+    if len(alleles) < 2 or not spelled or not all(map(is_bases, spelled)):
+        return position, list(alleles)
+    spare = min(map(len, spelled)) - 1
+    tail = min(_shared_start([each[::-1] for each in spelled]), spare)
+    head = min(_shared_start(spelled), spare - tail) * (position > 0)
+    return position + head, [each[head : len(each) - tail] if is_bases(each) else each for each in alleles]
+
+
+def trimmed(sites: Sites) -> Sites:
+    """A record is padded to the length of its longest deletion. Where that allele has been left out, here or before,
+    the padding would still spell it, and it may be one person's."""
+    padded = np.flatnonzero((np.strings.str_len(sites.ref) > 1) & ~unplaced(sites))
+    if not len(padded):
+        return sites
+    position, ref, alt = sites.position.copy(), sites.ref.copy(), sites.alt.copy()
+    for site in padded.tolist():
+        # With no END, a symbolic allele's REF may be all that gives its length.
+        if sites.extent[site] or "<" not in _NO_VARIANT.sub("", alt[site]):
+            position[site], (ref[site], *alts) = without_padding(int(position[site]), sites.alleles(site))
+            alt[site] = ",".join(alts) or "."
+    return replace(sites, position=position, ref=ref, alt=alt)
+
+
+def lengths_of(position: int, extent: str) -> set[int]:
+    """Those that an END or an SVLEN gives."""
+    found = dict(_FIELD.findall(extent))
+    lengths = {abs(int(each)) for each in found.get("SVLEN", ".").split(",") if each != "."}
+    return lengths | ({int(found["END"]) - position} if "END" in found else set())
 
 
 def unplaced(sites: Sites) -> Flags:

@@ -52,34 +52,46 @@ def _belongs(sites: Sites, group: list[int], site: int) -> bool:
     return indels and all(max(refs, key=len).startswith(ref) for ref in refs)
 
 
-def _join(block: Block, group: list[int]) -> None:
-    sites, parts = block.sites, []
-    alts: list[str] = []
+def joined_alleles(sites: Sites, group: list[int]) -> tuple[str, list[str]]:
+    """The REF and the ALT alleles of some records as one."""
     ref = max((str(sites.ref[site]) for site in group), key=len)
+    padding = {site: ref[len(sites.ref[site]) :] for site in group}
+    return ref, [alt if alt == "*" else alt + padding[site] for site in group for alt in sites.alleles(site)[1:]]
+
+
+def _join(block: Block, group: list[int]) -> None:
+    sites, parts, before = block.sites, [], 0
+    ref, alts = joined_alleles(sites, group)
     for site in group:
-        own = [alt if alt == "*" else alt + ref[len(sites.ref[site]) :] for alt in sites.alleles(site)[1:]]
+        own = len(sites.alleles(site)) - 1
         parts.append(block.calls[site].copy())
-        renumber(parts[-1], np.append(0, len(alts) + 1 + np.arange(len(own))))
-        alts += own
+        renumber(parts[-1], np.append(0, before + 1 + np.arange(own)))
+        before += own
     block.calls[group[0]] = combined(parts, False)
     gaps = np.any([part[:, 0] == MISSING for part in parts], axis=0)
     block.changes[_OVERFULL] += int(np.sum((block.calls[group[0], :, 0] == MISSING) & ~gaps))
     sites.ref[group[0]], sites.alt[group[0]], sites.phased[group[0]] = ref, ",".join(alts), False
 
 
-def join_split_records(block: Block) -> None:
-    """Those that follow each other. Haploid ones need no joining: nobody has two of their alleles."""
-    follows, kept, groups = follows_its_position(block.sites), np.ones(len(block.sites), bool), []
+def split_groups(sites: Sites) -> list[list[int]]:
+    """The records that share a position with their neighbours, in groups that are each one site."""
+    follows, groups = follows_its_position(sites), []
     for site in np.flatnonzero(follows).tolist():
         if not follows[site - 1]:
             here = [[site - 1]]
             groups += here
-        group = next((each for each in here if _belongs(block.sites, each, site)), None)
+        group = next((each for each in here if _belongs(sites, each, site)), None)
         if group is None:
             here.append([site])
             groups.append(here[-1])
         else:
             group.append(site)
+    return groups
+
+
+def join_split_records(block: Block) -> None:
+    """Those that follow each other. Haploid ones need no joining: nobody has two of their alleles."""
+    kept, groups = np.ones(len(block.sites), bool), split_groups(block.sites)
     for group in groups:
         if len(group) > 1 and np.any(block.calls[group, :, 1:] >= 0):
             _join(block, group)

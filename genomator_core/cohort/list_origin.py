@@ -8,6 +8,7 @@ import numpy as np
 
 from genomator_core.cohort.borderline import Borderline
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.counts import allele_counts
 from genomator_core.cohort.site_list import SiteList
 from genomator_core.cohort.sites import Sites
 from genomator_core.support.arrays import Calls, Indices
@@ -50,14 +51,16 @@ class ListWatcher:
         near = Borderline.of(cohort.genotypes, cohort.sites, least)
         return replace(cohort, borderline=replace(near, cut_before=rarest / self._slots))
 
-    def on_list(self, cohort: Cohort, site_list: SiteList, region: str | None) -> Cohort:
+    def on_list(self, cohort: Cohort, site_list: SiteList, lacking: int) -> Cohort:
         """A list hides nothing where the input decides which of its alleles appear: many inputs name an allele only
         if someone carries it. That is assumed for the share of uncarried alleles that this input leaves out."""
-        notes, lacking = [], site_list.lacking(cohort.sites, region)
+        notes, totals = [], cohort.sites.allele_totals()
+        for part, calls in cohort.genotypes.chunks():
+            self.see(cohort.sites.take(part), calls, allele_counts(calls, int(totals[part].max(initial=2))))
         if lacking:
             notes.append(f"{lacking:,} listed sites or alleles are not in the input, and are left out.")
         if not site_list.names_alleles:
-            lacking += int(np.sum(cohort.sites.allele_totals() != 2))  # the ALT column is then the input's own
+            lacking += int(np.sum(totals != 2))  # the ALT column is then the input's own
         if not (lacking or site_list.has_regions):
             if not self._uncarried and self._minor_counts[min(self._minor_counts, default=0)] >= _HARD_EDGE:
                 notes.append(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genomator_core.cohort.identity import renumbering, tag, unplaced, variants
+from genomator_core.cohort.identity import renumbering, tag, trimmed, unplaced, variants
 from genomator_core.cohort.packing import MISSING
 from genomator_core.cohort.sites import Sites, aliased, plink_aliases
 from genomator_core.support.arrays import Flags, Indices
@@ -97,6 +97,7 @@ def _placed_parts(
 def pair_sites(standard: Sites, follower: Sites, as_many_records: bool, keeps_failed: bool) -> Pairing:
     """Where the two files list the same positions in the same order, repeats of a site go by their places in the file;
     and the follower's failed records come last, unless the standard `keeps_failed` ones."""
+    standard, follower = trimmed(standard), trimmed(follower)
     mine, theirs = _places(standard, follower)
     _, here, there = np.intersect1d(standard.record, follower.record, return_indices=True)
     in_step = as_many_records and np.array_equal(mine[here], theirs[there])

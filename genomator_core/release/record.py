@@ -28,7 +28,7 @@ from genomator_core.support.output import StrPath
 from genomator_core.support.workers import Workers
 from genomator_core.version import __version__
 
-VERSION = 3
+VERSION = 4
 _MOST_BYTES = 8 * 2**30
 _SHAPE = {
     **dict.fromkeys(("created", "cohort_digest", "seed", "output_sha256", "output_digest"), str),
@@ -114,7 +114,7 @@ class Record:
 
     @staticmethod
     def load(file: StrPath | InputFile) -> "Record":
-        return saved.load(file, "record", {1: _read, 2: _read, 3: _read}, _MOST_BYTES)
+        return saved.load(file, "record", dict.fromkeys((1, 2, 3, 4), _read), _MOST_BYTES)
 
     def trace(self, genome: str) -> list[str]:
         """The real people in a synthetic genome's cluster."""

@@ -14,7 +14,7 @@ VCF = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n" + 
     f"chr1\t{position}\t.\tA\tC\t.\t.\t.\n" for position in POSITIONS
 )
 BED = "".join(f"chr1\t{position - 1}\t{position}\tname\n" for position in reversed(POSITIONS))
-BIM = "".join(f"1 rs 0 {position} a c\n" for position in POSITIONS)
+BIM = "".join(f"1 rs 0 {position} c a\n" for position in POSITIONS)
 
 
 def filters(name, content, **others):

@@ -9,6 +9,7 @@ from pathlib import PurePath
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.formats import text
 from genomator_core.cohort.formats.files import InputFile
+from genomator_core.cohort.identity import extent_of
 from genomator_core.cohort.site_list import Entry, SiteList
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
@@ -19,23 +20,31 @@ _BINARY = {
     b"\x6c\x1b": "This is PLINK's binary .bed, which lists no sites. Give its .bim.",
     b"BCF\x02": "This is BCF. Convert it first: bcftools view -G -o sites.vcf",
 }
+_ALLELE = re.compile(r"[!-+\--~]+")
 _UNKNOWN_ALLELES = {".", "0", "N"}
-_WIDTH = 6  # a .bim's; no format needs more
+_NEEDED, _WIDTH = 6, 8  # a .bim's columns, and a VCF's up to INFO
 
 
 def _alleles(*fields: bytes) -> str:
     alleles = [allele.strip() for field in fields for allele in text.decode(field).split(",")]
-    return "" if _UNKNOWN_ALLELES & set(alleles) else ",".join(alleles)
+    if not all(map(_ALLELE.fullmatch, alleles)):  # they are written into a release as they stand
+        raise InputError(
+            f"A site has the alleles '{excerpt(','.join(alleles))}'. Alleles must be plain text with no spaces; "
+            "write . for one that is not known."
+        )
+    symbolic = alleles[0] == "N" and all(allele.startswith("<") for allele in alleles[1:])
+    return "" if _UNKNOWN_ALLELES & set(alleles[symbolic:]) else ",".join(dict.fromkeys(alleles))
 
 
 def _from_vcf(fields: list[bytes], line: int) -> Entry:
     position = text.position(fields[1], line)
-    return text.decode(fields[0]), position, position, _alleles(fields[3], fields[4])
+    alleles, info = _alleles(fields[3], fields[4]), text.decode(b"".join(fields[7:8]))
+    return Entry(text.decode(fields[0]), position, position, alleles, extent_of(alleles, info))
 
 
 def _from_bim(fields: list[bytes], line: int) -> Entry:
     position = text.position(fields[3], line)
-    return text.decode(fields[0]), position, position, _alleles(fields[5], fields[4])
+    return Entry(text.decode(fields[0]), position, position, _alleles(fields[5], fields[4]))
 
 
 def _from_bed(fields: list[bytes], line: int) -> Entry:
@@ -45,10 +54,14 @@ def _from_bed(fields: list[bytes], line: int) -> Entry:
             f"Line {line} covers no base. BED counts from 0 and leaves out the end: write position {end} as "
             f"{max(end - 1, 0)} and {end}."
         )
-    return text.decode(fields[0]), start + 1, end, ""
+    return Entry(text.decode(fields[0]), start + 1, end)
 
 
 _READERS = {".vcf": (_from_vcf, 5), ".bim": (_from_bim, 6), ".bed": (_from_bed, 3)}  # with the columns that each needs
+
+
+def _suffix(file: InputFile) -> str:
+    return PurePath(re.sub(r"\.(gz|bgz|bz2|xz)$", "", file.name.lower())).suffix
 
 
 def _entries(file: InputFile, bounds: Bounds) -> Iterator[Entry]:
@@ -57,10 +70,9 @@ def _entries(file: InputFile, bounds: Bounds) -> Iterator[Entry]:
         for magic, refusal in _BINARY.items():
             if start.startswith(magic):
                 raise InputError(refusal)
-        kind = PurePath(re.sub(r"\.(gz|bgz|bz2|xz)$", "", file.name.lower())).suffix
-        count, tabbed_heading = 0, False
+        kind, count, tabbed_heading = _suffix(file), 0, False
         for number, line, _ in text.lines(chain([start], chunks), bounds):
-            fields = [field.strip(b'"') for field in text.cells(line, _WIDTH, tabbed_heading, _WIDTH)[:_WIDTH]]
+            fields = [field.strip(b'"') for field in text.cells(line, _NEEDED, tabbed_heading, _WIDTH)[:_WIDTH]]
             if fields[0].startswith(b"##fileformat=VCF") or [f.upper() for f in fields[:2]] == [b"#CHROM", b"POS"]:
                 kind, tabbed_heading = ".vcf", b" " not in line
             if fields[0].startswith(b"#") or fields[0] in (b"track", b"browser"):
@@ -81,9 +93,9 @@ def _entries(file: InputFile, bounds: Bounds) -> Iterator[Entry]:
 def read_site_list(file: StrPath | InputFile) -> SiteList:
     bounds, file = Bounds().with_environment(), InputFile.of(file)
     entries: list[Entry] = []
-    for member in file.unzipped(bounds):
+    for member in (members := file.unzipped(bounds)):
         with member.blamed():
             entries += _entries(member, bounds)
     if not entries:
         raise InputError(f"{excerpt(file.name)} lists no site. Give {_FORMATS}.")
-    return SiteList.of(entries)
+    return SiteList.of(entries, any_order=".bim" in map(_suffix, members))
