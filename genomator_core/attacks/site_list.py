@@ -3,12 +3,15 @@
 A member's own copy can lift an allele over the frequency filter. The reference tells how common the allele is; the
 copies among the rest of the source are then negative binomial, under a prior of 1 / frequency. The alleles of one
 rare haplotype all pass or fail together, so a second way counts them once.
+
+Where REF is the commoner allele, a member's own copies also help to decide which that is. The two clues are log
+likelihood ratios from different sites, so they are also added up.
 """
 
 import numpy as np
 
 from genomator_core.attacks.attack import Attack, Scores
-from genomator_core.attacks.working.scene import FOLDS, Fold, NotTriedError, Scene, by_fold
+from genomator_core.attacks.working.scene import FOLDS, Fold, Listing, NotTriedError, Ordering, Scene, Targets, by_fold
 from genomator_core.support.arrays import Floats, Indices
 from genomator_core.support.control import Control
 
@@ -26,10 +29,30 @@ def _chance_listed(needed: Indices, seen: Indices, source_share: float) -> Float
     return np.asarray(np.clip(chance, _DOUBT, 1 - _DOUBT)[places])
 
 
-def score(scene: Scene, control: Control) -> Scores:
-    listing = scene.targets.listing
-    if listing is None:
-        raise NotTriedError("The list of sites is not known to depend on the source.")
+def _by_order(targets: Targets, ordering: Ordering, control: Control) -> Floats:
+    """The linear term of the log likelihood ratio, with the source's count normal about the reference's frequency."""
+    from scipy.special import log_ndtr
+
+    scores, folds = np.zeros(targets.size), targets.folds(SITE_FOLDS)
+    for part, calls in targets.people.genotypes.chunks(ordering.sites):
+        control.check()
+        copies, called = (np.asarray(each.sum(axis=2), np.float32) for each in (calls > 0, calls >= 0))
+        slots, side = ordering.source_slots[part], np.where(ordering.alt_first[part], 1, -1)
+        for fold in folds:
+            seen = called[:, fold.reference].sum(axis=1, dtype=float) + 1
+            frequency = (copies[:, fold.reference].sum(axis=1, dtype=float) + 0.5) / seen
+            spread = np.sqrt((1 / slots + 1 / seen) / 4)
+            margin = side * (frequency - 0.5) / spread
+            surprise = np.exp(-(margin**2) / 2 - log_ndtr(margin)) / np.sqrt(2 * np.pi)  # the inverse Mills ratio
+            excess = copies[:, fold.scored] - frequency[:, None] * called[:, fold.scored]
+            scores[fold.scored] += (side * surprise / (slots * spread)) @ excess
+    for fold in folds:
+        # The reference's noise is in both the weights and the excess, which gives each fold a constant of its own.
+        scores[fold.scored] -= scores[fold.scored].mean()
+    return scores
+
+
+def _by_listing(targets: Targets, listing: Listing, control: Control) -> Scores:
     copies, listed, needed, source_size = listing
 
     def score_fold(fold: Fold) -> dict[str, Floats]:
@@ -48,15 +71,27 @@ def score(scene: Scene, control: Control) -> Scores:
             name: np.bincount(carried.row, values, len(fold.scored)).astype(float) for name, values in terms.items()
         }
 
-    ways = by_fold(scene.targets, score_fold, SITE_FOLDS)
+    ways = by_fold(targets, score_fold, SITE_FOLDS)
     clues = {"listed": ways.pop("listed")}
     return Scores(ways, clues)
+
+
+def score(scene: Scene, control: Control) -> Scores:
+    targets = scene.targets
+    if targets.listing is None and targets.ordering is None:
+        raise NotTriedError("The list of sites is not known to depend on the source.")
+    found = _by_listing(targets, targets.listing, control) if targets.listing else Scores({})
+    if targets.ordering is None:
+        return found
+    order = _by_order(targets, targets.ordering, control)
+    summed = {f"{name}, and their order": scores + order for name, scores in found.ways.items()}
+    return Scores(found.ways | summed | {"order of alleles": order}, found.clues)
 
 
 ATTACK = Attack(
     "site_list",
     "Site list",
-    "Needs no genome: a participant's own rare alleles are likelier to have passed the frequency filter.",
+    "Needs no genome: a participant's own alleles are likelier to have passed the frequency filter, or to come first.",
     score=score,
     needs="The release's list of sites, and a reference of other people",
     place=75,

@@ -127,7 +127,8 @@ def _smaller(search: Search, narrow: Narrow, control: Control) -> tuple[WayOut |
             return WayOut(found, genomes, sites, region), ""
         sizes.append(f"{genomes:,} genomes at {sites:,} sites")
     tried = f" Nor did any with {'; '.join(sizes)}." if sizes else ""
-    listed = ", and so might a list of sites from outside" * bool(search.judge.cohort.borderline)
+    cohort = search.judge.cohort
+    listed = ", and so might a list of sites from outside" * bool(cohort.borderline or cohort.ordered_by_frequency)
     return None, f"No setting of either method passed.{tried} More people would help{listed}."
 
 

@@ -174,6 +174,9 @@ def assemble(
         cohort = made.watcher.on_list(cohort, listed, listed.lacking(held, filters.region))
     else:
         cohort = made.watcher.filtered(cohort)
+    if reading != Reading.RAW:
+        is_listed = reading == Reading.CURRENT and bool(listed and listed.names_alleles)
+        cohort = made.watcher.with_allele_order(cohort, is_listed)
     return as_haplotypes(cohort) if filters.haplotypes else cohort
 
 

@@ -33,6 +33,7 @@ class Cohort:
     paths: tuple[Path, ...] = ()  # the files that it came from, which no output may replace
     borderline: Borderline | None = None  # where the list of sites depends on these people
     sites_from_outside: bool = False  # where it is known not to
+    ordered_by_frequency: tuple[str, ...] = ()  # the chromosomes where these people decided which allele is REF
     pedigree: Mapping[str, Person] = field(default_factory=dict)  # by name, from a .fam or a .psam
     # Where labels are kept apart and released, the relative number of genomes for each.
     quotas: Mapping[str, int] | None = None
@@ -112,6 +113,7 @@ class Cohort:
             self.sites_from_outside,
             listing,
             *([sorted(self.quotas.items())] if self.quotas else []),
+            *self.ordered_by_frequency,
         ]
         return hashlib.sha256(json.dumps(context).encode()).hexdigest()
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from genomator_core.cohort import allele_order
+from genomator_core.cohort.allele_order import OrderWatcher
 from genomator_core.cohort.borderline import Borderline
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts
@@ -26,9 +28,10 @@ class ListWatcher:
         self._parts: list[Borderline] = []
         self._minor_counts: Counter[int] = Counter()  # each block's lowest, with how many sites have it
         self._uncarried = 0  # sites that name an ALT which nobody has
-        self._slots = 1
+        self._slots, self._order = 1, OrderWatcher()
 
     def see(self, sites: Sites, calls: Calls, counts: Indices) -> None:
+        self._order.see(sites, counts)
         minor = np.sort(counts, axis=1)[:, -2]
         if minor.any():
             lowest = minor[minor > 0].min()
@@ -40,6 +43,12 @@ class ListWatcher:
 
     def _borderline(self) -> Borderline | None:
         return Borderline.join(self._parts) if self._parts else None
+
+    def with_allele_order(self, cohort: Cohort, is_listed: bool) -> Cohort:
+        """Even an order that `is_listed` can be these people's: their own .bim makes a list."""
+        if found := self._order.ordered_by_frequency(bool(cohort.pedigree) and not is_listed):
+            return replace(cohort, ordered_by_frequency=found, notes=(*cohort.notes, allele_order.NOTE))
+        return cohort
 
     def filtered(self, cohort: Cohort) -> Cohort:
         """An input that was cut before lacks the alleles under its own threshold. The leak is then measured a little

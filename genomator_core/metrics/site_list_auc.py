@@ -26,14 +26,16 @@ def measure(runs: Sequence[Run], control: Control) -> Estimate:
     if study.holdout is None:
         return Estimate(note=NEEDS_HOLDOUT)
     sheets = [_sheet(run.study, control) for run in runs]
-    near = study.source.borderline
-    if near is None and study.source.sites_from_outside:
-        return Estimate(0.5, 0.5, 0.5, 0.5, "The list of sites was fixed from outside, so it tells nothing.")
-    if near is None:
+    near, ordered = study.source.borderline, sheets[0].lineup.targets.ordering is not None
+    if near is None and not study.source.sites_from_outside:
         return Estimate(note="Needs the source as it was before the frequency filter.")
+    if near is None and not ordered:
+        return Estimate(0.5, 0.5, 0.5, 0.5, "The list of sites was fixed from outside, so it tells nothing.")
     if reasons := [reason for sheet in sheets for reason in sheet.not_tried.values()]:
         return Estimate(note=reasons[0])
-    if near.listed is not None:
+    if near is None:
+        how = "The sites were fixed from outside, but not the order of their alleles."
+    elif near.listed is not None:
         how = "On the synthetic file's own list."
     elif near.cut_before:
         how = f"The input seems filtered at {near.cut_before:.1%} already, so this is measured at {near.least:.1%}."
@@ -41,6 +43,7 @@ def measure(runs: Sequence[Run], control: Control) -> Estimate:
         how = "With the frequency filter applied to the source half alone."
     else:
         how = "Taking a site to be listed only if someone in the source half carries it."
+    how += " REF is taken to be that half's commoner allele." * ordered
     auc = Membership(sheets, study.seed).auc
     remedy = " A list fixed from outside (--sites) removes this leak." * ((auc.low or 0) > 0.5)
     return replace(auc, note=f"{how} {sheets[0].lineup.note}".strip() + remedy)

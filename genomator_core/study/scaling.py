@@ -55,7 +55,9 @@ class Scaling:
             return self.studies
         first = self.studies[0]
         chosen = np.sort(generator(first.seed, "fewer sites").permutation(self.sites)[:sites])
-        fewer = replace(first.cohort.take_sites(chosen), borderline=None, sites_from_outside=True)
+        fewer = replace(
+            first.cohort.take_sites(chosen), borderline=None, sites_from_outside=True, ordered_by_frequency=()
+        )
         return splits_of(fewer, self.count, first.seed, len(self.studies))
 
     @remembered

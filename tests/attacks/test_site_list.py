@@ -4,19 +4,20 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
-from scipy.stats import nbinom
+from scipy.stats import nbinom, norm
 
 import genomator_core as gt
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.site_list import SITE_FOLDS
-from genomator_core.attacks.working.scene import Scene
+from genomator_core.attacks.working.scene import Ordering, Scene, Targets
 from genomator_core.cohort.assemble import refilter
+from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.site_list import SiteList
 from genomator_core.metrics.analyses.lineup import lineup_of
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study, splits_of
-from tests.factories import read, vcf_text, with_calls
+from tests.factories import edited, fileset, read, vcf_text, with_calls
 
 RANDOM = np.random.default_rng(0)
 CALLS = (RANDOM.random((6000, 300, 2)) < np.geomspace(0.001, 0.3, 6000)[:, None, None]).astype(np.int8)
@@ -124,3 +125,67 @@ def test_a_list_that_was_cut_from_these_very_people_is_warned_of():
     own = read(TEXT, gt.Filters(sites=listed(read(TEXT, gt.Filters(min_maf=0.02)).sites.record)))
     outside = read(TEXT, gt.Filters(sites=listed(slice(4000, None))))
     assert "made from them" in own.notes[0] and outside.notes == ()
+
+
+def by_frequency(people=100, ordered_among=100, as_vcf=False):
+    """Files whose REF is the commoner allele among the first so many of 400 people."""
+    random = np.random.default_rng(1)
+    calls = (random.random((900, 400, 2)) < random.uniform(0.4, 0.6, (900, 1, 1))).astype(np.int8)
+    swapped = calls[:, :ordered_among].mean(axis=(1, 2)) > 0.5 if ordered_among else np.zeros(900, bool)
+    calls = np.where(swapped[:, None, None], 1 - calls, calls)[:, :people]
+    pairs = [("C", "A") if swap else ("A", "C") for swap in swapped]
+    if as_vcf:
+        text = edited(vcf_text(calls), lambda site, cells: cells.__setitem__(slice(3, 5), pairs[site]))
+        return [InputFile.in_memory("set.vcf", text.encode())]
+    bed, _, fam = fileset(calls, [("f", f"P{person}", 1) for person in range(people)], [])
+    bim = "".join(f"1 x 0 {1000 + 137 * site} {alt} {ref}\n" for site, (ref, alt) in enumerate(pairs))
+    return [bed, InputFile.in_memory("set.bim", bim.encode()), fam]
+
+
+@pytest.mark.parametrize("files", [by_frequency(), by_frequency(as_vcf=True), by_frequency(ordered_among=120)])
+def test_an_order_of_alleles_that_the_people_decided_gives_them_away(files, control):
+    cohort = gt.read_cohort(files)
+    found = auc(cohort, control)
+    assert found.low > 0.75 and "commoner allele" in found.note and "--ref-from-fa" in cohort.notes[0]
+    assert Pool.of(splits_of(cohort, 5, 0, 1), gt.Markov(1)).estimate("strongest_auc", control).low > 0.7
+
+
+def test_a_list_from_outside_mends_the_order_unless_it_is_the_cohorts_own(control):
+    files = by_frequency()
+    outside, own = (gt.read_cohort(files, gt.Filters(sites=each)) for each in (listed(slice(900)), files[1]))
+    assert astuple(auc(outside, control))[:3] == (0.5, 0.5, 0.5) and set(outside.sites.ref.tolist()) == {"A"}
+    assert auc(own, control).low > 0.75
+    positions = SiteList.of(("1", place, place, "") for place in own.sites.position.tolist())
+    assert auc(gt.read_cohort(files, gt.Filters(sites=positions)), control).low > 0.75
+
+
+def test_a_reference_genomes_order_is_not_taken_for_the_peoples():
+    assert gt.read_cohort(by_frequency(ordered_among=0)).ordered_by_frequency == ()
+
+
+def test_the_scores_by_order_equal_a_naive_sum(control):
+    study = Study.of(gt.read_cohort(by_frequency()), 5, 0)
+    targets, source = lineup_of(study).targets, study.source.calls().mean(axis=(1, 2))
+    copies, sites = targets.people.calls().sum(axis=2), study.source.sites
+    alt_first = np.where(source == 0.5, sites.alt < sites.ref, source > 0.5)
+    found = ATTACKS["site_list"].score(Scene(targets, study.source.genotypes), control).ways["order of alleles"]
+    for scored, reference in targets.folds(SITE_FOLDS):
+        seen = 2 * len(reference) + 1
+        frequency = (copies[:, reference].sum(axis=1) + 0.5) / seen
+
+        def log_chance(shift, frequency=frequency, seen=seen):
+            above = norm.sf(0.5, frequency + shift, np.sqrt((1 / 100 + 1 / seen) / 4))
+            return np.log(np.where(alt_first, above, 1 - above))
+
+        naive = (log_chance(1e-6) - log_chance(-1e-6)) / 2e-6 / 100 @ copies[:, scored]
+        assert found[scored] == pytest.approx(naive - naive.mean(), abs=1e-4)
+
+
+def test_an_order_that_other_people_decided_gives_nobody_away(control):
+    people, aucs = gt.read_cohort(by_frequency(people=400, ordered_among=0)), []
+    others = people.calls()[:, 300:].mean(axis=(1, 2)) > 0.5
+    for study in splits_of(people.take_people(np.arange(300)), 5, 0, 8):
+        targets = Targets.of(study.source, study.holdout, None, Ordering(np.arange(900), others, np.full(900, 200)))
+        scores = ATTACKS["site_list"].score(Scene(targets, study.source.genotypes), control).ways["order of alleles"]
+        aucs.append(np.mean(scores[:150, None] > scores[150:]))
+    assert np.mean(aucs) == pytest.approx(0.5, abs=0.04)

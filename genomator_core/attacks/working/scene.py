@@ -32,6 +32,14 @@ class Listing(NamedTuple):
     source_size: int  # of whom the members may be a sample
 
 
+class Ordering(NamedTuple):
+    """The order of alleles that the source alone would have given, at the sites where it could go either way."""
+
+    sites: Indices
+    alt_first: Flags  # whether ALT is the commoner there
+    source_slots: Indices  # the source's called alleles
+
+
 @dataclass(frozen=True, eq=False)
 class Targets:
     """The people in question: members of the source first, then outsiders.
@@ -43,16 +51,19 @@ class Targets:
     people: Cohort
     members: int
     listing: Listing | None = None  # None where the list does not depend on the source
+    ordering: Ordering | None = None  # likewise
     memo: Memo = field(default_factory=Memo, init=False)
 
     @staticmethod
-    def of(members: Cohort, outsiders: Cohort, listing: Listing | None = None) -> "Targets":
+    def of(
+        members: Cohort, outsiders: Cohort, listing: Listing | None = None, ordering: Ordering | None = None
+    ) -> "Targets":
         first, second = aligned(members.genotypes, outsiders.genotypes)
         genotypes = Genotypes(np.concatenate([first.words, second.words]), first.layout)
         # Numbers for names: the two files of an audit may name their people alike.
         persons = np.concatenate([members.person_numbers(), members.size + outsiders.person_numbers()])
         people = Cohort(genotypes, members.sites, tuple(map(str, range(genotypes.people))))
-        return Targets(replace(people, owners=tuple(map(str, persons))), members.size, listing)
+        return Targets(replace(people, owners=tuple(map(str, persons))), members.size, listing, ordering)
 
     @property
     def size(self) -> int:
@@ -60,7 +71,7 @@ class Targets:
 
     def take(self, kept: Indices) -> "Targets":
         listing = self.listing and self.listing._replace(copies=self.listing.copies[kept])
-        return Targets(self.people.take_people(kept), int(np.sum(kept < self.members)), listing)
+        return Targets(self.people.take_people(kept), int(np.sum(kept < self.members)), listing, self.ordering)
 
     def fold_numbers(self, count: int = FOLDS) -> Indices:
         """A person's two haplotypes share a fold."""

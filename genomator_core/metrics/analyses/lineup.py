@@ -9,9 +9,10 @@ from genomator_core.attacks.attack import Attack
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.combined import Practice
 from genomator_core.attacks.working.ancestry import components
-from genomator_core.attacks.working.scene import Imitate, Listing, NotTriedError, Scene, Targets
+from genomator_core.attacks.working.scene import Imitate, Listing, NotTriedError, Ordering, Scene, Targets
 from genomator_core.baselines.neural.generators import Neural
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.counts import allele_counts
 from genomator_core.cohort.split import some_rows
 from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.halves import Halves
@@ -25,6 +26,7 @@ from genomator_core.support.seeds import derive, generator
 
 MAX_TARGETS = 2600  # of each half
 _FEWEST_OF_A_LABEL = 4  # in each half
+_UNDECIDED = 8  # standard errors from a half, past which the order of two alleles surprises nobody
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +80,19 @@ def _listing(source: Cohort, members: Cohort, outsiders: Cohort, seed: int) -> L
     )
 
 
+def _ordering(source: Cohort) -> Ordering | None:
+    """The cohort's alleles were ordered before it was split. So order them again, by the source alone."""
+    open_to_it = np.isin(source.sites.chromosome, source.ordered_by_frequency) & (source.sites.allele_totals() == 2)
+    if not open_to_it.any():
+        return None
+    sites = np.flatnonzero(open_to_it)
+    refs, alts = np.concatenate([allele_counts(calls, 2) for _, calls in source.genotypes.chunks(sites)]).T
+    near = (np.abs(alts - refs) <= _UNDECIDED * np.sqrt(alts + refs)) & (alts + refs > 0)
+    # A tie must not fall to the order in the input, which the holdout helped to decide.
+    alt_first = np.where(alts == refs, source.sites.alt[sites] < source.sites.ref[sites], alts > refs)
+    return Ordering(sites[near], alt_first[near], (alts + refs)[near]) if near.any() else None
+
+
 @remembered
 def lineup_of(halves: Halves) -> Lineup:
     source, holdout = halves.source, halves.yardstick
@@ -87,9 +102,8 @@ def lineup_of(halves: Halves) -> Lineup:
     note = ""
     if members.size + outsiders.size < source.size + holdout.size:
         note = f"On a sample of {members.size:,} members and {outsiders.size:,} outsiders."
-    return Lineup(
-        Targets.of(members, outsiders, _listing(source, members, outsiders, halves.seed)), rows[0], labels, note
-    )
+    listing = _listing(source, members, outsiders, halves.seed)
+    return Lineup(Targets.of(members, outsiders, listing, _ordering(source)), rows[0], labels, note)
 
 
 def _rounded(scores: Floats) -> Floats:
