@@ -22,7 +22,7 @@ from genomator_core.support.seeds import MAX_SEED
 
 VERSION = 4
 # Saved results are reused only while this stands: it changes whenever a figure would come out differently.
-MEASURES_VERSION = 3
+MEASURES_VERSION = 4
 _MOST_BYTES = 200 * 2**20
 _ESTIMATE = {
     **dict.fromkeys(("value", "low", "high", "baseline"), Maybe(float)),
@@ -70,7 +70,9 @@ class Exploration:
         return (self.count, self.seed) == (count, seed) and self._is_of(cohort)
 
     def _is_of(self, cohort: Cohort) -> bool:
-        saved = self.cohort_digest, self.context_digest, self.engine, self.measures
+        # Version 4 changed only the worst group's AUC, which a cohort with no labels is spared.
+        measures = 4 if self.measures == 3 and not cohort.populations else self.measures
+        saved = self.cohort_digest, self.context_digest, self.engine, measures
         return saved == (cohort.digest, cohort.context_digest, ENGINE_VERSION, MEASURES_VERSION)
 
     def points_for(self, cohort: Cohort) -> tuple[Point, ...]:

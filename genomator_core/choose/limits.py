@@ -110,13 +110,19 @@ class Check:
         return self.estimate.note if self.limit.metric.note_qualifies else ""
 
     @property
+    def _unjudged(self) -> str:
+        """Why a final figure is only a lower bound, where its note says so."""
+        return self.caveat.rstrip(".") if self.estimate.lower_bound and not self.estimate.provisional else ""
+
+    @property
     def brief(self) -> str:
         """Why it fails, in a few words."""
         metric, limit = self.limit.metric, self.limit.shown
         if self.estimate.value is None or self.judged is None:
             return f"{metric.name} could not be measured"
         if self.estimate.lower_bound or self.beyond_by(0):
-            return f"{metric.name} {metric.show_value(self.estimate)} (limit {limit})"
+            why = self._unjudged and f". {self._unjudged}"
+            return f"{metric.name} {metric.show_value(self.estimate)} (limit {limit}){why}"
         return f"{metric.name} could be {metric.show(self.judged)} (limit {limit})"
 
     def __str__(self) -> str:
@@ -125,7 +131,7 @@ class Check:
             return f"{self.limit}: not measured"
         measured = f"{self.limit}: measured {'at least ' * self.estimate.lower_bound}{show(self.estimate.value)}"
         if self.estimate.lower_bound:
-            return f"{measured}, on only a part of the sites or genomes"
+            return measured + (f". {self._unjudged}" if self._unjudged else ", on only a part of the sites or genomes")
         if self.judged is None:
             return f"{measured}, on too few genomes for an interval"
         worst = "" if self.judged == self.estimate.value else f", at worst {show(self.judged)}"

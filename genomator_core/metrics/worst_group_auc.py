@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
-from genomator_core.metrics.analyses.membership import membership_of
+from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT, Halves
+from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.metrics.analyses.roc import DRAWS, luck
 from genomator_core.metrics.analyses.run import Run
 from genomator_core.metrics.metric import Metric
@@ -16,33 +16,67 @@ from genomator_core.support.errors import excerpt
 from genomator_core.support.estimate import Estimate, margin, widening
 from genomator_core.support.seeds import generator
 
-_FEWEST = 10  # rows of a population in each half: an AUC of fewer is mostly noise
+FEWEST = 20  # people in a group: an AUC of fewer is mostly noise
 
 
-def measure(runs: Sequence[Run], control: Control) -> Estimate:
-    found = membership_of(runs, control)
-    if found is None:
-        return Estimate(note=NEEDS_HOLDOUT)
+def _sizes(found: Membership, study: Halves) -> dict[str, int]:
+    """People among the targets, by label. A label that a sample of them missed has none."""
     lineup = found.sheets[0].lineup
-    sides = [Counter(side.tolist()) for side in np.split(lineup.labels, [lineup.targets.members])]
-    groups = {label: auc for label, auc in found.groups.items() if min(side[label] for side in sides) >= _FEWEST}
-    if len(found.groups) == 1 or not groups:
-        return replace(
-            found.auc, note=f"No labels part the people into groups of {2 * _FEWEST} or more, so this is everyone."
-        )
-    label, worst = max(groups.items(), key=lambda group: group[1].value or 0)
+    by_person = dict(zip(lineup.targets.people.person_numbers().tolist(), lineup.labels.tolist(), strict=True))
+    return dict.fromkeys(study.source.populations or (), 0) | Counter(by_person.values())
+
+
+def _worst(groups: dict[str, Estimate], everyone: Estimate, seed: int) -> Estimate:
+    name, worst = max(groups.items(), key=lambda group: group[1].value or 0)
     # The worst of several groups is partly luck, and any of them may be the worst in truth.
     lows, values, highs = np.array([(group.low, group.value, group.high) for group in groups.values()], float).T
     errors = (highs - lows) / (2 * margin(1.0, 100))
-    lucky = luck(values, generator(runs[0].study.seed, "groups").normal(0, errors, (DRAWS, len(groups))))
-    value = max(values.max() - lucky, min(found.auc.value or 0, values.max()))
-    small = len(found.groups) - len(groups)
+    lucky = luck(values, generator(seed, "groups").normal(0, errors, (DRAWS, len(groups))))
+    value = max(values.max() - lucky, min(everyone.value or 0, values.max()))
     return replace(
         worst,
         value=float(value),
         low=float(np.clip(np.max(values - (values - lows) * widening(len(groups))), 0, value)),
         high=float(highs.max()),
-        note=f"In {excerpt(label)}. {worst.note}" + f" {small} groups are too small to judge." * bool(small),
+        note=f"In {name}. {worst.note}",
+    )
+
+
+def _stands_out(group: Estimate, above: float, tries: int) -> bool:
+    if group.value is None or group.low is None:
+        return False
+    return group.value - (group.value - group.low) * widening(tries) > above
+
+
+def measure(runs: Sequence[Run], control: Control) -> Estimate:
+    """Small groups are judged together, and each by itself where it stands out even so. If they are too few together,
+    the figure is only a lower bound."""
+    found = membership_of(runs, control)
+    if found is None:
+        return Estimate(note=NEEDS_HOLDOUT)
+    sizes = _sizes(found, runs[0].study)
+    if len(sizes) == 1:
+        return replace(found.auc, note="No labels part the people into groups, so this is everyone.")
+    small = sorted(label for label, size in sizes.items() if size < FEWEST)
+    people, pooled = sum(sizes[label] for label in small), found.within(*small)
+    groups = {excerpt(label): auc for label, auc in found.groups.items() if label not in small}
+    if people >= FEWEST:
+        groups[f"the {len(small)} labels of under {FEWEST} people, taken together"] = pooled
+    groups = {name: auc for name, auc in groups.items() if auc.value is not None} or {"everyone": found.auc}
+    highest = max(group.value or 0 for group in groups.values())
+    for label in small:
+        if _stands_out(own := found.groups.get(label, Estimate()), highest, len(small)):
+            groups[excerpt(label)] = own
+    worst = _worst(groups, found.auc, runs[0].study.seed)
+    if not small or people >= FEWEST:
+        return worst
+    rough = "" if pooled.value is None else f", who stand at roughly {pooled.value:.2f},"
+    names = excerpt(", ".join(small), 200)
+    return replace(
+        worst,
+        lower_bound=True,
+        note=f"The people of {names}{rough} are too few to judge: merge the label with another, or drop it "
+        "(--merge-labels, --drop-labels, or the Data page).",
     )
 
 

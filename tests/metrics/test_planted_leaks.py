@@ -107,6 +107,29 @@ def test_a_leak_in_one_population_is_found_there(thirds, study, control):
     assert all(person.population == "North" and person.distance == 0 for person in risks.worst_off)
 
 
+def with_small_groups(thirds, sizes):
+    """The last people of each half get small labels, and the first of those groups is in the release."""
+    labels = [f"Small{number}" for number, size in enumerate(sizes) for _ in range(size)]
+    source, holdout = (replace(half, populations=(*half.populations[: -len(labels)], *labels)) for half in thirds[:2])
+    leaked = np.array(source.populations)[:, None] == "Small0"
+    return Pool.of(
+        [Study(source, holdout, 300, 0)], with_calls(source, np.where(leaked, source.calls(), thirds[2].calls()))
+    )
+
+
+@pytest.mark.parametrize("sizes", [(9, 3), (9,) * 8])
+def test_a_leak_in_a_small_group_is_not_left_out(thirds, control, sizes):
+    worst = with_small_groups(thirds, sizes).estimate("worst_group_auc", control)
+    assert worst.value > 0.85 and "Small0" in worst.note and not worst.lower_bound
+
+
+def test_a_group_that_is_too_small_to_judge_passes_no_limit_and_names_the_remedy(thirds, control):
+    check = Check(Limit("worst_group_auc", 1), with_small_groups(thirds, (4,)).estimate("worst_group_auc", control))
+    assert not check.passed and not check.promising
+    for words in (str(check), check.brief, markup.checks_table([check])):
+        assert "Small0, who stand at roughly 0.9" in words and "too few to judge: merge the label" in words
+
+
 def test_a_missing_population_shows_in_the_shares(thirds, study, control):
     shares = shares_of(Trial(study, thirds[2].take_people(np.flatnonzero(np.arange(300) % 3))), control)
     assert shares.agreement > 0.95

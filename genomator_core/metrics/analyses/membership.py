@@ -83,11 +83,11 @@ class Membership:
         every = np.arange(len(self._attack_of))
         return contest.winner(every), self._qualified(contest.best(every), contest.winner(every))
 
-    def _sides(self, label: str | None) -> list[Sides]:
+    def _sides(self, labels: Sequence[str] | None) -> list[Sides]:
         splits = []
         for sheet, scores in zip(self.sheets, self._scores, strict=True):
             targets = sheet.lineup.targets
-            counted = sheet.counted if label is None else sheet.counted & (sheet.lineup.labels == label)
+            counted = sheet.counted if labels is None else sheet.counted & np.isin(sheet.lineup.labels, labels)
             inside, outside = (
                 counted & side(np.arange(targets.size), targets.members) for side in (np.less, np.greater_equal)
             )
@@ -130,9 +130,9 @@ class Membership:
                 findings.append(Finding(key, *described, Estimate(note=reasons[key])))
         return findings
 
-    def within(self, label: str) -> Estimate:
-        """The strongest attack on one population, against outsiders of the same."""
-        splits = self._sides(label)
+    def within(self, *labels: str) -> Estimate:
+        """The strongest attack on some populations, against outsiders of the same."""
+        splits = self._sides(labels)
         if not splits:
             return Estimate(note="This population is not in both halves.")
         return self._strongest(Contest(splits, self._seed))[1]
