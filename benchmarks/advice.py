@@ -33,7 +33,7 @@ def _passes(cohort: gt.Cohort, settings: gt.Genomator, count: int, brief: Brief)
             replacing=brief.replacing,
             judge=judge,
         )
-        passed += all(check.passed for check in release.checks(brief.limits))
+        passed += not release.broken
         replaced += release.screened.replaced
     return f"{passed} of {len(_SEEDS)}", f"{replaced / count / len(_SEEDS):.0%}"
 

@@ -83,7 +83,7 @@ def release(options: Namespace, console: Console) -> Outcome:
     limits, replacing = inputs.limits(options, saved), options.replace_exposing or bool(saved and saved.replacing)
     files = input_files(options.files)
     terms = Terms(options.cohort_name or files[0].name, options.recipient, options.purpose, options.terms)
-    decision = Decision(limits, options.notes, options.override, replacing=replacing, terms=terms, plink=options.plink)
+    decision = Decision(options.notes, options.override, terms=terms, plink=options.plink)
     filters = inputs.filters(options, saved, binding=True)
     cohort = inputs.cohort(options, control, filters)
     settings = inputs.settings(options, cohort)
@@ -118,15 +118,14 @@ def release(options: Namespace, console: Console) -> Outcome:
         warnings.append(
             "The exploration had other labels, or kept them apart differently, so this release is judged afresh."
         )
-    if not decision.limits:
+    if not limits:
         warnings.append("No limits were set, so the release has passed none. Set them with --limit or --exploration.")
 
     with suggesting(cohort, settings, console.control):
         made = make_release(cohort, settings, count, options.seed, workers, control, limits=limits, replacing=replacing)
     origin = Origin.of(files, filters)
     write_bundle(options.output, made, origin, decision, render_report, control, force=options.force, inputs=protected)
-    checks = made.checks(decision.limits)
-    overridden = not all(check.passed for check in checks)
+    checks, overridden = made.checks, bool(made.broken)
     lines = [
         *(["This release BREAKS its limits, which were overridden."] if overridden else []),
         *checks_text(checks),
@@ -153,7 +152,7 @@ def release(options: Namespace, console: Console) -> Outcome:
         "limits": checks_json(checks),
         "metrics": metrics_json(made.rehearsal.evaluation.metrics) if made.rehearsal else None,
     }
-    return Outcome(data, "\n".join(lines), (*warnings, *made.caveats(decision.limits), *made.warnings))
+    return Outcome(data, "\n".join(lines), (*warnings, *made.caveats, *made.warnings))
 
 
 def remake(options: Namespace, console: Console) -> Outcome:

@@ -100,11 +100,11 @@ def _association_exhibits(rehearsal: Rehearsal) -> list[Exhibit]:
 
 
 def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
-    checks, rehearsal = release.checks(decision.limits), release.rehearsal
+    checks, rehearsal = release.checks, release.rehearsal
     attack = membership_of(rehearsal.pool.trials, Control()) if rehearsal else None
     figures, landscape = rehearsal.evaluation.metrics if rehearsal else {}, None
     if pareto_front(decision.alternatives):
-        figure = tradeoff_chart(decision.alternatives, ACCURACY, PRIVACY, release.settings, decision.limits)
+        figure = tradeoff_chart(decision.alternatives, ACCURACY, PRIVACY, release.settings, release.limits)
         landscape = Exhibit(
             "What else was possible?", "Each mark is a setting that was tried before the release.", figure
         )
@@ -121,12 +121,12 @@ def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
         release=release,
         sha256=vcf_sha256,
         checks=checks,
-        broken=sum(not check.passed for check in checks),
+        broken=len(release.broken),
         terms=decision.terms.shown(release),
         findings=summary.findings(release, decision),
         override=release.without_names(decision.override),
         notes=release.without_names(decision.notes),
-        warnings=[release.without_names(each) for each in (*release.caveats(decision.limits), *release.warnings)],
+        warnings=[release.without_names(each) for each in (*release.caveats, *release.warnings)],
         answers=questions.answers(release),
         populations=populations.by_population(release),
         fewest=populations.FEWEST,

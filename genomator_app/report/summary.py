@@ -17,7 +17,7 @@ _UNPINNED_ALTERNATIVES = 6
 
 def findings(release: Release, decision: Decision) -> Markup:
     """Each limit, and each figure that usually has one."""
-    checks, rows = {check.limit.key: check for check in release.checks(decision.limits)}, []
+    checks, rows = {check.limit.key: check for check in release.checks}, []
     usual = example_limits(bool(release.source.quotas))
     for key in sorted(
         {*checks, *(limit.key for limit in usual)},
@@ -53,7 +53,7 @@ def attempts(decision: Decision) -> Markup:
             _outcome(attempt),
             "yes" if attempt.packed else "no",
         )
-        for number, attempt in enumerate(decision.earlier, 1)
+        for number, attempt in enumerate(decision.attempts, 1)
     )
     return markup.table(("", "Setting", "Genomes", "Result", "Prepared for download"), rows)
 
@@ -68,12 +68,12 @@ def alternatives(release: Release, decision: Decision) -> Markup | None:
     def row(settings: Genomator) -> tuple[str, ...]:
         point, verdict = points.get(settings), judged.get(settings)
         figures = (point or Point(settings)).metrics | (verdict or Point(settings)).metrics
-        met = "not measured" if decision.limits else "none set"
-        if decision.limits and (point or verdict):
-            rank, reason = standing_of(point, verdict, decision.limits, decision.replacing)
+        met = "not measured" if release.limits else "none set"
+        if release.limits and (point or verdict):
+            rank, reason = standing_of(point, verdict, release.limits, release.replacing)
             met = {Rank.PASSES: "yes", Rank.OPEN: "not confirmed"}.get(rank, f"no: {rank.value}. {reason}")
-        if settings == release.settings and decision.limits:  # its own verdict is page one's
-            met = "yes" if all(check.passed for check in release.checks(decision.limits)) else "no: failed confirmation"
+        if settings == release.settings and release.limits:  # its own verdict is page one's
+            met = "no: failed confirmation" if release.broken else "yes"
         return (
             settings.label + " (chosen)" * (settings == release.settings),
             *(METRICS[key].show_value(figures.get(key, Estimate())) for key in (ACCURACY, PRIVACY)),

@@ -51,7 +51,7 @@ def write_bundle(
     inputs: Iterable[StrPath] = (),
 ) -> None:
     """`render_report` is also given the SHA-256 of the VCF."""
-    broken = [str(check) for check in release.checks(decision.limits) if not check.passed]
+    broken = list(map(str, release.broken))
     if broken and not decision.override.strip():
         raise LimitsBrokenError(
             f"This release breaks its limits, so nothing was written. {'. '.join(broken)}. Choose another setting, "
@@ -74,7 +74,7 @@ def write_bundle(
         sha256 = InputFile.of(vcf).sha256()
         (share / "report.html").write_text(render_report(release, decision, sha256), encoding="utf-8")
         (share / "README.txt").write_text(readme(release, decision, sha256), encoding="utf-8")
-        record = Record.of(release, origin, decision.limits, decision.override if broken else None, sha256)
+        record = Record.of(release, origin, decision.override if broken else None, sha256)
         (private / "record.json").touch(mode=0o600)
         (private / "record.json").write_text(record.to_json(), encoding="utf-8")
         control.check()

@@ -28,7 +28,7 @@ class Terms:
 
 @dataclass(frozen=True)
 class Attempt:
-    """A release that was generated earlier."""
+    """A release that was generated earlier in the same visit."""
 
     settings: Genomator
     genomes: int
@@ -39,24 +39,26 @@ class Attempt:
     packed: bool = False  # whether its downloads were prepared
 
     @staticmethod
-    def of(release: Release, limits: tuple[Limit, ...]) -> "Attempt":
-        broken = tuple(check.limit for check in release.checks(limits) if not check.passed)
-        source = release.source
+    def of(release: Release) -> "Attempt":
+        broken, source = tuple(check.limit for check in release.broken), release.source
         return Attempt(
-            release.settings, release.synthetic.cohort.size, source.size, len(source.sites), broken, bool(limits)
+            release.settings,
+            release.synthetic.cohort.size,
+            source.size,
+            len(source.sites),
+            broken,
+            bool(release.limits),
         )
 
 
 @dataclass(frozen=True)
 class Decision:
-    limits: tuple[Limit, ...] = ()
     notes: str = ""
     override: str = ""  # the reason for releasing in spite of a broken limit
     pins: tuple[Pin, ...] = ()
     alternatives: tuple[Point, ...] = ()
     alternatives_count: int = 0  # the number of genomes that they were measured with, from half of the people
-    confirmations: tuple[Point, ...] = ()  # the figures of the verdicts on some of them, by these limits
-    replacing: bool = False
+    confirmations: tuple[Point, ...] = ()  # the figures of the verdicts on some of them, by the release's limits
     terms: Terms = Terms()
-    earlier: tuple[Attempt, ...] = ()
+    attempts: tuple[Attempt, ...] = ()
     plink: str = ""  # "bed" or "pgen", for a fileset beside the VCF

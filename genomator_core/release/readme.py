@@ -23,7 +23,7 @@ def _paragraph(text: str, hanging: str = "") -> str:
 
 
 def readme(release: Release, decision: Decision, vcf_sha256: str) -> str:
-    genomes, checks = release.synthetic.cohort, release.checks(decision.limits)
+    genomes, checks = release.synthetic.cohort, release.checks
     verdict = "It met every limit that its owners set." if checks else "No limits were set for it."
     if not all(check.passed for check in checks):
         verdict = "IT BROKE LIMITS THAT ITS OWNERS SET, and was released all the same. The report says why."

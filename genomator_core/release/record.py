@@ -83,9 +83,7 @@ class Record:
     quotas: dict[str, int] | None = None
 
     @staticmethod
-    def of(
-        release: Release, origin: Origin, limits: tuple[Limit, ...], override: str | None, output_sha256: str
-    ) -> "Record":
+    def of(release: Release, origin: Origin, override: str | None, output_sha256: str) -> "Record":
         synthetic = release.synthetic
         versions = {"genomator-tuner": __version__, "python": platform.python_version()}
         return Record(
@@ -97,7 +95,7 @@ class Record:
             synthetic.seed,
             ENGINE_VERSION,
             versions | {name: version(name) for name in _LIBRARIES},
-            limits,
+            release.limits,
             override,
             output_sha256,
             synthetic.cohort.digest,

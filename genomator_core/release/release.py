@@ -1,7 +1,7 @@
 """A release: the whole cohort at one setting, with the evidence about it."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from genomator_core.choose.limits import DRY_RUN, REHEARSAL, RELEASED, Check, Limit, check_limits
 from genomator_core.choose.verdict import Judge
@@ -45,10 +45,23 @@ class Release:
     copies: Copies
     verification: Verification
     own: dict[str, Estimate]
-    # The setting's own evidence, which is the same under every seed.
-    rehearsal: Rehearsal | None
-    failed_forecasts: dict[str, Estimate]  # the dry runs' figures that broke their limits
-    warnings: tuple[str, ...]
+    replacing: bool
+    # The setting's own evidence, which is the same under every seed. The limits decide how far it is measured, so a
+    # release answers for no others until it is `judged` again.
+    limits: tuple[Limit, ...] = ()
+    rehearsal: Rehearsal | None = None
+    failed_forecasts: dict[str, Estimate] = field(default_factory=dict)  # the dry runs' figures that broke their limits
+    unmeasured: tuple[str, ...] = ()  # why any of it is missing
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        rehearsed = self.rehearsal.evaluation.warnings if self.rehearsal else ()
+        return (
+            *self.unmeasured,
+            *self.synthetic.warnings,
+            *self.summary.warnings,
+            *(f"In the rehearsal: {warning}" for warning in rehearsed),
+        )
 
     @property
     def synthetic(self) -> Synthetic:
@@ -64,7 +77,8 @@ class Release:
         rehearsed = self.rehearsal.evaluation.metrics if self.rehearsal else {}
         return rehearsed | self.own | {"copy_rate": self.copies.rate, EXPOSURE: self.screened.exposure}
 
-    def checks(self, limits: tuple[Limit, ...]) -> tuple[Check, ...]:
+    @property
+    def checks(self) -> tuple[Check, ...]:
         """The released genomes must pass, and so must the dry runs: a setting that fails is not saved by a lucky
         seed."""
 
@@ -74,11 +88,16 @@ class Release:
                 return Check(limit, self.failed_forecasts[limit.key], DRY_RUN)
             return replace(check, where=RELEASED if limit.metric.of_release else REHEARSAL)
 
-        return tuple(map(placed, check_limits(self.figures, limits)))
+        return tuple(map(placed, check_limits(self.figures, self.limits)))
 
-    def caveats(self, limits: tuple[Limit, ...]) -> tuple[str, ...]:
+    @property
+    def broken(self) -> tuple[Check, ...]:
+        return tuple(check for check in self.checks if not check.passed)
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
         """What the verdict on exposure does not establish."""
-        if self.reversal.all_sites or all(limit.key != EXPOSURE for limit in limits):
+        if self.reversal.all_sites or all(limit.key != EXPOSURE for limit in self.limits):
             return ()
         return (
             f"The exposure limit was tested on parts of the genome only: no genome of more than {REVERSE_SITES:,} "
@@ -121,19 +140,23 @@ def make_release(
     distances = nearest(genomes.genotypes, source.genotypes, phase_free=True, control=control)[0]
     near = copies(distances, neighbour_distances(source, checking_seed, control), exact=True)
     own = own_figures(replace(judge.whole, count=count), settings, screened.synthetic, OWN_KEYS, control)
-    summary, rehearsal, forecast = summarise(source, control), None, {}
-    warnings = [*screened.synthetic.warnings, *summary.warnings]
+    made = Release(source, summarise(source, control), settings, screened, near, verification, own, replacing)
+    return judged(made, limits, judge, control)
+
+
+def judged(release: Release, limits: tuple[Limit, ...], judge: Judge, control: Control) -> Release:
+    """The same genomes, with the evidence that these limits call for: just as if they had been set from the start."""
+    settings, rehearsal, forecast, unmeasured = release.settings, None, {}, []
     if limits:
-        verdict = judge.judge(settings, limits, replacing, control)
+        verdict = judge.judge(settings, limits, release.replacing, control)
         forecast = {check.limit.key: check.estimate for check in verdict.broken if check.where == DRY_RUN}
         if not verdict.point.feasible:
             forecast = {limit.key: Estimate() for limit in limits}
-            warnings.insert(0, f"The setting could not be judged. {verdict.reason}")
+            unmeasured.append(f"The setting could not be judged. {verdict.reason}")
     try:
         pool = judge.rehearsal(settings, judge.decisive(settings, limits, control)[0])
         evaluation = replace(pool.evaluation(control), analyses=judge.rehearsal(settings, SPLITS).analyses(control))
         rehearsal = Rehearsal(pool, evaluation, Curve(pool.first.study).around(settings, control))
-        warnings += [f"In the rehearsal: {warning}" for warning in rehearsal.evaluation.warnings]
     except (InputError, InfeasibleError) as error:
-        warnings.insert(0, f"The figures that need a source and a holdout could not be measured. {error}")
-    return Release(source, summary, settings, screened, near, verification, own, rehearsal, forecast, tuple(warnings))
+        unmeasured.insert(0, f"The figures that need a source and a holdout could not be measured. {error}")
+    return replace(release, limits=limits, rehearsal=rehearsal, failed_forecasts=forecast, unmeasured=tuple(unmeasured))

@@ -7,7 +7,7 @@ import genomator_core as gt
 from genomator_core.choose import verdict
 from genomator_core.choose.limits import Limit
 from genomator_core.choose.verdict import Judge
-from genomator_core.release.release import make_release
+from genomator_core.release.release import judged, make_release
 from genomator_core.study.screening import screen
 from genomator_core.study.whole import DryRuns, own_figures
 from genomator_core.support.workers import Threads
@@ -43,7 +43,11 @@ def test_a_release_gets_the_settings_verdict_under_every_seed(judge, cohort, con
         assert judge.judge(LOCAL, limits, False, control).passed == passes
         for seed, own in ((1, judge), (2, judge), (3, None))[: 2 + passes]:
             release = make_release(cohort, LOCAL, 100, seed, Threads(), control, limits=limits, judge=own)
-            assert release.checks(limits)[0].passed == passes
+            assert release.checks[0].passed == passes
+        # The order of clicks: the same limit, set only once the genomes are there.
+        late = judged(make_release(cohort, LOCAL, 100, 1, Threads(), control, judge=judge), limits, judge, control)
+        assert late.checks == make_release(cohort, LOCAL, 100, 1, Threads(), control, limits=limits, judge=judge).checks
+        assert late.checks[0].passed == passes
 
 
 def test_a_forecast_holds_for_other_seeds(judge, cohort, control):

@@ -37,6 +37,11 @@ def reversed_as(release, verdicts, **changes):
     return replace(release, screened=replace(release.screened, reversal=reversal))
 
 
+def by(release, limits):
+    """On the evidence that it has."""
+    return replace(release, limits=limits)
+
+
 def write(folder, release, decision=None, control=None, **options):
     write_bundle(folder, release, ORIGIN, decision or Decision(), render_report, control or gt.Control(), **options)
 
@@ -79,9 +84,9 @@ def test_the_bundle_remakes_and_traces(release, cohort, control, tmp_path, genet
 
 def test_broken_limits_need_an_override_which_the_report_puts_first(release, tmp_path):
     with pytest.raises(LimitsBrokenError, match=r"Membership AUC at most 0\.1"):
-        write(tmp_path / "out", release, Decision(BROKEN, override="  "))
+        write(tmp_path / "out", by(release, BROKEN), Decision(override="  "))
     assert not list(tmp_path.iterdir())
-    write(tmp_path / "out", release, Decision(BROKEN, override="For teaching only"))
+    write(tmp_path / "out", by(release, BROKEN), Decision(override="For teaching only"))
     report = (tmp_path / "out" / "share" / "report.html").read_text()
     assert (
         report.index("breaks the limits") < report.index("For teaching only") < report.index("What is being released")
@@ -92,23 +97,23 @@ def test_broken_limits_need_an_override_which_the_report_puts_first(release, tmp
 def test_exposure_is_judged_on_the_released_genomes(release):
     limits = (Limit("exposure_risk", 0.9),)
     exposed = reversed_as(release, (Verdict(True, (Proof(0, None),)),) * 300)
-    assert release.checks(limits)[0].passed and not exposed.checks(limits)[0].passed
+    assert by(release, limits).checks[0].passed and not by(exposed, limits).checks[0].passed
 
 
 def test_undecided_released_genomes_fail_at_any_number_of_sites(release):
     limits = (Limit("exposure_risk", 0.9),)
     undecided = reversed_as(release, (Verdict(True, (), (0,)),) * 300)
-    assert [(check.passed, check.where) for check in undecided.checks(limits)] == [(False, "released genomes")]
+    assert [(check.passed, check.where) for check in by(undecided, limits).checks] == [(False, "released genomes")]
     sampled = reversed_as(undecided, undecided.reversal.verdicts, all_sites=False)
-    assert [(check.passed, check.where) for check in sampled.checks(limits)] == [(False, "released genomes")]
-    assert "tested on parts of the genome only" in render_report(sampled, Decision(limits), "")
-    overridden = Decision((*limits, *BROKEN), override="For teaching")
-    assert "tested on parts of the genome only" in render_report(sampled, overridden, "")
+    assert [(check.passed, check.where) for check in by(sampled, limits).checks] == [(False, "released genomes")]
+    assert "tested on parts of the genome only" in render_report(by(sampled, limits), Decision(), "")
+    overridden = by(sampled, (*limits, *BROKEN)), Decision(override="For teaching")
+    assert "tested on parts of the genome only" in render_report(*overridden, "")
 
 
 def test_genomes_that_were_not_examined_are_not_taken_as_cleared(release):
     few = reversed_as(release, (Verdict(True),) * 5)
-    assert [(check.passed, check.where) for check in few.checks((Limit("exposure_risk", 0.4),))] == [
+    assert [(check.passed, check.where) for check in by(few, (Limit("exposure_risk", 0.4),)).checks] == [
         (False, "released genomes")
     ]
 
@@ -121,7 +126,7 @@ def test_a_limit_on_the_small_draws_says_that_it_covers_no_more():
 
 def test_a_rehearsal_that_cannot_be_run_passes_no_limit(cohort, control):
     release = make_release(cohort.take_people(np.arange(12)), gt.Genomator(10), 5, None, Threads(), control)
-    assert [check.passed for check in release.checks((Limit("membership_auc", 1), Limit("copy_rate", 0)))] == [
+    assert [check.passed for check in by(release, (Limit("membership_auc", 1), Limit("copy_rate", 0))).checks] == [
         False,
         True,
     ]
@@ -171,8 +176,8 @@ def test_the_report_holds_aggregates_only_and_text_stays_text(release, cohort, c
     hostile = f"<b>x</b></script><img src=x> about REAL0003 {SEED} real0004_A"
     points = tuple(gt.sweep(cohort, [10, 30], [0], count=30))
     report = render_report(
-        release,
-        Decision(BROKEN, hostile, hostile, (Pin(gt.Genomator(), hostile),), points, 30, terms=Terms(*[hostile] * 4)),
+        by(release, BROKEN),
+        Decision(hostile, hostile, (Pin(gt.Genomator(), hostile),), points, 30, terms=Terms(*[hostile] * 4)),
         "",
     )
     assert not any(name in report for name in cohort.samples)
@@ -216,8 +221,8 @@ def text_of(html):
 
 
 def test_page_one_stands_alone(release):
-    decision = Decision(EXAMPLE_LIMITS, override="Why not", terms=Terms("Study A", "Lab B", "Teaching", "No copies"))
-    page = text_of(render_report(release, decision, "").split("</section>")[0])
+    decision = Decision(override="Why not", terms=Terms("Study A", "Lab B", "Teaching", "No copies"))
+    page = text_of(render_report(by(release, EXAMPLE_LIMITS), decision, "").split("</section>")[0])
     for words in (
         "Cohort Study A Recipient Lab B Purpose Teaching Terms of access No copies",
         "We attest",
@@ -244,7 +249,8 @@ def test_the_report_answers_regulators_and_names_only_large_populations(release)
 def test_the_report_owns_up_to_earlier_attempts_and_failed_confirmations(release):
     limits, settings = (Limit("strongest_auc", 0.6),), gt.Genomator(77)
     looked, judged = (gt.Point(settings, {"strongest_auc": gt.Estimate(auc, auc, auc)}) for auc in (0.55, 0.65))
-    decision = Decision(limits, alternatives=(looked,), confirmations=(judged,), earlier=(Attempt.of(release, limits),))
+    release = by(release, limits)
+    decision = Decision(alternatives=(looked,), confirmations=(judged,), attempts=(Attempt.of(release),))
     report = text_of(render_report(release, decision, ""))
     assert "1 earlier attempt was made before this one, and 1 broke the limits" in report
     assert "N = 30, Z = 2 300 from 240, at 160 sites Broke: Strongest attack AUC at most 0.6." in report
@@ -252,7 +258,9 @@ def test_the_report_owns_up_to_earlier_attempts_and_failed_confirmations(release
 
 
 def test_the_readme_gives_the_terms_as_text_and_an_override(release, tmp_path):
-    write(tmp_path / "out", release, Decision(BROKEN, override="x", terms=Terms(recipient="Lab\x1b[2J\nof REAL0003")))
+    write(
+        tmp_path / "out", by(release, BROKEN), Decision(override="x", terms=Terms(recipient="Lab\x1b[2J\nof REAL0003"))
+    )
     readme = (tmp_path / "out" / "share" / "README.txt").read_text()
     assert (
         "Recipient: Lab [2J of [removed]" in readme

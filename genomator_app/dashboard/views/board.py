@@ -153,7 +153,7 @@ class Board:
         if not job.succeeded:
             self.background(opening, lambda _: job, "This could not be measured.")
 
-    def errand(self, name: str, failure_lead: str, *after_failure: str) -> Any:
+    def errand(self, name: str, failure_lead: str, *after_failure: str, cancellable: bool = True) -> Any:
         """Show an errand's progress, with a way to cancel it, or its failure. Returns its result once it has one."""
         with st.container():
             if name not in self.visitor.errands:
@@ -163,7 +163,8 @@ class Board:
                 _, done, total = job.progress
                 with st.container(horizontal=True, vertical_alignment="center"):
                     st.progress(min(done / total, 1.0) if total else 0.0, progress_text(job) or "Starting")
-                    st.button("Cancel", on_click=self.visitor.drop_errand, args=(name,))
+                    if cancellable:
+                        st.button("Cancel", on_click=self.visitor.drop_errand, args=(name,))
                 self._redraw_for.append(job)
             elif error := job.future.exception():
                 say("bad", explain(error), *after_failure, lead=failure_lead)

@@ -12,13 +12,13 @@ from genomator_app import markup, readings, verdicts
 from genomator_app.dashboard.views.board import Board, say, title
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.report.render import render_report
-from genomator_core.choose.limits import Limit, strictest
+from genomator_core.choose.limits import strictest
 from genomator_core.choose.verdict import Judgement
 from genomator_core.engine.genomator import Genomator
 from genomator_core.release.bundle import write_bundle
 from genomator_core.release.decision import Attempt, Decision, Terms
 from genomator_core.release.record import Origin
-from genomator_core.release.release import Release, make_release
+from genomator_core.release.release import Release, judged, make_release
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.seeds import MAX_SEED
@@ -29,8 +29,7 @@ MAX_GENOTYPES = 2 * 10**9
 
 @dataclass(frozen=True)
 class Made:
-    release: Release
-    limits: tuple[Limit, ...]  # as they stood when it was generated
+    release: Release  # by the limits as they stood when it was generated
     number: int  # among the visit's attempts
 
 
@@ -73,11 +72,11 @@ def _start(visitor: Visitor, seed: int | None) -> None:
             replacing=replacing,
             judge=workspace.judge,
         )
-        visitor.attempts.append(Attempt.of(release, limits))
-        return Made(release, limits, len(visitor.attempts) - 1)
+        visitor.attempts.append(Attempt.of(release))
+        return Made(release, len(visitor.attempts) - 1)
 
-    visitor.drop_errand("release")
-    visitor.drop_errand("bundle")
+    for name in ("release", "verdict", "bundle"):
+        visitor.drop_errand(name)
     visitor.errand("release", _wanted(visitor), work)
 
 
@@ -130,7 +129,23 @@ def result(board: Board) -> None:
             "Generate again, or change it back.",
         )
     elif made := board.errand("release", "Nothing was released."):
-        _outcome(board, made)
+        release = _by_present_limits(board, made.release)
+        if release:
+            _outcome(board, replace(made, release=release))
+
+
+def _by_present_limits(board: Board, release: Release) -> Release | None:
+    """None while it is being judged again."""
+    visitor = board.visitor
+    # Loosening a limit once the figures are known must not turn a failure into a clean pass.
+    limits, judge = strictest((*release.limits, *visitor.limits)), visitor.workspace.judge
+    if set(limits) == set(release.limits):
+        return release
+    visitor.errand("verdict", (release, frozenset(limits)), lambda control: judged(release, limits, judge, control))
+    found: Release | None = board.errand(
+        "verdict", "The release could not be judged by these limits.", cancellable=False
+    )
+    return found
 
 
 def _terms(visitor: Visitor) -> Terms:
@@ -145,15 +160,13 @@ def _terms(visitor: Visitor) -> Terms:
 
 def _outcome(board: Board, made: Made) -> None:
     visitor, release = board.visitor, made.release
-    # Loosening a limit once the figures are known must not turn a failure into a clean pass.
-    limits = strictest((*made.limits, *visitor.limits))
-    checks = release.checks(limits)
-    broken = [str(check) + "." for check in checks if not check.passed]
+    limits, checks, broken = release.limits, release.checks, [f"{check}." for check in release.broken]
+    visitor.attempts[made.number] = replace(Attempt.of(release), packed=visitor.attempts[made.number].packed)
     loosened = ["The limits that were set when it was generated still count."] * (set(limits) != set(visitor.limits))
     if broken:
-        say("bad", "", *broken, *loosened, *release.caveats(limits), lead="This release breaks your limits.")
+        say("bad", "", *broken, *loosened, *release.caveats, lead="This release breaks your limits.")
     elif checks:
-        say("good", *release.caveats(limits), lead="This release meets every limit that you set.")
+        say("good", *release.caveats, lead="This release meets every limit that you set.")
     else:
         say("warning", lead="No limits are set, so nothing was checked against them.")
     left, right = st.columns([5, 3], gap="medium")
@@ -186,23 +199,21 @@ def _outcome(board: Board, made: Made) -> None:
         say("warning", "The downloads need both a reason and the override.")
         return
     points, origin = tuple(visitor.workspace.points.values()), visitor.dataset.origin
-    terms, judged = replace(terms, cohort=terms.cohort.strip() or visitor.dataset.name), visitor.workspace.judge
-    confirmations = tuple(judged.confirmations(limits, visitor.replacing).values())
+    terms = replace(terms, cohort=terms.cohort.strip() or visitor.dataset.name)
+    confirmations = tuple(visitor.workspace.judge.confirmations(limits, visitor.replacing).values())
     decision = Decision(
-        limits,
         notes,
         override,
         visitor.pins,
         points,
         visitor.dials.count,
         confirmations,
-        visitor.replacing,
         terms,
         earlier,
         plink,
     )
-    visitor.attempts[made.number] = replace(Attempt.of(release, limits), packed=True)
-    key = (release, limits, notes, override, terms, plink, visitor.pins, len(points), len(confirmations))
+    visitor.attempts[made.number] = replace(Attempt.of(release), packed=True)
+    key = (release, notes, override, terms, plink, visitor.pins, len(points), len(confirmations))
     job = visitor.errand("bundle", key, lambda control: _pack(release, origin, decision, control))
     say("quiet", release.without_names(notes) or "none", lead="Notes in this report:")
     board.panel("downloads", "", job, _downloads, border=False)
