@@ -323,7 +323,7 @@ def build_parser() -> argparse.ArgumentParser:
     _replacing(parser)
     _accuracy(parser)
 
-    parser = command("release", "write a synthetic cohort with its report and its private record")
+    parser = command("release", "write a synthetic cohort with its datasheet, and the private review and record")
     _cohort(parser)
     _output(parser, "DIR", "a new folder")
     _setting(parser, "as many as there are people")
@@ -336,19 +336,20 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _replacing(parser)
     for flag, meaning in (
-        ("--cohort-name", "what to call the cohort (default: the first file's name)"),
+        ("--cohort-name", "what to call the cohort"),
         ("--recipient", "who gets the data"),
         ("--purpose", "what the data are for"),
         ("--terms", "the terms of access"),
+        ("--build", "the genome build (default: the one that the input's header names)"),
     ):
-        parser.add_argument(flag, default="", metavar="TEXT", help=f"{meaning}, for the report and the README")
+        parser.add_argument(flag, default="", metavar="TEXT", help=f"{meaning}; the recipient sees this")
     parser.add_argument("--plink", choices=("bed", "pgen"), default="", help="also write a PLINK 1 or 2 fileset")
-    parser.add_argument("--notes", default="", metavar="TEXT", help="the meeting's notes, for the report")
+    parser.add_argument("--notes", default="", metavar="TEXT", help="the meeting's notes, for the private review")
     parser.add_argument(
         "--override",
         default="",
         metavar="REASON",
-        help="release in spite of broken limits; the report records the reason",
+        help="release in spite of broken limits; the private review records the reason",
     )
 
     parser = command("verify", "check a synthetic file for unseen pairs and copies")

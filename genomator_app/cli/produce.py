@@ -74,7 +74,7 @@ def generate(options: Namespace, console: Console) -> Outcome:
 
 
 def release(options: Namespace, console: Console) -> Outcome:
-    from genomator_app.report.render import render_report  # plotly is slow to import
+    from genomator_app.report.render import render_review  # plotly is slow to import
 
     inputs.settings(options)
     workers, protected, control = inputs.workers(options), inputs.paths(options), console.control
@@ -82,8 +82,8 @@ def release(options: Namespace, console: Console) -> Outcome:
     saved = Exploration.load(options.exploration) if options.exploration else None
     limits, replacing = inputs.limits(options, saved), options.replace_exposing or bool(saved and saved.replacing)
     files = input_files(options.files)
-    terms = Terms(options.cohort_name or files[0].name, options.recipient, options.purpose, options.terms)
-    decision = Decision(options.notes, options.override, terms=terms, plink=options.plink)
+    terms = Terms(options.cohort_name, options.recipient, options.purpose, options.terms, options.build)
+    decision = Decision(options.notes, options.override, terms=terms, input_name=files[0].name, plink=options.plink)
     filters = inputs.filters(options, saved, binding=True)
     cohort = inputs.cohort(options, control, filters)
     settings = inputs.settings(options, cohort)
@@ -106,7 +106,7 @@ def release(options: Namespace, console: Console) -> Outcome:
             )
     elif saved:
         warnings.append(
-            "The saved exploration is of a different cohort: its limits apply, but its results are not in the report."
+            "The saved exploration is of a different cohort: its limits apply, but its results are not in the review."
         )
     check_sites(f".{options.plink}", cohort.sites)
     if (
@@ -124,13 +124,15 @@ def release(options: Namespace, console: Console) -> Outcome:
     with suggesting(cohort, settings, console.control):
         made = make_release(cohort, settings, count, options.seed, workers, control, limits=limits, replacing=replacing)
     origin = Origin.of(files, filters)
-    write_bundle(options.output, made, origin, decision, render_report, control, force=options.force, inputs=protected)
+    write_bundle(options.output, made, origin, decision, render_review, control, force=options.force, inputs=protected)
     checks, overridden = made.checks, bool(made.broken)
     lines = [
         *(["This release BREAKS its limits, which were overridden."] if overridden else []),
         *checks_text(checks),
         *readings.released(made),
-        f"Share {options.output}/share. Keep {options.output}/private secret.",
+        f"For the recipient: {options.output}/share, and nothing else.",
+        f"For the committee: {options.output}/private/review.html",
+        f"For you alone, and for the next release: {options.output}/private/record.json",
     ]
     released = {
         "copies": made.verification.copies,
@@ -146,6 +148,7 @@ def release(options: Namespace, console: Console) -> Outcome:
         "sites": len(cohort.sites),
         **inputs.setting_json(settings),
         "labels": f"{options.output}/share/synthetic.labels.tsv" if cohort.quotas else None,
+        "review": f"{options.output}/private/review.html",
         "overridden": overridden,
         "analyses": metrics_json(made.rehearsal.evaluation.analyses) if made.rehearsal else None,
         "released": released,

@@ -58,6 +58,7 @@ class Visitor:
             self.drop_errand(name)
         self._workspaces.clear()
         self._suit_limits(dataset)
+        self.terms = replace(self.terms, build="")  # another cohort may be on another
         self.dataset, self.cohort_jobs = dataset, Jobs(2)
         self.cohort_gone = False  # whether this one stands in for a cohort of the visitor's own, which was lost
         self.edition += 1

@@ -1,3 +1,3 @@
-"""The review report."""
+"""The committee's review."""
 
 __all__: list[str] = []

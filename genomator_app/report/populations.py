@@ -9,11 +9,11 @@ from genomator_app import markup, readings
 from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.populations import shares_of
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.worst_group_auc import FEWEST
 from genomator_core.release.release import Release
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
 
-FEWEST = 20  # people, for a population to be named: a smaller one's figures are noise, and could point at someone
 _MOST_ROWS = 30
 
 
@@ -40,7 +40,9 @@ def by_population(release: Release) -> Markup | None:
                 markup.figure(METRICS["strongest_auc"], attack.groups.get(label, Estimate()) if attack else Estimate()),
             )
         )
-    if others := len(people) - len(named):
-        rows.append((readings.counted(others, "smaller group"), "", "", "", "", "not shown"))
+    if others := sorted(people.keys() - dict(named).keys()):
+        together = markup.figure(METRICS["strongest_auc"], attack.within(*others) if attack else Estimate())
+        size = sum(people[label] for label in others)
+        rows.append((readings.counted(len(others), "smaller group"), f"{size:,}", "", "", "", together))
     head = ("Population", "People", "Of the cohort", "Of those drawn on", "Genomes that look like it (real people)")
     return markup.table((*head, "Strongest attack AUC"), rows)

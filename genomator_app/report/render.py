@@ -1,4 +1,4 @@
-"""The report: one HTML file that needs no network and holds aggregates only."""
+"""The committee's review: one HTML file that needs no network. Its charts are of real people, so it is private."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -19,7 +19,7 @@ from genomator_app.charts.linkage import ld_chart
 from genomator_app.charts.nearness import distances_chart, roc_chart
 from genomator_app.charts.structure import SMALLEST_CELL, pca_density_chart
 from genomator_app.charts.tradeoff import tradeoff_chart
-from genomator_app.report import populations, questions, summary, uses
+from genomator_app.report import populations, questions, summary
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, pareto_front
 from genomator_core.metrics.analyses.association import association_of
 from genomator_core.metrics.analyses.frequencies import frequencies_of
@@ -29,8 +29,10 @@ from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.metrics.fitness.catalogue import ANALYSES
+from genomator_core.metrics.worst_group_auc import FEWEST
 from genomator_core.release.decision import Decision
 from genomator_core.release.release import Rehearsal, Release
+from genomator_core.release.uses import fitness
 from genomator_core.study.whole import EXPOSURE
 from genomator_core.support.control import Control
 from genomator_core.version import __version__
@@ -99,7 +101,7 @@ def _association_exhibits(rehearsal: Rehearsal) -> list[Exhibit]:
     ]
 
 
-def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
+def render_review(release: Release, decision: Decision, vcf_sha256: str) -> str:
     checks, rehearsal = release.checks, release.rehearsal
     attack = membership_of(rehearsal.pool.trials, Control()) if rehearsal else None
     figures, landscape = rehearsal.evaluation.metrics if rehearsal else {}, None
@@ -108,13 +110,14 @@ def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
         landscape = Exhibit(
             "What else was possible?", "Each mark is a setting that was tried before the release.", figure
         )
+    terms = decision.terms.shown(release)
     environment = Environment(
         loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
-    return environment.get_template("report.html").render(
+    return environment.get_template("review.html").render(
         version=__version__,
         date=datetime.now(UTC).date().isoformat(),
-        styles=Markup((_FOLDER.parent / "shared.css").read_text() + (_FOLDER / "report.css").read_text()),
+        styles=Markup((_FOLDER.parent / "shared.css").read_text() + (_FOLDER / "review.css").read_text()),
         plotly=Markup(get_plotlyjs()),
         markup=markup,
         metrics=(METRICS | ANALYSES).values(),
@@ -122,15 +125,16 @@ def render_report(release: Release, decision: Decision, vcf_sha256: str) -> str:
         sha256=vcf_sha256,
         checks=checks,
         broken=len(release.broken),
-        terms=decision.terms.shown(release),
+        terms=terms | {"Cohort": terms["Cohort"] or release.without_names(decision.input_name)},
+        build=decision.terms.build_of(release),
         findings=summary.findings(release, decision),
         override=release.without_names(decision.override),
         notes=release.without_names(decision.notes),
         warnings=[release.without_names(each) for each in (*release.caveats, *release.warnings)],
         answers=questions.answers(release),
         populations=populations.by_population(release),
-        fewest=populations.FEWEST,
-        fitness=uses.fitness(release),
+        fewest=FEWEST,
+        fitness=markup.table(("Use", "Verdict", "Why"), fitness(release), "uses"),
         attempts=summary.attempts(decision),
         alternatives=summary.alternatives(release, decision),
         decision=decision,

@@ -59,12 +59,14 @@ class _Assembly:
         self.changes: Counter[str] = Counter()
         self.chromosomes: dict[str, str] = {}  # as each was first spelled, by key
         self.unmet = parse_region(filters.region) if filters.region else []
+        self.builds: set[str] = set()
         self.diploid, self._total = False, 0
 
     def _selected(self, blocks: Iterable[Block]) -> Iterator[Block]:
         order: tuple[str, ...] = ()
         aliases: Mapping[str, str] = {} if self._reading == Reading.FIRST else PLINK_NUMBERS
         for block in blocks:
+            self.builds |= {block.build} - {""}
             if block.samples is not order:
                 order, places = block.samples, {name: place for place, name in enumerate(block.samples)}
                 self.samples = self.samples or tuple(order[place] for place in places_of(order, self.filters.samples))
@@ -147,6 +149,7 @@ def assemble(
     if genotypes.ploidy == 2 and genotypes.sites and not made.diploid:
         genotypes = Genotypes.from_chunks(calls[:, :, :1] for _, calls in genotypes.chunks())
     cohort = Cohort(genotypes, Sites.join(made.sites), made.samples, notes=made.notes(), pedigree=made.pedigree)
+    cohort = replace(cohort, build=min(made.builds) if len(made.builds) == 1 else "")
     made.sites.clear()
     if not len(cohort.sites) and set(+made.skipped) == {OUTSIDE_REGION}:
         raise InputError(
@@ -192,4 +195,4 @@ def refilter(cohort: Cohort, filters: Filters, control: Control, *, for_attacks:
     unbounded = Bounds(sites=len(cohort.sites), genotypes=len(cohort.sites) * cohort.size)
     filtered = assemble(blocks(), filters, unbounded, for_attacks)
     skipped, notes = Counter(cohort.skipped) + Counter(filtered.skipped), dict.fromkeys(cohort.notes + filtered.notes)
-    return replace(filtered, skipped=dict(skipped), notes=tuple(notes), paths=cohort.paths)
+    return replace(filtered, skipped=dict(skipped), notes=tuple(notes), paths=cohort.paths, build=cohort.build)

@@ -34,6 +34,7 @@ class Cohort:
     borderline: Borderline | None = None  # where the list of sites depends on these people
     sites_from_outside: bool = False  # where it is known not to
     ordered_by_frequency: tuple[str, ...] = ()  # the chromosomes where these people decided which allele is REF
+    build: str = ""  # of the reference genome, where the input names one that we know
     pedigree: Mapping[str, Person] = field(default_factory=dict)  # by name, from a .fam or a .psam
     # Where labels are kept apart and released, the relative number of genomes for each.
     quotas: Mapping[str, int] | None = None

@@ -87,6 +87,7 @@ class Block:
     skipped: Counter[str] = field(default_factory=Counter)
     changes: Counter[str] = field(default_factory=Counter)  # by a sentence with a place for the count
     pedigree: Mapping[str, Person] = field(default_factory=dict)
+    build: str = ""  # of the reference genome, in at least one block of a file that names it
 
     def keep(self, wanted: Flags, reason: str) -> None:
         if not wanted.all():

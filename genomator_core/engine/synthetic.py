@@ -14,7 +14,7 @@ from genomator_core.support.workers import Workers
 MAX_COUNT = 1_000_000
 FAILURE_PRONE = 0.5  # of first attempts
 _LOW_POPULATION_SHARE = 0.8
-_FEWEST_IN_POPULATION = 5  # for a warning, which goes into the report, to name it
+_FEWEST_IN_POPULATION = 5  # for a warning to name it
 _MUCH_REPAIR = 0.01
 
 

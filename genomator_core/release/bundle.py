@@ -1,14 +1,10 @@
 """Writes a release: `share/` to hand out, `private/` to keep."""
 
 from collections.abc import Callable, Iterable
-from pathlib import Path
 
-from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.formats.outputs import Output
-from genomator_core.cohort.formats.write import write_index
-from genomator_core.cohort.formats.write_plink import check_sites
+from genomator_core.release import share
 from genomator_core.release.decision import Decision
-from genomator_core.release.readme import readme
+from genomator_core.release.disclosure import facts_of, released_genomes
 from genomator_core.release.record import Origin, Record
 from genomator_core.release.release import Release
 from genomator_core.support.control import Control
@@ -17,14 +13,10 @@ from genomator_core.support.output import StrPath, check_target, staged
 
 _CONTENTS = {
     "share",
-    "share/synthetic.vcf.gz",
-    "share/synthetic.vcf.gz.tbi",
-    "share/synthetic.vcf.gz.csi",
-    "share/report.html",
-    "share/README.txt",
-    *(f"share/synthetic.{suffix}" for suffix in ("labels.tsv", "bed", "bim", "fam", "pgen", "pvar", "psam")),
+    *(f"share/{name}" for name in share.FILES),
     "private",
     "private/record.json",
+    "private/review.html",
 }
 
 
@@ -44,37 +36,31 @@ def write_bundle(
     release: Release,
     origin: Origin,
     decision: Decision,
-    render_report: Callable[[Release, Decision, str], str],
+    render_review: Callable[[Release, Decision, str], str],
     control: Control,
     *,
     force: bool = False,
     inputs: Iterable[StrPath] = (),
 ) -> None:
-    """`render_report` is also given the SHA-256 of the VCF."""
+    """`render_review` is also given the SHA-256 of the VCF."""
     broken = list(map(str, release.broken))
     if broken and not decision.override.strip():
         raise LimitsBrokenError(
             f"This release breaks its limits, so nothing was written. {'. '.join(broken)}. Choose another setting, "
-            "or override the limits with a reason (--override), which the report will record. The verdict on a "
+            "or override the limits with a reason (--override), which the review will record. The verdict on a "
             "setting is the same under every seed."
         )
-    inputs, genomes = tuple(inputs), release.synthetic.cohort
+    inputs = tuple(inputs)
     check_folder(folder, force=force, inputs=inputs)
     with staged(folder, force=force, inputs=inputs, folder=True) as draft:
-        share, private = Path(draft, "share"), Path(draft, "private")
-        share.mkdir()
-        private.mkdir(mode=0o700)
-        vcf = share / "synthetic.vcf.gz"
-        for path in (vcf, *([share / f"synthetic.{decision.plink}"] if decision.plink else [])):
-            check_sites(path.suffix, genomes.sites)
-            Output.named(path).write(
-                genomes.sites, genomes.samples, genomes.populations, genomes.genotypes.chunks(), control
-            )
-        write_index(vcf, genomes.sites)
-        sha256 = InputFile.of(vcf).sha256()
-        (share / "report.html").write_text(render_report(release, decision, sha256), encoding="utf-8")
-        (share / "README.txt").write_text(readme(release, decision, sha256), encoding="utf-8")
+        (draft / "share").mkdir()
+        sha256 = share.write_share(draft / "share", released_genomes(release), facts_of(release, decision), control)
         record = Record.of(release, origin, decision.override if broken else None, sha256)
-        (private / "record.json").touch(mode=0o600)
-        (private / "record.json").write_text(record.to_json(), encoding="utf-8")
+        (draft / "private").mkdir(mode=0o700)
+        for name, text in (
+            ("record.json", record.to_json()),
+            ("review.html", render_review(release, decision, sha256)),
+        ):
+            (draft / "private" / name).touch(mode=0o600)
+            (draft / "private" / name).write_text(text, encoding="utf-8")
         control.check()

@@ -17,6 +17,10 @@ class Terms:
     recipient: str = ""
     purpose: str = ""
     access: str = ""
+    build: str = ""  # in place of the one that the input names
+
+    def build_of(self, release: Release) -> str:
+        return release.without_names(self.build.strip()) or release.source.build
 
     def shown(self, release: Release) -> dict[str, str]:
         named = {"Cohort": self.cohort, "Recipient": self.recipient, "Purpose": self.purpose}
@@ -61,4 +65,5 @@ class Decision:
     confirmations: tuple[Point, ...] = ()  # the figures of the verdicts on some of them, by the release's limits
     terms: Terms = Terms()
     attempts: tuple[Attempt, ...] = ()
+    input_name: str = ""  # for the review alone: a file's name can tell a diagnosis
     plink: str = ""  # "bed" or "pgen", for a fileset beside the VCF

@@ -241,8 +241,8 @@ def test_the_local_method_through_every_command(run, cohort, cohort_file):
     swept = run("sweep", cohort_file, *grid, "--both-methods", "--save", "saved.json")
     assert [point["reach"] for point in swept["points"]] == [None, 50]
     run("release", cohort_file, "-o", "out", *setting, "--count", "20", "--exploration", "saved.json")
-    report = Path("out/share/report.html").read_text()
-    assert "own local method" in report and "reach 3" in report
+    for report in (Path(f"out/{name}.html").read_text() for name in ("share/report", "private/review")):
+        assert "own local method" in report and "reach 3" in report
     assert run("remake", "out/private/record.json", cohort_file, "-o", "again.vcf")["genomes"] == 20
 
 

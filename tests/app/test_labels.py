@@ -49,7 +49,7 @@ def test_the_worked_example(study, tmp_path, genetics_tools):
         np.log(pd.read_table(tmp_path / f"{name}.PHENO1.glm.logistic.hybrid")["OR"]) for name in ("real", "synthetic")
     )
     assert real.corr(made) > 0.6
-    share, report = tmp_path / "release" / "share", (tmp_path / "release/share/report.html").read_text()
+    share, report = tmp_path / "release" / "share", (tmp_path / "release/private/review.html").read_text()
     assert labels_in(share / "synthetic.labels.tsv") == {"case": 200, "control": 200}
     assert "Label given away" in report.split("</section>")[0] and "own case status" in report
     assert "synthetic.labels.tsv" in (share / "README.txt").read_text()

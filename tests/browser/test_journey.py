@@ -24,6 +24,7 @@ LANDMARKS = {
 }
 
 
+A4_HEIGHT = (297 - 28) / 25.4 * 96  # pixels, within the margins
 LIMITS = "limits=strongest_auc:{},ld_error_percent:30,exposure_risk:0.1"
 
 
@@ -71,6 +72,8 @@ def test_from_upload_to_a_release_that_needs_no_override(visit, cohort_file, tmp
         assert sorted(archive.namelist()) == [f"share/{name}" for name in names]
         archive.extractall(tmp_path)
     record, vcf = visitor.download("Download the private record", tmp_path), tmp_path / "share" / "synthetic.vcf.gz"
+    review = visitor.download("Download the private review", tmp_path)
+    assert record.name.startswith("PRIVATE") and review.name.startswith("PRIVATE")
     assert main(["verify", str(cohort_file), str(vcf), *(["--reach", reach] if reach else [])]) == 0
     assert subprocess.run(["bcftools", "view", "-r", "1", vcf], capture_output=True, check=True).stderr == b""
     assert main(["remake", str(record), str(cohort_file), "-o", str(tmp_path / "again.vcf")]) == 0
@@ -88,12 +91,15 @@ def test_from_upload_to_a_release_that_needs_no_override(visit, cohort_file, tmp
     visitor.go("Learn")
 
     visitor.page.goto((tmp_path / "share" / "report.html").as_uri())
+    visitor.page.emulate_media(media="print")
+    assert "The lab next door" in visitor.text() and "meets every limit" in visitor.text()
+    assert visitor.page.locator("body").bounding_box()["height"] <= 2 * A4_HEIGHT
+    visitor.page.goto(review.as_uri())
     assert visitor.page.locator(".chart .plot-container").count() == 8 + 2 * (
         "Are the p-values honest?" in visitor.text()
     )
     assert "The lab next door" in visitor.text() and "meets every limit" in visitor.text()
-    visitor.page.emulate_media(media="print")
-    assert visitor.page.locator("section").first.bounding_box()["height"] <= (297 - 28) / 25.4 * 96  # page one fits A4
+    assert visitor.page.locator("section").first.bounding_box()["height"] <= A4_HEIGHT
 
 
 def test_a_meeting_that_is_told_not_to_release(visit, small_server, tmp_path):
@@ -107,7 +113,9 @@ def test_a_meeting_that_is_told_not_to_release(visit, small_server, tmp_path):
     visitor.page.get_by_text("Override the limits").click()
     with zipfile.ZipFile(visitor.click("Prepare the downloads").download("Download share.zip", tmp_path)) as archive:
         report = archive.read("share/report.html").decode()
-    assert "For teaching" in report and "1 earlier attempt was made" in report
+    assert "breaks the limits" in report and "For teaching" not in report
+    review = visitor.download("Download the private review", tmp_path).read_text()
+    assert "For teaching" in review and "1 earlier attempt was made" in review
 
 
 def test_a_smaller_release_is_taken_with_one_click(visit, tmp_path):

@@ -234,3 +234,17 @@ def test_reading_can_be_cancelled():
     control = gt.Control(lambda stage, done, total: control.cancel())
     with pytest.raises(gt.CancelledError):
         gt.read_cohort(InputFile.in_memory("a.vcf", (HEADER + LINES[5] * 100_000).encode()), control=control)
+
+
+@pytest.mark.parametrize(
+    ("lines", "build"),
+    [
+        ("##reference=file:///secret/human_g1k_v37.fasta", "GRCh37"),
+        ("##contig=<ID=chr1,length=248956422>", "GRCh38"),
+        ("##contig=<ID=7,length=5,assembly=mm10>", "GRCm38"),
+        ("##reference=hg19\n##contig=<ID=chr1,length=248956422>", ""),
+        ("##reference=/lab37/my_genome.fa\n##command=liftover hg19", ""),
+    ],
+)
+def test_the_build_is_our_own_word_for_what_the_header_agrees_on(lines, build):
+    assert read(CLEAN.replace("##contig", f"{lines}\n##contig", 1)).build == build

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import genomator_core as gt
-from genomator_app.report.render import render_report
+from genomator_app.report.render import render_review
 from genomator_core.choose.exploration import Pin
 from genomator_core.choose.limits import EXAMPLE_LIMITS, Check, Limit
 from genomator_core.cohort.filters import KEEP_ALL
@@ -43,7 +43,7 @@ def by(release, limits):
 
 
 def write(folder, release, decision=None, control=None, **options):
-    write_bundle(folder, release, ORIGIN, decision or Decision(), render_report, control or gt.Control(), **options)
+    write_bundle(folder, release, ORIGIN, decision or Decision(), render_review, control or gt.Control(), **options)
 
 
 def test_the_release_is_of_everyone_and_the_rehearsal_in_proportion(release, cohort):
@@ -61,7 +61,8 @@ def test_the_bundle_remakes_and_traces(release, cohort, control, tmp_path, genet
         "synthetic.vcf.gz",
         "synthetic.vcf.gz.tbi",
     ]
-    assert private.stat().st_mode & 0o077 == (private / "record.json").stat().st_mode & 0o077 == 0
+    assert sorted(path.name for path in private.iterdir()) == ["record.json", "review.html"]
+    assert all(path.stat().st_mode & 0o077 == 0 for path in (private, *private.iterdir()))
     found = subprocess.run(
         ["bcftools", "view", "-H", "-r", "1:1137", share / "synthetic.vcf.gz"],
         capture_output=True,
@@ -87,7 +88,7 @@ def test_broken_limits_need_an_override_which_the_report_puts_first(release, tmp
         write(tmp_path / "out", by(release, BROKEN), Decision(override="  "))
     assert not list(tmp_path.iterdir())
     write(tmp_path / "out", by(release, BROKEN), Decision(override="For teaching only"))
-    report = (tmp_path / "out" / "share" / "report.html").read_text()
+    report = (tmp_path / "out" / "private" / "review.html").read_text()
     assert (
         report.index("breaks the limits") < report.index("For teaching only") < report.index("What is being released")
     )
@@ -106,9 +107,9 @@ def test_undecided_released_genomes_fail_at_any_number_of_sites(release):
     assert [(check.passed, check.where) for check in by(undecided, limits).checks] == [(False, "released genomes")]
     sampled = reversed_as(undecided, undecided.reversal.verdicts, all_sites=False)
     assert [(check.passed, check.where) for check in by(sampled, limits).checks] == [(False, "released genomes")]
-    assert "tested on parts of the genome only" in render_report(by(sampled, limits), Decision(), "")
+    assert "tested on parts of the genome only" in render_review(by(sampled, limits), Decision(), "")
     overridden = by(sampled, (*limits, *BROKEN)), Decision(override="For teaching")
-    assert "tested on parts of the genome only" in render_report(*overridden, "")
+    assert "tested on parts of the genome only" in render_review(*overridden, "")
 
 
 def test_genomes_that_were_not_examined_are_not_taken_as_cleared(release):
@@ -130,7 +131,7 @@ def test_a_rehearsal_that_cannot_be_run_passes_no_limit(cohort, control):
         False,
         True,
     ]
-    assert "could not be measured" in render_report(release, Decision(), "")
+    assert "could not be measured" in render_review(release, Decision(), "")
 
 
 def test_a_fault_in_the_engine_stops_the_release(cohort, control, monkeypatch):
@@ -175,7 +176,7 @@ def numbers_in(value):
 def test_the_report_holds_aggregates_only_and_text_stays_text(release, cohort, control):
     hostile = f"<b>x</b></script><img src=x> about REAL0003 {SEED} real0004_A"
     points = tuple(gt.sweep(cohort, [10, 30], [0], count=30))
-    report = render_report(
+    report = render_review(
         by(release, BROKEN),
         Decision(hostile, hostile, (Pin(gt.Genomator(), hostile),), points, 30, terms=Terms(*[hostile] * 4)),
         "",
@@ -222,7 +223,7 @@ def text_of(html):
 
 def test_page_one_stands_alone(release):
     decision = Decision(override="Why not", terms=Terms("Study A", "Lab B", "Teaching", "No copies"))
-    page = text_of(render_report(by(release, EXAMPLE_LIMITS), decision, "").split("</section>")[0])
+    page = text_of(render_review(by(release, EXAMPLE_LIMITS), decision, "").split("</section>")[0])
     for words in (
         "Cohort Study A Recipient Lab B Purpose Teaching Terms of access No copies",
         "We attest",
@@ -238,7 +239,7 @@ def test_page_one_stands_alone(release):
 def test_the_report_answers_regulators_and_names_only_large_populations(release):
     labels = ("Tiny",) * 19 + release.source.populations[19:]
     report = text_of(
-        render_report(replace(release, source=replace(release.source, populations=labels)), Decision(), "")
+        render_review(replace(release, source=replace(release.source, populations=labels)), Decision(), "")
     )
     assert all(f"{topic}. " in report for topic in ("Singling out", "Linkability", "Inference"))
     assert report.count("Limits of this evidence") == 3
@@ -251,7 +252,7 @@ def test_the_report_owns_up_to_earlier_attempts_and_failed_confirmations(release
     looked, judged = (gt.Point(settings, {"strongest_auc": gt.Estimate(auc, auc, auc)}) for auc in (0.55, 0.65))
     release = by(release, limits)
     decision = Decision(alternatives=(looked,), confirmations=(judged,), attempts=(Attempt.of(release),))
-    report = text_of(render_report(release, decision, ""))
+    report = text_of(render_review(release, decision, ""))
     assert "1 earlier attempt was made before this one, and 1 broke the limits" in report
     assert "N = 30, Z = 2 300 from 240, at 160 sites Broke: Strongest attack AUC at most 0.6." in report
     assert "N = 77, Z = 0 n/a 0.650 no: failed confirmation." in report

@@ -5,13 +5,14 @@ import tempfile
 import zipfile
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Literal
 
 import streamlit as st
 
 from genomator_app import markup, readings, verdicts
 from genomator_app.dashboard.views.board import Board, say, title
 from genomator_app.dashboard.visitor import Visitor
-from genomator_app.report.render import render_report
+from genomator_app.report.render import render_review
 from genomator_core.choose.limits import strictest
 from genomator_core.choose.verdict import Judgement
 from genomator_core.engine.genomator import Genomator
@@ -36,6 +37,7 @@ class Made:
 @dataclass(frozen=True)
 class Downloads:
     share: bytes
+    review: bytes
     record: bytes
 
 
@@ -149,12 +151,14 @@ def _by_present_limits(board: Board, release: Release) -> Release | None:
 
 
 def _terms(visitor: Visitor) -> Terms:
-    known, (left, right) = visitor.terms, st.columns(2)
+    title("The recipient will read this")
+    known, (left, middle, right) = visitor.terms, st.columns([2, 2, 1])
     return Terms(
-        left.text_input("What to call the cohort", known.cohort, 200, placeholder=visitor.dataset.name),
-        right.text_input("Who receives the data", known.recipient, 200),
+        left.text_input("What to call the cohort", known.cohort, 200),
+        middle.text_input("Who receives the data", known.recipient, 200),
         left.text_input("For what purpose", known.purpose, 300),
-        right.text_input("On what terms of access", known.access, 300),
+        middle.text_input("On what terms of access", known.access, 300),
+        right.text_input("Genome build", known.build or visitor.dataset.cohort.build, 60),
     )
 
 
@@ -176,7 +180,7 @@ def _outcome(board: Board, made: Made) -> None:
         title("In the released genomes themselves")
         say("quiet", *readings.released(release))
     earlier = tuple(visitor.attempts[: made.number])
-    listed = [f"The report will list {readings.counted(len(earlier), 'earlier attempt')} in this visit."] * bool(
+    listed = [f"The review will list {readings.counted(len(earlier), 'earlier attempt')} in this visit."] * bool(
         earlier
     )
     say("warning", *release.warnings, *listed)
@@ -184,12 +188,13 @@ def _outcome(board: Board, made: Made) -> None:
     # A form, because a click on a download would race with the text that it is meant to include.
     with st.form(f"decision_{hash((id(release), *broken))}"):
         terms = _terms(visitor)
+        plink = st.radio("Beside the VCF", _FILESETS, format_func=_FILESETS.__getitem__, horizontal=True)
+        title("Only the committee will read this")
         left, right = st.columns(2)
-        notes = left.text_area("The meeting's notes, for the report", visitor.notes, max_chars=5000)
-        plink = right.radio("Beside the VCF", _FILESETS, format_func=_FILESETS.__getitem__, horizontal=True)
+        notes = left.text_area("The meeting's notes", visitor.notes, max_chars=5000)
         override = ""
         if broken:
-            reason = right.text_area("To release all the same, give the reason. The report records it.", max_chars=1000)
+            reason = right.text_area("To release all the same, give the reason", max_chars=1000)
             override = reason.strip() if right.checkbox("Override the limits") else ""
         submitted = st.form_submit_button("Prepare the downloads", type="primary")
     visitor.notes, visitor.terms = notes, terms
@@ -199,7 +204,6 @@ def _outcome(board: Board, made: Made) -> None:
         say("warning", "The downloads need both a reason and the override.")
         return
     points, origin = tuple(visitor.workspace.points.values()), visitor.dataset.origin
-    terms = replace(terms, cohort=terms.cohort.strip() or visitor.dataset.name)
     confirmations = tuple(visitor.workspace.judge.confirmations(limits, visitor.replacing).values())
     decision = Decision(
         notes,
@@ -210,45 +214,45 @@ def _outcome(board: Board, made: Made) -> None:
         confirmations,
         terms,
         earlier,
+        visitor.dataset.name,
         plink,
     )
     visitor.attempts[made.number] = replace(Attempt.of(release), packed=True)
     key = (release, notes, override, terms, plink, visitor.pins, len(points), len(confirmations))
     job = visitor.errand("bundle", key, lambda control: _pack(release, origin, decision, control))
-    say("quiet", release.without_names(notes) or "none", lead="Notes in this report:")
+    say("quiet", release.without_names(notes) or "none", lead="Notes in the review:")
     board.panel("downloads", "", job, _downloads, border=False)
 
 
 def _pack(release: Release, origin: Origin, decision: Decision, control: Control) -> Downloads:
     with tempfile.TemporaryDirectory(prefix="genomator-") as scratch:
         folder, archive = Path(scratch, "release"), io.BytesIO()
-        write_bundle(folder, release, origin, decision, render_report, control)
+        write_bundle(folder, release, origin, decision, render_review, control)
         with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
             for path in sorted((folder / "share").iterdir()):
                 zipped.write(path, f"share/{path.name}")
-        return Downloads(archive.getvalue(), (folder / "private" / "record.json").read_bytes())
+        private = folder / "private"
+        return Downloads(
+            archive.getvalue(), *((private / name).read_bytes() for name in ("review.html", "record.json"))
+        )
+
+
+def _offer(heading: str, holds: str, label: str, name: str, content: bytes) -> None:
+    with st.container(border=True, height="stretch"):
+        title(heading)
+        st.caption(holds)
+        kind: Literal["primary", "secondary"] = "secondary" if name.startswith("PRIVATE") else "primary"
+        st.download_button(f"Download {label}", lambda: content, name, type=kind, on_click="ignore")
 
 
 def _downloads(downloads: Downloads) -> None:
-    left, right = st.columns(2)
-    with left, st.container(border=True):
-        title("To share")
-        st.caption("The synthetic VCF, its index, any labels, the report and a README.")
-        st.download_button(
-            "Download share.zip",
-            lambda: downloads.share,
-            "share.zip",
-            "application/zip",
-            type="primary",
-            on_click="ignore",
-        )
-    with right, st.container(border=True):
-        title("To keep secret")
-        st.caption("The seed, real names and who went into each genome. Never forward it.")
-        st.download_button(
-            "Download the private record",
-            lambda: downloads.record,
-            "PRIVATE-record.json",
-            "application/json",
-            on_click="ignore",
-        )
+    recipient, committee, owner = st.columns(3)
+    with recipient:
+        holds = "The genomes, any labels, and a datasheet with the rounded verdict. Send this, and nothing else."
+        _offer("For the recipient", holds, "share.zip", "share.zip", downloads.share)
+    with committee:
+        holds = "The evidence, to read and sign. Its charts are of real people: never send it with the data."
+        _offer("For the committee only", holds, "the private review", "PRIVATE-review.html", downloads.review)
+    with owner:
+        holds = "The seed, real names and who went into each genome. Keep it: the next release needs it."
+        _offer("For the data's owner only", holds, "the private record", "PRIVATE-record.json", downloads.record)

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.filters import Block
@@ -24,7 +25,8 @@ class _Frames:
         self._chunks, self._bounds, self._held = chunks, bounds, bytearray()
         preamble = self.take(_PREAMBLE)
         header = self.take(int.from_bytes(preamble[5:], "little"))
-        self.head, self.names = preamble + header, read_header(text.lines([header.rstrip(b"\0")], bounds), bounds)
+        self.head = preamble + header
+        self.names, self.build = read_header(text.lines([header.rstrip(b"\0")], bounds), bounds)
 
     def fill(self, size: int) -> bool:
         while len(self._held) < size and (chunk := next(self._chunks, b"")):
@@ -67,7 +69,8 @@ def read_bcf(chunks: Iterator[bytes], request: Request) -> Generator[Block, None
 
     done = 0
     for ploidies, sites, raw in htslib.decode("bcf", content(), kept, request):
-        yield to_block(samples, [(*site[:5], *marks_of(*site[4:])) for site in sites], ploidies, raw, done)
+        block = to_block(samples, [(*site[:5], *marks_of(*site[4:])) for site in sites], ploidies, raw, done)
+        yield replace(block, build=frames.build)
         done += len(ploidies)
     if done != sent:
         raise InputError(f"Record {done + 1:,} is damaged. Export the file again.")

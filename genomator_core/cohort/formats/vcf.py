@@ -4,12 +4,14 @@ cyvcf2 decodes the genotypes."""
 import re
 from collections import deque
 from collections.abc import Generator, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.filters import Block
 from genomator_core.cohort.formats import htslib, text
+from genomator_core.cohort.formats.build import BuildWatcher
 from genomator_core.cohort.formats.files import truncated
 from genomator_core.cohort.formats.records import NO_GT, marks_of, to_block
 from genomator_core.cohort.formats.request import Request
@@ -26,9 +28,13 @@ _DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"000000000")
 _HUGE_ALLELE = re.compile(rb"(?:^|\t)[0-9.|/+]*?([0-9]{5,})")
 
 
-def read_header(lines: Lines, bounds: Bounds) -> tuple[str, ...]:
-    """Consume the header, and return the sample names."""
-    size = 0
+class Header(NamedTuple):
+    names: tuple[str, ...]
+    build: str
+
+
+def read_header(lines: Lines, bounds: Bounds) -> Header:
+    size, watcher = 0, BuildWatcher()
     for count, (number, line, _) in enumerate(lines):
         size += len(line)
         bounds.enforce("line_bytes", size)
@@ -39,6 +45,7 @@ def read_header(lines: Lines, bounds: Bounds) -> tuple[str, ...]:
                 f"Line {number} comes before any #CHROM line. Restore the header, which names the samples."
             )
         if line[:6].upper() != _COLUMNS[0]:
+            watcher.see(line)
             continue
         bounds.enforce("people", line.count(b"\t") + 1 - len(_COLUMNS))
         names = [name.strip() for name in line.split(b"\t")]
@@ -49,7 +56,7 @@ def read_header(lines: Lines, bounds: Bounds) -> tuple[str, ...]:
             )
         if len(names) <= len(_COLUMNS):
             raise InputError("The file has no genotypes: it names no samples. Export it again with its samples.")
-        return text.sample_names(map(text.decode, names[len(_COLUMNS) :]), bounds)
+        return Header(text.sample_names(map(text.decode, names[len(_COLUMNS) :]), bounds), watcher.build)
     raise truncated("it ends before the #CHROM line")
 
 
@@ -171,12 +178,12 @@ def _check_last_call(number: int, calls: bytes, previous: bytes) -> None:
 
 
 def read_names(chunks: Iterator[bytes], bounds: Bounds) -> tuple[str, ...]:
-    return read_header(text.lines(chunks, bounds), bounds)
+    return read_header(text.lines(chunks, bounds), bounds).names
 
 
 def read_vcf(chunks: Iterator[bytes], request: Request) -> Generator[Block, None, None]:
     lines = text.lines(chunks, request.bounds)
-    names = read_header(lines, request.bounds)
+    names, build = read_header(lines, request.bounds)
     kept = places_of(names, request.people).tolist()
     records, done, samples = Records(lines, len(names), kept), 0, tuple(names[place] for place in kept)
     try:
@@ -193,5 +200,5 @@ def read_vcf(chunks: Iterator[bytes], request: Request) -> Generator[Block, None
             "Write genotypes as 0|1, 0/1, 1 or ./., with no more fields than FORMAT lists."
         )
     last = to_block(samples, [], [], raw[:0], done)
-    last.skipped[NO_GT] = records.without_gt
+    last.skipped[NO_GT], last.build = records.without_gt, build
     yield last

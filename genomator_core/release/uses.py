@@ -1,14 +1,18 @@
-"""What a release is and is not fit for. The thresholds are our own rules of thumb, and the report states them."""
+"""What a release is and is not fit for. The thresholds are our own rules of thumb, and the review states them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from markupsafe import Markup
-
-from genomator_app import markup, readings
 from genomator_core.cohort.traits import tells_status
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.release.release import Release
 from genomator_core.support.estimate import Estimate
+
+
+class Grade(NamedTuple):
+    name: str
+    grade: str
+    why: str  # has figures of real people, so it stays in the review
 
 
 @dataclass(frozen=True)
@@ -67,9 +71,9 @@ def _association(release: Release) -> tuple[str, str, str]:
         return name, "? Not known", "It could not be measured."
     false = analyses["false_hits"]
     verdict = "✕ Not fit" if (false.high or 0) > _MOST_FALSE_HITS else "! With care"
-    return name, verdict, f"{readings.association(analyses)[0]} With care to {_MOST_FALSE_HITS:.0%} false hits."
+    return name, verdict, f"At worst {false.high or 0:.0%} of the hits are false. With care to {_MOST_FALSE_HITS:.0%}."
 
 
-def fitness(release: Release) -> Markup:
+def fitness(release: Release) -> list[Grade]:
     measured = (use.row(release.figures.get(use.key, Estimate())) for use in USES)
-    return markup.table(("Use", "Verdict", "Why"), (*_ALWAYS, *measured, _association(release), *_NEVER), "uses")
+    return [Grade(*row) for row in (*_ALWAYS, *measured, _association(release), *_NEVER)]

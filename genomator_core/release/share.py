@@ -1,0 +1,138 @@
+"""Writes `share/`, from the released genomes and a few rounded figures.
+
+Nothing here can reach the cohort: `make check` keeps this module from importing whatever holds it, and a test walks
+all that it is handed. `disclosure.py` decides what that is.
+"""
+
+import hashlib
+import textwrap
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.formats.outputs import Output
+from genomator_core.cohort.formats.write import write_index
+from genomator_core.cohort.formats.write_plink import check_sites
+from genomator_core.support.control import Control
+from genomator_core.version import __version__
+
+FILES = (
+    "README.txt",
+    "report.html",
+    *(f"synthetic.vcf.gz{index}" for index in ("", ".tbi", ".csi")),
+    *(f"synthetic.{suffix}" for suffix in ("labels.tsv", "bed", "bim", "fam", "pgen", "pvar", "psam")),
+)
+
+_WIDTH = 78
+_MOST_NAMED = 30  # chromosomes, or labels
+_VERDICTS = {
+    "met": "It met every limit that its owners set.",
+    "broke": "IT BROKE LIMITS THAT ITS OWNERS SET, and was released all the same.",
+    "unlimited": "No limits were set for it, so it has passed none.",
+}
+_LABELS = (
+    "synthetic.labels.tsv has each genome's label. Their numbers may have been\nchosen, and need not be the cohort's."
+)
+_FILESETS = {
+    "bed": "The same genomes for PLINK, without phase: plink2 --bfile synthetic",
+    "pgen": "The same genomes for PLINK 2: plink2 --pfile synthetic",
+}
+
+
+class Figure(NamedTuple):
+    name: str
+    meaning: str
+    rounded: str
+    limit: str  # empty where none was set
+    passed: bool
+
+
+@dataclass(frozen=True)
+class Facts:
+    """All that a recipient is told beside the genomes."""
+
+    outcome: Literal["met", "broke", "unlimited"]
+    figures: tuple[Figure, ...]
+    uses: tuple[tuple[str, str], ...]  # each with its grade
+    people: int  # rounded
+    cumulative: bool  # whether the figures take in earlier releases
+    # The owner's own words and choices.
+    setting: str
+    group_size: int
+    local: bool
+    terms: dict[str, str]
+    build: str
+    plink: str
+
+
+def _paragraph(text: str, hanging: str = "") -> str:
+    """Printable and indented, so that a user's words can neither steer a terminal nor pose as a heading."""
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return textwrap.fill(printable, _WIDTH, subsequent_indent=hanging, break_long_words=False, break_on_hyphens=False)
+
+
+def _readme(genomes: Cohort, facts: Facts, sha256: str) -> str:
+    parts = [
+        "SYNTHETIC GENOMES",
+        _paragraph(
+            f"This release holds {genomes.size:,} synthetic genomes at {len(genomes.sites):,} sites. They were made "
+            f"from real people's genomes by Genomator Tuner {__version__} ({facts.setting}). {_VERDICTS[facts.outcome]}"
+        ),
+        "\n".join(
+            _paragraph(f"{name}: {text or 'not stated'}", "    ")
+            for name, text in (facts.terms | {"Genome build": facts.build}).items()
+        ),
+        "synthetic.vcf.gz  The genomes, with an index beside them.\n"
+        "report.html       What these data are, and what they are and are not fit\n"
+        "                  for. It opens in a browser, with no network.",
+        *([_LABELS] if genomes.populations else []),
+        *([_FILESETS[facts.plink]] if facts.plink else []),
+        _paragraph(
+            "Synthetic is not anonymous. These genomes still carry information about real people, and this is not "
+            "differential privacy. Do not try to find out who took part, and do not pass the data on beyond the terms "
+            "of access. Confirm any finding in real data."
+        ),
+        f"To look at them: bcftools view synthetic.vcf.gz | less\n\nSHA-256 of synthetic.vcf.gz:\n{sha256}",
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + ", and others" * (len(names) > _MOST_NAMED)
+
+
+def _datasheet(genomes: Cohort, facts: Facts, sha256: str) -> str:
+    sites, loader = genomes.sites, FileSystemLoader(Path(__file__).parent)
+    names = list(dict.fromkeys(name for name, _ in sites.runs()))
+    span = f", from {sites.position.min():,} to {sites.position.max():,}" * (len(names) == 1)
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    return environment.get_template("datasheet.html").render(
+        facts=facts,
+        version=__version__,
+        date=datetime.now(UTC).date().isoformat(),
+        genomes=f"{genomes.size:,}",
+        kind="haploid" if genomes.genotypes.ploidy == 1 else "phased" if sites.phased.any() else "unphased",
+        sites=f"{len(sites):,}, on chromosome{'s' * (len(names) > 1)} {_some(names)}{span}",
+        labels=_some(sorted(set(genomes.populations or ()))),
+        sha256=sha256,
+    )
+
+
+def write_share(folder: Path, genomes: Cohort, facts: Facts, control: Control) -> str:
+    """Into an empty folder. Returns the SHA-256 of the VCF."""
+    vcf = folder / "synthetic.vcf.gz"
+    for path in (vcf, *([folder / f"synthetic.{facts.plink}"] if facts.plink else [])):
+        check_sites(path.suffix, genomes.sites)
+        Output.named(path).write(
+            genomes.sites, genomes.samples, genomes.populations, genomes.genotypes.chunks(), control
+        )
+    write_index(vcf, genomes.sites)
+    with vcf.open("rb") as stream:
+        sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+    (folder / "report.html").write_text(_datasheet(genomes, facts, sha256), encoding="utf-8")
+    (folder / "README.txt").write_text(_readme(genomes, facts, sha256), encoding="utf-8")
+    return sha256
