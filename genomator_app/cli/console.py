@@ -9,6 +9,7 @@ from typing import Any
 from tqdm import tqdm
 
 from genomator_core.support.control import Control
+from genomator_core.support.output import PRIVATE
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,9 @@ class Console:
         for warning in outcome.warnings:
             self.warn(warning)
         if self._as_json:
-            print(json.dumps(outcome.data | {"warnings": list(outcome.warnings)}, allow_nan=False))
+            print(
+                json.dumps({"private": PRIVATE} | outcome.data | {"warnings": list(outcome.warnings)}, allow_nan=False)
+            )
         elif outcome.text:
             print(printable(outcome.text))
         return outcome.status

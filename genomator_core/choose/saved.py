@@ -10,15 +10,16 @@ from genomator_core.cohort.formats import text
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
-from genomator_core.support.output import StrPath
+from genomator_core.support.output import PRIVATE, StrPath
 from genomator_core.version import __version__
 
 Content = TypeVar("Content")
 
 
 def dump(kind: str, version: int, body: Mapping[str, Any], indent: int | None = 1) -> str:
+    """Its first line says that it is private."""
     document = {"format": f"genomator-tuner/{kind}", "version": version, "written_by": __version__, **body}
-    return json.dumps(document, indent=indent, allow_nan=False) + "\n"
+    return f'{{"private": "{PRIVATE}", {json.dumps(document, indent=indent, allow_nan=False)[1:]}\n'
 
 
 def load(

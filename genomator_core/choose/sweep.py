@@ -13,7 +13,7 @@ from genomator_core.study.study import Study
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
-from genomator_core.support.output import as_cell
+from genomator_core.support.output import PRIVATE, as_cell
 from genomator_core.support.workers import Workers
 
 MAX_POINTS = 400
@@ -129,10 +129,12 @@ def as_csv(points: Sequence[Point], front: Sequence[Point], notes: Mapping[Genom
     out = io.StringIO()
     table = csv.writer(out)
     ends = [f"{key}_{end}".removesuffix("_value") for key in METRICS for end in _ENDS]
-    table.writerow(["n", "z", "min_distance", "feasible", "pareto", *ends, "note", "measured", "reach"])
+    table.writerow(["n", "z", "min_distance", "feasible", "pareto", *ends, "note", "measured", "reach", "PRIVATE"])
     for point in points:
         note, settings = as_cell(notes.get(point.settings, "")), point.settings
         figures = [getattr(point.estimate(key), end) for key in METRICS for end in _ENDS]
         setting = [settings.n, settings.z, settings.min_distance]
-        table.writerow([*setting, point.feasible, point in front, *figures, note, point.standing, settings.reach])
+        table.writerow(
+            [*setting, point.feasible, point in front, *figures, note, point.standing, settings.reach, PRIVATE]
+        )
     return out.getvalue()

@@ -10,6 +10,7 @@ from pathlib import Path
 from genomator_core.support.errors import InputError
 
 StrPath = str | os.PathLike[str]
+PRIVATE = "PRIVATE: this is about real people. Do not send it to a recipient."
 
 
 def check_target(target: StrPath, *, force: bool = False, inputs: Iterable[StrPath] = (), folder: bool = False) -> Path:

@@ -306,3 +306,12 @@ def test_what_is_recommended_passes_at_release(run, cohort_file):
     assert [each["judged"] for each in made["limits"]] == [each["judged"] for each in advice["limits"]]
     assert made["released"]["people_exposed"] == 0 and "Recipient: Lab B" in Path("out/share/README.txt").read_text()
     assert run("remake", "out/private/record.json", cohort_file, "-o", "again.vcf")["genomes"] == 60
+
+
+def test_private_files_say_so_in_their_first_line(run, cohort_file):
+    grid = ("--n-values", "10", "--z-values", "0", "--count", "4", "--splits", "1")
+    printed = run("sweep", cohort_file, *grid, "--csv", "a.csv", "--save", "a.json")
+    run("release", cohort_file, "-o", "out", "--count", "4")
+    assert "PRIVATE" in next(iter(printed.values()))
+    for path in (Path("a.csv"), Path("a.json"), *Path("out/private").iterdir()):
+        assert "PRIVATE" in path.read_text().partition("\n")[0][:5000]

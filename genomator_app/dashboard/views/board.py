@@ -20,7 +20,11 @@ from genomator_core.support.errors import CancelledError, GenomatorError, Infeas
 _POLL_SECONDS = 0.1
 _REDRAW_SECONDS = 0.8
 # No logo that links out, and no button that sends a chart to a cloud.
-_CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "resetScale2d"]]}
+_CHART_CONFIG = {
+    "displaylogo": False,
+    "modeBarButtons": [["toImage", "zoom2d", "resetScale2d"]],
+    "toImageButtonOptions": {"filename": "PRIVATE-chart"},
+}
 
 
 def say(tone: markup.Tone, *paragraphs: str, lead: str = "") -> None:

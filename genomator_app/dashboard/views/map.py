@@ -198,7 +198,7 @@ def csv_download(visitor: Visitor, sweep: Sweep) -> None:
     st.download_button(
         "Download the sweep as CSV",
         lambda: as_csv(sweep.points, pareto_front(sweep.points, *axes), notes),
-        "sweep.csv",
+        "PRIVATE-sweep.csv",
         "text/csv",
         on_click="ignore",
     )

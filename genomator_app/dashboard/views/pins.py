@@ -78,7 +78,7 @@ def save_button(visitor: Visitor) -> None:
     st.download_button(
         "Save this exploration",
         lambda: visitor.exploration().to_json(),
-        "exploration.json",
+        "PRIVATE-exploration.json",
         "application/json",
         help=contents,
         on_click="ignore",
