@@ -14,6 +14,7 @@ BENCHMARKS = {
     "coverage": attacks.coverage,
     "attack-cost": attacks.cost,
     "dead-ends": attacks.dead_ends,
+    "earlier": attacks.releases_add_up,
     "advice": advice.recommendations,
     "seeds": advice.seeds,
     "labels": research.labels,

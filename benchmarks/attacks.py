@@ -14,6 +14,7 @@ from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.analyses.lineup import Sheet
 from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.study.audit import audit_cohort
+from genomator_core.study.earlier import EarlierRelease, cumulative_figures
 from genomator_core.study.pool import Pool
 from genomator_core.study.scaling import Scaling
 from genomator_core.study.study import Study, splits_of
@@ -168,3 +169,17 @@ def dead_ends() -> None:
             ]
 
     table(("cohort", "site list alone", "true frequencies alone", "sites within 0.6", "or genomes"), rows())
+
+
+def releases_add_up() -> None:
+    def rows() -> Iterator[list[str]]:
+        key, control = "strongest_auc", gt.Control()
+        for file, z, genomes in (("1kg-chr15.vcf.gz", 4, 1000), ("1kg-805.vcf.gz", 2, 300)):
+            cohort, settings = gt.read_cohort(real_file(file)), gt.Genomator(165, z, reach=50)
+            pool = Pool.of(splits_of(cohort, genomes // 2, 0), settings, Threads())
+            earlier = [EarlierRelease(str(number), settings, cohort, genomes) for number in range(4)]
+            found = [pool.estimate(key, control)]
+            found += [cumulative_figures(pool, earlier[:more], [key], control)[key] for more in (1, 4)]
+            yield [_name(file), settings.label, f"{genomes:,}", *map(gt.METRICS[key].show_value, found)]
+
+    table(["cohort", "setting", "genomes in each", "one release", "two", "five"], rows())

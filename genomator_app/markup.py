@@ -73,6 +73,15 @@ def metrics_table(metrics: Mapping[str, Estimate]) -> Markup:
     return table(("Measure", "Value (90% interval)", "Real people", "Note"), rows)
 
 
+def cumulative_table(alone: Mapping[str, Estimate], together: Mapping[str, Estimate]) -> Markup:
+    rows = (
+        (term(metric), figure(metric, alone.get(key, Estimate())), figure(metric, together[key]))
+        for key, metric in METRICS.items()
+        if key in together
+    )
+    return table(("Measure (90% interval)", "This release alone", "With the earlier releases"), rows)
+
+
 def attacks_table(result: Membership, previewed: bool = False) -> Markup:
     auc, hits = METRICS["strongest_auc"], METRICS["membership_hit_rate"]
 

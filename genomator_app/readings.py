@@ -208,6 +208,15 @@ def released(release: Release) -> list[str]:
     ]
 
 
+def cumulative(release: Release) -> list[str]:
+    """What the earlier releases add, if there are any."""
+    if PRIVACY not in release.together:
+        return []
+    alone, together = (METRICS[PRIVACY].show_value(each[PRIVACY]) for each in (release.figures_alone, release.together))
+    earlier = counted(len(release.history.listed), "earlier release")
+    return [f"The strongest attack's AUC is {alone} on this release alone, and {together} together with {earlier}."]
+
+
 def duration(seconds: float) -> str:
     """
     >>> [duration(seconds) for seconds in (3, 42, 200, 9000)]

@@ -6,6 +6,7 @@ from genomator_app.dashboard.views.board import Board
 
 board = Board(enter())
 outcome = st.container()
+release.earlier_releases(board)
 release.request(board.visitor)
 limits.editor(board.visitor)
 with outcome:

@@ -1,3 +1,4 @@
+import json
 import os
 import random
 import shutil
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import genomator_core as gt
+from genomator_app.cli.main import main
 from genomator_core.support import seeds
 from tests.factories import structured_cohort
 
@@ -63,3 +65,17 @@ def cohort_file(cohort, tmp_path_factory):
 @pytest.fixture
 def control():
     return gt.Control()
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Run a command in a scratch folder with --json, and return its one object."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        found = main([*map(str, arguments), "--json"])
+        out, err = capsys.readouterr()
+        assert found == status, err
+        return json.loads(out)
+
+    return run

@@ -40,11 +40,11 @@ def test_no_verdict_rests_on_figures_from_weaker_attacks():
     assert not all_pass(saved.points[0].metrics, [Limit("membership_auc", 1)])
 
 
-@pytest.mark.parametrize(("version", "reach"), [(2, None), (3, 8)])
+@pytest.mark.parametrize(("version", "reach"), [(2, None), (3, 8), (4, None)])
 def test_a_later_exploration_opens_whole(version, reach):
     saved = Exploration.load(STORED / f"exploration-{version}.json")
     assert saved.cohort_digest == gt.read_cohort(STORED / "source.vcf.gz", saved.filters).digest
-    assert bool(saved.filters.site_list) == (version == 2) and not saved.points[0].provisional
+    assert bool(saved.filters.site_list) == (version != 3) and not saved.points[0].provisional
     assert saved.points[0].settings.reach == reach
     original = json.loads((STORED / f"exploration-{version}.json").read_text())
     assert holds(
@@ -52,7 +52,7 @@ def test_a_later_exploration_opens_whole(version, reach):
     )
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_record_remakes_its_genomes(version, control):
     record = Record.load(STORED / f"record-{version}.json")
     again = record.remake(record.read_source(STORED / "source.vcf.gz", control), Threads(), control)

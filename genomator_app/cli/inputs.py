@@ -17,6 +17,8 @@ from genomator_core.cohort.formats.people import read_sample_list
 from genomator_core.cohort.formats.read import Files, input_files, read_genotypes, read_raw, read_roster
 from genomator_core.cohort.roster import Roster
 from genomator_core.engine.genomator import Genomator
+from genomator_core.release.earlier import AtHand, History
+from genomator_core.release.record import with_records
 from genomator_core.support.control import Control
 from genomator_core.support.dask_workers import Dask
 from genomator_core.support.errors import InputError
@@ -73,9 +75,18 @@ def source_and_synthetic(options: Namespace, control: Control) -> tuple[Cohort, 
 def paths(options: Namespace) -> list[str]:
     """Everything that a command reads, and so must not write over."""
     named = [getattr(options, name, None) for name in ("populations", "samples", "sites", "record", "exploration")]
+    named += getattr(options, "earlier", [])
     return [str(file.path) for file in input_files(options.files)] + [
         name for name in named if name and os.path.exists(name)
     ]
+
+
+def history(options: Namespace, people: Cohort, control: Control) -> History:
+    if not options.earlier:
+        return History()
+    files = input_files(options.files)
+    here = AtHand(people, {file: file.sha256() for file in files}, read_roster(files).names)
+    return with_records(History(), options.earlier, here, control)
 
 
 def settings(options: Namespace, people: Cohort | None = None) -> Genomator:

@@ -201,6 +201,17 @@ def _replacing(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _earlier(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--earlier",
+        action="append",
+        default=[],
+        metavar="RECORD",
+        help="the private record of a release that was already made from these people, whose risk then counts too; may "
+        "be repeated, but a record brings those that it lists",
+    )
+
+
 def _accuracy(parser: argparse.ArgumentParser, also: str = "") -> None:
     parser.add_argument(
         "--accuracy", default=ACCURACY, metavar="KEY", help=f"ranks settings{also} (default %(default)s)"
@@ -321,6 +332,7 @@ def build_parser() -> argparse.ArgumentParser:
     _workers(parser, cluster=True)
     _limits(parser)
     _replacing(parser)
+    _earlier(parser)
     _accuracy(parser)
 
     parser = command("release", "write a synthetic cohort with its datasheet, and the private review and record")
@@ -335,6 +347,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="take filters, limits and the alternatives considered from a saved exploration",
     )
     _replacing(parser)
+    _earlier(parser)
     for flag, meaning in (
         ("--cohort-name", "what to call the cohort"),
         ("--recipient", "who gets the data"),

@@ -86,7 +86,7 @@ def release(options: Namespace, console: Console) -> Outcome:
     decision = Decision(options.notes, options.override, terms=terms, input_name=files[0].name, plink=options.plink)
     filters = inputs.filters(options, saved, binding=True)
     cohort = inputs.cohort(options, control, filters)
-    settings = inputs.settings(options, cohort)
+    settings, history = inputs.settings(options, cohort), inputs.history(options, cohort, control)
     warnings, count = (
         list(inputs.preset_notes(options, settings)),
         labels.release_count(options, cohort),
@@ -97,7 +97,9 @@ def release(options: Namespace, console: Console) -> Outcome:
             pins=saved.pins,
             alternatives=saved.points_for(cohort),
             alternatives_count=saved.count,
-            confirmations=saved.confirmations_for(cohort, limits) if replacing == saved.replacing else (),
+            confirmations=saved.confirmations_for(cohort, limits)
+            if replacing == saved.replacing and not history.counted
+            else (),
         )
         if saved.confirmations and (count + 1) // 2 != saved.count:
             warnings.append(
@@ -122,13 +124,16 @@ def release(options: Namespace, console: Console) -> Outcome:
         warnings.append("No limits were set, so the release has passed none. Set them with --limit or --exploration.")
 
     with suggesting(cohort, settings, console.control):
-        made = make_release(cohort, settings, count, options.seed, workers, control, limits=limits, replacing=replacing)
+        made = make_release(
+            cohort, settings, count, options.seed, workers, control, limits=limits, replacing=replacing, history=history
+        )
     origin = Origin.of(files, filters)
     write_bundle(options.output, made, origin, decision, render_review, control, force=options.force, inputs=protected)
     checks, overridden = made.checks, bool(made.broken)
     lines = [
         *(["This release BREAKS its limits, which were overridden."] if overridden else []),
         *checks_text(checks),
+        *readings.cumulative(made),
         *readings.released(made),
         f"For the recipient: {options.output}/share, and nothing else.",
         f"For the committee: {options.output}/private/review.html",
@@ -152,6 +157,8 @@ def release(options: Namespace, console: Console) -> Outcome:
         "overridden": overridden,
         "analyses": metrics_json(made.rehearsal.evaluation.analyses) if made.rehearsal else None,
         "released": released,
+        "earlier": len(history.listed),
+        "together": metrics_json(made.together) if made.together else None,
         "limits": checks_json(checks),
         "metrics": metrics_json(made.rehearsal.evaluation.metrics) if made.rehearsal else None,
     }

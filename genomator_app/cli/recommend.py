@@ -47,9 +47,8 @@ def _flags(settings: Genomator, genomes: int, brief: Brief, region: str | None =
     }
     given = [f"{flag} {value}" for flag, value in flags.items() if value is not None]
     given += [f"--min-distance {settings.min_distance}"] * (settings.min_distance != 1)
-    return (
-        f"To release it: {' '.join(given + ['--replace-exposing'] * brief.replacing)}, with the same limits and labels."
-    )
+    given += ["--replace-exposing"] * brief.replacing
+    return f"To release it: {' '.join(given)}, with the same limits, labels and earlier releases."
 
 
 def _setting(settings: Genomator) -> dict[str, Any]:
@@ -86,7 +85,8 @@ def recommend_command(options: Namespace, console: Console) -> Outcome:
     given, workers, filters = inputs.limits(options, None), inputs.workers(options), inputs.filters(options)
     brief = brief_of(options, given or example_limits(options.by_label), options.replace_exposing)
     cohort = inputs.cohort(options, console.control, filters)
-    judge = Judge(cohort, labels.release_count(options, cohort), workers)
+    history = inputs.history(options, cohort, console.control)
+    judge = Judge(cohort, labels.release_count(options, cohort), workers, earlier=history.counted)
     examples = f"No --limit was given, so the examples were used: {'; '.join(map(str, brief.limits))}."
     advice = advise(options, filters, judge, brief, console.control)
-    return Outcome(advice.data, advice.text, (*[examples] * (not given), *cohort.notes))
+    return Outcome(advice.data, advice.text, (*[examples] * (not given), *history.warnings, *cohort.notes))

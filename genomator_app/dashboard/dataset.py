@@ -1,7 +1,7 @@
 """A loaded cohort, with the filters and labels that the visitor has put on it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, reduce
 from pathlib import Path
 
@@ -16,7 +16,8 @@ from genomator_core.cohort.formats.labels import Labels
 from genomator_core.cohort.formats.read import read_raw
 from genomator_core.cohort.roster import Roster
 from genomator_core.cohort.split import halves
-from genomator_core.release.record import Origin
+from genomator_core.release.earlier import AtHand, History
+from genomator_core.release.record import Origin, with_records
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
 
@@ -49,6 +50,7 @@ class Dataset:
     )
     fixed: Filters = KEEP_ALL  # the region and samples that the server was started with
     simulated: bool = False
+    history: History = field(default_factory=History)  # outlasts any change of filters
 
     @staticmethod
     def load(
@@ -79,6 +81,8 @@ class Dataset:
             reasons = ", ".join(f"{count:,} {reason}" for reason, count in cohort.skipped.items())
             raise InputError(f"The filters leave no site ({reasons}). Loosen them, or use a file with more variation.")
         halves(cohort, 0)  # refuses too few people
+        for earlier in self.history.counted:
+            earlier.people_in(cohort)  # likewise
         return replace(self, raw=raw, cohort=cohort, origin=replace(self.origin, filters=filters))._relabelled(
             self.labels
         )
@@ -113,6 +117,12 @@ class Dataset:
         return self.filtered(
             replace(self.filters, samples=without_labels(tuple(by_person), by_person, labels)), control
         )
+
+    def after(self, records: Sequence[InputFile], control: Control) -> "Dataset":
+        """With the releases of some records counted."""
+        digests = dict(zip(self.files, (each["sha256"] for each in self.origin.inputs), strict=True))
+        here = AtHand(self.cohort, digests, self.roster.names, self.bounds)
+        return replace(self, history=with_records(self.history, records, here, control))
 
     def apart(self, counts: Mapping[str, int] | None) -> "Dataset":
         return replace(self, counts=counts and kept_apart(self.cohort, counts).quotas)._relabelled(self.labels)

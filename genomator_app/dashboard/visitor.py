@@ -133,7 +133,7 @@ class Visitor:
         key = (self.dials.count, self.dials.seed)
         if key not in self._workspaces:
             self.cancel_all_but(())
-            self._workspaces[key] = Workspace(self.dataset.cohort, *key, self.workers)
+            self._workspaces[key] = Workspace(self.dataset.cohort, *key, self.workers, self.dataset.history.counted)
         workspace: Workspace = self._workspaces[key]
         return workspace
 
@@ -217,7 +217,8 @@ class Visitor:
             self.pins,
             tuple(workspace.points.values()),
             context_digest=self.dataset.cohort.context_digest,
-            confirmations=tuple(self.confirmations().values()),
+            # A saved exploration does not name the earlier releases, so it neither gives nor takes verdicts on them.
+            confirmations=() if workspace.judge.earlier else tuple(self.confirmations().values()),
             replacing=self.replacing,
         )
 
@@ -251,7 +252,8 @@ class Visitor:
                 self.axes[local] = _axes_of(saved, last.min_distance, reach if local else None) or self.axes[local]
         workspace = self.workspace
         if saved.still_holds(workspace.cohort, workspace.count, workspace.seed):
-            workspace.judge.recall(saved.confirmations, saved.limits, saved.replacing)
+            if not workspace.judge.earlier:
+                workspace.judge.recall(saved.confirmations, saved.limits, saved.replacing)
             workspace.asked |= {point.settings for point in saved.confirmations}
             workspace.remember(saved.points, Depth.QUICK)
             workspace.remember(

@@ -16,6 +16,7 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator
 from genomator_core.study.curve import Curve
+from genomator_core.study.earlier import EarlierRelease
 from genomator_core.study.pool import Pool
 from genomator_core.study.scaling import Scaling
 from genomator_core.study.study import Study, splits_of
@@ -41,7 +42,9 @@ class Depth(IntEnum):
 
 
 class Workspace:
-    def __init__(self, cohort: Cohort, count: int, seed: int, workers: Workers) -> None:
+    def __init__(
+        self, cohort: Cohort, count: int, seed: int, workers: Workers, earlier: Sequence[EarlierRelease] = ()
+    ) -> None:
         self.cohort, self.count, self.seed, self.workers = cohort, count, seed, workers
         self.jobs, self._refinements = Jobs(_JOBS), Jobs(_WHOLE)
         self.points: dict[Genomator, Point] = {}
@@ -52,7 +55,7 @@ class Workspace:
         self._lock, self._memo = threading.RLock(), Memo()
         own = weakref.proxy(self)  # a cycle would hold a dropped cohort until the collector ran
         begun = (lambda settings: own.pool(settings, Depth.FULL).trials) if seed == SEED else None
-        self.judge = Judge(cohort, 2 * count, workers, begun)
+        self.judge = Judge(cohort, 2 * count, workers, begun, earlier)
         self.asked: set[Genomator] = set()  # settings judged at the visitor's wish, which a recommendation weighs too
 
     @property

@@ -19,7 +19,7 @@ class Answer:
 
 
 def _singling_out(release: Release) -> Answer:
-    private, replaced = release.own["private_rate"], release.screened.replaced
+    private, replaced = release.figures["private_rate"], release.screened.replaced
     evidence = [readings.copies(release.copies)]
     if private.value is not None:
         evidence.append(
@@ -44,7 +44,7 @@ def _singling_out(release: Release) -> Answer:
 
 def _linkability(release: Release) -> Answer:
     figures, evidence = release.figures, [_NOT_MEASURED]
-    if release.rehearsal:
+    if release.rehearsal and figures["strongest_auc"].value is not None:
         evidence = [readings.membership(figures["strongest_auc"], figures["membership_hit_rate"])]
         if (listed := figures["site_list_auc"].value) is not None:
             evidence.append(f"The list of released sites alone gives the right answer {listed:.0%} of the time.")
@@ -53,8 +53,8 @@ def _linkability(release: Release) -> Answer:
         "Linkability",
         "Can someone who has a person's genome from elsewhere tell that they took part?",
         evidence,
-        "These are our own attacks, in the rehearsal. Someone with a better attack, more reference genomes or another "
-        "release from the same people may do better. Participants' relatives are not tested.",
+        "These are our own attacks, in the rehearsal. Someone with a better attack, more reference genomes or an "
+        "undeclared release from the same people may do better. Participants' relatives are not tested.",
     )
 
 

@@ -135,6 +135,7 @@ def render_review(release: Release, decision: Decision, vcf_sha256: str) -> str:
         populations=populations.by_population(release),
         fewest=FEWEST,
         fitness=markup.table(("Use", "Verdict", "Why"), fitness(release), "uses"),
+        earlier=summary.earlier_table(release.history, release.source),
         attempts=summary.attempts(decision),
         alternatives=summary.alternatives(release, decision),
         decision=decision,

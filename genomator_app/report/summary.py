@@ -6,9 +6,11 @@ from genomator_app import markup
 from genomator_core.choose.limits import REHEARSAL, RELEASED, example_limits
 from genomator_core.choose.standing import Rank, standing_of
 from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point, pareto_front
+from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.release.decision import Attempt, Decision
+from genomator_core.release.earlier import History
 from genomator_core.release.release import Release
 from genomator_core.support.estimate import Estimate
 
@@ -35,7 +37,17 @@ def findings(release: Release, decision: Decision) -> Markup:
                 check.where if check else RELEASED if metric.of_release else REHEARSAL,
             )
         )
-    return markup.table(("Measure", "Found", "At worst", "Limit", "Result", "Measured on"), rows, "findings")
+    head = ("Measure", "Found", "At worst", "Limit", "Result", "Measured on")
+    return markup.table(head, rows, "findings")
+
+
+def earlier_table(history: History, cohort: Cohort) -> Markup:
+    present = set(cohort.roster.names)
+    rows = (
+        (each.name, each.settings.label, f"{each.genomes:,}", f"{len(present.intersection(each.owners)):,}")
+        for each in history.listed
+    )
+    return markup.table(("Made on", "Setting", "Genomes", "Of these people"), rows)
 
 
 def _outcome(attempt: Attempt) -> str:

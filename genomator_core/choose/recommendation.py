@@ -129,15 +129,16 @@ def _smaller(search: Search, narrow: Narrow, control: Control) -> tuple[WayOut |
     tried = f" Nor did any with {'; '.join(sizes)}." if sizes else ""
     cohort = search.judge.cohort
     listed = ", and so might a list of sites from outside" * bool(cohort.borderline or cohort.ordered_by_frequency)
+    tried += " The earlier releases count too, and may have used up the limits." * bool(search.judge.earlier)
     return None, f"No setting of either method passed.{tried} More people would help{listed}."
 
 
 def _grounds(search: Search, chosen: Judgement) -> list[str]:
     metric = METRICS[search.brief.accuracy]
-    prone = chosen.point.failure_prone
+    prone, with_earlier = chosen.point.failure_prone, ", with those released before," * bool(search.judge.earlier)
     return [
-        f"For {2 * search.judge.count:,} genomes it meets every limit, in rehearsals on halves of the people and "
-        "in dry runs on all of them. A release is judged in just the same way.",
+        f"For {2 * search.judge.count:,} genomes{with_earlier} it meets every limit, in rehearsals on halves of the "
+        "people and in dry runs on all of them. A release is judged in just the same way.",
         f"Of {len(search.looks)} settings that were looked at, it is the most accurate (by {metric.name}) that was "
         "confirmed." + " Most of its first attempts fail, so easy clusters count for more." * prone,
     ]

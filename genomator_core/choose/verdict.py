@@ -11,6 +11,7 @@ from genomator_core.choose.sweep import MAX_POINTS, Point
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator, Hasty
 from genomator_core.engine.synthetic import require_count
+from genomator_core.study.earlier import EarlierRelease, cumulative_figures
 from genomator_core.study.pool import Pool
 from genomator_core.study.screening import REVERSE_SITES
 from genomator_core.study.study import SPLITS, Study, split_number
@@ -70,6 +71,7 @@ class Judge:
 
     What needs a holdout is measured in a rehearsal: half as many genomes from half of the people, since leakage grows
     with genomes per person. The rest is measured in dry runs on everyone. No secret seed enters either.
+    Where there are `earlier` releases from these people, the privacy figures are of all of them together.
     """
 
     def __init__(
@@ -78,14 +80,20 @@ class Judge:
         genomes: int,
         workers: Workers,
         begun: Callable[[Genomator], Sequence[Trial]] | None = None,
+        earlier: Sequence[EarlierRelease] = (),
     ) -> None:
         """`begun` gives a setting's trials on the first of these very splits, where they are held elsewhere."""
         require_count(genomes)
         self.cohort, self.count, self.workers, self._begun = cohort, (genomes + 1) // 2, workers, begun
+        self.earlier = tuple(each for each in earlier if set(each.cohort.roster.names) & set(cohort.roster.names))
         self._memo, self._lock = Memo(), threading.Lock()
         self._heavy: LRUCache[Genomator, Memo] = LRUCache(_KEPT)
         self._glances: LRUCache[Genomator, Pool] = LRUCache(2 * _KEPT)
         self._points: LRUCache[tuple[Genomator, frozenset[Limit], bool], Point] = LRUCache(MAX_POINTS)
+
+    def resized(self, cohort: Cohort, genomes: int) -> "Judge":
+        """For a smaller release from the same people."""
+        return Judge(cohort, genomes, self.workers, earlier=self.earlier)
 
     @property
     def whole(self) -> Study:
@@ -115,7 +123,8 @@ class Judge:
 
         def measure() -> dict[str, Estimate]:
             try:
-                return self.rehearsal(settings, splits).evaluation(control, keys).metrics
+                pool = self.rehearsal(settings, splits)
+                return pool.evaluation(control, keys).metrics | cumulative_figures(pool, self.earlier, keys, control)
             except InputError as error:
                 return dict.fromkeys(keys, Estimate(note=str(error)))
 
@@ -133,7 +142,7 @@ class Judge:
     ) -> dict[str, Estimate]:
         """Whatever the limits, the first dry run is made: it shows that the whole cohort can be generated."""
         runs = self._held(settings).get(
-            ("dry", replacing), lambda: DryRuns(self.whole, settings, replacing, self.workers)
+            ("dry", replacing), lambda: DryRuns(self.whole, settings, replacing, self.workers, self.earlier)
         )
         keys = sorted(limit.key for limit in limits if limit.key in OWN_KEYS)
 

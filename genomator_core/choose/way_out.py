@@ -42,16 +42,16 @@ def stretch(sites: Sites, wanted: int) -> str | None:
 
 def smaller_releases(judge: Judge, narrow: Narrow) -> Iterator[tuple[Judge, str | None]]:
     """Fewer genomes, then fewer sites, then fewer of both; each with its region."""
-    cohort, workers, genomes = judge.cohort, judge.workers, 2 * judge.count
+    cohort, genomes = judge.cohort, 2 * judge.count
     fewer = [count for count in reversed(_GENOMES) if count <= _MOST_KEPT * genomes][:_GENOME_STEPS]
     for count in fewer:
-        yield Judge(cohort, count, workers), None
+        yield judge.resized(cohort, count), None
     region = None
     for wanted in reversed(_SITES):
         if wanted <= _MOST_KEPT * len(judge.cohort.sites) and (cut := stretch(judge.cohort.sites, wanted)):
             with suppress(InputError):  # the region is fixed, or these sites have no places to name
                 cohort, region = narrow(cut), cut
             if region == cut:
-                yield Judge(cohort, genomes, workers), region
+                yield judge.resized(cohort, genomes), region
     if region and fewer:
-        yield Judge(cohort, fewer[-1], workers), region
+        yield judge.resized(cohort, fewer[-1]), region

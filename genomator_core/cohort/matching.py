@@ -9,10 +9,10 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import put_in_order
 from genomator_core.cohort.filters import FAILED, renumber
-from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.cohort.genotypes import Genotypes, chunk_sites
 from genomator_core.cohort.haplotypes import as_haplotypes
 from genomator_core.cohort.joining import combined
-from genomator_core.cohort.packing import ABSENT
+from genomator_core.cohort.packing import ABSENT, MISSING
 from genomator_core.cohort.pairing import Pairing, Part, pair_sites
 from genomator_core.cohort.sites import UNNAMED_ALLELE, Sites
 from genomator_core.support.arrays import Calls, Indices
@@ -75,6 +75,30 @@ def match(real: Cohort, other: Cohort, *, alleles_of_other: bool = False, haplot
     elif real.genotypes.ploidy != other.genotypes.ploidy:
         real, other = _in_one_ploidy(real, other, notes)
     return Match(real, other, dict(+unmatched), tuple(notes))
+
+
+def at_sites_of(standard: Cohort, other: Cohort) -> Cohort | None:
+    """The other cohort at all of the standard's sites, with missing calls where it lacks one. None if it lacks them
+    all, or has another ploidy."""
+    if standard.genotypes.ploidy != other.genotypes.ploidy:
+        return None
+    sites = standard.sites
+    pairing = pair_sites(sites, other.sites, False, True)
+    kept = np.flatnonzero(pairing.partners >= 0)
+    if not len(kept):
+        return None
+    parts = {int(np.searchsorted(kept, site)): each for site, each in pairing.parts.items()}
+    found = _conform(other, pairing.partners[kept], sites.take(kept), parts).genotypes
+
+    def chunks() -> Iterator[Calls]:
+        for start in range(0, len(sites), size := chunk_sites(other.size)):
+            calls = np.full((min(size, len(sites) - start), other.size, found.ploidy), MISSING, np.int8)
+            here = np.arange(*np.searchsorted(kept, [start, start + size]))
+            calls[kept[here] - start] = found.calls(here)
+            yield calls
+
+    genotypes = found if len(kept) == len(sites) else Genotypes.from_chunks(chunks())
+    return replace(other, genotypes=genotypes, sites=standard.sites)
 
 
 def _in_one_ploidy(real: Cohort, other: Cohort, notes: list[str]) -> tuple[Cohort, Cohort]:

@@ -21,6 +21,7 @@ METRIC = Metric(
     place=120,
     gist="Synthetic genomes that are identical to a real person's.",
     of_release=True,
+    per_genome=True,
     attacker="Needs nothing: a copy is a real person's data.",
     headline=True,
     example_limit=0,

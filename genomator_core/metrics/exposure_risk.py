@@ -29,6 +29,7 @@ METRIC = Metric(
     place=130,
     gist="Genomes from which someone who holds all the real data might prove that a particular person took part.",
     of_release=True,
+    per_genome=True,
     attacker="Holds every real genome and knows N and any reach, and deduces who was in a genome's cluster.",
     headline=True,
     scope="draws of 400 sites",

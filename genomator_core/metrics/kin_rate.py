@@ -67,4 +67,5 @@ METRIC = Metric(
     place=122,
     gist="Synthetic genomes that would pass for a participant's near relative.",
     of_release=True,
+    per_genome=True,
 )

@@ -27,6 +27,7 @@ class Metric:
     scope: str = ""  # all that the figure covers, where that is less than the cohort even outside a preview
     of_release: bool = False  # whether it needs no holdout, so that a release is judged on its own genomes
     tallied: bool = False  # whether it counts every genome and site, so that a release's own value is exact
+    per_genome: bool = False  # whether it is a share of a release's own genomes, which other releases cannot raise
     like_real: bool = False  # whether the best value is the real people's, and not the lowest or the highest
     gist: str = ""  # the meaning, with no word that a lay reader would have to look up
     example_limit: float | None = None  # a starting point for a discussion, not a legal or clinical threshold
@@ -38,6 +39,11 @@ class Metric:
     @property
     def unit(self) -> str:
         return "" if self.style == "number" else "%"
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether earlier releases from the same people count in it."""
+        return self.family == "privacy" and not self.per_genome
 
     @property
     def direction(self) -> str:

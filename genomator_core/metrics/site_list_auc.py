@@ -6,7 +6,7 @@ from dataclasses import replace
 from genomator_core.attacks import site_list
 from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT, Halves
-from genomator_core.metrics.analyses.lineup import Sheet, attack_release, lineup_of
+from genomator_core.metrics.analyses.lineup import Sheet, attack_release, joint_sheet, lineup_of
 from genomator_core.metrics.analyses.membership import Membership
 from genomator_core.metrics.analyses.run import Run
 from genomator_core.metrics.metric import Metric
@@ -26,6 +26,11 @@ def measure(runs: Sequence[Run], control: Control) -> Estimate:
     if study.holdout is None:
         return Estimate(note=NEEDS_HOLDOUT)
     sheets = [_sheet(run.study, control) for run in runs]
+    if runs[0].joint:
+        joints = [(own, run.joint) for own, run in zip(sheets, runs, strict=True) if run.joint]
+        sheets = [joint_sheet(own, joint, lambda each: _sheet(each.study, control)) for own, joint in joints]
+        together = Membership(sheets, study.seed).auc if sheets[0].ways else Estimate(0.5, 0.5, 0.5, 0.5)
+        return replace(together, note="From the lists of all the releases.")
     near, ordered = study.source.borderline, sheets[0].lineup.targets.ordering is not None
     if near is None and not study.source.sites_from_outside:
         return Estimate(note="Needs the source as it was before the frequency filter.")

@@ -73,7 +73,7 @@ def facts_of(release: Release, decision: Decision) -> Facts:
         tuple(figure(METRICS[key]) for key in FIGURES + LABEL_FIGURES * bool(source.quotas)),
         tuple((use.name, use.grade) for use in fitness(release)),
         _about(len(source.roster.names)),
-        False,
+        bool(release.together),
         settings.label,
         settings.n,
         bool(settings.reach),

@@ -2,8 +2,8 @@
 
 import platform
 import re
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, fields, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
@@ -21,6 +21,8 @@ from genomator_core.cohort.filters import Filters
 from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.formats.read import Files, read_genotypes
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
+from genomator_core.engine.synthetic import require_count
+from genomator_core.release.earlier import AtHand, History, PastRelease, checksum_of
 from genomator_core.release.release import Release
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InputError, excerpt, require_range
@@ -30,21 +32,27 @@ from genomator_core.version import __version__
 
 VERSION = 4
 _MOST_BYTES = 8 * 2**30
-_SHAPE = {
-    **dict.fromkeys(("created", "cohort_digest", "seed", "output_sha256", "output_digest"), str),
+_OF_ANY_RELEASE = {
+    **dict.fromkeys(("created", "cohort_digest", "output_digest"), str),
     "inputs": [{"name": str, "sha256": str}],
     "filters": FILTERS,
     "settings": SETTINGS,
+    "samples": [str],
+    "reading": Maybe(int),
+    "labels": Maybe([str]),
+    "quotas": Maybe(ByName(int)),
+    "sites": Maybe(int),
+    "checksum": Maybe(ByName(float)),
+}
+_SHAPE = _OF_ANY_RELEASE | {
+    **dict.fromkeys(("seed", "output_sha256"), str),
     "engine": int,
     "versions": ByName(str),
     "limits": LIMITS,
     "override": Maybe(str),
-    "samples": [str],
     "clusters": [[int]],
-    "reading": Maybe(int),
     "kept": Maybe([int]),
-    "labels": Maybe([str]),
-    "quotas": Maybe(ByName(int)),
+    "earlier": Maybe([_OF_ANY_RELEASE | {"genomes": int}]),
 }
 _LIBRARIES = ("numpy", "numba", "python-sat", "cyvcf2", "pysam")
 
@@ -81,6 +89,9 @@ class Record:
     kept: list[int] | None = None  # where genomes were replaced, each one's place in the seed's run
     labels: list[str] | None = None  # of the samples, where they were kept apart
     quotas: dict[str, int] | None = None
+    sites: int | None = None
+    checksum: dict[str, float] | None = None
+    earlier: tuple[PastRelease, ...] = ()  # every release that its verdict took in
 
     @staticmethod
     def of(release: Release, origin: Origin, override: str | None, output_sha256: str) -> "Record":
@@ -104,7 +115,16 @@ class Record:
             kept=None if release.screened.kept is None else release.screened.kept.tolist(),
             labels=list(release.source.populations or ()) if release.source.quotas else None,
             quotas=dict(release.source.quotas) if release.source.quotas else None,
+            sites=len(release.source.sites),
+            checksum=checksum_of(release.source),
+            earlier=release.history.listed,
         )
+
+    @property
+    def releases(self) -> tuple[PastRelease, ...]:
+        """Those that it lists, and last its own."""
+        shared = {each.name: getattr(self, each.name) for each in fields(PastRelease) if each.name != "genomes"}
+        return *self.earlier, PastRelease(**shared, genomes=len(self.clusters))
 
     def to_json(self) -> str:
         # The seed is text, because many JSON readers round large numbers.
@@ -141,49 +161,58 @@ class Record:
         return again
 
 
+def _damaged(fault: str) -> InputError:
+    return InputError(f"This is not a whole saved file: {fault}. Use the file as it was saved.")
+
+
+def _of_any_release(document: Any) -> dict[str, Any]:
+    samples, reading = tuple(document["samples"]), document.get("reading") or Reading.FIRST
+    if (labels := document.get("labels")) and len(labels) != len(samples):
+        raise _damaged("labels should hold one for each sample")
+    if labels and not (set(labels) == set(quotas := document.get("quotas") or {}) and min(quotas.values()) > 0):
+        raise _damaged("quotas should hold a number of genomes for each label")
+    if not all(abs(each) < 1e6 for each in (document.get("checksum") or {}).values()):
+        raise _damaged("checksum should hold small numbers")
+    require_range("The record's reading", reading, Reading.FIRST, max(Reading), whole=True)
+    return {key: document.get(key) for key in _OF_ANY_RELEASE} | {
+        "inputs": tuple(document["inputs"]),
+        "filters": read_filters(document["filters"]),
+        "settings": Genomator(**document["settings"]),
+        "samples": samples,
+        "reading": Reading(reading),
+    }
+
+
 def _read(document: Any) -> Record:
     """Version 2 adds the list of sites to the filters. Version 3 adds the reach, `keep_failed`, the reading, the
-    labels and the genomes that were kept."""
+    labels and the genomes that were kept. Version 4 adds the number of sites, the checksum and the earlier releases."""
     check_shape(document, _SHAPE)
-    samples, clusters, reading = (
-        tuple(document["samples"]),
-        document["clusters"],
-        document.get("reading") or Reading.FIRST,
-    )
-    if not clusters or any(not 0 <= person < len(samples) for cluster in clusters for person in cluster):
-        raise InputError(
-            "This is not a whole saved file: clusters should hold lists of places in samples. "
-            "Use the file as it was saved."
-        )
+    people, clusters, earlier = len(document["samples"]), document["clusters"], document.get("earlier") or ()
+    if not clusters or any(not 0 <= person < people for cluster in clusters for person in cluster):
+        raise _damaged("clusters should hold lists of places in samples")
     if (kept := document.get("kept")) and (len(kept) != len(clusters) or kept[0] < 0 or kept != sorted(set(kept))):
-        raise InputError(
-            "This is not a whole saved file: kept should hold a rising number for each genome. "
-            "Use the file as it was saved."
-        )
-    if (labels := document.get("labels")) and len(labels) != len(samples):
-        raise InputError(
-            "This is not a whole saved file: labels should hold one for each sample. Use the file as it was saved."
-        )
-    require_range("The record's reading", reading, Reading.FIRST, max(Reading), whole=True)
+        raise _damaged("kept should hold a rising number for each genome")
     if not re.fullmatch("[0-9]{1,19}", document["seed"]):
-        raise InputError("This is not a whole saved file: seed should hold digits. Use the file as it was saved.")
+        raise _damaged("seed should hold digits")
+    for each in earlier:
+        require_count(each["genomes"])
     return Record(
-        document["created"],
-        tuple(document["inputs"]),
-        read_filters(document["filters"]),
-        document["cohort_digest"],
-        Genomator(**document["settings"]),
-        int(document["seed"]),
-        document["engine"],
-        dict(document["versions"]),
-        tuple(Limit(**limit) for limit in document["limits"]),
-        document.get("override"),
-        document["output_sha256"],
-        document["output_digest"],
-        samples,
-        clusters,
-        Reading(reading),
-        kept,
-        labels,
-        document.get("quotas"),
+        **_of_any_release(document),
+        seed=int(document["seed"]),
+        engine=document["engine"],
+        versions=dict(document["versions"]),
+        limits=tuple(Limit(**limit) for limit in document["limits"]),
+        override=document.get("override"),
+        output_sha256=document["output_sha256"],
+        clusters=clusters,
+        kept=kept,
+        earlier=tuple(PastRelease(**_of_any_release(each), genomes=each["genomes"]) for each in earlier),
     )
+
+
+def with_records(history: History, records: Iterable[StrPath | InputFile], here: AtHand, control: Control) -> History:
+    for file in map(InputFile.of, records):
+        releases = Record.load(file).releases
+        with file.blamed():
+            history = history.adding(releases, here, control)
+    return history

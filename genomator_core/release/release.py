@@ -13,6 +13,8 @@ from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.copies import Copies, copies
 from genomator_core.metrics.analyses.proximity import neighbour_distances
 from genomator_core.metrics.analyses.verification import Verification, verify_matched
+from genomator_core.metrics.catalogue import METRICS
+from genomator_core.release.earlier import History
 from genomator_core.reverse.reversal import Reversal
 from genomator_core.study.curve import Curve, CurvePoint
 from genomator_core.study.pool import Evaluation, Pool
@@ -51,6 +53,8 @@ class Release:
     limits: tuple[Limit, ...] = ()
     rehearsal: Rehearsal | None = None
     failed_forecasts: dict[str, Estimate] = field(default_factory=dict)  # the dry runs' figures that broke their limits
+    history: History = field(default_factory=History)
+    together: dict[str, Estimate] = field(default_factory=dict)  # the figures that add up, with the earlier releases
     unmeasured: tuple[str, ...] = ()  # why any of it is missing
 
     @property
@@ -58,6 +62,7 @@ class Release:
         rehearsed = self.rehearsal.evaluation.warnings if self.rehearsal else ()
         return (
             *self.unmeasured,
+            *self.history.warnings,
             *self.synthetic.warnings,
             *self.summary.warnings,
             *(f"In the rehearsal: {warning}" for warning in rehearsed),
@@ -73,6 +78,11 @@ class Release:
 
     @property
     def figures(self) -> dict[str, Estimate]:
+        """Those that the verdict is on."""
+        return self.figures_alone | self.together
+
+    @property
+    def figures_alone(self) -> dict[str, Estimate]:
         """Each from the released genomes, where it can be."""
         rehearsed = self.rehearsal.evaluation.metrics if self.rehearsal else {}
         return rehearsed | self.own | {"copy_rate": self.copies.rate, EXPOSURE: self.screened.exposure}
@@ -125,11 +135,13 @@ def make_release(
     *,
     limits: tuple[Limit, ...] = (),
     replacing: bool = False,
+    history: History | None = None,
     judge: Judge | None = None,
 ) -> Release:
     """Generate from all people and all sites, under a fresh secret seed unless one is given. The `limits` decide how
-    far the setting is measured. A `judge` of the same cohort and count saves measuring it again."""
-    seed, judge = fresh_seed() if seed is None else seed, judge or Judge(source, count, workers)
+    far the setting is measured. A `judge` of the same cohort, count and history saves measuring it again."""
+    seed, history = fresh_seed() if seed is None else seed, history or History()
+    judge = judge or Judge(source, count, workers, earlier=history.counted)
     screened = screen(source, settings, count, seed, workers, control, replacing=replacing)
     genomes, checking_seed = screened.synthetic.cohort, derive(seed, "evidence")
     verification = verify_matched(source, genomes, checking_seed, control, reach=settings.reach)
@@ -141,7 +153,7 @@ def make_release(
     near = copies(distances, neighbour_distances(source, checking_seed, control), exact=True)
     own = own_figures(replace(judge.whole, count=count), settings, screened.synthetic, OWN_KEYS, control)
     made = Release(source, summarise(source, control), settings, screened, near, verification, own, replacing)
-    return judged(made, limits, judge, control)
+    return judged(replace(made, history=history), limits, judge, control)
 
 
 def judged(release: Release, limits: tuple[Limit, ...], judge: Judge, control: Control) -> Release:
@@ -154,9 +166,27 @@ def judged(release: Release, limits: tuple[Limit, ...], judge: Judge, control: C
             forecast = {limit.key: Estimate() for limit in limits}
             unmeasured.append(f"The setting could not be judged. {verdict.reason}")
     try:
-        pool = judge.rehearsal(settings, judge.decisive(settings, limits, control)[0])
+        splits = judge.decisive(settings, limits, control)[0]
+        pool = judge.rehearsal(settings, splits)
         evaluation = replace(pool.evaluation(control), analyses=judge.rehearsal(settings, SPLITS).analyses(control))
         rehearsal = Rehearsal(pool, evaluation, Curve(pool.first.study).around(settings, control))
     except (InputError, InfeasibleError) as error:
         unmeasured.insert(0, f"The figures that need a source and a holdout could not be measured. {error}")
-    return replace(release, limits=limits, rehearsal=rehearsal, failed_forecasts=forecast, unmeasured=tuple(unmeasured))
+    together = {}
+    if judge.earlier:
+        adding = [key for key, metric in METRICS.items() if metric.adds_up]
+        own, whole = (
+            [key for key in adding if key in OWN_KEYS],
+            replace(judge.whole, count=release.synthetic.cohort.size),
+        )
+        together = own_figures(whole, settings, release.synthetic, own, control, judge.earlier)
+        if rehearsal:
+            together |= judge.rehearsed(settings, [key for key in adding if key not in own], splits, control)
+    return replace(
+        release,
+        limits=limits,
+        rehearsal=rehearsal,
+        failed_forecasts=forecast,
+        together=together,
+        unmeasured=tuple(unmeasured),
+    )

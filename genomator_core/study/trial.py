@@ -1,9 +1,12 @@
 """One synthetic cohort on one split of the people."""
 
+from collections.abc import Sequence
+
 from genomator_core.cohort.by_label import require_room
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
+from genomator_core.metrics.analyses.run import Joint, Run
 from genomator_core.study.study import Study
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
@@ -27,6 +30,13 @@ class Trial:
         import_libraries()
         self.study, self.subject, self.workers, self.memo = study, subject, workers or Threads(1), Memo()
         self._made = made
+        self.joint: Joint | None = None
+
+    def beside(self, groups: Sequence[Sequence[Run]], people: frozenset[str]) -> "Trial":
+        """For the attacks alone: this split, to someone who holds these releases and asks about these people."""
+        trial = Trial(self.study, self.subject, self.workers, self.synthetic(Control()))
+        trial.joint = Joint(self, groups, people)
+        return trial
 
     def _generate(self, control: Control) -> Synthetic:
         subject, source = self.subject, self.study.source

@@ -9,6 +9,7 @@ from genomator_core.engine.attempts import MAX_ATTEMPTS
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.study.earlier import EarlierRelease, with_earlier_genomes
 from genomator_core.study.screening import Screened, affordable, screen
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
@@ -17,7 +18,7 @@ from genomator_core.support.errors import InfeasibleError
 from genomator_core.support.estimate import Estimate, binomial_interval
 from genomator_core.support.memo import Memo
 from genomator_core.support.seeds import derive
-from genomator_core.support.workers import Workers
+from genomator_core.support.workers import Threads, Workers
 
 EXPOSURE = "exposure_risk"
 OWN_KEYS = tuple(key for key, metric in METRICS.items() if metric.of_release and key != EXPOSURE)
@@ -28,12 +29,20 @@ _SURE = 0.99  # that another seed's figure is within a forecast
 
 
 def own_figures(
-    whole: Study, settings: Genomator, made: Synthetic, keys: Sequence[str], control: Control
+    whole: Study,
+    settings: Genomator,
+    made: Synthetic,
+    keys: Sequence[str],
+    control: Control,
+    earlier: Sequence[EarlierRelease] = (),
 ) -> dict[str, Estimate]:
-    """Of genomes made from the study's source, which is everyone."""
+    """Of genomes made from the study's source, which is everyone. Where a figure adds up, the `earlier` ones count."""
     trial, figures = Trial(whole, settings, made=made), {}
     for key in keys:
-        found = METRICS[key].measure([trial], control.silent())
+        run = trial
+        if earlier and METRICS[key].adds_up:
+            run = Trial(whole, with_earlier_genomes(made.cohort, whole, earlier, Threads(), control.silent()))
+        found = METRICS[key].measure([run], control.silent())
         figures[key] = replace(found, low=found.value, high=found.value) if METRICS[key].tallied else found
     return figures
 
@@ -53,9 +62,16 @@ def _predicted(runs: Sequence[Estimate], shift: float, ceiling: float) -> Estima
 class DryRuns:
     """Genomes made just as a release's are, under fixed seeds, and never released."""
 
-    def __init__(self, whole: Study, settings: Genomator, replacing: bool, workers: Workers) -> None:
+    def __init__(
+        self,
+        whole: Study,
+        settings: Genomator,
+        replacing: bool,
+        workers: Workers,
+        earlier: Sequence[EarlierRelease] = (),
+    ) -> None:
         self._whole, self._settings, self._replacing, self._workers = whole, settings, replacing, workers
-        self._memo = Memo()
+        self._earlier, self._memo = earlier, Memo()
 
     def _reliable(self, made: Synthetic) -> Synthetic:
         if made.provenance and 2 * int(made.provenance.attempts.max()) > MAX_ATTEMPTS:
@@ -81,7 +97,7 @@ class DryRuns:
 
     def first(self, keys: Sequence[str], control: Control) -> dict[str, Estimate]:
         """The first run's figures, after any replacement."""
-        return own_figures(self._whole, self._settings, self._screened(control).synthetic, keys, control)
+        return own_figures(self._whole, self._settings, self._screened(control).synthetic, keys, control, self._earlier)
 
     def forecast(self, keys: Sequence[str], control: Control) -> dict[str, Estimate]:
         """Replacing is slow, so its effect on the first run stands for its effect on the others."""
@@ -89,7 +105,7 @@ class DryRuns:
         for number in range(RUNS if keys else 0):
             part = control.part("", number / RUNS, (number + 1) / RUNS)
             made = self._reliable(settings.generate(whole.source, whole.count, self._seed(number), self._workers, part))
-            runs.append(own_figures(whole, settings, made, keys, control))
+            runs.append(own_figures(whole, settings, made, keys, control, self._earlier))
         return {
             key: _predicted(
                 [run[key] for run in runs],

@@ -2,6 +2,7 @@ import re
 import subprocess
 import zipfile
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -9,6 +10,10 @@ import genomator_core as gt
 from genomator_app.charts.style import GENERATORS
 from genomator_app.cli.main import main
 from genomator_app.dashboard.frame import PAGES
+from genomator_core.choose.limits import Limit
+from genomator_core.choose.verdict import Judge
+from genomator_core.release.release import make_release
+from genomator_core.support.workers import Threads
 from tests.browser import driver
 from tests.factories import cohort_of, random_calls
 
@@ -116,6 +121,28 @@ def test_a_meeting_that_is_told_not_to_release(visit, small_server, tmp_path):
     assert "breaks the limits" in report and "For teaching" not in report
     review = visitor.download("Download the private review", tmp_path).read_text()
     assert "For teaching" in review and "1 earlier attempt was made" in review
+
+
+def test_a_later_limit_and_an_earlier_release_both_reach_the_verdict(
+    visit, small_server, cohort, cohort_file, tmp_path
+):
+    settings, control = gt.Genomator(100, 2, reach=20), gt.Control()
+    forecast = Judge(cohort, 40, Threads()).judge(settings, [Limit("heterozygosity_error", 1)], True, control).checks[0]
+    own = make_release(cohort, settings, 40, 1, Threads(), control, replacing=True).own["heterozygosity_error"].high
+    assert own < forecast.judged
+    visitor = visit(
+        "/release?n=100&z=2&reach=20&count=20&limits=heterozygosity_error:1,strongest_auc:0.75", small_server.url
+    )
+    visitor.type("Seed (leave empty", "1").click("Generate and check").sees("meets every limit")
+    visitor.type("Heterozygosity error ≤", f"{50 * (own + forecast.judged):.3f}").sees("in dry runs")
+    assert "This release breaks" in visitor.text()
+
+    assert main(["release", str(cohort_file), "-o", str(tmp_path / "first"), "-n", "3", "--seed", "1"]) == 0
+    visitor.type("Heterozygosity error ≤", "100").upload("earlier", tmp_path / "first" / "private" / "record.json")
+    visitor.sees("Verdicts count 1 earlier release").click("Generate and check").sees("together with 1 earlier release")
+    assert "This release breaks" in visitor.text()
+    visitor.upload("earlier", Path(__file__).parents[1] / "stored" / "second-reading" / "padded-record.json")
+    assert "Verdicts count 1 earlier release" in visitor.sees("is from other people").text()
 
 
 def test_a_smaller_release_is_taken_with_one_click(visit, tmp_path):

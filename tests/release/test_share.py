@@ -65,31 +65,29 @@ def test_every_file_and_every_number(release, tmp_path):
     assert numbers(words_of(files["report.html"])) == [*expected, "1%", "5%"]  # the last two name a use
 
     tags = set(re.findall(r"<(\w+)", files["report.html"].decode()))
-    assert tags == set(
-        [
-            "html",
-            "head",
-            "meta",
-            "title",
-            "style",
-            "body",
-            "h1",
-            "h2",
-            "p",
-            "strong",
-            "small",
-            "br",
-            "dl",
-            "dt",
-            "dd",
-            "table",
-            "thead",
-            "tbody",
-            "tr",
-            "th",
-            "td",
-        ]
-    )
+    assert tags == {
+        "html",
+        "head",
+        "meta",
+        "title",
+        "style",
+        "body",
+        "h1",
+        "h2",
+        "p",
+        "strong",
+        "small",
+        "br",
+        "dl",
+        "dt",
+        "dd",
+        "table",
+        "thead",
+        "tbody",
+        "tr",
+        "th",
+        "td",
+    }
     assert "<!--" not in files["report.html"].decode()
     lines = gzip.decompress(files["synthetic.vcf.gz"]).decode().splitlines()
     assert [line.partition("=")[0] for line in lines[:4]] == ["##fileformat", "##source", "##contig", "##FORMAT"]

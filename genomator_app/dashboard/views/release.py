@@ -10,14 +10,18 @@ from typing import Literal
 import streamlit as st
 
 from genomator_app import markup, readings, verdicts
+from genomator_app.dashboard.views import data
 from genomator_app.dashboard.views.board import Board, say, title
+from genomator_app.dashboard.views.uploads import take_files
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.report.render import render_review
+from genomator_app.report.summary import earlier_table
 from genomator_core.choose.limits import strictest
 from genomator_core.choose.verdict import Judgement
 from genomator_core.engine.genomator import Genomator
 from genomator_core.release.bundle import write_bundle
 from genomator_core.release.decision import Attempt, Decision, Terms
+from genomator_core.release.earlier import History
 from genomator_core.release.record import Origin
 from genomator_core.release.release import Release, judged, make_release
 from genomator_core.support.control import Control
@@ -62,6 +66,8 @@ def _start(visitor: Visitor, seed: int | None) -> None:
             "for fewer, or use the release command."
         )
 
+    history = visitor.dataset.history
+
     def work(control: Control) -> Made:
         release = make_release(
             workspace.cohort,
@@ -72,6 +78,7 @@ def _start(visitor: Visitor, seed: int | None) -> None:
             control,
             limits=limits,
             replacing=replacing,
+            history=history,
             judge=workspace.judge,
         )
         visitor.attempts.append(Attempt.of(release))
@@ -105,6 +112,20 @@ def request(visitor: Visitor) -> None:
                 say("bad", str(error))
             else:
                 st.rerun()
+
+
+def earlier_releases(board: Board) -> None:
+    visitor, dataset = board.visitor, board.visitor.dataset
+    with st.container(border=True, gap="xsmall"):
+        title("Have these people's data been released before?")
+        data.status(board)
+        about = "Releases add up. Give the private record of the last one: it lists those before it."
+        if files := take_files("Or records on the server", about, "earlier", several=True):
+            data.change(visitor, lambda control: dataset.after(files, control))
+        if dataset.history.listed:
+            st.html(earlier_table(dataset.history, dataset.cohort))
+            say("warning", *dataset.history.warnings)
+            st.button("Count none of them", on_click=visitor.use, args=(replace(dataset, history=History()),))
 
 
 def _forecast(visitor: Visitor) -> None:
@@ -176,6 +197,7 @@ def _outcome(board: Board, made: Made) -> None:
     left, right = st.columns([5, 3], gap="medium")
     with left:
         st.html(markup.checks_table(checks))
+        say("quiet", *readings.cumulative(release))
     with right:
         title("In the released genomes themselves")
         say("quiet", *readings.released(release))

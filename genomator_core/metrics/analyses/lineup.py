@@ -1,6 +1,6 @@
 """Puts members and outsiders before the attacks, and collects their scores."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,7 +18,7 @@ from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.metrics.analyses.populations import EVERYONE
 from genomator_core.metrics.analyses.proximity import proximity_of
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Joint, Run
 from genomator_core.support.arrays import Flags, Floats, Indices
 from genomator_core.support.control import Control
 from genomator_core.support.memo import remembered
@@ -34,11 +34,14 @@ class Lineup:
     targets: Targets
     rows: Indices  # the members' places in the source
     labels: np.ndarray  # each target's population
+    names: np.ndarray  # the person that each is of
     note: str
+    left_out: frozenset[str] = frozenset()  # of a sample
 
     def without(self, left_out: Indices) -> "Lineup":
         kept = np.delete(np.arange(self.targets.size), left_out)
-        return Lineup(self.targets.take(kept), self.rows[kept[kept < len(self.rows)]], self.labels[kept], self.note)
+        rows = self.rows[kept[kept < len(self.rows)]]
+        return Lineup(self.targets.take(kept), rows, self.labels[kept], self.names[kept], self.note)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,11 +102,13 @@ def lineup_of(halves: Halves) -> Lineup:
     rows = [some_rows(half, MAX_TARGETS, halves.seed, "targets") for half in (source, holdout)]
     members, outsiders = source.take_people(rows[0]), holdout.take_people(rows[1])
     labels = np.array([label for half in (members, outsiders) for label in half.populations or [EVERYONE] * half.size])
+    names = np.array([name for half in (members, outsiders) for name in half.owners or half.samples], object)
     note = ""
     if members.size + outsiders.size < source.size + holdout.size:
         note = f"On a sample of {members.size:,} members and {outsiders.size:,} outsiders."
+    left_out = frozenset((*source.roster.names, *holdout.roster.names)).difference(names)
     listing = _listing(source, members, outsiders, halves.seed)
-    return Lineup(Targets.of(members, outsiders, listing, _ordering(source)), rows[0], labels, note)
+    return Lineup(Targets.of(members, outsiders, listing, _ordering(source)), rows[0], labels, names, note, left_out)
 
 
 def _rounded(scores: Floats) -> Floats:
@@ -177,8 +182,43 @@ def imitation(run: Run) -> Imitate | None:
     return imitate
 
 
+def _for_targets(lineup: Lineup, other: Lineup, scores: Floats) -> Floats:
+    """Another lineup's scores on one scale, and 0 for whoever is not in it. A person's haplotypes are averaged."""
+    scaled = np.asarray((scores - scores.mean()) / max(scores.std(), 1e-9))
+    if np.array_equal(lineup.names, other.names):
+        return scaled
+    names, numbers = np.unique(other.names, return_inverse=True)
+    places = np.minimum(np.searchsorted(names, lineup.names), len(names) - 1)
+    return np.asarray((np.bincount(numbers, scaled) / np.bincount(numbers))[places] * (names[places] == lineup.names))
+
+
+def joint_sheet(own: Sheet, joint: Joint, sheet_for: Callable[[Run], Sheet]) -> Sheet:
+    """For the targets of `own`, each way's scores added up over each group of releases."""
+    lineup, ways, clues, sheets = own.lineup, dict[tuple[str, str], Floats](), dict[tuple[str, str], Floats](), []
+    for number, group in enumerate(joint.groups):
+        for sheet in map(sheet_for, group):
+            sheets.append(sheet)
+            for kept, found in ((ways, sheet.ways), (clues, sheet.clues)):
+                for (attack, name), scores in found.items():
+                    key = attack, f"{name}, group {number}"
+                    kept[key] = _rounded(kept.get(key, 0) + _for_targets(lineup, sheet.lineup, scores))
+    # Where the lineups are samples, someone who is missing from another would look safer than they are.
+    people = joint.people.difference(*(sheet.lineup.left_out for sheet in sheets))
+    return replace(
+        own,
+        counted=np.array([name in people for name in lineup.names]),
+        ways=ways,
+        clues=clues,
+        not_tried={key: why for key, why in own.not_tried.items() if all(key in each.not_tried for each in sheets)},
+        genomes=max(sheet.genomes for sheet in sheets),
+        diluted=any(sheet.diluted for sheet in sheets),
+    )
+
+
 @remembered
 def sheet_of(run: Run, control: Control) -> Sheet:
+    if run.joint:
+        return joint_sheet(sheet_of(run.joint.own, control), run.joint, lambda each: sheet_of(each, control))
     study, lineup, distances = run.study, lineup_of(run.study), None
     if lineup.targets.size == study.source.size + study.yardstick.size:
         halves = [proximity_of(run, half, control) for half in (study.source, study.yardstick)]

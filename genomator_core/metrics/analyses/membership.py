@@ -16,6 +16,7 @@ from genomator_core.metrics.analyses.roc import Contest, Sides, share_further
 from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError
 from genomator_core.support.estimate import Estimate
 
 _CLEAR_OF_CHANCE = 7  # standard errors
@@ -74,7 +75,11 @@ class Membership:
             self._scores = [np.concatenate(pair) for pair in zip(self._scores, added, strict=True)]
             attacks += [combined.KEY] * len(added[0])
         self._attack_of = np.array(attacks)
-        self._contest = Contest(self._sides(None), seed)
+        if not (sides := self._sides(None)):
+            raise InputError(
+                "Too few of the people in question fell in each half to measure an attack. Use more people."
+            )
+        self._contest = Contest(sides, seed)
         self.outsiders = min(sheet.lineup.targets.size - sheet.lineup.targets.members for sheet in sheets)
         self._winning_way, self.auc = self._strongest(self._contest)
         self.winner = str(self._attack_of[self._winning_way])

@@ -1,7 +1,7 @@
 """What a metric is given."""
 
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -31,9 +31,20 @@ class Run(Protocol):
     @property
     def workers(self) -> Workers: ...
 
+    @property
+    def joint(self) -> "Joint | None": ...
+
     def synthetic(self, control: Control) -> Synthetic: ...
 
     def genomes(self, control: Control) -> Cohort: ...
+
+
+class Joint(NamedTuple):
+    """Several releases that an attacker holds together."""
+
+    own: Run  # on the split in question; the others may have other sites and people
+    groups: Sequence[Sequence[Run]]  # scores are added up within each, and the combined attack weighs the sums
+    people: frozenset[str]  # whose risk is asked about
 
 
 Measure = Callable[[Sequence[Run], Control], Estimate]

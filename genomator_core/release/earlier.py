@@ -1,0 +1,182 @@
+"""What a record keeps so that its release can be counted in later ones, and how it is found again in today's files."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from genomator_core.cohort.assemble import Reading
+from genomator_core.cohort.bounds import Bounds
+from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.filters import Filters
+from genomator_core.cohort.formats.files import InputFile
+from genomator_core.cohort.formats.read import read_genotypes
+from genomator_core.cohort.sites import PLINK_NUMBERS, aliased
+from genomator_core.engine.genomator import Genomator
+from genomator_core.study.earlier import EarlierRelease
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt
+
+_CHECKED_SITES = 512  # one bit of a name's digest for each
+_FEWEST_SITES = 0.75  # of a release's own: fewer would flatter it, and a part of its people lists about so many
+_SURE = 4  # standard errors
+_RECALLED = 0.1  # the variance allowed for calls that differ between two versions of the same people's data
+
+
+def _keys(cohort: Cohort, site: int) -> list[str]:
+    place = f"{aliased(cohort.sites.chromosome[site], PLINK_NUMBERS)}:{cohort.sites.position[site]}"
+    return [f"{place}:{allele.upper()}" for allele in cohort.sites.alleles(site)]
+
+
+def _signed_sums(cohort: Cohort, wanted: Sequence[tuple[int, int, int]]) -> list[float]:
+    """For each column, site and allele: the people's standardised copies, each with a sign that their name fixes."""
+    names = cohort.owners or cohort.samples
+    digests = b"".join(hashlib.shake_128(name.encode()).digest(_CHECKED_SITES // 8) for name in names)
+    bits, sums = np.frombuffer(digests, np.uint8).reshape(len(names), -1), []
+    for column, site, allele in wanted:
+        copies = np.sum(cohort.calls(np.array([site]))[0] == allele, axis=1)
+        signs = 2.0 * (bits[:, column // 8] >> column % 8 & 1) - 1
+        sums.append(float(signs @ (copies - copies.mean()) / max(copies.std(), 1e-9) / np.sqrt(len(names))))
+    return sums
+
+
+def checksum_of(cohort: Cohort) -> dict[str, float]:
+    """Ties names to genotypes without holding anyone's. It survives other filters, formats and fewer people, as a
+    digest does not."""
+    sites = np.unique(np.linspace(0, len(cohort.sites) - 1, _CHECKED_SITES).astype(np.int64)).tolist()
+    chosen = {_keys(cohort, site)[-1]: (site, len(cohort.sites.alleles(site)) - 1) for site in sites}
+    sums = _signed_sums(cohort, [(column, *each) for column, each in enumerate(chosen.values())])
+    return {key: round(total, 2) for key, total in zip(chosen, sums, strict=True)}
+
+
+def _agreement(checksum: Mapping[str, float], cohort: Cohort) -> tuple[float, int]:
+    """The correlation of a checksum with this cohort's, and the number of its sites that the cohort has."""
+    columns = {key: column for column, key in enumerate(list(checksum)[:_CHECKED_SITES])}
+    positions = [int(part) for key in columns for part in key.split(":") if part.isascii() and part.isdigit()]
+    found = {
+        key: (columns[key], site, allele)
+        for site in np.flatnonzero(np.isin(cohort.sites.position, positions)).tolist()
+        for allele, key in enumerate(_keys(cohort, site))
+        if key in columns
+    }
+    then, now = np.array([checksum[key] for key in found]), np.array(_signed_sums(cohort, list(found.values())))
+    return float(then @ now / max(np.linalg.norm(then) * np.linalg.norm(now), 1e-9)), len(found)
+
+
+@dataclass(frozen=True)
+class PastRelease:
+    """A record, less what would make its very genomes again."""
+
+    created: str
+    inputs: tuple[dict[str, str], ...]
+    filters: Filters
+    reading: Reading
+    cohort_digest: str
+    settings: Genomator
+    genomes: int
+    output_digest: str
+    samples: tuple[str, ...]
+    labels: list[str] | None
+    quotas: dict[str, int] | None
+    sites: int | None  # None, as is the checksum, in a record from before version 4
+    checksum: dict[str, float] | None
+
+    @property
+    def name(self) -> str:
+        return f"{excerpt(self.created[:10])} ({excerpt(self.output_digest[:8])})"
+
+    @property
+    def owners(self) -> tuple[str, ...]:
+        """The person behind each of its samples."""
+        split = self.filters.haplotypes and all(name.endswith(("_A", "_B")) for name in self.samples)
+        return tuple(name[:-2] for name in self.samples) if split else self.samples
+
+    def _refusal(self, cause: str) -> InputError:
+        names = excerpt(", ".join(file["name"] for file in self.inputs), 200)
+        return InputError(
+            f"The release of {self.name} cannot be counted: {cause} If it is of these people, add the files that it "
+            f"was made from ({names}), and choose this release's sites with a region or a list."
+        )
+
+    def _doubts(self, cohort: Cohort, share: float) -> str:
+        """About a cohort that is not exactly its source, and has this share of its people."""
+        if not (self.checksum and self.sites):
+            if share == 1:
+                raise self._refusal("its people have these names, but other genotypes or other sites.")
+            return (
+                "Its record is too old to check that the names are of the same people, or that its sites are all here."
+            )
+        agreement, found = _agreement(self.checksum, cohort)
+        if len(cohort.sites) < _FEWEST_SITES * self.sites or 2 * found < len(self.checksum):
+            raise self._refusal("many of its sites are not in these files.")
+        least = np.sqrt(share) - _SURE * np.sqrt((1 - share + _RECALLED) / found)
+        if agreement < min(least, np.sqrt(share) / 2):
+            raise self._refusal("it is from other people, who have the same names but other genotypes.")
+        sure = "" if least > 0 else " These are too few to check that they are the same people."
+        sites = f"{len(cohort.sites):,} sites for its {self.sites:,}"
+        return f"It is rehearsed on {share:.0%} of its people, at {sites}.{sure}"
+
+    def find(self, here: "AtHand", control: Control) -> tuple[EarlierRelease | None, str]:
+        """The release as far as these files hold its people, and what is in doubt about that."""
+        everyone = dict.fromkeys(self.owners)
+        people = tuple(name for name in here.people if name in everyone)
+        if not people:
+            return None, ""
+        cohort = here.cohort
+        if cohort.digest != self.cohort_digest:
+            own = [file for file, sha256 in here.files.items() if any(sha256 == each["sha256"] for each in self.inputs)]
+            files = own if len(own) == len(self.inputs) else list(here.files)
+            try:
+                cohort = read_genotypes(
+                    files, replace(self.filters, samples=people), control, here.bounds, reading=self.reading
+                )
+            except InputError as error:
+                raise self._refusal(f"these files cannot be read with its filters. {error}") from None
+            if not len(cohort.sites):
+                raise self._refusal("none of its sites is in these files.")
+        share = len(people) / len(everyone)
+        doubt = "" if cohort.digest == self.cohort_digest else self._doubts(cohort, share)
+        by_person = dict(zip(self.owners, self.labels or (), strict=False))
+        labels = tuple(by_person[name] for name in cohort.owners or cohort.samples) if self.labels else None
+        cohort = replace(cohort, populations=labels, quotas=self.quotas if labels else None)
+        found = EarlierRelease(self.name, self.settings, cohort, max(round(self.genomes * share), 1))
+        return found, doubt and f"The release of {self.name} was not made from just these data. {doubt}"
+
+
+@dataclass(frozen=True, eq=False)
+class AtHand:
+    """Today's data."""
+
+    cohort: Cohort
+    files: Mapping[InputFile, str]  # each with its SHA-256
+    people: Sequence[str]  # everyone in them who may be read
+    bounds: Bounds | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The releases that were made before."""
+
+    listed: tuple[PastRelease, ...] = ()  # all of them, for the next record: a later cohort may share other people
+    counted: tuple[EarlierRelease, ...] = ()  # those with people at hand
+    warnings: tuple[str, ...] = ()
+
+    def adding(self, releases: Sequence[PastRelease], here: AtHand, control: Control) -> "History":
+        """With one record's release, and those that it lists. Each counts once, however often it is given."""
+        known = {each.output_digest for each in self.listed}
+        new = [
+            each for each in {each.output_digest: each for each in releases}.values() if each.output_digest not in known
+        ]
+        present = set(here.cohort.roster.names)
+        if not any(present.intersection(each.owners) for each in releases):
+            raise InputError(
+                f"The release of {releases[-1].name} is from other people: none of its sample names is in this cohort. "
+                "Give the record of a release from these people, or leave it out."
+            )
+        found = [each.find(here, control) for each in new]
+        counted = tuple(each for each, _ in found if each)
+        for each in counted:
+            each.people_in(here.cohort)  # refuses too few
+        doubts = tuple(doubt for _, doubt in found if doubt)
+        return History((*self.listed, *new), (*self.counted, *counted), (*self.warnings, *doubts))
