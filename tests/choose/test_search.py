@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import genomator_core as gt
-from genomator_core.choose import recommendation, way_out
+from genomator_core.choose import recommendation
 from genomator_core.choose.limits import Limit
 from genomator_core.choose.search import Brief, Search
 from genomator_core.choose.standing import Rank, standing_of
@@ -35,6 +35,11 @@ class KnownJudge:
     flattery: float = 0
     asked: list = field(default_factory=list)
 
+    earlier = ()
+
+    def resized(self, cohort, genomes):
+        return KnownJudge(cohort, genomes)
+
     @property
     def count(self):
         return self.genomes // 2
@@ -57,7 +62,6 @@ def brief(error, auc):
 
 @pytest.fixture
 def advise(monkeypatch, control):
-    monkeypatch.setattr(way_out, "Judge", KnownJudge)
     monkeypatch.setattr(recommendation, "generates", lambda *_: True)
 
     def narrow(region):
