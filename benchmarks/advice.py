@@ -11,7 +11,7 @@ from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit
 from genomator_core.choose.recommendation import recommend
 from genomator_core.choose.search import Brief
 from genomator_core.choose.verdict import Judge
-from genomator_core.cohort.formats.read import input_files
+from genomator_core.reading.read import input_files
 from genomator_core.release.release import make_release
 from genomator_core.support.workers import Threads
 

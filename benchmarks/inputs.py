@@ -4,10 +4,9 @@ import numpy as np
 
 import genomator_core as gt
 from benchmarks.measuring import real_file
-from genomator_core.cohort.assemble import refilter
-from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.packing import make_layout
+from genomator_core.cohort.genotypes import Genotypes, make_layout
 from genomator_core.cohort.sites import TEXT, Sites
+from genomator_core.reading.assemble import refilter
 
 _TILE_BLOCKS = 51  # 1,632 of its 1,644 sites
 _SEGMENT = 200

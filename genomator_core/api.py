@@ -4,16 +4,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from genomator_core.choose.sweep import Point, grid, sweep_points
-from genomator_core.cohort.by_label import kept_apart, merged
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.filters import Filters
-from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.formats.labelling import Labelling
-from genomator_core.cohort.formats.outputs import Output
-from genomator_core.cohort.formats.read import Files, read_genotypes
+from genomator_core.cohort.labels import kept_apart, merged
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
 from genomator_core.metrics.analyses.verification import Verification, verify_cohorts
+from genomator_core.reading.filters import Filters
+from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.labels import Labelling
+from genomator_core.reading.read import Files, read_genotypes
+from genomator_core.reading.write import Output
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.pool import Evaluation, Pool
 from genomator_core.study.study import SPLITS, splits_of

@@ -8,10 +8,10 @@ import openpyxl
 from hypothesis import strategies as st
 
 import genomator_core as gt
-from genomator_core.cohort.filters import KEEP_ALL
-from genomator_core.cohort.formats.files import InputFile
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.sites import TEXT, Sites
+from genomator_core.reading.filters import KEEP_ALL
+from genomator_core.reading.formats.files import InputFile
 
 ALTS = ("C", "G", "T", "AA", "AC", "AG", "AT", "CA", "CC", "CG", "CT", "GA", "GC")
 

@@ -9,7 +9,7 @@ import pytest
 import genomator_core as gt
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import Limit, all_pass
-from genomator_core.cohort.formats.files import InputFile
+from genomator_core.reading.formats.files import InputFile
 from genomator_core.release.record import Record
 from genomator_core.support.workers import Threads
 

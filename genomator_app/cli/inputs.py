@@ -10,13 +10,12 @@ from genomator_app.cli.labels import labelled, not_dropped
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import Limit
 from genomator_core.choose.presets import PRESETS, local_preset
-from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.every_site import with_every_site
-from genomator_core.cohort.filters import Filters
-from genomator_core.cohort.formats.people import read_sample_list
-from genomator_core.cohort.formats.read import Files, input_files, read_genotypes, read_raw, read_roster
-from genomator_core.cohort.roster import Roster
+from genomator_core.cohort.cohort import Cohort, Roster
 from genomator_core.engine.genomator import Genomator
+from genomator_core.reading.assemble import with_every_site
+from genomator_core.reading.filters import Filters
+from genomator_core.reading.read import Files, input_files, read_genotypes, read_raw, read_roster
+from genomator_core.reading.sample_lists import read_sample_list
 from genomator_core.release.earlier import AtHand, History
 from genomator_core.release.record import with_records
 from genomator_core.support.control import Control

@@ -4,13 +4,12 @@ from argparse import Namespace
 from collections.abc import Mapping
 from dataclasses import replace
 
-from genomator_core.cohort.by_label import kept_apart, label_called, merged, without_labels
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.formats.labelling import Labelling
-from genomator_core.cohort.formats.labels import read_labels
-from genomator_core.cohort.formats.outputs import Output
-from genomator_core.cohort.formats.read import read_roster
+from genomator_core.cohort.labels import kept_apart, label_called, merged, without_labels
+from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.labels import Labelling, read_labels
+from genomator_core.reading.read import read_roster
+from genomator_core.reading.write import Output
 from genomator_core.support.errors import InputError, excerpt
 
 _EQUAL = "equal"

@@ -10,14 +10,13 @@ from genomator_app.cli import inputs, labels, methods
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_core import api
 from genomator_core.baselines.neural.generators import Neural
-from genomator_core.cohort.assemble import refilter
-from genomator_core.cohort.every_site import with_every_site
-from genomator_core.cohort.formats.read import read_raw
-from genomator_core.cohort.matching import match
 from genomator_core.cohort.summary import size_warning, summarise
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.analyses.verification import verify_cohorts
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.reading.assemble import refilter, with_every_site
+from genomator_core.reading.matching import match
+from genomator_core.reading.read import read_raw
 from genomator_core.reverse.reversal import reverse_cohort
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.curve import Curve, curve_point

@@ -11,10 +11,10 @@ from genomator_app.cli.recommend import checks_json, checks_text
 from genomator_core.api import write_cohort
 from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.nearby import suggesting
-from genomator_core.cohort.formats.outputs import Output
-from genomator_core.cohort.formats.read import input_files
-from genomator_core.cohort.formats.write_plink import check_sites
 from genomator_core.engine.genomator import Genomator
+from genomator_core.reading.formats.write_plink import check_sites
+from genomator_core.reading.read import input_files
+from genomator_core.reading.write import Output
 from genomator_core.release.bundle import check_folder, write_bundle
 from genomator_core.release.decision import Decision, Terms
 from genomator_core.release.record import Origin, Record

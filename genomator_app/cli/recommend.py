@@ -14,9 +14,9 @@ from genomator_core.choose.search import Brief
 from genomator_core.choose.sweep import Point
 from genomator_core.choose.verdict import Judge
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.filters import Filters
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import metric_named
+from genomator_core.reading.filters import Filters
 from genomator_core.support.control import Control
 
 

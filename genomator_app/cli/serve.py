@@ -15,9 +15,9 @@ from genomator_app.dashboard.dataset import Dataset
 from genomator_app.dashboard.dials import DIALS
 from genomator_app.dashboard.hosting import DATA_DIR_VARIABLE, HOSTING, exposure_warning, prepare_process
 from genomator_app.dashboard.warm_up import warm_up
-from genomator_core.cohort.bounds import Bounds
-from genomator_core.cohort.filters import Filters
-from genomator_core.cohort.formats.read import input_files
+from genomator_core.reading.filters import Filters
+from genomator_core.reading.read import input_files
+from genomator_core.reading.size_limits import Bounds
 from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.workers import Threads
 

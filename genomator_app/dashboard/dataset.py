@@ -5,17 +5,15 @@ from dataclasses import dataclass, field, replace
 from functools import cache, reduce
 from pathlib import Path
 
-from genomator_core.cohort.assemble import refilter
-from genomator_core.cohort.bounds import Bounds
-from genomator_core.cohort.by_label import kept_apart, label_called, merged, without_labels
-from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.filters import KEEP_ALL, Filters
-from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.formats.labelling import Labelling
-from genomator_core.cohort.formats.labels import Labels
-from genomator_core.cohort.formats.read import read_raw
-from genomator_core.cohort.roster import Roster
+from genomator_core.cohort.cohort import Cohort, Roster
+from genomator_core.cohort.labels import kept_apart, label_called, merged, without_labels
 from genomator_core.cohort.split import halves
+from genomator_core.reading.assemble import refilter
+from genomator_core.reading.filters import KEEP_ALL, Filters
+from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.labels import Labelling, Labels
+from genomator_core.reading.read import read_raw
+from genomator_core.reading.size_limits import Bounds
 from genomator_core.release.earlier import AtHand, History
 from genomator_core.release.record import Origin, with_records
 from genomator_core.support.control import Control

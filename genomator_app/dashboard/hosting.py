@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from genomator_app.dashboard.dataset import Dataset, built_in
-from genomator_core.cohort.formats.files import InputFile
+from genomator_core.reading.formats.files import InputFile
 from genomator_core.support.errors import InputError
 
 DATA_DIR_VARIABLE = "GENOMATOR_DATA_DIR"

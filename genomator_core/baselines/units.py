@@ -6,8 +6,7 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort, synthetic_cohort
 from genomator_core.cohort.counts import put_in_order
-from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.packing import ABSENT, MISSING
+from genomator_core.cohort.genotypes import ABSENT, MISSING, Genotypes
 from genomator_core.support.arrays import Calls, Flags, Indices
 
 

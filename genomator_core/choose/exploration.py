@@ -9,12 +9,12 @@ from genomator_core.choose.limits import Limit
 from genomator_core.choose.shapes import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape
 from genomator_core.choose.sweep import Point
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.filters import Filters
-from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.site_list import SiteList
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
 from genomator_core.engine.synthetic import require_count
 from genomator_core.metrics.catalogue import metric_named
+from genomator_core.reading.filters import Filters
+from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.site_list import SiteList
 from genomator_core.support.errors import InputError, require_range
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.output import StrPath

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from genomator_core.choose.shapes import check_shape
-from genomator_core.cohort.bounds import Bounds
-from genomator_core.cohort.formats import text
-from genomator_core.cohort.formats.files import InputFile
+from genomator_core.reading.formats import text
+from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.size_limits import Bounds
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.output import PRIVATE, StrPath

@@ -1,3 +1,3 @@
-"""Cohorts: genotypes, sites and people; filters, splits and matching."""
+"""The data types, and what is asked of them."""
 
 __all__: list[str] = []

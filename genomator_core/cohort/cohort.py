@@ -2,18 +2,52 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from genomator_core.cohort.borderline import Borderline
-from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.roster import Person, Roster
+from genomator_core.cohort.counts import heterozygous
+from genomator_core.cohort.genotypes import ABSENT, MISSING, Genotypes
+from genomator_core.cohort.near_threshold import Borderline
 from genomator_core.cohort.sites import Sites
 from genomator_core.support.arrays import Calls, Indices
+from genomator_core.support.errors import InputError, excerpt
+
+# The people of an input, with what its .fam or .psam says of them.
+
+UNKNOWN, MALE, FEMALE = 0, 1, 2
+
+
+class Person(NamedTuple):
+    family: str
+    individual: str
+    sex: int = UNKNOWN
+    traits: tuple[tuple[str, str], ...] = ()  # the phenotype and any further columns, by heading
+
+
+class Roster(NamedTuple):
+    names: tuple[str, ...]
+    pedigree: Mapping[str, Person]  # by name; empty where the format has none
+
+
+def places_of(names: Sequence[str], wanted: Collection[str] | None) -> Indices:
+    """Of the people who are kept, in the input's order."""
+    if wanted is None:
+        return np.arange(len(names))
+    kept = set(wanted)
+    if unknown := sorted(kept - set(names)):
+        raise InputError(
+            f"The input lacks {len(unknown):,} of the samples asked for: {excerpt(', '.join(unknown), 120)}. "
+            "Correct the list, or take them off it."
+        )
+    return np.flatnonzero([name in kept for name in names])
+
+
+# A cohort: genotypes, the sites that they are at and the people that they belong to.
 
 UNLABELLED = "No label"
 
@@ -143,3 +177,34 @@ def synthetic_cohort(genotypes: Genotypes, source: Cohort) -> Cohort:
     labels = source.quotas and tuple(schedule(source.quotas, genotypes.people))
     names = synthetic_names(genotypes.people)
     return Cohort(genotypes, source.sites, names, labels or None, paths=source.paths, quotas=source.quotas)
+
+
+# Each haplotype as a person of its own.
+
+
+def as_haplotypes(cohort: Cohort) -> Cohort:
+    """Rows `name_A` and `name_B` for each person. Where a haplotype is absent, its call is missing."""
+    if cohort.genotypes.ploidy == 1:
+        return cohort
+    present = np.zeros((cohort.size, 2), bool)
+    for part, calls in cohort.genotypes.chunks():
+        unphased = np.flatnonzero(~cohort.sites.phased[part] & heterozygous(calls).any(axis=1))
+        if len(unphased):
+            raise InputError(
+                f"Haplotypes need phased calls, and {cohort.sites.label(part.start + unphased[0])} is unphased. "
+                "Phase the file first, or use diploid people throughout."
+            )
+        present |= (calls != ABSENT).any(axis=0) | (not len(calls))
+    rows = np.flatnonzero(present.ravel())
+    genotypes = Genotypes.from_chunks(
+        np.maximum(calls, MISSING).reshape(len(calls), 2 * cohort.size, 1).take(rows, axis=1)
+        for _, calls in cohort.genotypes.chunks()
+    )
+    return replace(
+        cohort,
+        genotypes=genotypes,
+        samples=tuple(f"{cohort.samples[row // 2]}_{'AB'[row % 2]}" for row in rows),
+        populations=cohort.populations and tuple(cohort.populations[row // 2] for row in rows),
+        borderline=cohort.borderline and cohort.borderline.take_haplotypes(rows),
+        owners=tuple(cohort.samples[row // 2] for row in rows),
+    )

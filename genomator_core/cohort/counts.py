@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from genomator_core.cohort.packing import MISSING
+from genomator_core.cohort.genotypes import MISSING
 from genomator_core.support.arrays import Calls, Flags, Floats, Indices
 from genomator_core.support.compiled import kernel
 

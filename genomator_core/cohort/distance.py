@@ -7,8 +7,7 @@ reads 0|1 and 1|0 as one genotype, and a haploid 1 as 1|1, which is how many too
 
 import numpy as np
 
-from genomator_core.cohort.genotypes import Genotypes, aligned
-from genomator_core.cohort.packing import Layout
+from genomator_core.cohort.genotypes import Genotypes, Layout, aligned
 from genomator_core.support.arrays import Floats, Words
 from genomator_core.support.bits import popcount
 from genomator_core.support.compiled import loop, step

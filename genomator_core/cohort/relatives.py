@@ -8,8 +8,7 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts, heterozygous, minor_frequency
 from genomator_core.cohort.distance import differences
-from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.packing import Layout
+from genomator_core.cohort.genotypes import Genotypes, Layout
 from genomator_core.cohort.split import some_people
 from genomator_core.support.arrays import Floats, Indices, Words
 from genomator_core.support.bits import popcount

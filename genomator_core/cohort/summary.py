@@ -7,7 +7,7 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts, minor_frequency, missing_calls
-from genomator_core.cohort.packing import ABSENT
+from genomator_core.cohort.genotypes import ABSENT
 from genomator_core.cohort.relatives import Relatives, find_relatives
 from genomator_core.support.control import Control
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from genomator_core.cohort.distance import first_within
-from genomator_core.cohort.packing import Layout
+from genomator_core.cohort.genotypes import Layout
 from genomator_core.engine.clusters import cluster_around
 from genomator_core.engine.constraints import Draws
 from genomator_core.engine.signatures import build_problem, read_genome

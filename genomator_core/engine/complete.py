@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 from pysat.solvers import Minicard
 
 from genomator_core.cohort.distance import differences, first_within
-from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.packing import MISSING, Layout, encode
+from genomator_core.cohort.genotypes import MISSING, Genotypes, Layout, encode
 from genomator_core.engine.constraints import Draws, forbidden_pairs
 from genomator_core.engine.signatures import Problem, read_genome
 from genomator_core.engine.solver import OPEN, SOLVED, UNSATISFIABLE

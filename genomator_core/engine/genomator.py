@@ -7,10 +7,10 @@ from typing import Protocol
 
 import numpy as np
 
-from genomator_core.cohort.by_label import require_room
 from genomator_core.cohort.cohort import Cohort, synthetic_cohort
 from genomator_core.cohort.distance import first_within
 from genomator_core.cohort.genotypes import Genotypes
+from genomator_core.cohort.labels import require_room
 from genomator_core.engine.apart import Part, parts_of
 from genomator_core.engine.local.chromosomes import left_out
 from genomator_core.engine.local.method import local_batches

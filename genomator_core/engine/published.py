@@ -6,9 +6,8 @@ from functools import partial
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.packing import MISSING
-from genomator_core.cohort.sexes import evenly
+from genomator_core.cohort.genotypes import MISSING, Genotypes
+from genomator_core.cohort.sex_chromosomes import evenly
 from genomator_core.engine import attempts, clusters
 from genomator_core.engine.attempts import MAX_ATTEMPTS, NEARBY_ATTEMPTS, Source
 from genomator_core.engine.complete import solve_completely

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from genomator_core.cohort.packing import Layout, put_code
+from genomator_core.cohort.genotypes import Layout, put_code
 from genomator_core.support.arrays import Members, Words
 from genomator_core.support.bits import low_bits, lowest_bit, popcount
 from genomator_core.support.compiled import kernel, loop, step

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.packing import encode
+from genomator_core.cohort.genotypes import Genotypes, encode
 from genomator_core.engine.complete import solve_completely
 from genomator_core.engine.constraints import Draws, draw, forbidden_pairs, support
 from genomator_core.engine.signatures import build_problem, read_genome

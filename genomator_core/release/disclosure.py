@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.identity import tag, unplaced
 from genomator_core.cohort.sites import TEXT
+from genomator_core.cohort.variants import tag, unplaced
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.metrics.metric import Metric
 from genomator_core.release.decision import Decision

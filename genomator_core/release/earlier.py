@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genomator_core.cohort.assemble import Reading
-from genomator_core.cohort.bounds import Bounds
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.filters import Filters
-from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.formats.read import read_genotypes
 from genomator_core.cohort.sites import PLINK_NUMBERS, aliased
 from genomator_core.engine.genomator import Genomator
+from genomator_core.reading.assemble import Reading
+from genomator_core.reading.filters import Filters
+from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.read import read_genotypes
+from genomator_core.reading.size_limits import Bounds
 from genomator_core.study.earlier import EarlierRelease
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt

@@ -14,14 +14,14 @@ from genomator_core.choose import saved
 from genomator_core.choose.exploration import read_filters
 from genomator_core.choose.limits import Limit
 from genomator_core.choose.shapes import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape
-from genomator_core.cohort.assemble import Reading
-from genomator_core.cohort.by_label import kept_apart
 from genomator_core.cohort.cohort import Cohort, synthetic_names
-from genomator_core.cohort.filters import Filters
-from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.formats.read import Files, read_genotypes
+from genomator_core.cohort.labels import kept_apart
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
 from genomator_core.engine.synthetic import require_count
+from genomator_core.reading.assemble import Reading
+from genomator_core.reading.filters import Filters
+from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.read import Files, read_genotypes
 from genomator_core.release.earlier import AtHand, History, PastRelease, checksum_of
 from genomator_core.release.release import Release
 from genomator_core.support.control import Control

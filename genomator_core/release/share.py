@@ -14,9 +14,9 @@ from typing import Literal, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.formats.outputs import Output
-from genomator_core.cohort.formats.write import write_index
-from genomator_core.cohort.formats.write_plink import check_sites
+from genomator_core.reading.formats.write_plink import check_sites
+from genomator_core.reading.formats.write_vcf import write_index
+from genomator_core.reading.write import Output
 from genomator_core.support.control import Control
 from genomator_core.version import __version__
 

@@ -4,10 +4,9 @@ import tempfile
 from collections.abc import Iterable
 
 from genomator_core.cohort.cohort import Cohort, schedule, synthetic_names
-from genomator_core.cohort.formats.outputs import Output
-from genomator_core.cohort.formats.spool import Spool
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Provenance, Synthetic, require_count
+from genomator_core.reading.write import Output, Spool
 from genomator_core.support.control import Control
 from genomator_core.support.output import StrPath
 from genomator_core.support.workers import Workers

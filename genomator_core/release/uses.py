@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from genomator_core.cohort.traits import tells_status
+from genomator_core.cohort.labels import tells_status
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.release.release import Release
 from genomator_core.support.estimate import Estimate

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genomator_core.cohort.packing import Layout
+from genomator_core.cohort.genotypes import Layout
 from genomator_core.engine.signatures import transpose
 from genomator_core.support.arrays import Indices, Members, Words
 from genomator_core.support.bits import LANES, is_raised, low_bits, lowest_bit, padded, popcount, sparse_overlaps

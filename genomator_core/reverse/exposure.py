@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.packing import Layout, gather, make_layout
+from genomator_core.cohort.genotypes import Genotypes, Layout, gather, make_layout
 from genomator_core.engine.attempts import NEARBY_ATTEMPTS, Rules, Source, make_genome
 from genomator_core.engine.clusters import cluster_around
 from genomator_core.engine.genomator import Genomator

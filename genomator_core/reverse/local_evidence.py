@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genomator_core.cohort.packing import Layout, code_at
+from genomator_core.cohort.genotypes import Layout, code_at
 from genomator_core.engine.local.table import ABSENT_CODE, MISSING_CODE, Table, build_table
 from genomator_core.support.arrays import Flags, Indices, Members, Words
 from genomator_core.support.bits import (

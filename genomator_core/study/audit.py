@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from genomator_core.attacks.working.scene import Targets
-from genomator_core.cohort.borderline import Borderline
-from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.cohort import Cohort, as_haplotypes
 from genomator_core.cohort.counts import allele_counts, minor_frequency
-from genomator_core.cohort.filters import TOO_RARE
-from genomator_core.cohort.haplotypes import as_haplotypes
-from genomator_core.cohort.matching import ONLY_IN_REAL, Match, match
+from genomator_core.cohort.near_threshold import Borderline
 from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.reading.filters import TOO_RARE
+from genomator_core.reading.matching import ONLY_IN_REAL, Match, match
 from genomator_core.study.alarms import find_alarms
 from genomator_core.study.pool import Evaluation, Pool
 from genomator_core.study.study import Study

@@ -15,13 +15,13 @@ import numpy as np
 from genomator_core.attacks.working.products import MAX_GENOMES
 from genomator_core.cohort.cohort import Cohort, synthetic_names
 from genomator_core.cohort.genotypes import Genotypes, chunk_sites
-from genomator_core.cohort.matching import at_sites_of
 from genomator_core.cohort.split import halves
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.run import Run
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.metrics.worst_group_auc import FEWEST
+from genomator_core.reading.matching import at_sites_of
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from genomator_core.cohort.by_label import require_room
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.labels import require_room
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
 from genomator_core.metrics.analyses.run import Joint, Run

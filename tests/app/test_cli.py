@@ -12,9 +12,9 @@ import pytest
 
 import genomator_core as gt
 from genomator_app.cli.main import main
-from tests.cohort.oddities import CLEAN, REFUSED, SAME_AS_CLEAN
 from tests.factories import random_calls, vcf_text
 from tests.processes import after
+from tests.reading.oddities import CLEAN, REFUSED, SAME_AS_CLEAN
 
 
 def test_inspect(run, tmp_path):

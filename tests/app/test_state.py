@@ -20,8 +20,8 @@ from genomator_core.choose.exploration import Exploration
 from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit
 from genomator_core.choose.presets import PRESETS
 from genomator_core.choose.sweep import Point
-from genomator_core.cohort.formats.files import InputFile
 from genomator_core.metrics.analyses.pca import pca_of
+from genomator_core.reading.formats.files import InputFile
 from genomator_core.support.blas import few_blas_threads
 from genomator_core.support.libraries import import_libraries
 from genomator_core.support.workers import Threads

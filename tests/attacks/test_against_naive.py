@@ -15,7 +15,7 @@ from genomator_core.attacks import segments, votes
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.working import dosages
 from genomator_core.attacks.working.scene import NotTriedError, Scene, Targets
-from genomator_core.cohort.haplotypes import as_haplotypes
+from genomator_core.cohort.cohort import as_haplotypes
 from genomator_core.metrics.analyses.lineup import attack_release, lineup_of, sheet_of
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial

@@ -10,10 +10,10 @@ import genomator_core as gt
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.site_list import SITE_FOLDS
 from genomator_core.attacks.working.scene import Ordering, Scene, Targets
-from genomator_core.cohort.assemble import refilter
-from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.site_list import SiteList
 from genomator_core.metrics.analyses.lineup import lineup_of
+from genomator_core.reading.assemble import refilter
+from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.site_list import SiteList
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study, splits_of

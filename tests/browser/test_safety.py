@@ -4,8 +4,8 @@ import psutil
 
 from genomator_core.choose.limits import EXAMPLE_LIMITS
 from tests.browser import driver
-from tests.cohort.oddities import CALLS, CLEAN, REFUSED, SAME_AS_CLEAN
 from tests.factories import vcf_text
+from tests.reading.oddities import CALLS, CLEAN, REFUSED, SAME_AS_CLEAN
 
 HOSTILE = ["<b>x</b>", "**x**", "![](x)", "=1+1"]
 

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from genomator_core.cohort import genotypes as module
+from genomator_core.cohort.cohort import as_haplotypes
 from genomator_core.cohort.distance import first_within, nearest
-from genomator_core.cohort.formats import spool
 from genomator_core.cohort.genotypes import Genotypes, aligned
-from genomator_core.cohort.haplotypes import as_haplotypes
 from genomator_core.cohort.split import halves
+from genomator_core.reading import write
 from genomator_core.support.errors import InputError
 from tests.factories import awkward_calls, cohort_of, naive_distance, random_calls
 
@@ -63,11 +63,11 @@ def test_unphased_calls_are_no_haplotypes():
 
 
 def test_the_spool_gives_back_what_it_was_given(monkeypatch):
-    monkeypatch.setattr(spool, "_STRIPE_BYTES", 1000)
+    monkeypatch.setattr("genomator_core.reading.write._STRIPE_BYTES", 1000)
     calls = random_calls(np.random.default_rng(0), 500, 9)
     calls[[3, 200, 499], 2] = (-1, -1), (4, 0), (1, -2)
     packed = Genotypes.from_calls(calls)
-    store = spool.Spool(io.BytesIO(), packed.layout, 9)
+    store = write.Spool(io.BytesIO(), packed.layout, 9)
     store[0:4], store[4:9] = packed.words[:4], packed.words[4:]
     chunks = list(store.chunks())
     assert len(chunks) > 2

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import genomator_core as gt
 from genomator_app.dashboard.dataset import built_in
+from genomator_core.cohort.cohort import as_haplotypes
 from genomator_core.cohort.counts import heterozygous
-from genomator_core.cohort.haplotypes import as_haplotypes
 from genomator_core.engine.local import method
 from genomator_core.engine.local.survey import survey_of
 from genomator_core.metrics.analyses import local_pairs

@@ -6,8 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from genomator_core import Control
-from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.packing import decode, encode
+from genomator_core.cohort.genotypes import Genotypes, decode, encode
 from genomator_core.engine.local.guide import follow, habits_for
 from genomator_core.engine.local.rule import Rule, draw
 from genomator_core.engine.local.solver import solve

@@ -9,8 +9,8 @@ import pytest
 
 import genomator_core as gt
 from genomator_core.baselines.frequencies_only import FrequenciesOnly
-from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.matching import at_sites_of
+from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.matching import at_sites_of
 from genomator_core.release.record import Record
 from genomator_core.study import earlier as rehearsing
 from genomator_core.study.earlier import EarlierRelease, cumulative_figures

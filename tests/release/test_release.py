@@ -11,9 +11,9 @@ import genomator_core as gt
 from genomator_app.report.render import render_review
 from genomator_core.choose.exploration import Pin
 from genomator_core.choose.limits import EXAMPLE_LIMITS, Check, Limit
-from genomator_core.cohort.filters import KEEP_ALL
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.metrics.analyses.pca import PcaEvaluator, pca_of
+from genomator_core.reading.filters import KEEP_ALL
 from genomator_core.release.bundle import LimitsBrokenError, write_bundle
 from genomator_core.release.decision import Attempt, Decision, Terms
 from genomator_core.release.record import Origin, Record

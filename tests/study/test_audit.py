@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import genomator_core as gt
-from genomator_core.cohort.assemble import refilter
-from genomator_core.cohort.haplotypes import as_haplotypes
-from genomator_core.cohort.matching import match
+from genomator_core.cohort.cohort import as_haplotypes
+from genomator_core.reading.assemble import refilter
+from genomator_core.reading.matching import match
 from genomator_core.study.audit import audit_cohort
-from tests.cohort.oddities import CALLS, CLEAN, HEADER, LINES
-from tests.cohort.test_reading import HAPT
 from tests.factories import cohort_of, read, structured_cohort, vcf_text
+from tests.reading.oddities import CALLS, CLEAN, HEADER, LINES
+from tests.reading.test_reading import HAPT
 
 SOURCE, HOLDOUT, STRANGERS = (structured_cohort(600).take_people(rows) for rows in np.arange(600).reshape(3, -1))
 

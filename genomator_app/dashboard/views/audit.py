@@ -12,13 +12,13 @@ from genomator_app.dashboard.dataset import BROWSER_BOUNDS
 from genomator_app.dashboard.views.board import Board, plot, say, title
 from genomator_app.dashboard.views.uploads import take_upload
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.every_site import with_every_site
-from genomator_core.cohort.filters import Filters
-from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.formats.read import read_raw
 from genomator_core.metrics.analyses.copies import copies_of
 from genomator_core.metrics.analyses.ld import ld_of
 from genomator_core.metrics.analyses.pca import pca_of
+from genomator_core.reading.assemble import with_every_site
+from genomator_core.reading.filters import Filters
+from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.read import read_raw
 from genomator_core.study.audit import Audit, audit_cohort
 from genomator_core.support.control import Control
 

@@ -13,10 +13,10 @@ from genomator_app.dashboard.views import sidebar
 from genomator_app.dashboard.views.board import Board, plot, say, title
 from genomator_app.dashboard.views.uploads import take_files
 from genomator_app.dashboard.visitor import Visitor
-from genomator_core.cohort.filters import Filters
-from genomator_core.cohort.formats.people import parse_sample_list, read_sample_list
-from genomator_core.cohort.formats.site_list import read_site_list
 from genomator_core.cohort.summary import Summary, size_warning
+from genomator_core.reading.filters import Filters
+from genomator_core.reading.formats.site_list import read_site_list
+from genomator_core.reading.sample_lists import parse_sample_list, read_sample_list
 from genomator_core.support.control import Control
 
 _CHANGE = "dataset"

@@ -12,11 +12,10 @@ from genomator_app.dashboard.views.board import Board, say, title
 from genomator_app.dashboard.views.data import change, names_on_request
 from genomator_app.dashboard.views.uploads import take_files
 from genomator_app.dashboard.visitor import Visitor
-from genomator_core.cohort.by_label import MAX_LABELS, require_room
 from genomator_core.cohort.cohort import schedule
-from genomator_core.cohort.formats.labelling import Column, Labelling
+from genomator_core.cohort.labels import MAX_LABELS, fileset_columns, require_room
 from genomator_core.cohort.split import halves
-from genomator_core.cohort.traits import fileset_columns
+from genomator_core.reading.labels import Column, Labelling
 from genomator_core.support.control import Control
 
 _NUMBERS = ("In proportion to the people", "Equal", "As in the table")

@@ -11,8 +11,8 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from genomator_app import readings
 from genomator_app.dashboard.hosting import server_file, server_files
 from genomator_app.dashboard.views.board import say
-from genomator_core.cohort.formats.files import InputFile
-from genomator_core.cohort.formats.kinds import FILESETS
+from genomator_core.reading.formats.detect import FILESETS
+from genomator_core.reading.formats.files import InputFile
 from genomator_core.support.errors import InputError
 
 _PRESS_IF_WHOLE = Path(__file__).with_name("uploads.js").read_text()

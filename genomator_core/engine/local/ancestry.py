@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.sexes import evenly
+from genomator_core.cohort.sex_chromosomes import evenly
 from genomator_core.engine.clusters import in_random_order, seated, smallest_first
 from genomator_core.support.arrays import Floats, Members
 from genomator_core.support.compiled import inner_loop, kernel

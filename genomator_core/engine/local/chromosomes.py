@@ -6,9 +6,8 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts, heterozygous
-from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.cohort.packing import ABSENT
-from genomator_core.cohort.sexes import evenly, karyotypes, profiles, sex_chromosomes
+from genomator_core.cohort.genotypes import ABSENT, Genotypes
+from genomator_core.cohort.sex_chromosomes import evenly, karyotypes, profiles, sex_chromosomes
 from genomator_core.support.arrays import Calls, Flags, Floats, Indices, Members
 
 NO_SEX = -1

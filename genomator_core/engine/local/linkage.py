@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from genomator_core.cohort.packing import Layout
+from genomator_core.cohort.genotypes import Layout
 from genomator_core.engine.local.table import Table, build_table
 from genomator_core.support.arrays import Indices, Members, Words
 from genomator_core.support.bits import popcount, short_loops

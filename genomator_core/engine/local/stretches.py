@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from genomator_core.cohort.packing import Layout, code_at, put_code
+from genomator_core.cohort.genotypes import Layout, code_at, put_code
 from genomator_core.engine.local.chromosomes import NO_SEX, Chromosomes
 from genomator_core.engine.local.guide import follow, habits_for, own_literal
 from genomator_core.engine.local.rule import Rule

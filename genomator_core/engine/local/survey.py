@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.sexes import evenly
+from genomator_core.cohort.sex_chromosomes import evenly
 from genomator_core.engine.local import linkage
 from genomator_core.engine.local.ancestry import Ancestry, ancestry_of
 from genomator_core.engine.local.chromosomes import chromosomes_of

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genomator_core.cohort.packing import Layout
+from genomator_core.cohort.genotypes import Layout
 from genomator_core.support.arrays import Members, Words
 from genomator_core.support.bits import low_bits, lowest_bit, natural, padded, popcount, short_loops
 from genomator_core.support.compiled import inner_loop, kernel, step

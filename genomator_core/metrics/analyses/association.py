@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genomator_core.cohort.by_label import kept_apart
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.labels import CASE, CONTROL, kept_apart, statuses, tells_status
 from genomator_core.cohort.sites import Sites
-from genomator_core.cohort.traits import CASE, CONTROL, statuses, tells_status
 from genomator_core.metrics.analyses.features import AlleleFeatures
 from genomator_core.metrics.analyses.logistic import Scan, scan
 from genomator_core.metrics.analyses.run import Measure, Run, beside_real

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.traits import CASE, CONTROL
+from genomator_core.cohort.labels import CASE, CONTROL
 from genomator_core.support.arrays import Floats, Members
 from genomator_core.support.control import Control
 

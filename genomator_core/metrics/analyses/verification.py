@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.matching import match
-from genomator_core.cohort.packing import ABSENT, MISSING
+from genomator_core.cohort.genotypes import ABSENT, MISSING
 from genomator_core.cohort.sites import require_reach
 from genomator_core.metrics.analyses.local_pairs import thinly_carried_pairs
+from genomator_core.reading.matching import match
 from genomator_core.support.arrays import Calls, Indices
 from genomator_core.support.compiled import loop
 from genomator_core.support.control import Control

@@ -1,3 +1,0 @@
-"""Readers and writers."""
-
-__all__: list[str] = []

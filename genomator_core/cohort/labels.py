@@ -1,0 +1,172 @@
+"""What labels mean, and cohorts that are stratified by them."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from genomator_core.cohort.cohort import FEMALE, MALE, UNKNOWN, UNLABELLED, Cohort, Roster
+from genomator_core.support.arrays import Members
+from genomator_core.support.errors import InputError, excerpt, require_range
+
+# What a label, a .fam or a .psam says of someone's sex and case status.
+
+CONTROL, CASE = 1, 2  # as PLINK codes them
+BETWEEN_COLUMNS, BETWEEN_MERGED = "/", "+"
+SEX_COLUMN = "SEX"
+_STATUSES = {
+    "control": CONTROL,
+    "controls": CONTROL,
+    "unaffected": CONTROL,
+    "case": CASE,
+    "cases": CASE,
+    "affected": CASE,
+}
+_SEXES = {"male": MALE, "female": FEMALE}
+_MISSING = {"-9", "na", "nan", "none", "."}
+
+
+def _told(label: str, codes: Mapping[str, int]) -> int:
+    parts = re.split(f"[{BETWEEN_COLUMNS}{BETWEEN_MERGED}]", label.casefold())
+    found = {codes[part] for part in parts if part in codes}
+    return found.pop() if len(found) == 1 else UNKNOWN
+
+
+def status_of(label: str) -> int:
+    """
+    >>> [status_of(label) for label in ("EUR/Case", "AFR/case+EUR/control", "control")]
+    [2, 0, 1]
+    """
+    return _told(label, _STATUSES)
+
+
+def sex_of(label: str) -> int:
+    return _told(label, _SEXES)
+
+
+def as_code(value: str) -> str:
+    """However a spreadsheet spelled it.
+
+    >>> [as_code(value) for value in ("2.0", "1E+00", "-9,0", "M")]
+    ['2', '1', '-9', 'm']
+    """
+    try:
+        return f"{float(value.replace(',', '.')):g}"
+    except ValueError:
+        return value.casefold()
+
+
+def _in_words(values: Mapping[str, str]) -> dict[str, str]:
+    """A phenotype of 1 and 2 is case status, in which 0 is missing. Any other numbers are no labels."""
+    known = {name: value for name, value in values.items() if as_code(value) not in _MISSING}
+    codes = {name: as_code(value) for name, value in known.items()}
+    if set(codes.values()) <= {"0", "1", "2"}:
+        return {name: ("control", "case")[int(code) - 1] for name, code in codes.items() if code != "0"}
+    return {} if all(re.fullmatch(r"[-+0-9.eE]+", value) for value in known.values()) else known
+
+
+def fileset_columns(roster: Roster) -> dict[str, dict[str, str]]:
+    """The columns of a .fam or a .psam that can serve as labels: for each, everyone's that is known."""
+    people = {name: roster.pedigree[name] for name in roster.names if name in roster.pedigree}
+    columns: dict[str, dict[str, str]] = {}
+    for name, person in people.items():
+        for column, value in person.traits:
+            columns.setdefault(column, {})[name] = value
+    words = {code: word for word, code in _SEXES.items()}
+    found = {column: _in_words(values) for column, values in columns.items()}
+    found[SEX_COLUMN] = {name: words[person.sex] for name, person in people.items() if person.sex}
+    return {column: values for column, values in found.items() if values}
+
+
+def tells_status(labels: Collection[str]) -> bool:
+    return {CONTROL, CASE} <= set(map(status_of, set(labels)))
+
+
+def status_column(columns: Mapping[str, Mapping[str, str]]) -> str | None:
+    return next((column for column, values in columns.items() if tells_status(values.values())), None)
+
+
+def statuses(cohort: Cohort) -> Members | None:
+    """Each row's, from its label or else its fileset; None unless there are both cases and controls."""
+    labels = cohort.populations or ()
+    if not tells_status(labels):
+        columns = fileset_columns(cohort.roster)
+        if (column := status_column(columns)) is None:
+            return None
+        labels = tuple(columns[column].get(name, "") for name in cohort.owners or cohort.samples)
+    return np.array(list(map(status_of, labels)), np.int32)
+
+
+# Labels that are kept apart when genomes are made, and released with them.
+
+MAX_LABELS = 100
+_MAX_WEIGHT = 1_000_000
+
+
+def label_called(name: str, labels: Collection[str]) -> str:
+    found = [label for label in labels if label.casefold() == name.strip().casefold()]
+    if not found:
+        raise InputError(
+            f"There is no label '{excerpt(name)}'. Choose from: {excerpt(', '.join(sorted(labels)), 300)}."
+        )
+    return found[0]
+
+
+def merged(cohort: Cohort, groups: Iterable[Sequence[str]]) -> Cohort:
+    """Each group of labels as one, named for them all."""
+    for group in groups:
+        labels = sorted({label_called(name, set(cohort.populations or ())) for name in group})
+        joined = BETWEEN_MERGED.join(labels)
+        for trait, told in (("case status", status_of), ("sex", sex_of)):
+            if told(joined) and not all(map(told, labels)):
+                raise InputError(
+                    f"The label {excerpt(joined, 200)} would give a {trait} to people who have none. Merge them with "
+                    "another label, or leave them out."
+                )
+        cohort = replace(
+            cohort, populations=tuple(joined if one in labels else one for one in cohort.populations or ())
+        )
+    return cohort
+
+
+def without_labels(people: Sequence[str], by_person: Mapping[str, str], dropped: Iterable[str]) -> tuple[str, ...]:
+    """Who is left, for the filter on samples: then those left out have no say in the sites either."""
+    labels = {name: by_person.get(name, UNLABELLED) for name in people}
+    unwanted = {label_called(name, set(labels.values())) for name in dropped}
+    if kept := tuple(name for name, label in labels.items() if label not in unwanted):
+        return kept
+    raise InputError("That would leave out everyone. Keep at least one label.")
+
+
+def kept_apart(cohort: Cohort, counts: Mapping[str, int] | None = None) -> Cohort:
+    """`counts` are the relative numbers of genomes, which are otherwise the people's."""
+    sizes = Counter(cohort.populations or ())
+    if not sizes:
+        raise InputError("The cohort has no labels to keep apart. Give a table of them, or a fileset with case status.")
+    if len(sizes) > MAX_LABELS:
+        raise InputError(
+            f"There are {len(sizes):,} labels, and at most {MAX_LABELS} can be released. Choose another column."
+        )
+    quotas = dict(sizes) if counts is None else {label_called(name, sizes): count for name, count in counts.items()}
+    if lacking := sorted(sizes.keys() - quotas.keys()):
+        raise InputError(
+            f"No number of genomes is given for {excerpt(', '.join(lacking), 200)}. Give one, or leave those people "
+            "out."
+        )
+    for label, count in quotas.items():
+        require_range(f"The number of genomes for {excerpt(label)}", count, 1, _MAX_WEIGHT, whole=True)
+    return replace(cohort, quotas={label: int(quotas[label]) for label in sorted(quotas)})
+
+
+def require_room(cohort: Cohort, n: int, *, halved: bool = False) -> None:
+    """Refuse by name each label that cannot fill a cluster. A `halved` cohort is the source half of one."""
+    sizes = {label: len(rows) for label, rows in cohort.rows_by_label().items()}
+    if small := {label: sizes.get(label, 0) for label in cohort.quotas or () if sizes.get(label, 0) < n}:
+        named = excerpt(", ".join(f"{label} ({size:,})" for label, size in small.items()), 300)
+        raise InputError(
+            f"These labels have fewer {cohort.unit} than N = "
+            f"{n}{' in the half that measuring makes genomes from' * halved}: {named}. Lower N, merge them "
+            "(--merge-labels), or leave them out (--drop-labels)."
+        )

@@ -1,0 +1,229 @@
+"""From records to a cohort: the one pipeline that every format feeds. It selects, filters, sorts and packs."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from enum import IntEnum
+from itertools import chain
+
+import numpy as np
+
+from genomator_core.cohort.cohort import Cohort, Person, as_haplotypes, places_of
+from genomator_core.cohort.genotypes import ABSENT, Genotypes
+from genomator_core.cohort.sites import MAX_POSITION, PLINK_NUMBERS, Sites, chromosome_key, parse_region, plink_aliases
+from genomator_core.cohort.variants import repeated_sites, trimmed
+from genomator_core.reading.ascertainment import ListWatcher
+from genomator_core.reading.filters import (
+    DUPLICATE,
+    KEEP_ALL,
+    OUTSIDE_REGION,
+    Block,
+    Filters,
+    Settled,
+    apply_thresholds,
+    select_sites,
+)
+from genomator_core.reading.harmonise import conform_to_list
+from genomator_core.reading.second_pass import Settler, in_whole_positions
+from genomator_core.reading.size_limits import Bounds
+from genomator_core.support.arrays import Calls, Flags, Indices
+from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt
+
+# From blocks of sites to a filtered, sorted cohort.
+
+
+class Reading(IntEnum):
+    """Records name the one that their source was read by, so none may change once it is released."""
+
+    RAW = 0  # as the file has it: for a synthetic cohort, or for one that is to be filtered later
+    # Keeps failed records, the phase of each site, split records and diploid men, and knows no extents or aliases.
+    FIRST = 1
+    SECOND = 2  # keeps the input's own spelling of alleles, with or without a list
+    CURRENT = 3
+
+
+class NoListedSiteError(InputError):
+    """The list of sites and the input have none in common."""
+
+
+class _Assembly:
+    def __init__(self, filters: Filters, bounds: Bounds, for_attacks: bool, reading: Reading) -> None:
+        self.filters = replace(filters, keep_failed=True) if reading == Reading.FIRST else filters
+        self.watcher, self.settler = ListWatcher(0 if filters.site_list else filters.min_maf, for_attacks), Settler()
+        self._bounds, self._reading = bounds, reading
+        self.samples: tuple[str, ...] = ()
+        self.pedigree: dict[str, Person] = {}
+        self.sites: list[Sites] = []
+        self.skipped: Counter[str] = Counter()
+        self.changes: Counter[str] = Counter()
+        self.chromosomes: dict[str, str] = {}  # as each was first spelled, by key
+        self.unmet = parse_region(filters.region) if filters.region else []
+        self.builds: set[str] = set()
+        self.diploid, self._total = False, 0
+
+    def _selected(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        order: tuple[str, ...] = ()
+        aliases: Mapping[str, str] = {} if self._reading == Reading.FIRST else PLINK_NUMBERS
+        for block in blocks:
+            self.builds |= {block.build} - {""}
+            if block.samples is not order:
+                order, places = block.samples, {name: place for place, name in enumerate(block.samples)}
+                self.samples = self.samples or tuple(order[place] for place in places_of(order, self.filters.samples))
+                people = np.array([places[name] for name in self.samples], np.int64)
+                self.pedigree |= {name: block.pedigree[name] for name in self.samples if name in block.pedigree}
+            if not np.array_equal(people, np.arange(len(order))):
+                block.calls = block.calls.take(people, axis=1)
+            block.samples, block.pedigree = self.samples, self.pedigree
+            for name, run in block.sites.runs():
+                spelled = self.chromosomes.setdefault(chromosome_key(name), name)
+                if spelled != name and self._reading != Reading.FIRST:
+                    block.sites.chromosome[run] = spelled
+            if self._reading == Reading.FIRST:
+                block.sites.extent[:] = ""
+            if self.filters.region:
+                inside = block.sites.take(block.sites.within(self.filters.region, aliases))
+                self.unmet = [span for span in self.unmet if not inside.within_spans([span], aliases).any()]
+            select_sites(block, self.filters, aliases, by_spelling=self._reading != Reading.CURRENT)
+            yield block
+
+    def _kept(self, block: Block, settled: Settled | None = None) -> Calls:
+        if not self.filters.site_list:  # any other filter would make the list turn on these people again
+            apply_thresholds(block, self.filters, self.watcher.see, settled)
+            if self._reading == Reading.CURRENT:
+                block.sites = trimmed(block.sites)
+        self._total += len(block.sites)
+        self._bounds.enforce("sites", self._total)
+        self._bounds.enforce("genotypes", self._total * len(self.samples))
+        self.skipped.update(block.skipped)
+        self.changes.update(block.changes)
+        self.sites.append(block.sites)
+        self.diploid = self.diploid or bool((block.calls[:, :, 1:] != ABSENT).any())
+        return block.calls
+
+    def calls(self, blocks: Iterable[Block]) -> Iterator[Calls]:
+        if self._reading < Reading.SECOND:
+            yield from map(self._kept, self._selected(blocks))
+            return
+        for block in in_whole_positions(self._selected(blocks)):
+            self._bounds.enforce("genotypes", (self._total + self.settler.put_aside(block)) * len(self.samples))
+            yield self._kept(block)
+            self.settler.see_phase(block)
+        for block, settled in self.settler.settled(self.filters.region, plink_aliases(self.chromosomes)):
+            yield self._kept(block, settled)
+            self.settler.see_phase(block)
+
+    def notes(self) -> tuple[str, ...]:
+        filters, notes = self.filters, [sentence.format(count) for sentence, count in (+self.changes).items()]
+        if filters.site_list and filters.thresholds not in (KEEP_ALL.thresholds, Filters().thresholds):
+            notes.append(
+                "With a list of sites, the filters on frequency, missing calls and Hardy-Weinberg are not applied."
+            )
+        if self.unmet:
+            parts = (
+                key if (start, end) == (0, MAX_POSITION) else f"{key}:{start}-{end}" for key, start, end in self.unmet
+            )
+            notes.append(f"No site lies in this part of the region: {excerpt(', '.join(parts), 200)}.")
+        return (*notes, *self.settler.notes)
+
+
+def _first_reading_repeats(sites: Sites) -> Flags:
+    """By spelling alone, whatever a structural variant's length."""
+    spelled = sites.coordinates().astype(sites.ref.dtype) + "\t" + sites.ref + "\t" + sites.alt
+    repeated = sites.position > 0
+    repeated[np.unique(spelled, return_index=True)[1]] = False
+    return repeated
+
+
+def assemble(
+    blocks: Iterable[Block],
+    filters: Filters,
+    bounds: Bounds,
+    for_attacks: bool = True,
+    reading: Reading = Reading.CURRENT,
+) -> Cohort:
+    """Filter and pack blocks as they come. There is at least one, and all have the people who are wanted.
+    `for_attacks` keeps the carriers of rare alleles, which the attack on the site list needs."""
+    made = _Assembly(filters, bounds, for_attacks, reading)
+    genotypes = Genotypes.from_chunks(made.calls(blocks))
+    if genotypes.ploidy == 2 and genotypes.sites and not made.diploid:
+        genotypes = Genotypes.from_chunks(calls[:, :, :1] for _, calls in genotypes.chunks())
+    cohort = Cohort(genotypes, Sites.join(made.sites), made.samples, notes=made.notes(), pedigree=made.pedigree)
+    cohort = replace(cohort, build=min(made.builds) if len(made.builds) == 1 else "")
+    made.sites.clear()
+    if not len(cohort.sites) and set(+made.skipped) == {OUTSIDE_REGION}:
+        raise InputError(
+            f"No site lies in the region {excerpt(filters.region)}. The input has sites on "
+            f"{excerpt(', '.join(made.chromosomes.values()), 120)}: check the name and the genome build."
+        )
+    if filters.site_list and not len(cohort.sites):
+        raise NoListedSiteError(
+            "No site of the input is on the list of sites. Check that the two are on the same genome build, and that "
+            "a BED file counts from 0."
+        )
+    order: Indices = np.lexsort((cohort.sites.record, cohort.sites.coordinates()))
+    if not filters.keep_duplicates:
+        in_order = cohort.sites if np.all(order[1:] > order[:-1]) else cohort.sites.take(order)
+        repeated = (_first_reading_repeats if reading == Reading.FIRST else repeated_sites)(in_order)
+        made.skipped[DUPLICATE] += int(repeated.sum())
+        order = order[~repeated]
+    cohort = replace(cohort.take_sites(order), skipped=dict(+made.skipped))
+    if reading >= Reading.SECOND:
+        cohort = made.settler.with_one_phase(cohort)
+    if listed := filters.site_list:
+        held = cohort.sites
+        if reading == Reading.CURRENT:
+            cohort, held = conform_to_list(cohort, listed, filters.keep_duplicates)
+        cohort = made.watcher.on_list(cohort, listed, listed.lacking(held, filters.region))
+    else:
+        cohort = made.watcher.filtered(cohort)
+    if reading != Reading.RAW:
+        is_listed = reading == Reading.CURRENT and bool(listed and listed.names_alleles)
+        cohort = made.watcher.with_allele_order(cohort, is_listed)
+    return as_haplotypes(cohort) if filters.haplotypes else cohort
+
+
+def refilter(cohort: Cohort, filters: Filters, control: Control, *, for_attacks: bool = True) -> Cohort:
+    """What reading with these filters would have given, from a raw cohort of the same people."""
+
+    def blocks() -> Iterator[Block]:
+        order = np.argsort(cohort.sites.record, kind="stable")
+        for part, calls in cohort.genotypes.chunks(order):
+            control.report("Filtering", part.start, len(cohort.sites))
+            yield Block(cohort.samples, cohort.sites.take(order[part]), calls, pedigree=cohort.pedigree)
+
+    unbounded = Bounds(sites=len(cohort.sites), genotypes=len(cohort.sites) * cohort.size)
+    filtered = assemble(blocks(), filters, unbounded, for_attacks)
+    skipped, notes = Counter(cohort.skipped) + Counter(filtered.skipped), dict.fromkeys(cohort.notes + filtered.notes)
+    return replace(filtered, skipped=dict(skipped), notes=tuple(notes), paths=cohort.paths, build=cohort.build)
+
+
+# A source as checks need it: with whatever sites a synthetic file may have, whichever filters it was made with.
+
+
+def _in_two_slots(calls: Calls, ploidy: int) -> Calls:
+    return calls if calls.shape[2] == ploidy else np.concatenate([calls, np.full_like(calls, ABSENT)], axis=2)
+
+
+def with_every_site(raw: Cohort, filters: Filters, control: Control) -> Cohort:
+    """The sites as the filters leave them, and after each position's, those that the filters changed or left out. Of
+    two records that could match a synthetic one, the one that was kept then comes first."""
+    rest = refilter(raw, filters.selection(), control, for_attacks=False)
+    with suppress(NoListedSiteError):
+        kept = refilter(raw, replace(filters, haplotypes=False), control, for_attacks=False)
+        if not len(kept.sites):
+            return rest
+        places = np.argsort(rest.sites.record)
+        twins = places[np.minimum(np.searchsorted(rest.sites.record[places], kept.sites.record), len(places) - 1)]
+        same = (rest.sites.record[twins] == kept.sites.record) & (rest.sites.alt[twins] == kept.sites.alt)
+        others = np.delete(np.arange(len(rest.sites)), twins[same])
+        if not len(others):
+            return kept
+        ploidy, sites = rest.genotypes.ploidy, Sites.join([kept.sites, rest.sites.take(others)])
+        chunks = chain(kept.genotypes.chunks(), rest.genotypes.chunks(others))
+        both = replace(
+            rest, sites=sites, genotypes=Genotypes.from_chunks(_in_two_slots(calls, ploidy) for _, calls in chunks)
+        )
+        return both.take_sites(np.argsort(sites.coordinates(), kind="stable"))
+    return rest

@@ -1,0 +1,3 @@
+"""One module to a file format."""
+
+__all__: list[str] = []
