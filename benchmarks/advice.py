@@ -7,13 +7,13 @@ from dataclasses import replace
 import genomator_core as gt
 from benchmarks.measuring import real_file, table
 from genomator_app.dashboard.dataset import Dataset, built_in
-from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit
-from genomator_core.choose.recommendation import recommend
-from genomator_core.choose.search import Brief
-from genomator_core.choose.verdict import Judge
 from genomator_core.reading.read import input_files
 from genomator_core.release.release import make_release
+from genomator_core.search.ladders import Brief
+from genomator_core.search.recommendation import recommend
 from genomator_core.support.workers import Threads
+from genomator_core.verdict.judge import Judge
+from genomator_core.verdict.limits import EXAMPLE_LIMITS, Limit
 
 _GENOMES = 1000
 _SEEDS = range(3001, 3007)

@@ -8,18 +8,18 @@ import numpy as np
 import genomator_core as gt
 from benchmarks.inputs import with_more_sites
 from benchmarks.measuring import in_new_process, real_file, seconds, table
-from genomator_core.choose.dead_end import find_dead_end
-from genomator_core.choose.limits import Limit
 from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.analyses.lineup import Sheet
 from genomator_core.metrics.analyses.membership import Membership, membership_of
+from genomator_core.search.fallbacks import find_dead_end
 from genomator_core.study.audit import audit_cohort
-from genomator_core.study.earlier import EarlierRelease, cumulative_figures
 from genomator_core.study.pool import Pool
 from genomator_core.study.scaling import Scaling
 from genomator_core.study.study import Study, splits_of
 from genomator_core.study.trial import Trial
 from genomator_core.support.workers import Threads
+from genomator_core.verdict.cumulative import EarlierRelease, cumulative_figures
+from genomator_core.verdict.limits import Limit
 
 # What span, ratio, segments or the site list scored alone in a separate implementation.
 _KNOWN: list[tuple[str, str | None, Generator, str, float]] = [

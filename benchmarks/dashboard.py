@@ -14,8 +14,8 @@ import psutil
 
 import genomator_core as gt
 from benchmarks.measuring import real_file, table
-from genomator_core.choose.presets import PRESETS, REACH
 from genomator_core.metrics.catalogue import HEADLINE
+from genomator_core.search.presets import PRESETS, REACH
 from genomator_core.support.arrays import Floats
 from tests.browser.driver import PANELS, Visit, chromium, server
 

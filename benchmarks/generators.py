@@ -8,8 +8,8 @@ import numpy as np
 
 import genomator_core as gt
 from benchmarks.measuring import in_new_process, real_file, seconds, table
-from genomator_core.choose.presets import PRESETS
 from genomator_core.engine.synthetic import Generator
+from genomator_core.search.presets import PRESETS
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study
 from genomator_core.support.workers import Threads

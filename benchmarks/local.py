@@ -10,8 +10,8 @@ from benchmarks import inputs
 from benchmarks.attacks import without
 from benchmarks.measuring import in_new_process, real_file, seconds, table
 from genomator_app.dashboard.dataset import built_in
-from genomator_core.choose.presets import PRESETS
 from genomator_core.metrics.analyses.membership import Membership, membership_of
+from genomator_core.search.presets import PRESETS
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import splits_of
 from genomator_core.support.workers import Threads

@@ -13,9 +13,9 @@ import numpy as np
 
 import genomator_core as gt
 from benchmarks.measuring import real_file, table
-from genomator_core.choose.presets import PRESETS
 from genomator_core.metrics.analyses.association import by_status, simulated_statuses
 from genomator_core.metrics.fitness.catalogue import ANALYSES
+from genomator_core.search.presets import PRESETS
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study, splits_of
 from genomator_core.support.arrays import Floats

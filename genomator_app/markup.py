@@ -6,12 +6,12 @@ from typing import Literal
 
 from markupsafe import Markup
 
-from genomator_core.choose.limits import Check
 from genomator_core.metrics.analyses.membership import Finding, Membership
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.estimate import Estimate
+from genomator_core.verdict.limits import Check
 
 Tone = Literal["answer", "good", "warning", "bad", "quiet"]
 _SIGNS = {"good": "✓", "warning": "!", "bad": "✕"}

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from genomator_core.choose.sweep import ACCURACY, PRIVACY
 from genomator_core.metrics.analyses.copies import Copies
 from genomator_core.metrics.analyses.frequencies import Frequencies
 from genomator_core.metrics.analyses.ld import Ld
 from genomator_core.metrics.analyses.populations import Shares
 from genomator_core.metrics.analyses.tuples import Tuples
 from genomator_core.metrics.analyses.verification import Verification
-from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.catalogue import ACCURACY, METRICS, PRIVACY
 from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.release.release import Release
 from genomator_core.reverse.exposure import Exposure

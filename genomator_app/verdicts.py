@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from genomator_app.markup import Tone
-from genomator_core.choose.limits import Check
-from genomator_core.choose.verdict import Judgement
+from genomator_core.verdict.judge import Judgement
+from genomator_core.verdict.limits import Check
 
 
 def _fault(check: Check) -> str:

@@ -14,14 +14,13 @@ from genomator_core.api import audit, by_label, evaluate, generate, read_cohort,
 from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.neural.generators import Crbm, Gan, PaperRbm
 from genomator_core.baselines.rbm import Rbm
-from genomator_core.choose.sweep import Point
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.verification import Verification
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.reading.filters import Filters
-from genomator_core.study.pool import Evaluation
+from genomator_core.study.pool import Evaluation, Point
 from genomator_core.support.control import Control
 from genomator_core.support.dask_workers import Dask
 from genomator_core.support.errors import CancelledError, GenomatorError, InfeasibleError, InputError

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from genomator_core.choose.sweep import Point, grid, sweep_points
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.labels import kept_apart, merged
 from genomator_core.engine.genomator import Genomator
@@ -14,8 +13,9 @@ from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.labels import Labelling
 from genomator_core.reading.read import Files, read_genotypes
 from genomator_core.reading.write import Output
+from genomator_core.search.grid import grid, sweep_points
 from genomator_core.study.audit import audit_cohort
-from genomator_core.study.pool import Evaluation, Pool
+from genomator_core.study.pool import Evaluation, Point, Pool
 from genomator_core.study.study import SPLITS, splits_of
 from genomator_core.support.control import Control
 from genomator_core.support.output import StrPath

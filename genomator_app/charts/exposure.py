@@ -8,7 +8,7 @@ from plotly.graph_objects import Figure
 from genomator_app.charts import style
 from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, chart, line
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.study.curve import Z_VALUES, CurvePoint
+from genomator_core.study.exposure_curve import Z_VALUES, CurvePoint
 
 _TICKS = (0, 1, 3, 8, 20)
 

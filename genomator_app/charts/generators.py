@@ -12,7 +12,7 @@ from genomator_app.charts.linkage import error_by_window_axes, floored
 from genomator_app.charts.structure import pca_chart
 from genomator_app.charts.style import GENERATORS, REAL, Part, axis, chart, dots, line
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.study.entry import Entry
+from genomator_core.study.pool import Entry
 
 Entries = Mapping[str, Entry]  # by the generator's name
 

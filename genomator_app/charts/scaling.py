@@ -6,8 +6,8 @@ from plotly.graph_objects import Figure
 
 from genomator_app.charts import style
 from genomator_app.charts.style import NEUTRAL, SYNTHETIC, Part, axis, chart, line
-from genomator_core.choose.limits import Limit
 from genomator_core.study.scaling import Step
+from genomator_core.verdict.limits import Limit
 
 _FREQUENCIES = "#8468D8"
 

@@ -6,13 +6,14 @@ from plotly.graph_objects import Figure
 
 from genomator_app.charts import style
 from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, chart, dots
-from genomator_core.choose.limits import Limit
-from genomator_core.choose.standing import Rank, Standing
-from genomator_core.choose.sweep import Point, pareto_front
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.metrics.metric import Metric
+from genomator_core.search.grid import pareto_front
+from genomator_core.study.pool import Point
 from genomator_core.support.estimate import Estimate
+from genomator_core.verdict.assessment import Rank, Standing
+from genomator_core.verdict.limits import Limit
 
 Measured = tuple[str, Mapping[str, Estimate]]  # a label, and its metrics
 

@@ -7,21 +7,20 @@ from dataclasses import fields, replace
 from typing import Any
 
 from genomator_app.cli.labels import labelled, not_dropped
-from genomator_core.choose.exploration import Exploration
-from genomator_core.choose.limits import Limit
-from genomator_core.choose.presets import PRESETS, local_preset
 from genomator_core.cohort.cohort import Cohort, Roster
 from genomator_core.engine.genomator import Genomator
 from genomator_core.reading.assemble import with_every_site
 from genomator_core.reading.filters import Filters
 from genomator_core.reading.read import Files, input_files, read_genotypes, read_raw, read_roster
 from genomator_core.reading.sample_lists import read_sample_list
-from genomator_core.release.earlier import AtHand, History
-from genomator_core.release.record import with_records
+from genomator_core.release.earlier import AtHand, History, with_records
+from genomator_core.saved.exploration import Exploration
+from genomator_core.search.presets import PRESETS, local_preset
 from genomator_core.support.control import Control
 from genomator_core.support.dask_workers import Dask
 from genomator_core.support.errors import InputError
 from genomator_core.support.workers import Threads, Workers
+from genomator_core.verdict.limits import Limit
 
 
 def _given_filters(options: Namespace) -> dict[str, Any]:

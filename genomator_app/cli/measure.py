@@ -19,7 +19,7 @@ from genomator_core.reading.matching import match
 from genomator_core.reading.read import read_raw
 from genomator_core.reverse.reversal import reverse_cohort
 from genomator_core.study.audit import audit_cohort
-from genomator_core.study.curve import Curve, curve_point
+from genomator_core.study.exposure_curve import Curve, curve_point
 from genomator_core.study.study import SPLITS, Study
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.estimate import Estimate

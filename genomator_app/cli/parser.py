@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from genomator_app.cli import methods
-from genomator_core.choose.presets import PRESETS, REACH
-from genomator_core.choose.sweep import ACCURACY, PRIVACY
+from genomator_core.metrics.catalogue import ACCURACY, PRIVACY
 from genomator_core.reading.filters import Filters
 from genomator_core.reverse.exposure import ITERATIONS
+from genomator_core.search.presets import PRESETS, REACH
 from genomator_core.study.study import SPLITS
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.version import __version__

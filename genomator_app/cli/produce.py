@@ -9,17 +9,17 @@ from genomator_app.cli.console import Console, Outcome
 from genomator_app.cli.measure import metrics_json
 from genomator_app.cli.recommend import checks_json, checks_text
 from genomator_core.api import write_cohort
-from genomator_core.choose.exploration import Exploration
-from genomator_core.choose.nearby import suggesting
 from genomator_core.engine.genomator import Genomator
 from genomator_core.reading.formats.write_plink import check_sites
 from genomator_core.reading.read import input_files
 from genomator_core.reading.write import Output
 from genomator_core.release.bundle import check_folder, write_bundle
 from genomator_core.release.decision import Decision, Terms
-from genomator_core.release.record import Origin, Record
 from genomator_core.release.release import make_release
 from genomator_core.release.to_file import generate_file, generate_whole_then_write
+from genomator_core.saved.exploration import Exploration
+from genomator_core.saved.record import Origin, Record
+from genomator_core.search.fallbacks import suggesting
 from genomator_core.support.output import check_target
 from genomator_core.support.seeds import fresh_seed
 

@@ -7,17 +7,17 @@ from typing import Any
 
 from genomator_app.cli import inputs, labels
 from genomator_app.cli.console import Console, Outcome
-from genomator_core.choose.limits import Check, Limit, example_limits
-from genomator_core.choose.presets import REACH
-from genomator_core.choose.recommendation import recommend
-from genomator_core.choose.search import Brief
-from genomator_core.choose.sweep import Point
-from genomator_core.choose.verdict import Judge
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import metric_named
 from genomator_core.reading.filters import Filters
+from genomator_core.search.ladders import Brief
+from genomator_core.search.presets import REACH
+from genomator_core.search.recommendation import recommend
+from genomator_core.study.pool import Point
 from genomator_core.support.control import Control
+from genomator_core.verdict.judge import Judge
+from genomator_core.verdict.limits import Check, Limit, example_limits
 
 
 def checks_json(checks: Sequence[Check]) -> list[dict[str, Any]]:

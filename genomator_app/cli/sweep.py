@@ -9,19 +9,19 @@ from genomator_app.cli import inputs, labels
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_app.cli.measure import metrics_json
 from genomator_app.cli.recommend import advise, brief_of
-from genomator_core.choose.dead_end import attack_limit, find_dead_end
-from genomator_core.choose.exploration import Exploration
-from genomator_core.choose.limits import all_pass
-from genomator_core.choose.presets import REACH, local_axes
-from genomator_core.choose.standing import Rank, standing_of
-from genomator_core.choose.sweep import as_csv, default_axes, grid, pareto_front, sweep_points
-from genomator_core.choose.verdict import Judge
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS, metric_named
+from genomator_core.saved.exploration import Exploration
+from genomator_core.search.fallbacks import attack_limit, find_dead_end
+from genomator_core.search.grid import as_csv, default_axes, grid, pareto_front, sweep_points
+from genomator_core.search.presets import REACH, local_axes
 from genomator_core.study.scaling import Scaling
 from genomator_core.study.study import SPLITS, splits_of
 from genomator_core.support.errors import InputError
 from genomator_core.support.output import check_target, write_text
+from genomator_core.verdict.assessment import Rank, standing_of
+from genomator_core.verdict.judge import Judge
+from genomator_core.verdict.limits import all_pass
 
 
 def _grids(options: Namespace, source_size: int) -> list[Genomator]:

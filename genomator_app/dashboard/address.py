@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from genomator_app.dashboard.hosting import HOSTING
 from genomator_app.dashboard.visitor import Visitor
-from genomator_core.choose.limits import Limit, example_limits, strictest
 from genomator_core.support.errors import InputError
+from genomator_core.verdict.limits import Limit, example_limits, strictest
 
 _NO_LIMITS = "none"
 _OWN_COHORT = {"cohort": "own"}  # never its name: addresses end up in logs and histories

@@ -14,8 +14,8 @@ from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.labels import Labelling, Labels
 from genomator_core.reading.read import read_raw
 from genomator_core.reading.size_limits import Bounds
-from genomator_core.release.earlier import AtHand, History
-from genomator_core.release.record import Origin, with_records
+from genomator_core.release.earlier import AtHand, History, with_records
+from genomator_core.saved.record import Origin
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from genomator_core.choose.presets import REACH
 from genomator_core.engine.genomator import Genomator
+from genomator_core.search.presets import REACH
 from genomator_core.support.errors import InputError, excerpt, require_range
 
 

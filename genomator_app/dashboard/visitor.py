@@ -11,23 +11,22 @@ from genomator_app.dashboard.dataset import Dataset
 from genomator_app.dashboard.dials import DIALS, Dials
 from genomator_app.dashboard.jobs import Job, Jobs, Result
 from genomator_app.dashboard.workspace import Depth, Workspace
-from genomator_core.choose.exploration import Exploration, Pin
-from genomator_core.choose.limits import EXAMPLE_LIMITS, LABEL_LIMITS, Limit
-from genomator_core.choose.nearby import generates
-from genomator_core.choose.presets import candidates, local_axes, local_preset, presets_among
-from genomator_core.choose.standing import Standing, standing_of
-from genomator_core.choose.sweep import Point, default_axes, grid, sweep_points
-from genomator_core.choose.verdict import Judgement
-from genomator_core.choose.way_out import WayOut
 from genomator_core.cohort.split import halves
 from genomator_core.cohort.summary import Summary, summarise
 from genomator_core.engine.genomator import Genomator
 from genomator_core.release.decision import Attempt, Terms
-from genomator_core.study.pool import Pool
+from genomator_core.saved.exploration import Exploration, Pin
+from genomator_core.search.fallbacks import WayOut, generates
+from genomator_core.search.grid import default_axes, grid, sweep_points
+from genomator_core.search.presets import candidates, local_axes, local_preset, presets_among
+from genomator_core.study.pool import Point, Pool
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.workers import Workers
+from genomator_core.verdict.assessment import Standing, standing_of
+from genomator_core.verdict.judge import Judgement
+from genomator_core.verdict.limits import EXAMPLE_LIMITS, LABEL_LIMITS, Limit
 
 MAX_PINS = 8
 _FEWEST_FOR_LOCAL = 30  # source people: among fewer, most stretches have no pairs that two people carry

@@ -9,15 +9,12 @@ from typing import Any
 from cachetools import LRUCache
 
 from genomator_app.dashboard.jobs import Job, Jobs
-from genomator_core.choose.limits import Limit
-from genomator_core.choose.sweep import MAX_POINTS, Point, point_of, sweep_points
-from genomator_core.choose.verdict import SEED, Judge, Judgement
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator
-from genomator_core.study.curve import Curve
-from genomator_core.study.earlier import EarlierRelease
-from genomator_core.study.pool import Pool
+from genomator_core.search.grid import MAX_POINTS, point_of, sweep_points
+from genomator_core.study.exposure_curve import Curve
+from genomator_core.study.pool import Point, Pool
 from genomator_core.study.scaling import Scaling
 from genomator_core.study.study import Study, splits_of
 from genomator_core.study.trial import Trial
@@ -26,6 +23,9 @@ from genomator_core.support.errors import CancelledError, InfeasibleError
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.memo import Memo
 from genomator_core.support.workers import Workers
+from genomator_core.verdict.cumulative import EarlierRelease
+from genomator_core.verdict.judge import SEED, Judge, Judgement
+from genomator_core.verdict.limits import Limit
 
 _TRIALS = 40
 _JOBS = 240

@@ -20,21 +20,21 @@ from genomator_app.charts.nearness import distances_chart, roc_chart
 from genomator_app.charts.structure import SMALLEST_CELL, pca_density_chart
 from genomator_app.charts.tradeoff import tradeoff_chart
 from genomator_app.report import populations, questions, summary
-from genomator_core.choose.sweep import ACCURACY, PRIVACY, pareto_front
 from genomator_core.metrics.analyses.association import association_of
 from genomator_core.metrics.analyses.frequencies import frequencies_of
 from genomator_core.metrics.analyses.ld import ld_of
 from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.metrics.analyses.tuples import tuples_of
-from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.catalogue import ACCURACY, METRICS, PRIVACY
 from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.metrics.worst_group_auc import FEWEST
 from genomator_core.release.decision import Decision
+from genomator_core.release.fitness import fitness
 from genomator_core.release.release import Rehearsal, Release
-from genomator_core.release.uses import fitness
-from genomator_core.study.whole import EXPOSURE
+from genomator_core.search.grid import pareto_front
 from genomator_core.support.control import Control
+from genomator_core.verdict.dry_runs import EXPOSURE
 from genomator_core.version import __version__
 
 _FOLDER = Path(__file__).parent

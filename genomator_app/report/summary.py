@@ -3,16 +3,17 @@
 from markupsafe import Markup
 
 from genomator_app import markup
-from genomator_core.choose.limits import REHEARSAL, RELEASED, example_limits
-from genomator_core.choose.standing import Rank, standing_of
-from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point, pareto_front
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
-from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.catalogue import ACCURACY, METRICS, PRIVACY
 from genomator_core.release.decision import Attempt, Decision
 from genomator_core.release.earlier import History
 from genomator_core.release.release import Release
+from genomator_core.search.grid import pareto_front
+from genomator_core.study.pool import Point
 from genomator_core.support.estimate import Estimate
+from genomator_core.verdict.assessment import Rank, standing_of
+from genomator_core.verdict.limits import REHEARSAL, RELEASED, example_limits
 
 _UNPINNED_ALTERNATIVES = 6
 

@@ -18,3 +18,6 @@ def metric_named(key: str) -> Metric:
 
 def keys_of(family: str) -> list[str]:
     return [key for key, metric in METRICS.items() if metric.family == family]
+
+
+ACCURACY, PRIVACY = "ld_error_percent", "strongest_auc"  # the trade-off shown unless another is chosen

@@ -1,3 +1,3 @@
-"""A release: its genomes, its evidence, its bundle and its private record."""
+"""A release: its genomes, and the files that go to each party."""
 
 __all__: list[str] = []

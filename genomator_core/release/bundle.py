@@ -1,15 +1,21 @@
 """Writes a release: `share/` to hand out, `private/` to keep."""
 
+import platform
 from collections.abc import Callable, Iterable
+from datetime import UTC, datetime
+from importlib.metadata import version
 
+from genomator_core.engine.genomator import ENGINE_VERSION
 from genomator_core.release import share
 from genomator_core.release.decision import Decision
 from genomator_core.release.disclosure import facts_of, released_genomes
-from genomator_core.release.record import Origin, Record
+from genomator_core.release.earlier import checksum_of
 from genomator_core.release.release import Release
+from genomator_core.saved.record import Origin, Record
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InputError
 from genomator_core.support.output import StrPath, check_target, staged
+from genomator_core.version import __version__
 
 _CONTENTS = {
     "share",
@@ -55,7 +61,7 @@ def write_bundle(
     with staged(folder, force=force, inputs=inputs, folder=True) as draft:
         (draft / "share").mkdir()
         sha256 = share.write_share(draft / "share", released_genomes(release), facts_of(release, decision), control)
-        record = Record.of(release, origin, decision.override if broken else None, sha256)
+        record = record_of(release, origin, decision.override if broken else None, sha256)
         (draft / "private").mkdir(mode=0o700)
         for name, text in (
             ("record.json", record.to_json()),
@@ -64,3 +70,33 @@ def write_bundle(
             (draft / "private" / name).touch(mode=0o600)
             (draft / "private" / name).write_text(text, encoding="utf-8")
         control.check()
+
+
+_LIBRARIES = ("numpy", "numba", "python-sat", "cyvcf2", "pysam")
+
+
+def record_of(release: Release, origin: Origin, override: str | None, output_sha256: str) -> Record:
+    synthetic = release.synthetic
+    versions = {"genomator-tuner": __version__, "python": platform.python_version()}
+    return Record(
+        datetime.now(UTC).isoformat(timespec="seconds"),
+        origin.inputs,
+        origin.filters,
+        release.source.digest,
+        release.settings,
+        synthetic.seed,
+        ENGINE_VERSION,
+        versions | {name: version(name) for name in _LIBRARIES},
+        release.limits,
+        override,
+        output_sha256,
+        synthetic.cohort.digest,
+        release.source.samples,
+        synthetic.provenance.clusters.tolist() if synthetic.provenance else [],
+        kept=None if release.screened.kept is None else release.screened.kept.tolist(),
+        labels=list(release.source.populations or ()) if release.source.quotas else None,
+        quotas=dict(release.source.quotas) if release.source.quotas else None,
+        sites=len(release.source.sites),
+        checksum=checksum_of(release.source),
+        earlier=release.history.listed,
+    )

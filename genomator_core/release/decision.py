@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from genomator_core.choose.exploration import Pin
-from genomator_core.choose.limits import Limit
-from genomator_core.choose.sweep import Point
 from genomator_core.engine.genomator import Genomator
 from genomator_core.release.release import Release
+from genomator_core.saved.exploration import Pin
+from genomator_core.study.pool import Point
+from genomator_core.verdict.limits import Limit
 
 
 @dataclass(frozen=True)

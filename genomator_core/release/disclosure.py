@@ -11,9 +11,9 @@ from genomator_core.cohort.variants import tag, unplaced
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.metrics.metric import Metric
 from genomator_core.release.decision import Decision
+from genomator_core.release.fitness import fitness
 from genomator_core.release.release import Release
 from genomator_core.release.share import Facts, Figure
-from genomator_core.release.uses import fitness
 from genomator_core.support.estimate import Estimate
 
 # Each is about the release as a whole, and worse when it is higher.

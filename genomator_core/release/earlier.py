@@ -1,22 +1,21 @@
 """What a record keeps so that its release can be counted in later ones, and how it is found again in today's files."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.sites import PLINK_NUMBERS, aliased
-from genomator_core.engine.genomator import Genomator
-from genomator_core.reading.assemble import Reading
-from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.read import read_genotypes
 from genomator_core.reading.size_limits import Bounds
-from genomator_core.study.earlier import EarlierRelease
+from genomator_core.saved.record import PastRelease, Record
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
+from genomator_core.support.output import StrPath
+from genomator_core.verdict.cumulative import EarlierRelease
 
 _CHECKED_SITES = 512  # one bit of a name's digest for each
 _FEWEST_SITES = 0.75  # of a release's own: fewer would flatter it, and a part of its people lists about so many
@@ -64,84 +63,56 @@ def _agreement(checksum: Mapping[str, float], cohort: Cohort) -> tuple[float, in
     return float(then @ now / max(np.linalg.norm(then) * np.linalg.norm(now), 1e-9)), len(found)
 
 
-@dataclass(frozen=True)
-class PastRelease:
-    """A record, less what would make its very genomes again."""
+def _refusal(past: PastRelease, cause: str) -> InputError:
+    names = excerpt(", ".join(file["name"] for file in past.inputs), 200)
+    return InputError(
+        f"The release of {past.name} cannot be counted: {cause} If it is of these people, add the files that it "
+        f"was made from ({names}), and choose this release's sites with a region or a list."
+    )
 
-    created: str
-    inputs: tuple[dict[str, str], ...]
-    filters: Filters
-    reading: Reading
-    cohort_digest: str
-    settings: Genomator
-    genomes: int
-    output_digest: str
-    samples: tuple[str, ...]
-    labels: list[str] | None
-    quotas: dict[str, int] | None
-    sites: int | None  # None, as is the checksum, in a record from before version 4
-    checksum: dict[str, float] | None
 
-    @property
-    def name(self) -> str:
-        return f"{excerpt(self.created[:10])} ({excerpt(self.output_digest[:8])})"
+def _doubts(past: PastRelease, cohort: Cohort, share: float) -> str:
+    """About a cohort that is not exactly its source, and has this share of its people."""
+    if not (past.checksum and past.sites):
+        if share == 1:
+            raise _refusal(past, "its people have these names, but other genotypes or other sites.")
+        return "Its record is too old to check that the names are of the same people, or that its sites are all here."
+    agreement, found = _agreement(past.checksum, cohort)
+    if len(cohort.sites) < _FEWEST_SITES * past.sites or 2 * found < len(past.checksum):
+        raise _refusal(past, "many of its sites are not in these files.")
+    least = np.sqrt(share) - _SURE * np.sqrt((1 - share + _RECALLED) / found)
+    if agreement < min(least, np.sqrt(share) / 2):
+        raise _refusal(past, "it is from other people, who have the same names but other genotypes.")
+    sure = "" if least > 0 else " These are too few to check that they are the same people."
+    sites = f"{len(cohort.sites):,} sites for its {past.sites:,}"
+    return f"It is rehearsed on {share:.0%} of its people, at {sites}.{sure}"
 
-    @property
-    def owners(self) -> tuple[str, ...]:
-        """The person behind each of its samples."""
-        split = self.filters.haplotypes and all(name.endswith(("_A", "_B")) for name in self.samples)
-        return tuple(name[:-2] for name in self.samples) if split else self.samples
 
-    def _refusal(self, cause: str) -> InputError:
-        names = excerpt(", ".join(file["name"] for file in self.inputs), 200)
-        return InputError(
-            f"The release of {self.name} cannot be counted: {cause} If it is of these people, add the files that it "
-            f"was made from ({names}), and choose this release's sites with a region or a list."
-        )
-
-    def _doubts(self, cohort: Cohort, share: float) -> str:
-        """About a cohort that is not exactly its source, and has this share of its people."""
-        if not (self.checksum and self.sites):
-            if share == 1:
-                raise self._refusal("its people have these names, but other genotypes or other sites.")
-            return (
-                "Its record is too old to check that the names are of the same people, or that its sites are all here."
+def _find(past: PastRelease, here: "AtHand", control: Control) -> tuple[EarlierRelease | None, str]:
+    """The release as far as these files hold its people, and what is in doubt about that."""
+    everyone = dict.fromkeys(past.owners)
+    people = tuple(name for name in here.people if name in everyone)
+    if not people:
+        return None, ""
+    cohort = here.cohort
+    if cohort.digest != past.cohort_digest:
+        own = [file for file, sha256 in here.files.items() if any(sha256 == each["sha256"] for each in past.inputs)]
+        files = own if len(own) == len(past.inputs) else list(here.files)
+        try:
+            cohort = read_genotypes(
+                files, replace(past.filters, samples=people), control, here.bounds, reading=past.reading
             )
-        agreement, found = _agreement(self.checksum, cohort)
-        if len(cohort.sites) < _FEWEST_SITES * self.sites or 2 * found < len(self.checksum):
-            raise self._refusal("many of its sites are not in these files.")
-        least = np.sqrt(share) - _SURE * np.sqrt((1 - share + _RECALLED) / found)
-        if agreement < min(least, np.sqrt(share) / 2):
-            raise self._refusal("it is from other people, who have the same names but other genotypes.")
-        sure = "" if least > 0 else " These are too few to check that they are the same people."
-        sites = f"{len(cohort.sites):,} sites for its {self.sites:,}"
-        return f"It is rehearsed on {share:.0%} of its people, at {sites}.{sure}"
-
-    def find(self, here: "AtHand", control: Control) -> tuple[EarlierRelease | None, str]:
-        """The release as far as these files hold its people, and what is in doubt about that."""
-        everyone = dict.fromkeys(self.owners)
-        people = tuple(name for name in here.people if name in everyone)
-        if not people:
-            return None, ""
-        cohort = here.cohort
-        if cohort.digest != self.cohort_digest:
-            own = [file for file, sha256 in here.files.items() if any(sha256 == each["sha256"] for each in self.inputs)]
-            files = own if len(own) == len(self.inputs) else list(here.files)
-            try:
-                cohort = read_genotypes(
-                    files, replace(self.filters, samples=people), control, here.bounds, reading=self.reading
-                )
-            except InputError as error:
-                raise self._refusal(f"these files cannot be read with its filters. {error}") from None
-            if not len(cohort.sites):
-                raise self._refusal("none of its sites is in these files.")
-        share = len(people) / len(everyone)
-        doubt = "" if cohort.digest == self.cohort_digest else self._doubts(cohort, share)
-        by_person = dict(zip(self.owners, self.labels or (), strict=False))
-        labels = tuple(by_person[name] for name in cohort.owners or cohort.samples) if self.labels else None
-        cohort = replace(cohort, populations=labels, quotas=self.quotas if labels else None)
-        found = EarlierRelease(self.name, self.settings, cohort, max(round(self.genomes * share), 1))
-        return found, doubt and f"The release of {self.name} was not made from just these data. {doubt}"
+        except InputError as error:
+            raise _refusal(past, f"these files cannot be read with its filters. {error}") from None
+        if not len(cohort.sites):
+            raise _refusal(past, "none of its sites is in these files.")
+    share = len(people) / len(everyone)
+    doubt = "" if cohort.digest == past.cohort_digest else _doubts(past, cohort, share)
+    by_person = dict(zip(past.owners, past.labels or (), strict=False))
+    labels = tuple(by_person[name] for name in cohort.owners or cohort.samples) if past.labels else None
+    cohort = replace(cohort, populations=labels, quotas=past.quotas if labels else None)
+    found = EarlierRelease(past.name, past.settings, cohort, max(round(past.genomes * share), 1))
+    return found, doubt and f"The release of {past.name} was not made from just these data. {doubt}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,9 +145,17 @@ class History:
                 f"The release of {releases[-1].name} is from other people: none of its sample names is in this cohort. "
                 "Give the record of a release from these people, or leave it out."
             )
-        found = [each.find(here, control) for each in new]
+        found = [_find(each, here, control) for each in new]
         counted = tuple(each for each, _ in found if each)
         for each in counted:
             each.people_in(here.cohort)  # refuses too few
         doubts = tuple(doubt for _, doubt in found if doubt)
         return History((*self.listed, *new), (*self.counted, *counted), (*self.warnings, *doubts))
+
+
+def with_records(history: History, records: Iterable[StrPath | InputFile], here: AtHand, control: Control) -> History:
+    for file in map(InputFile.of, records):
+        releases = Record.load(file).releases
+        with file.blamed():
+            history = history.adding(releases, here, control)
+    return history

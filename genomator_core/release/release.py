@@ -3,8 +3,6 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from genomator_core.choose.limits import DRY_RUN, REHEARSAL, RELEASED, Check, Limit, check_limits
-from genomator_core.choose.verdict import Judge
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.distance import nearest
 from genomator_core.cohort.summary import Summary, summarise
@@ -16,16 +14,18 @@ from genomator_core.metrics.analyses.verification import Verification, verify_ma
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.release.earlier import History
 from genomator_core.reverse.reversal import Reversal
-from genomator_core.study.curve import Curve, CurvePoint
+from genomator_core.study.exposure_curve import Curve, CurvePoint
 from genomator_core.study.pool import Evaluation, Pool
-from genomator_core.study.screening import REVERSE_SITES, Screened, screen
 from genomator_core.study.study import SPLITS
-from genomator_core.study.whole import EXPOSURE, OWN_KEYS, own_figures
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.seeds import derive, fresh_seed
 from genomator_core.support.workers import Workers
+from genomator_core.verdict.dry_runs import EXPOSURE, OWN_KEYS, own_figures
+from genomator_core.verdict.judge import Judge
+from genomator_core.verdict.limits import DRY_RUN, REHEARSAL, RELEASED, Check, Limit, check_limits
+from genomator_core.verdict.screening import REVERSE_SITES, Screened, screen
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.engine.synthetic import Generator, Training
+from genomator_core.engine.genomator import Genomator
+from genomator_core.engine.synthetic import FAILURE_PRONE, Generator, Training
+from genomator_core.metrics.analyses.ld import Ld, ld_of
 from genomator_core.metrics.analyses.lineup import sheet_of
 from genomator_core.metrics.analyses.membership import membership_of
+from genomator_core.metrics.analyses.pca import Pca, pca_of
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.study.study import SPLITS, Study
@@ -113,3 +116,51 @@ class Pool:
         warnings = max((each.warnings for each in made), key=len)
         training = min((each.training for each in made if each.training), key=lambda each: each.epochs, default=None)
         return Evaluation(metrics, made[0].cohort.size, warnings, total, attacks, training=training)
+
+
+@dataclass(frozen=True)
+class Point:
+    settings: Genomator
+    metrics: dict[str, Estimate] = field(default_factory=dict)  # empty where the setting cannot be met
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def feasible(self) -> bool:
+        return bool(self.metrics)
+
+    @property
+    def failure_prone(self) -> bool:
+        return (self.value("failure_rate") or 0) >= FAILURE_PRONE
+
+    @property
+    def provisional(self) -> bool:
+        return any(estimate.provisional for estimate in self.metrics.values())
+
+    @property
+    def standing(self) -> str:
+        """How far its figures can be relied on."""
+        if any(estimate.lower_bound for estimate in self.metrics.values()):
+            return "in part: attack figures are lower bounds"
+        return "provisionally" if self.provisional else "in full" if self.feasible else ""
+
+    def estimate(self, key: str) -> Estimate:
+        return self.metrics.get(key, Estimate())
+
+    def value(self, key: str) -> float | None:
+        return self.estimate(key).value
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """It holds no genomes and no network, so it is cheap to keep."""
+
+    setting: str
+    evaluation: Evaluation
+    pca: Pca
+    ld: Ld
+
+    @staticmethod
+    def of(setting: str, pool: Pool, control: Control) -> "Entry":
+        pool.first.synthetic(control)  # so that training reports its own progress
+        evaluation = pool.evaluation(control)
+        return Entry(setting, evaluation, pca_of(pool.first, control), ld_of(pool.first, control))

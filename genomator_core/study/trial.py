@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.labels import require_room
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
+from genomator_core.metrics.analyses.populations import SiteFrequency, shares_of, site_frequencies
 from genomator_core.metrics.analyses.run import Joint, Run
 from genomator_core.study.study import Study
+from genomator_core.support.arrays import Indices
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.libraries import import_libraries
@@ -57,3 +61,13 @@ class Trial:
     def genomes(self, control: Control) -> Cohort:
         control.check()
         return self.synthetic(control).cohort
+
+
+def named_frequencies(trial: Trial, cohort: Cohort, sites: Indices, control: Control) -> list[SiteFrequency]:
+    """`sites` count within the whole cohort. If the trial's preview lacks one, it is made again with them."""
+    records, study = cohort.sites.record[sites], trial.study
+    if not np.isin(records, study.source.sites.record).all():
+        trial = Trial(Study.preview(cohort, study.count, study.seed, sites), trial.subject)
+    source, shares = trial.study.source, shares_of(trial, control)
+    places = np.flatnonzero(np.isin(source.sites.record, records))
+    return site_frequencies(source, trial.genomes(control), shares.assigned if shares else None, places)

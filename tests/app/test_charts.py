@@ -18,9 +18,6 @@ from genomator_app.charts import (
     tradeoff,
 )
 from genomator_app.charts.lesson import pairs_chart
-from genomator_core.choose.limits import EXAMPLE_LIMITS, Check, Limit
-from genomator_core.choose.standing import Rank, Standing
-from genomator_core.choose.sweep import grid, measure_point
 from genomator_core.engine.synthetic import Training
 from genomator_core.lesson.lesson import PAPER_EXAMPLE, Lesson
 from genomator_core.metrics.analyses.copies import copies_of
@@ -30,12 +27,13 @@ from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.metrics.analyses.populations import shares_of
 from genomator_core.metrics.analyses.tuples import tuples_of
-from genomator_core.study.curve import Curve
-from genomator_core.study.entry import Entry
-from genomator_core.study.named_sites import named_frequencies
-from genomator_core.study.pool import Pool
+from genomator_core.search.grid import grid, measure_point
+from genomator_core.study.exposure_curve import Curve
+from genomator_core.study.pool import Entry, Pool
 from genomator_core.study.study import Study
-from genomator_core.study.trial import Trial
+from genomator_core.study.trial import Trial, named_frequencies
+from genomator_core.verdict.assessment import Rank, Standing
+from genomator_core.verdict.limits import EXAMPLE_LIMITS, Check, Limit
 from tests.factories import cohort_of
 
 HOSTILE = "<a href='x'>%{x}</a>"

@@ -16,15 +16,15 @@ from genomator_app.dashboard.reaper import Reaper
 from genomator_app.dashboard.session_lock import share_session_locks
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.dashboard.workspace import Depth, Workspace
-from genomator_core.choose.exploration import Exploration
-from genomator_core.choose.limits import EXAMPLE_LIMITS, Limit
-from genomator_core.choose.presets import PRESETS
-from genomator_core.choose.sweep import Point
 from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.reading.formats.files import InputFile
+from genomator_core.saved.exploration import Exploration
+from genomator_core.search.presets import PRESETS
+from genomator_core.study.pool import Point
 from genomator_core.support.blas import few_blas_threads
 from genomator_core.support.libraries import import_libraries
 from genomator_core.support.workers import Threads
+from genomator_core.verdict.limits import EXAMPLE_LIMITS, Limit
 
 
 def test_the_url_holds_every_dial():

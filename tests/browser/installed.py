@@ -7,8 +7,8 @@ from pathlib import Path
 import genomator_core as gt
 from genomator_app.dashboard.dataset import built_in
 from genomator_app.dashboard.frame import PAGES
-from genomator_core.choose.presets import PRESETS
 from genomator_core.metrics.catalogue import HEADLINE
+from genomator_core.search.presets import PRESETS
 from tests.browser import driver
 
 ROOT = Path(__file__).parents[2]

@@ -10,10 +10,10 @@ import genomator_core as gt
 from genomator_app.charts.style import GENERATORS
 from genomator_app.cli.main import main
 from genomator_app.dashboard.frame import PAGES
-from genomator_core.choose.limits import Limit
-from genomator_core.choose.verdict import Judge
 from genomator_core.release.release import make_release
 from genomator_core.support.workers import Threads
+from genomator_core.verdict.judge import Judge
+from genomator_core.verdict.limits import Limit
 from tests.browser import driver
 from tests.factories import cohort_of, random_calls
 

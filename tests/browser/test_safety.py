@@ -2,7 +2,7 @@ import subprocess
 
 import psutil
 
-from genomator_core.choose.limits import EXAMPLE_LIMITS
+from genomator_core.verdict.limits import EXAMPLE_LIMITS
 from tests.browser import driver
 from tests.factories import vcf_text
 from tests.reading.oddities import CALLS, CLEAN, REFUSED, SAME_AS_CLEAN

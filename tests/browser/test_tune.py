@@ -5,8 +5,8 @@ from pathlib import Path
 import psutil
 
 import genomator_core as gt
-from genomator_core.choose.limits import EXAMPLE_LIMITS
 from genomator_core.metrics.catalogue import HEADLINE
+from genomator_core.verdict.limits import EXAMPLE_LIMITS
 from tests.browser import driver
 from tests.browser.driver import PANELS
 from tests.factories import structured_cohort

@@ -10,8 +10,8 @@ import genomator_core as gt
 from genomator_core.cohort.cohort import schedule
 from genomator_core.cohort.split import halves, some_people
 from genomator_core.reverse.reversal import reverse_cohort
-from genomator_core.study.screening import screen
 from genomator_core.support.workers import Threads
+from genomator_core.verdict.screening import screen
 from tests.factories import cohort_of, random_calls
 
 METHODS = [gt.Genomator(20, 1), gt.Genomator(40, 1, reach=10)]

@@ -9,7 +9,6 @@ from hypothesis import given
 
 import genomator_core as gt
 from genomator_app import markup
-from genomator_core.choose.limits import Check, Limit
 from genomator_core.metrics.analyses.copies import copies_of
 from genomator_core.metrics.analyses.individuals import risks_of
 from genomator_core.metrics.analyses.populations import shares_of
@@ -18,6 +17,7 @@ from genomator_core.metrics.catalogue import keys_of
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
+from genomator_core.verdict.limits import Check, Limit
 from tests.factories import (
     awkward_calls,
     cohort_of,

@@ -12,14 +12,14 @@ from hypothesis import strategies as st
 
 import genomator_core as gt
 from genomator_app.dashboard.dials import Dials
-from genomator_core.choose.exploration import Exploration
-from genomator_core.choose.limits import Limit
 from genomator_core.cohort.sites import parse_region
 from genomator_core.metrics.analyses.populations import find_sites
 from genomator_core.reading.filters import KEEP_ALL
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.labels import read_labels
-from genomator_core.release.record import Record
+from genomator_core.saved.exploration import Exploration
+from genomator_core.saved.record import Record
+from genomator_core.verdict.limits import Limit
 from tests.factories import read, vcf_text
 from tests.reading.oddities import CALLS, zipped
 from tests.reading.test_reading import HAPT, LEGEND

@@ -11,11 +11,11 @@ import genomator_core as gt
 from genomator_core.baselines.frequencies_only import FrequenciesOnly
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.matching import at_sites_of
-from genomator_core.release.record import Record
-from genomator_core.study import earlier as rehearsing
-from genomator_core.study.earlier import EarlierRelease, cumulative_figures
+from genomator_core.saved.record import Record
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import splits_of
+from genomator_core.verdict import cumulative as rehearsing
+from genomator_core.verdict.cumulative import EarlierRelease, cumulative_figures
 from tests.factories import cohort_of, random_calls
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -67,7 +67,7 @@ def test_releases_that_tell_nothing_add_nothing(monkeypatch):
 
 
 def test_more_genomes_than_a_regression_takes_are_all_attacked(monkeypatch):
-    for module in ("study.earlier", "metrics.analyses.membership"):
+    for module in ("verdict.cumulative", "metrics.analyses.membership"):
         monkeypatch.setattr(f"genomator_core.{module}.MAX_GENOMES", 13)
     found = together(PEOPLE, [EarlierRelease(str(number), SETTING, PEOPLE, 12) for number in range(3)])[1]
     assert not found["strongest_auc"].lower_bound

@@ -9,17 +9,17 @@ import pytest
 
 import genomator_core as gt
 from genomator_app.report.render import render_review
-from genomator_core.choose.exploration import Pin
-from genomator_core.choose.limits import EXAMPLE_LIMITS, Check, Limit
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.metrics.analyses.pca import PcaEvaluator, pca_of
 from genomator_core.reading.filters import KEEP_ALL
 from genomator_core.release.bundle import LimitsBrokenError, write_bundle
 from genomator_core.release.decision import Attempt, Decision, Terms
-from genomator_core.release.record import Origin, Record
 from genomator_core.release.release import make_release
 from genomator_core.reverse.exact import Proof, Verdict
+from genomator_core.saved.exploration import Pin
+from genomator_core.saved.record import Origin, Record
 from genomator_core.support.workers import Threads
+from genomator_core.verdict.limits import EXAMPLE_LIMITS, Check, Limit
 from tests.factories import columns_of, pairs_are_supported
 
 SEED = 7_654_321_987_654_321

@@ -12,13 +12,13 @@ import numpy as np
 import pytest
 
 import genomator_core as gt
-from genomator_core.choose.limits import Limit
 from genomator_core.release.bundle import write_bundle
 from genomator_core.release.decision import Decision, Terms
 from genomator_core.release.disclosure import facts_of, released_genomes
-from genomator_core.release.record import Origin
 from genomator_core.release.release import make_release
+from genomator_core.saved.record import Origin
 from genomator_core.support.workers import Threads
+from genomator_core.verdict.limits import Limit
 
 LIMITS = (Limit("strongest_auc", 0.123), Limit("private_rate", 0.987))
 DECISION = Decision(

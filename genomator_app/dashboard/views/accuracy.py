@@ -13,8 +13,8 @@ from genomator_core.metrics.analyses.frequencies import Frequencies, frequencies
 from genomator_core.metrics.analyses.ld import Ld, ld_of
 from genomator_core.metrics.analyses.pca import COMPONENTS, Pca, pca_of
 from genomator_core.metrics.analyses.populations import Shares, SiteFrequency, find_sites, shares_of
-from genomator_core.study.named_sites import named_frequencies
 from genomator_core.study.pool import Pool
+from genomator_core.study.trial import named_frequencies
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 

@@ -9,12 +9,12 @@ from genomator_app.dashboard.dataset import Dataset
 from genomator_app.dashboard.jobs import Job
 from genomator_app.dashboard.views.board import Board, say
 from genomator_app.dashboard.visitor import Visitor
-from genomator_core.choose.limits import all_pass
-from genomator_core.choose.recommendation import Recommendation, recommend
-from genomator_core.choose.search import Brief
-from genomator_core.choose.sweep import ACCURACY
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.metrics.catalogue import ACCURACY
+from genomator_core.search.ladders import Brief
+from genomator_core.search.recommendation import Recommendation, recommend
 from genomator_core.support.control import Control
+from genomator_core.verdict.limits import all_pass
 
 Advice = tuple[Recommendation, Dataset]  # with the dataset that any way out is of
 

@@ -13,10 +13,10 @@ from genomator_app.dashboard.views.limits import choose_metric
 from genomator_app.dashboard.views.privacy import known_points, landmarks, on_all_sites
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.baselines.markov import Markov
-from genomator_core.choose.presets import candidates
-from genomator_core.choose.sweep import ACCURACY, PRIVACY, reference_settings
 from genomator_core.engine.synthetic import Generator
-from genomator_core.metrics.catalogue import HEADLINE, METRICS, keys_of
+from genomator_core.metrics.catalogue import ACCURACY, HEADLINE, METRICS, PRIVACY, keys_of
+from genomator_core.search.grid import reference_settings
+from genomator_core.search.presets import candidates
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
 

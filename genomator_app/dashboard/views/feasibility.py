@@ -8,9 +8,9 @@ from markupsafe import Markup
 from genomator_app.dashboard.dials import DIALS
 from genomator_app.dashboard.views.board import Board, say
 from genomator_app.dashboard.workspace import Depth
-from genomator_core.choose.nearby import nearby_for_study
 from genomator_core.cohort.summary import size_warning
 from genomator_core.engine.genomator import Genomator
+from genomator_core.search.fallbacks import nearby_for_study
 from genomator_core.study.study import SPLITS
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control

@@ -14,11 +14,11 @@ from genomator_app.dashboard.views.board import Board, explain, plot, say, title
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.baselines.markov import Markov
-from genomator_core.choose.presets import local_preset
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.study.entry import Entry
+from genomator_core.search.presets import local_preset
+from genomator_core.study.pool import Entry
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError
 

@@ -9,13 +9,13 @@ from genomator_app import markup, verdicts
 from genomator_app.dashboard.jobs import Job
 from genomator_app.dashboard.views.board import Board, say
 from genomator_app.dashboard.workspace import Depth
-from genomator_core.choose.limits import Check
-from genomator_core.choose.standing import as_hints
-from genomator_core.choose.verdict import Judgement
 from genomator_core.metrics.catalogue import HEADLINE, METRICS
 from genomator_core.study.pool import Pool
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
+from genomator_core.verdict.assessment import as_hints
+from genomator_core.verdict.judge import Judgement
+from genomator_core.verdict.limits import Check
 
 
 def draw(board: Board, after: Sequence[Job[Any]]) -> None:

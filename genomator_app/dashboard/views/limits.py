@@ -4,8 +4,8 @@ import streamlit as st
 
 from genomator_app.dashboard.views.board import say, title
 from genomator_app.dashboard.visitor import Visitor
-from genomator_core.choose.limits import EXAMPLE_LIMITS, MAX_BOUND, Limit
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.verdict.limits import EXAMPLE_LIMITS, MAX_BOUND, Limit
 
 _FIRST_BOUNDS = {"share": 0.01, "percent": 10.0, "number": 0.5}
 

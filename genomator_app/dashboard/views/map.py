@@ -15,12 +15,13 @@ from genomator_app.dashboard.jobs import Job
 from genomator_app.dashboard.views.board import Board, explain, plot, say, title
 from genomator_app.dashboard.views.limits import choose_metric
 from genomator_app.dashboard.visitor import Visitor
-from genomator_core.choose.recommendation import ranked
-from genomator_core.choose.standing import Rank
-from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point, as_csv, pareto_front
 from genomator_core.engine.genomator import Genomator
-from genomator_core.metrics.catalogue import METRICS, keys_of
+from genomator_core.metrics.catalogue import ACCURACY, METRICS, PRIVACY, keys_of
+from genomator_core.search.grid import as_csv, pareto_front
+from genomator_core.search.recommendation import ranked
+from genomator_core.study.pool import Point
 from genomator_core.support.errors import InputError
+from genomator_core.verdict.assessment import Rank
 
 
 @dataclass(frozen=True)

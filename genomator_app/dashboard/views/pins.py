@@ -10,10 +10,10 @@ from genomator_app.dashboard.views.board import Board, say, title
 from genomator_app.dashboard.views.uploads import take_upload
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.dashboard.workspace import Depth
-from genomator_core.choose.exploration import Exploration, Pin
-from genomator_core.choose.standing import Rank
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.saved.exploration import Exploration, Pin
 from genomator_core.support.errors import InputError
+from genomator_core.verdict.assessment import Rank
 
 
 def _unpin(visitor: Visitor, pin: Pin) -> None:

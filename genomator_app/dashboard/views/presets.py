@@ -6,9 +6,9 @@ import streamlit as st
 
 from genomator_app.dashboard.views.board import explain
 from genomator_app.dashboard.visitor import Visitor
-from genomator_core.choose.presets import FOUND
-from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point
-from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.catalogue import ACCURACY, METRICS, PRIVACY
+from genomator_core.search.presets import FOUND
+from genomator_core.study.pool import Point
 
 
 def _find(visitor: Visitor) -> None:

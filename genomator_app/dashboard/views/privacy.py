@@ -13,7 +13,6 @@ from genomator_app.dashboard.views import sidebar
 from genomator_app.dashboard.views.board import Board, plot
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.dashboard.workspace import Depth
-from genomator_core.choose.sweep import Point, reference_settings
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.analyses.copies import Copies, copies_of
 from genomator_core.metrics.analyses.exposure import exposure_of
@@ -21,7 +20,8 @@ from genomator_core.metrics.analyses.individuals import Risks, risks_of
 from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.metrics.analyses.tuples import ORDERS, Tuples, tuples_of
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.study.pool import Pool
+from genomator_core.search.grid import reference_settings
+from genomator_core.study.pool import Point, Pool
 from genomator_core.support.control import Control
 
 

@@ -16,17 +16,17 @@ from genomator_app.dashboard.views.uploads import take_files
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.report.render import render_review
 from genomator_app.report.summary import earlier_table
-from genomator_core.choose.limits import strictest
-from genomator_core.choose.verdict import Judgement
 from genomator_core.engine.genomator import Genomator
 from genomator_core.release.bundle import write_bundle
 from genomator_core.release.decision import Attempt, Decision, Terms
 from genomator_core.release.earlier import History
-from genomator_core.release.record import Origin
 from genomator_core.release.release import Release, judged, make_release
+from genomator_core.saved.record import Origin
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.seeds import MAX_SEED
+from genomator_core.verdict.judge import Judgement
+from genomator_core.verdict.limits import strictest
 
 _FILESETS = {"": "Nothing", "bed": "PLINK 1", "pgen": "PLINK 2"}
 MAX_GENOTYPES = 2 * 10**9

@@ -8,9 +8,9 @@ import streamlit as st
 from genomator_app.charts.scaling import scaling_chart
 from genomator_app.dashboard.views.board import Board, plot, say
 from genomator_app.dashboard.workspace import Depth
-from genomator_core.choose.dead_end import attack_limit, find_dead_end, most_that_pass
-from genomator_core.choose.limits import Limit
+from genomator_core.search.fallbacks import attack_limit, find_dead_end, most_that_pass
 from genomator_core.study.scaling import Curves, Step
+from genomator_core.verdict.limits import Limit
 
 
 def dead_end(board: Board) -> None:

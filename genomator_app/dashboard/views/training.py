@@ -11,8 +11,7 @@ from genomator_app.dashboard.visitor import Visitor
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.baselines.neural import framework
 from genomator_core.baselines.neural.generators import Crbm, Gan, Neural, PaperRbm
-from genomator_core.study.entry import Entry
-from genomator_core.study.pool import Pool
+from genomator_core.study.pool import Entry, Pool
 from genomator_core.support.control import Control
 
 NETWORKS: dict[str, type[PaperRbm] | type[Gan]] = {"RBM": PaperRbm, "Conditional RBM": Crbm, "GAN": Gan}

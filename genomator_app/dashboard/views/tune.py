@@ -16,7 +16,7 @@ from genomator_app.dashboard.visitor import Visitor
 from genomator_core.metrics.analyses.ld import Ld, ld_of
 from genomator_core.metrics.analyses.pca import Pca, pca_of
 from genomator_core.metrics.analyses.tuples import Tuples, tuples_of
-from genomator_core.study.curve import CurvePoint
+from genomator_core.study.exposure_curve import CurvePoint
 from genomator_core.study.pool import Pool
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control

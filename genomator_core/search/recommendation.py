@@ -3,16 +3,15 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from genomator_core.choose.limits import Check, Limit, check_limits, in_brief, promising
-from genomator_core.choose.nearby import generates
-from genomator_core.choose.search import Brief, Ladder, Search
-from genomator_core.choose.standing import as_hints
-from genomator_core.choose.sweep import Point
-from genomator_core.choose.verdict import Judge, Judgement
-from genomator_core.choose.way_out import Narrow, WayOut, smaller_releases
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.search.fallbacks import Narrow, WayOut, generates, smaller_releases
+from genomator_core.search.ladders import Brief, Ladder, Search
+from genomator_core.study.pool import Point
 from genomator_core.support.control import Control
+from genomator_core.verdict.assessment import as_hints
+from genomator_core.verdict.judge import Judge, Judgement
+from genomator_core.verdict.limits import Check, Limit, check_limits, in_brief, promising
 
 _LADDERS_AGAIN = 2  # for each smaller release
 _LAST_CHANCES = 1

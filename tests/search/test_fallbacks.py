@@ -8,11 +8,11 @@ from scipy.stats import norm
 import genomator_core as gt
 from genomator_app.charts.scaling import scaling_chart
 from genomator_app.cli.main import main
-from genomator_core.choose.dead_end import find_dead_end
-from genomator_core.choose.limits import Limit
+from genomator_core.search.fallbacks import find_dead_end
 from genomator_core.study.pool import Pool
 from genomator_core.study.scaling import Scaling, Step
 from genomator_core.study.study import splits_of
+from genomator_core.verdict.limits import Limit
 from tests.factories import cohort_of, random_calls
 
 LIMIT = Limit("strongest_auc", 0.65)

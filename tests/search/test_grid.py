@@ -7,17 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import genomator_core as gt
-from genomator_core.choose import sweep
-from genomator_core.choose.limits import Check, Limit
-from genomator_core.choose.nearby import generates, nearby_for_study, nearby_setting
-from genomator_core.choose.sweep import Point, as_csv, default_axes, grid, pareto_front, sweep_points
 from genomator_core.metrics.analyses.ld import LdEvaluator
+from genomator_core.search.fallbacks import generates, nearby_for_study, nearby_setting
+from genomator_core.search.grid import as_csv, default_axes, grid, pareto_front, sweep_points
 from genomator_core.study import study
-from genomator_core.study.curve import Curve
-from genomator_core.study.named_sites import named_frequencies
-from genomator_core.study.pool import Pool
+from genomator_core.study.exposure_curve import Curve
+from genomator_core.study.pool import Point, Pool
 from genomator_core.study.study import Study
-from genomator_core.study.trial import Trial
+from genomator_core.study.trial import Trial, named_frequencies
 from genomator_core.support.workers import Threads
 from tests.factories import cohort_of, random_calls
 
@@ -41,29 +38,6 @@ def test_the_front_equals_a_comparison_of_every_pair(scores):
     assert sorted(each.settings.n for each in pareto_front(points, privacy="membership_auc")) == expected
 
 
-@pytest.mark.parametrize(
-    ("limit", "estimate", "passes"),
-    [
-        ("membership_auc=0.6", (0.58, 0.56, 0.6), True),
-        ("membership_auc=0.6", (0.59, 0.57, 0.61), False),
-        ("allele_frequency_r=0.9", (0.91, 0.89, 0.93), False),
-        ("allele_frequency_r=0.9", (0.95, 0.9, 1), True),
-        ("copy_rate=0", (0, 0, 0), True),
-        ("copy_rate=0", (0, 0, 0.006), False),
-        ("exposure_risk=10%", (None, None, None), False),
-        ("ld_error_percent=10", (1, None, None), False),
-    ],
-)
-def test_only_the_unfavourable_end_counts(limit, estimate, passes):
-    assert Check(Limit.parse(limit), gt.Estimate(*estimate)).passed == passes
-
-
-@pytest.mark.parametrize("text", ["auc=0.6", "membership_auc", "exposure_risk=10", "copy_rate=nan"])
-def test_a_limit_that_makes_no_sense_is_refused(text):
-    with pytest.raises(gt.InputError):
-        Limit.parse(text)
-
-
 POINTS = [
     point(10, 3, 0.9),
     point(20, 6, 0.58),
@@ -73,18 +47,14 @@ POINTS = [
 ]
 
 
-@pytest.mark.parametrize("flag", ["provisional", "lower_bound"])
-def test_a_figure_from_a_part_passes_nothing(flag):
-    assert not Check(Limit("strongest_auc", 0.9), gt.Estimate(0.5, 0.49, 0.51, **{flag: True})).passed
-
-
 def test_a_sweep_gives_the_figures_of_evaluate_and_reuses_what_is_known(cohort, control, monkeypatch):
     points = gt.sweep(cohort, [6, 30, 500], [0, 4], count=40)
     assert [each.feasible for each in points] == [True, False, True, True, False, False]
     assert points[2].metrics == gt.evaluate(cohort, gt.Genomator(30), count=40).metrics
     measured = []
     monkeypatch.setattr(
-        sweep, "measure_point", lambda studies, settings, control: measured.append(settings) or Point(settings)
+        "genomator_core.search.grid.measure_point",
+        lambda studies, settings, control: measured.append(settings) or Point(settings),
     )
     again = list(sweep_points(None, grid([6, 7], [0]), {each.settings: each for each in points}, Threads(1), control))
     assert again[0] is points[0] and measured == [gt.Genomator(7)]

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import genomator_core as gt
-from genomator_core.choose import recommendation
-from genomator_core.choose.limits import Limit
-from genomator_core.choose.search import Brief, Search
-from genomator_core.choose.standing import Rank, standing_of
-from genomator_core.choose.verdict import Judgement
+from genomator_core.search import recommendation
+from genomator_core.search.ladders import Brief, Search
+from genomator_core.verdict.assessment import Rank, standing_of
+from genomator_core.verdict.judge import Judgement
+from genomator_core.verdict.limits import Limit
 from tests.factories import cohort_of
 
 COHORT = cohort_of(np.zeros((1000, 400, 2)))

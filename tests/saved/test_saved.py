@@ -7,13 +7,13 @@ from pathlib import Path
 import pytest
 
 import genomator_core as gt
-from genomator_core.choose.exploration import Exploration
-from genomator_core.choose.limits import Limit, all_pass
 from genomator_core.reading.formats.files import InputFile
-from genomator_core.release.record import Record
+from genomator_core.saved.exploration import Exploration
+from genomator_core.saved.record import Record
 from genomator_core.support.workers import Threads
+from genomator_core.verdict.limits import Limit, all_pass
 
-STORED = Path(__file__).with_name("stored")
+STORED = Path(__file__).parents[1] / "stored"
 
 
 def test_a_version_1_exploration_opens_whole():

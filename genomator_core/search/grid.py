@@ -3,54 +3,18 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 
 from genomator_core.engine.genomator import Genomator
-from genomator_core.engine.synthetic import FAILURE_PRONE
-from genomator_core.metrics.catalogue import METRICS
-from genomator_core.study.pool import Pool
+from genomator_core.metrics.catalogue import ACCURACY, METRICS, PRIVACY
+from genomator_core.study.pool import Point, Pool
 from genomator_core.study.study import Study
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError, InputError
-from genomator_core.support.estimate import Estimate
 from genomator_core.support.output import PRIVATE, as_cell
 from genomator_core.support.workers import Workers
 
 MAX_POINTS = 400
-ACCURACY, PRIVACY = "ld_error_percent", "strongest_auc"  # the trade-off shown unless another is chosen
 _ENDS = ("value", "low", "high", "baseline")
-
-
-@dataclass(frozen=True)
-class Point:
-    settings: Genomator
-    metrics: dict[str, Estimate] = field(default_factory=dict)  # empty where the setting cannot be met
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def feasible(self) -> bool:
-        return bool(self.metrics)
-
-    @property
-    def failure_prone(self) -> bool:
-        return (self.value("failure_rate") or 0) >= FAILURE_PRONE
-
-    @property
-    def provisional(self) -> bool:
-        return any(estimate.provisional for estimate in self.metrics.values())
-
-    @property
-    def standing(self) -> str:
-        """How far its figures can be relied on."""
-        if any(estimate.lower_bound for estimate in self.metrics.values()):
-            return "in part: attack figures are lower bounds"
-        return "provisionally" if self.provisional else "in full" if self.feasible else ""
-
-    def estimate(self, key: str) -> Estimate:
-        return self.metrics.get(key, Estimate())
-
-    def value(self, key: str) -> float | None:
-        return self.estimate(key).value
 
 
 def default_axes(source_size: int) -> tuple[list[int], list[float]]:

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from genomator_core.choose.sweep import ACCURACY, PRIVACY, Point, pareto_front
 from genomator_core.engine.genomator import Genomator
+from genomator_core.metrics.catalogue import ACCURACY, PRIVACY
+from genomator_core.search.grid import pareto_front
+from genomator_core.study.pool import Point
 
 REACH = 50
 # docs/figures.md has their figures, and how the local one was chosen.

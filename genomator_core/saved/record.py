@@ -1,34 +1,27 @@
 """The owner's private record of a release: enough to make it again, and to trace any genome."""
 
-import platform
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
-from datetime import UTC, datetime
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
-from genomator_core.choose import saved
-from genomator_core.choose.exploration import read_filters
-from genomator_core.choose.limits import Limit
-from genomator_core.choose.shapes import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape
 from genomator_core.cohort.cohort import Cohort, synthetic_names
 from genomator_core.cohort.labels import kept_apart
-from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
+from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import require_count
 from genomator_core.reading.assemble import Reading
 from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.read import Files, read_genotypes
-from genomator_core.release.earlier import AtHand, History, PastRelease, checksum_of
-from genomator_core.release.release import Release
+from genomator_core.saved import schema
+from genomator_core.saved.schema import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape, read_filters
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InputError, excerpt, require_range
 from genomator_core.support.output import StrPath
 from genomator_core.support.workers import Workers
-from genomator_core.version import __version__
+from genomator_core.verdict.limits import Limit
 
 VERSION = 4
 _MOST_BYTES = 8 * 2**30
@@ -54,7 +47,6 @@ _SHAPE = _OF_ANY_RELEASE | {
     "kept": Maybe([int]),
     "earlier": Maybe([_OF_ANY_RELEASE | {"genomes": int}]),
 }
-_LIBRARIES = ("numpy", "numba", "python-sat", "cyvcf2", "pysam")
 
 
 @dataclass(frozen=True)
@@ -67,6 +59,35 @@ class Origin:
     @staticmethod
     def of(files: Sequence[InputFile], filters: Filters) -> "Origin":
         return Origin(tuple({"name": file.name, "sha256": file.sha256()} for file in files), filters)
+
+
+@dataclass(frozen=True)
+class PastRelease:
+    """A record, less what would make its very genomes again."""
+
+    created: str
+    inputs: tuple[dict[str, str], ...]
+    filters: Filters
+    reading: Reading
+    cohort_digest: str
+    settings: Genomator
+    genomes: int
+    output_digest: str
+    samples: tuple[str, ...]
+    labels: list[str] | None
+    quotas: dict[str, int] | None
+    sites: int | None  # None, as is the checksum, in a record from before version 4
+    checksum: dict[str, float] | None
+
+    @property
+    def name(self) -> str:
+        return f"{excerpt(self.created[:10])} ({excerpt(self.output_digest[:8])})"
+
+    @property
+    def owners(self) -> tuple[str, ...]:
+        """The person behind each of its samples."""
+        split = self.filters.haplotypes and all(name.endswith(("_A", "_B")) for name in self.samples)
+        return tuple(name[:-2] for name in self.samples) if split else self.samples
 
 
 @dataclass(frozen=True)
@@ -93,33 +114,6 @@ class Record:
     checksum: dict[str, float] | None = None
     earlier: tuple[PastRelease, ...] = ()  # every release that its verdict took in
 
-    @staticmethod
-    def of(release: Release, origin: Origin, override: str | None, output_sha256: str) -> "Record":
-        synthetic = release.synthetic
-        versions = {"genomator-tuner": __version__, "python": platform.python_version()}
-        return Record(
-            datetime.now(UTC).isoformat(timespec="seconds"),
-            origin.inputs,
-            origin.filters,
-            release.source.digest,
-            release.settings,
-            synthetic.seed,
-            ENGINE_VERSION,
-            versions | {name: version(name) for name in _LIBRARIES},
-            release.limits,
-            override,
-            output_sha256,
-            synthetic.cohort.digest,
-            release.source.samples,
-            synthetic.provenance.clusters.tolist() if synthetic.provenance else [],
-            kept=None if release.screened.kept is None else release.screened.kept.tolist(),
-            labels=list(release.source.populations or ()) if release.source.quotas else None,
-            quotas=dict(release.source.quotas) if release.source.quotas else None,
-            sites=len(release.source.sites),
-            checksum=checksum_of(release.source),
-            earlier=release.history.listed,
-        )
-
     @property
     def releases(self) -> tuple[PastRelease, ...]:
         """Those that it lists, and last its own."""
@@ -128,11 +122,11 @@ class Record:
 
     def to_json(self) -> str:
         # The seed is text, because many JSON readers round large numbers.
-        return saved.dump("record", VERSION, asdict(self) | {"seed": str(self.seed)}, indent=None)
+        return schema.dump("record", VERSION, asdict(self) | {"seed": str(self.seed)}, indent=None)
 
     @staticmethod
     def load(file: StrPath | InputFile) -> "Record":
-        return saved.load(file, "record", dict.fromkeys((1, 2, 3, 4), _read), _MOST_BYTES)
+        return schema.load(file, "record", dict.fromkeys((1, 2, 3, 4), _read), _MOST_BYTES)
 
     def trace(self, genome: str) -> list[str]:
         """The real people in a synthetic genome's cluster."""
@@ -208,11 +202,3 @@ def _read(document: Any) -> Record:
         kept=kept,
         earlier=tuple(PastRelease(**_of_any_release(each), genomes=each["genomes"]) for each in earlier),
     )
-
-
-def with_records(history: History, records: Iterable[StrPath | InputFile], here: AtHand, control: Control) -> History:
-    for file in map(InputFile.of, records):
-        releases = Record.load(file).releases
-        with file.blamed():
-            history = history.adding(releases, here, control)
-    return history

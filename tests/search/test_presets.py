@@ -1,7 +1,7 @@
 import pytest
 
 import genomator_core as gt
-from genomator_core.choose.presets import PRESETS, candidates, local_axes, local_preset, presets_among
+from genomator_core.search.presets import PRESETS, candidates, local_axes, local_preset, presets_among
 
 
 def point(n, error, auc, failures=0.0):

@@ -10,13 +10,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from genomator_core.choose.limits import Check, Limit, check_limits
-from genomator_core.choose.presets import REACH, shrunk
-from genomator_core.choose.sweep import ACCURACY, Point
-from genomator_core.choose.verdict import Judge, Judgement
 from genomator_core.engine.genomator import Genomator
+from genomator_core.metrics.catalogue import ACCURACY
+from genomator_core.search.presets import REACH, shrunk
+from genomator_core.study.pool import Point
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
+from genomator_core.verdict.judge import Judge, Judgement
+from genomator_core.verdict.limits import Check, Limit, check_limits
 
 Ladder = Sequence[Genomator]
 

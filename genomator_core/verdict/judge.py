@@ -6,22 +6,21 @@ from dataclasses import dataclass, replace
 
 from cachetools import LRUCache
 
-from genomator_core.choose.limits import DRY_RUN, REHEARSAL, Check, Limit, all_pass, check_limits, in_brief
-from genomator_core.choose.sweep import MAX_POINTS, Point
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator, Hasty
 from genomator_core.engine.synthetic import require_count
-from genomator_core.study.earlier import EarlierRelease, cumulative_figures
-from genomator_core.study.pool import Pool
-from genomator_core.study.screening import REVERSE_SITES
+from genomator_core.study.pool import Point, Pool
 from genomator_core.study.study import SPLITS, Study, split_number
 from genomator_core.study.trial import Trial
-from genomator_core.study.whole import EXPOSURE, OWN_KEYS, DryRuns
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.memo import Memo
 from genomator_core.support.workers import Workers
+from genomator_core.verdict.cumulative import EarlierRelease, cumulative_figures
+from genomator_core.verdict.dry_runs import EXPOSURE, OWN_KEYS, DryRuns
+from genomator_core.verdict.limits import DRY_RUN, REHEARSAL, Check, Limit, all_pass, check_limits, in_brief
+from genomator_core.verdict.screening import REVERSE_SITES
 
 # The splits turn on the cohort alone, so that nobody can shop for a verdict. The first are those that `evaluate` uses.
 SEED = 0
@@ -31,6 +30,7 @@ _NEVER_CLEARED = Estimate(
     1.0, 0.0, 1.0, None, f"Past {REVERSE_SITES:,} sites, no genome of the published method can be cleared.", True
 )
 _FAR_BEYOND = 0.5  # of a limit: a first dry run that misses it by more needs no others
+_KEPT_VERDICTS = 400
 _KEPT = 3  # settings whose genomes are kept
 
 
@@ -89,7 +89,7 @@ class Judge:
         self._memo, self._lock = Memo(), threading.Lock()
         self._heavy: LRUCache[Genomator, Memo] = LRUCache(_KEPT)
         self._glances: LRUCache[Genomator, Pool] = LRUCache(2 * _KEPT)
-        self._points: LRUCache[tuple[Genomator, frozenset[Limit], bool], Point] = LRUCache(MAX_POINTS)
+        self._points: LRUCache[tuple[Genomator, frozenset[Limit], bool], Point] = LRUCache(_KEPT_VERDICTS)
 
     def resized(self, cohort: Cohort, genomes: int) -> "Judge":
         """For a smaller release from the same people."""

@@ -5,11 +5,11 @@ from dataclasses import replace
 from enum import Enum
 from typing import NamedTuple
 
-from genomator_core.choose.limits import Limit, check_limits, in_brief, promising
-from genomator_core.choose.sweep import Point
-from genomator_core.choose.verdict import Judgement
-from genomator_core.study.whole import EXPOSURE, REPLACEABLE
+from genomator_core.study.pool import Point
 from genomator_core.support.estimate import Estimate
+from genomator_core.verdict.dry_runs import EXPOSURE, REPLACEABLE
+from genomator_core.verdict.judge import Judgement
+from genomator_core.verdict.limits import Limit, check_limits, in_brief, promising
 
 
 class Rank(Enum):

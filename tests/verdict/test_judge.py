@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 
 import genomator_core as gt
-from genomator_core.choose import verdict
-from genomator_core.choose.limits import Limit
-from genomator_core.choose.verdict import Judge
 from genomator_core.release.release import judged, make_release
-from genomator_core.study.screening import screen
-from genomator_core.study.whole import DryRuns, own_figures
 from genomator_core.support.workers import Threads
+from genomator_core.verdict.dry_runs import DryRuns, own_figures
+from genomator_core.verdict.judge import Judge
+from genomator_core.verdict.limits import Limit
+from genomator_core.verdict.screening import screen
 
 LOCAL = gt.Genomator(100, 2, reach=20)
 
@@ -80,5 +79,5 @@ def test_replacement_keeps_the_first_genomes_that_are_cleared(cohort, control):
 def test_what_cannot_be_generated_on_everyone_or_cleared_does_not_pass(judge, control, monkeypatch):
     refused = judge.judge(gt.Genomator(6, 4), [Limit("copy_rate", 0)], False, control)
     assert not refused.passed and "Raise N or lower Z" in refused.reason
-    monkeypatch.setattr(verdict, "REVERSE_SITES", 100)
+    monkeypatch.setattr("genomator_core.verdict.judge.REVERSE_SITES", 100)
     assert not judge.judge(replace(LOCAL, reach=None), [Limit("exposure_risk", 0.99)], True, control).passed

@@ -9,8 +9,6 @@ from genomator_core.engine.attempts import MAX_ATTEMPTS
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.study.earlier import EarlierRelease, with_earlier_genomes
-from genomator_core.study.screening import Screened, affordable, screen
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
@@ -19,6 +17,8 @@ from genomator_core.support.estimate import Estimate, binomial_interval
 from genomator_core.support.memo import Memo
 from genomator_core.support.seeds import derive
 from genomator_core.support.workers import Threads, Workers
+from genomator_core.verdict.cumulative import EarlierRelease, with_earlier_genomes
+from genomator_core.verdict.screening import Screened, affordable, screen
 
 EXPOSURE = "exposure_risk"
 OWN_KEYS = tuple(key for key, metric in METRICS.items() if metric.of_release and key != EXPOSURE)

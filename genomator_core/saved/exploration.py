@@ -4,21 +4,20 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from genomator_core.choose import saved
-from genomator_core.choose.limits import Limit
-from genomator_core.choose.shapes import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape
-from genomator_core.choose.sweep import Point
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
 from genomator_core.engine.synthetic import require_count
 from genomator_core.metrics.catalogue import metric_named
 from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
-from genomator_core.reading.site_list import SiteList
-from genomator_core.support.errors import InputError, require_range
+from genomator_core.saved import schema
+from genomator_core.saved.schema import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape, read_filters
+from genomator_core.study.pool import Point
+from genomator_core.support.errors import require_range
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.output import StrPath
 from genomator_core.support.seeds import MAX_SEED
+from genomator_core.verdict.limits import Limit
 
 VERSION = 4
 # Saved results are reused only while this stands: it changes whenever a figure would come out differently.
@@ -83,24 +82,13 @@ class Exploration:
         return self.confirmations if self._is_of(cohort) and set(limits) == set(self.limits) else ()
 
     def to_json(self) -> str:
-        return saved.dump("exploration", VERSION, asdict(self))
+        return schema.dump("exploration", VERSION, asdict(self))
 
     @staticmethod
     def load(file: StrPath | InputFile) -> "Exploration":
-        return saved.load(
+        return schema.load(
             file, "exploration", {1: _version_1, 2: _version_2, 3: _version_2, 4: _version_2}, _MOST_BYTES
         )
-
-
-def read_filters(fields: Any) -> Filters:
-    listed = fields.get("sites") and SiteList(
-        **{key: each for key, each in fields["sites"].items() if each is not None}
-    )
-    if listed and not listed.is_valid:
-        raise InputError(
-            "This is not a whole saved file: filters.sites has a damaged line. Use the file as it was saved."
-        )
-    return Filters(**fields | {"sites": listed or None, "keep_failed": bool(fields.get("keep_failed"))})
 
 
 def _estimate(fields: Any) -> Estimate:

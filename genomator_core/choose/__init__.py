@@ -1,3 +1,0 @@
-"""Choosing a setting: sweeps, limits, advice and saved explorations."""
-
-__all__: list[str] = []

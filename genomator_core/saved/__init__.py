@@ -1,0 +1,3 @@
+"""The exploration and the record, in every version that was released."""
+
+__all__: list[str] = []
