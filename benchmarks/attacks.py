@@ -9,7 +9,7 @@ import genomator_core as gt
 from benchmarks.inputs import with_more_sites
 from benchmarks.measuring import in_new_process, real_file, seconds, table
 from genomator_core.engine.synthetic import Generator
-from genomator_core.metrics.analyses.lineup import Sheet
+from genomator_core.metrics.analyses.attack_scores import Sheet
 from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.search.fallbacks import find_dead_end
 from genomator_core.study.audit import audit_cohort

@@ -4,8 +4,8 @@ import genomator_core as gt
 from benchmarks.measuring import real_file, table
 from genomator_app.dashboard.dataset import built_in
 from genomator_core.engine.synthetic import Generator
-from genomator_core.metrics.analyses.exposure import exposure_of
 from genomator_core.metrics.catalogue import HEADLINE
+from genomator_core.metrics.exposure_risk import exposure_of
 from genomator_core.search.presets import PRESETS
 from genomator_core.study.study import Study
 

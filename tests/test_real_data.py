@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import genomator_core as gt
-from genomator_core.metrics.analyses.attribute import attribute_of
-from genomator_core.metrics.analyses.exposure import exposure_of
+from genomator_core.metrics.analyses.proximity import attribute_of
+from genomator_core.metrics.exposure_risk import exposure_of
 from genomator_core.reading.filters import KEEP_ALL
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.pool import Pool

@@ -5,8 +5,8 @@ from plotly.graph_objects import Figure
 
 from genomator_app.charts import style
 from genomator_app.charts.style import REAL, SYNTHETIC, axis, chart, line
-from genomator_core.metrics.analyses.copies import Copies
 from genomator_core.metrics.analyses.membership import Membership
+from genomator_core.metrics.analyses.proximity import Copies
 from genomator_core.metrics.analyses.roc import CURVE_POINTS
 
 _BINS = 30

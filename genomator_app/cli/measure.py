@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
-from genomator_app import readings
+from genomator_app import sentences
 from genomator_app.cli import inputs, labels, methods
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_core import api
@@ -38,8 +38,8 @@ def inspect(options: Namespace, console: Console) -> Outcome:
         [cohort.unit.capitalize(), f"{summary.samples:,}"],
         ["Sites", f"{summary.sites:,} ({summary.multi_allelic:,} multi-allelic)"],
         ["Ploidy", summary.ploidy],
-        ["Phased sites", readings.share(summary.phased_share)],
-        ["Missing calls", readings.share(summary.missing_share)],
+        ["Phased sites", sentences.share(summary.phased_share)],
+        ["Missing calls", sentences.share(summary.missing_share)],
         *([f"Left out: {reason}", f"{count:,}"] for reason, count in summary.skipped.items()),
         *([f"Population {name}", f"{count:,}"] for name, count in summary.populations.items()),
     ]
@@ -185,7 +185,7 @@ def reverse(options: Namespace, console: Console) -> Outcome:
         "undecided_genomes": reversal.undecided_genomes,
         "incompatible_genomes": reversal.incompatible_genomes,
     }
-    return Outcome(data, f"{columns(rows)}\n{readings.reversal(reversal, source.size, source.unit)}", tuple(warnings))
+    return Outcome(data, f"{columns(rows)}\n{sentences.reversal(reversal, source.size, source.unit)}", tuple(warnings))
 
 
 def verify(options: Namespace, console: Console) -> Outcome:

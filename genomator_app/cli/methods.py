@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 from genomator_app.cli import inputs
 from genomator_core.baselines.markov import Markov
-from genomator_core.baselines.neural.framework import require_framework
 from genomator_core.baselines.neural.generators import Crbm, Gan, Neural, PaperRbm
+from genomator_core.baselines.neural.training import require_framework
 from genomator_core.baselines.rbm import Rbm
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.synthetic import Generator, Training

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from genomator_app import readings
+from genomator_app import sentences
 from genomator_app.cli import inputs, labels, methods
 from genomator_app.cli.console import Console, Outcome
 from genomator_app.cli.measure import metrics_json
@@ -47,7 +47,7 @@ def generate(options: Namespace, console: Console) -> Outcome:
             "under_represented": [cohort.samples[person] for person in made.under_represented],
             **inputs.setting_json(settings),
         }
-        how = f"({settings.label}; {readings.share(made.failure_rate)} of first attempts failed)."
+        how = f"({settings.label}; {sentences.share(made.failure_rate)} of first attempts failed)."
         warnings = *inputs.preset_notes(options, settings), *made.warnings(cohort)
     else:
         other = generate_whole_then_write(cohort, settings, *run, force=options.force, inputs=protected)
@@ -66,7 +66,7 @@ def generate(options: Namespace, console: Console) -> Outcome:
         **details,
     }
     text = (
-        f"Wrote {readings.counted(count, 'genome')} at {len(cohort.sites):,} sites to {options.output} {how}\n"
+        f"Wrote {sentences.counted(count, 'genome')} at {len(cohort.sites):,} sites to {options.output} {how}\n"
         + f"Their labels are in {table}.\n" * bool(cohort.quotas)
         + f"The seed is {seed}. Keep it secret: with the cohort, it replays the run."
     )
@@ -133,8 +133,8 @@ def release(options: Namespace, console: Console) -> Outcome:
     lines = [
         *(["This release BREAKS its limits, which were overridden."] if overridden else []),
         *checks_text(checks),
-        *readings.cumulative(made),
-        *readings.released(made),
+        *sentences.cumulative(made),
+        *sentences.released(made),
         f"For the recipient: {options.output}/share, and nothing else.",
         f"For the committee: {options.output}/private/review.html",
         f"For you alone, and for the next release: {options.output}/private/record.json",

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 from markupsafe import Markup
 
-from genomator_app import markup, readings
+from genomator_app import markup, sentences
 from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.populations import shares_of
 from genomator_core.metrics.catalogue import METRICS
@@ -32,9 +32,9 @@ def by_population(release: Release) -> Markup | None:
             (
                 release.without_names(label),
                 f"{size:,}",
-                readings.share(float(np.mean(labels == label))),
-                readings.share(float(provenance.used[labels == label].sum() / provenance.used.sum())),
-                f"{readings.share(alike[0].value)} ({readings.share(alike[1].value)})"
+                sentences.share(float(np.mean(labels == label))),
+                sentences.share(float(provenance.used[labels == label].sum() / provenance.used.sum())),
+                f"{sentences.share(alike[0].value)} ({sentences.share(alike[1].value)})"
                 if alike and alike[0] and alike[1]
                 else "",
                 markup.figure(METRICS["strongest_auc"], attack.groups.get(label, Estimate()) if attack else Estimate()),
@@ -43,6 +43,6 @@ def by_population(release: Release) -> Markup | None:
     if others := sorted(people.keys() - dict(named).keys()):
         together = markup.figure(METRICS["strongest_auc"], attack.within(*others) if attack else Estimate())
         size = sum(people[label] for label in others)
-        rows.append((readings.counted(len(others), "smaller group"), f"{size:,}", "", "", "", together))
+        rows.append((sentences.counted(len(others), "smaller group"), f"{size:,}", "", "", "", together))
     head = ("Population", "People", "Of the cohort", "Of those drawn on", "Genomes that look like it (real people)")
     return markup.table((*head, "Strongest attack AUC"), rows)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from genomator_app import readings
+from genomator_app import sentences
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.release.release import Release
 from genomator_core.support.estimate import Estimate
@@ -20,17 +20,17 @@ class Answer:
 
 def _singling_out(release: Release) -> Answer:
     private, replaced = release.figures["private_rate"], release.screened.replaced
-    evidence = [readings.copies(release.copies)]
+    evidence = [sentences.copies(release.copies)]
     if private.value is not None:
         evidence.append(
-            f"Of the combinations of four alleles that just one participant has, {readings.share(private.value)} show "
+            f"Of the combinations of four alleles that just one participant has, {sentences.share(private.value)} show "
             "up in some genome. Unrelated people share many of them by chance."
         )
     examined, total = len(release.reversal.verdicts), release.synthetic.cohort.size
     evidence.append(
         f"{'Every genome was' if examined == total else f'{examined:,} of the {total:,} genomes were'} searched for a "
         "proof that a particular person was used: page one has the result, as exposure risk."
-        + f" {readings.counted(replaced, 'genome')} that could not be cleared gave way to others."
+        + f" {sentences.counted(replaced, 'genome')} that could not be cleared gave way to others."
         * bool(replaced)
     )
     return Answer(
@@ -45,10 +45,10 @@ def _singling_out(release: Release) -> Answer:
 def _linkability(release: Release) -> Answer:
     figures, evidence = release.figures, [_NOT_MEASURED]
     if release.rehearsal and figures["strongest_auc"].value is not None:
-        evidence = [readings.membership(figures["strongest_auc"], figures["membership_hit_rate"])]
+        evidence = [sentences.membership(figures["strongest_auc"], figures["membership_hit_rate"])]
         if (listed := figures["site_list_auc"].value) is not None:
             evidence.append(f"The list of released sites alone gives the right answer {listed:.0%} of the time.")
-        evidence += filter(None, [readings.kin(release.rehearsal.evaluation.metrics["kin_rate"])])
+        evidence += filter(None, [sentences.kin(release.rehearsal.evaluation.metrics["kin_rate"])])
     return Answer(
         "Linkability",
         "Can someone who has a person's genome from elsewhere tell that they took part?",
@@ -67,7 +67,7 @@ def _inference(release: Release) -> Answer:
             f"than it matches an outsider" + ("." if worst is None else f" (at worst {max(worst, 0):.2%}).")
         ]
     if release.rehearsal and release.source.quotas:
-        evidence += readings.labels(release.figures["label_advantage"], release.figures["worst_group_auc"])
+        evidence += sentences.labels(release.figures["label_advantage"], release.figures["worst_group_auc"])
     return Answer(
         "Inference",
         "Does the release tell something new about a person?",

@@ -10,7 +10,7 @@ from plotly.graph_objects import Figure
 from plotly.io import to_json
 from plotly.offline import get_plotlyjs
 
-from genomator_app import markup, readings
+from genomator_app import markup, sentences
 from genomator_app.charts.association import manhattan_chart, qq_chart
 from genomator_app.charts.combinations import trail_chart
 from genomator_app.charts.exposure import exposure_chart
@@ -62,7 +62,7 @@ def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]
         frequencies_of(trial, control),
     )
     spectra = frequencies.real_diversity.spectrum, frequencies.synthetic_diversity.spectrum
-    ancestry = readings.pca(rehearsal.evaluation.metrics["pca_wasserstein"])
+    ancestry = sentences.pca(rehearsal.evaluation.metrics["pca_wasserstein"])
     exhibits = [
         Exhibit(
             "What does Z change?",
@@ -72,7 +72,7 @@ def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]
         ),
         Exhibit(
             "Does it reveal or invent rare combinations?",
-            readings.tuples(tuples),
+            sentences.tuples(tuples),
             trail_chart([(settings.label, tuples.private, tuples.fictitious)]),
         ),
         Exhibit(
@@ -80,11 +80,11 @@ def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]
             f"{ancestry} Cells of fewer than {SMALLEST_CELL} are left empty.",
             pca_density_chart(pca),
         ),
-        Exhibit("Are the links between sites kept?", readings.ld(ld), ld_chart(ld)),
-        Exhibit("Is diversity lost?", readings.rare_alleles(frequencies), spectrum_chart(*spectra)),
+        Exhibit("Are the links between sites kept?", sentences.ld(ld), ld_chart(ld)),
+        Exhibit("Is diversity lost?", sentences.rare_alleles(frequencies), spectrum_chart(*spectra)),
     ]
     if attack := membership_of(rehearsal.pool.trials, control):
-        reading = f"{readings.membership(attack.auc, attack.hit_rate)} Pooled over the splits."
+        reading = f"{sentences.membership(attack.auc, attack.hit_rate)} Pooled over the splits."
         exhibits.insert(0, Exhibit("Can an attacker tell who took part?", reading, roc_chart(attack)))
     return exhibits
 
@@ -139,7 +139,7 @@ def render_review(release: Release, decision: Decision, vcf_sha256: str) -> str:
         attempts=summary.attempts(decision),
         alternatives=summary.alternatives(release, decision),
         decision=decision,
-        verified=readings.verified(release.verification),
+        verified=sentences.verified(release.verification),
         own={key: estimate for key, estimate in release.own.items() if key != "copy_rate"},
         rehearsed={key: estimate for key, estimate in figures.items() if key != EXPOSURE},
         attacks=markup.attacks_table(attack) if attack else "",
@@ -150,6 +150,6 @@ def render_review(release: Release, decision: Decision, vcf_sha256: str) -> str:
         ),
         exhibits=_rehearsal_exhibits(release, rehearsal) if rehearsal else [],
         landscape=landscape,
-        association=readings.association(rehearsal.evaluation.analyses) if rehearsal else [],
+        association=sentences.association(rehearsal.evaluation.analyses) if rehearsal else [],
         association_exhibits=_association_exhibits(rehearsal) if rehearsal else [],
     )

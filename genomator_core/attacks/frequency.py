@@ -7,11 +7,17 @@ rest first take out what the reference's covariance explains.
 
 import numpy as np
 
-from genomator_core.attacks.attack import Attack, Scores
-from genomator_core.attacks.working.dosages import STEPS, dosages_of
-from genomator_core.attacks.working.products import MAX_GENOMES, centred, with_reference
-from genomator_core.attacks.working.ridge import RIDGES, factor, left_by_reference, penalty
-from genomator_core.attacks.working.scene import Fold, Scene, by_fold
+from genomator_core.attacks.attack import Attack, Fold, Scene, Scores, by_fold
+from genomator_core.attacks.common.dosages import STEPS, dosages_of
+from genomator_core.attacks.common.linear import (
+    MAX_GENOMES,
+    RIDGES,
+    centred,
+    factor,
+    left_by_reference,
+    penalty,
+    with_reference,
+)
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control

@@ -9,10 +9,17 @@ from functools import partial
 
 import numpy as np
 
-from genomator_core.attacks.attack import WITH_REFERENCE, Attack, Scores
-from genomator_core.attacks.working.products import centred, weightings, with_reference, with_release
-from genomator_core.attacks.working.ridge import factor, penalty, remainder, whitened
-from genomator_core.attacks.working.scene import Fold, Scene, by_fold
+from genomator_core.attacks.attack import WITH_REFERENCE, Attack, Fold, Scene, Scores, by_fold
+from genomator_core.attacks.common.linear import (
+    centred,
+    factor,
+    penalty,
+    remainder,
+    weightings,
+    whitened,
+    with_reference,
+    with_release,
+)
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
 

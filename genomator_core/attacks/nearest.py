@@ -1,7 +1,6 @@
 """Distance to the nearest genome, with phase and without."""
 
-from genomator_core.attacks.attack import Attack, Scores
-from genomator_core.attacks.working.scene import Scene
+from genomator_core.attacks.attack import Attack, Scene, Scores
 from genomator_core.cohort.distance import nearest
 from genomator_core.support.control import Control
 

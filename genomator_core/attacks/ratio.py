@@ -5,10 +5,8 @@ Some people are easy to rebuild from anyone. The reference takes that out of the
 
 import numpy as np
 
-from genomator_core.attacks.attack import WITH_REFERENCE, Attack, Scores
-from genomator_core.attacks.working.products import weightings
-from genomator_core.attacks.working.ridge import RIDGES, left_by_reference, left_by_release
-from genomator_core.attacks.working.scene import Scene
+from genomator_core.attacks.attack import WITH_REFERENCE, Attack, Scene, Scores
+from genomator_core.attacks.common.linear import RIDGES, left_by_reference, left_by_release, weightings
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
 

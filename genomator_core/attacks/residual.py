@@ -6,11 +6,8 @@ principal components, and takes the highest cosine between what is left of the t
 
 import numpy as np
 
-from genomator_core.attacks.attack import Attack, Scores
-from genomator_core.attacks.working.ancestry import components
-from genomator_core.attacks.working.products import centred, with_release
-from genomator_core.attacks.working.ridge import remainder
-from genomator_core.attacks.working.scene import Scene
+from genomator_core.attacks.attack import Attack, Scene, Scores
+from genomator_core.attacks.common.linear import centred, components, remainder, with_release
 from genomator_core.support.control import Control
 
 

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from genomator_core.attacks.attack import WITH_REFERENCE, Attack, Scores
-from genomator_core.attacks.working.scene import Scene
+from genomator_core.attacks.attack import WITH_REFERENCE, Attack, Scene, Scores
 from genomator_core.support.arrays import Calls, Floats, Indices, Words
 from genomator_core.support.compiled import kernel
 from genomator_core.support.control import Control

@@ -6,11 +6,9 @@ Half of the reference makes a release for the targets of the other half, so this
 
 import numpy as np
 
-from genomator_core.attacks.attack import Attack, Scores
-from genomator_core.attacks.working.dosages import dosages_of
-from genomator_core.attacks.working.products import MAX_GENOMES, multiply
-from genomator_core.attacks.working.ridge import RIDGES, left_by_release, unexplained
-from genomator_core.attacks.working.scene import Fold, NotTriedError, Scene, by_fold
+from genomator_core.attacks.attack import Attack, Fold, NotTriedError, Scene, Scores, by_fold
+from genomator_core.attacks.common.dosages import dosages_of
+from genomator_core.attacks.common.linear import MAX_GENOMES, RIDGES, left_by_release, multiply, unexplained
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError, InputError

@@ -10,8 +10,18 @@ likelihood ratios from different sites, so they are also added up.
 
 import numpy as np
 
-from genomator_core.attacks.attack import Attack, Scores
-from genomator_core.attacks.working.scene import FOLDS, Fold, Listing, NotTriedError, Ordering, Scene, Targets, by_fold
+from genomator_core.attacks.attack import (
+    FOLDS,
+    Attack,
+    Fold,
+    Listing,
+    NotTriedError,
+    Ordering,
+    Scene,
+    Scores,
+    Targets,
+    by_fold,
+)
 from genomator_core.support.arrays import Floats, Indices
 from genomator_core.support.control import Control
 

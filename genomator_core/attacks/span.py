@@ -6,10 +6,8 @@ the target's squared distance from the release's mean that ridge regression on t
 
 import numpy as np
 
-from genomator_core.attacks.attack import Attack, Scores
-from genomator_core.attacks.working.products import weightings
-from genomator_core.attacks.working.ridge import RIDGES, left_by_release
-from genomator_core.attacks.working.scene import Scene
+from genomator_core.attacks.attack import Attack, Scene, Scores
+from genomator_core.attacks.common.linear import RIDGES, left_by_release, weightings
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
 

@@ -9,9 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from genomator_core.attacks.attack import WITH_REFERENCE, Attack, Scores
-from genomator_core.attacks.working.products import MAX_GENOMES
-from genomator_core.attacks.working.scene import Scene
+from genomator_core.attacks.attack import WITH_REFERENCE, Attack, Scene, Scores
+from genomator_core.attacks.common.linear import MAX_GENOMES
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.support.arrays import Floats, Indices, Members, Words
 from genomator_core.support.bits import popcount

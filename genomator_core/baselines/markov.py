@@ -7,7 +7,7 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort, synthetic_cohort
 from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.engine.apart import generate_apart
+from genomator_core.engine.stratified import generate_apart
 from genomator_core.engine.synthetic import Synthetic, require_count
 from genomator_core.support.control import Control
 from genomator_core.support.errors import require_range

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.baselines.units import Units
+from genomator_core.baselines.encoding import Units
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.engine.apart import generate_apart
+from genomator_core.engine.stratified import generate_apart
 from genomator_core.engine.synthetic import Synthetic, require_count
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, require_range

@@ -11,12 +11,12 @@ from genomator_core.cohort.cohort import Cohort, synthetic_cohort
 from genomator_core.cohort.distance import first_within
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.labels import require_room
-from genomator_core.engine.apart import Part, parts_of
 from genomator_core.engine.local.chromosomes import left_out
 from genomator_core.engine.local.method import local_batches
 from genomator_core.engine.local.survey import survey_of
 from genomator_core.engine.published import published_batches
 from genomator_core.engine.settings import Settings
+from genomator_core.engine.stratified import Part, parts_of
 from genomator_core.engine.synthetic import Batch, Provenance, Synthetic, require_count
 from genomator_core.support.arrays import Words
 from genomator_core.support.control import Control

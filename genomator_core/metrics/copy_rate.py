@@ -1,6 +1,6 @@
 """Copies of real people."""
 
-from genomator_core.metrics.analyses.copies import copies_of
+from genomator_core.metrics.analyses.proximity import copies_of
 from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control

@@ -1,6 +1,6 @@
 """The paper's in-distance."""
 
-from genomator_core.metrics.analyses.attribute import attribute_of
+from genomator_core.metrics.analyses.proximity import attribute_of
 from genomator_core.metrics.analyses.run import Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control

@@ -4,8 +4,7 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.relatives import SECOND_DEGREE, genotype_bits, kinship
-from genomator_core.metrics.analyses.halves import Halves
-from genomator_core.metrics.analyses.run import Run, averaged
+from genomator_core.metrics.analyses.run import Halves, Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.arrays import Words
 from genomator_core.support.compiled import loop

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from genomator_core.attacks.working.labels import guess_labels
-from genomator_core.attacks.working.products import MAX_GENOMES
-from genomator_core.attacks.working.scene import Scene
-from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
-from genomator_core.metrics.analyses.lineup import lineup_of
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.attacks.attack import Scene
+from genomator_core.attacks.common.label_inference import guess_labels
+from genomator_core.attacks.common.linear import MAX_GENOMES
+from genomator_core.metrics.analyses.attack_scores import lineup_of
+from genomator_core.metrics.analyses.run import NEEDS_HOLDOUT, Run
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control

@@ -1,9 +1,8 @@
 """Membership by distance to the nearest genome."""
 
-from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
 from genomator_core.metrics.analyses.proximity import proximity_of
 from genomator_core.metrics.analyses.roc import auc_of
-from genomator_core.metrics.analyses.run import Run, averaged
+from genomator_core.metrics.analyses.run import NEEDS_HOLDOUT, Run, averaged
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 from genomator_core.attacks import site_list
 from genomator_core.engine.synthetic import Synthetic
-from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT, Halves
-from genomator_core.metrics.analyses.lineup import Sheet, attack_release, joint_sheet, lineup_of
+from genomator_core.metrics.analyses.attack_scores import Sheet, attack_release, joint_sheet, lineup_of
 from genomator_core.metrics.analyses.membership import Membership
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import NEEDS_HOLDOUT, Halves, Run
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate

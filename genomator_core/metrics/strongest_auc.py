@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT
 from genomator_core.metrics.analyses.membership import membership_of
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import NEEDS_HOLDOUT, Run
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate

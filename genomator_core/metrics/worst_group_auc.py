@@ -6,10 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from genomator_core.metrics.analyses.halves import NEEDS_HOLDOUT, Halves
 from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.metrics.analyses.roc import DRAWS, luck
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import NEEDS_HOLDOUT, Halves, Run
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.errors import excerpt

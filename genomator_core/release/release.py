@@ -8,8 +8,7 @@ from genomator_core.cohort.distance import nearest
 from genomator_core.cohort.summary import Summary, summarise
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
-from genomator_core.metrics.analyses.copies import Copies, copies
-from genomator_core.metrics.analyses.proximity import neighbour_distances
+from genomator_core.metrics.analyses.proximity import Copies, copies, neighbour_distances
 from genomator_core.metrics.analyses.verification import Verification, verify_matched
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.release.earlier import History

@@ -7,8 +7,8 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.genotypes import Genotypes, aligned
 from genomator_core.cohort.sites import require_reach
-from genomator_core.engine.apart import people_by_label
 from genomator_core.engine.settings import MAX_N
+from genomator_core.engine.stratified import people_by_label
 from genomator_core.reverse.exact import Proof, Verdict, reverse_genome
 from genomator_core.reverse.local import cases_of, reverse_local_genome
 from genomator_core.reverse.local_evidence import Case

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genomator_core.attacks.working.scene import Targets
+from genomator_core.attacks.attack import Targets
 from genomator_core.cohort.cohort import Cohort, as_haplotypes
 from genomator_core.cohort.counts import allele_counts, minor_frequency, missing_calls
 from genomator_core.cohort.near_threshold import Borderline
-from genomator_core.metrics.analyses.copies import copies_of
 from genomator_core.metrics.analyses.membership import Membership, membership_of
+from genomator_core.metrics.analyses.proximity import copies_of
 from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.metrics.catalogue import METRICS, keys_of
 from genomator_core.metrics.metric import Metric

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 from genomator_core.cohort.split import some_people
 from genomator_core.engine.genomator import Genomator, Hasty
-from genomator_core.metrics.analyses.exposure import drawn_from, exposure_of
 from genomator_core.metrics.analyses.ld import contiguous_sites
 from genomator_core.metrics.analyses.wasserstein import wasserstein_of
+from genomator_core.metrics.exposure_risk import drawn_from, exposure_of
 from genomator_core.reverse.exposure import ITERATIONS, SITES, Exposure, people_drawn
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial

@@ -6,17 +6,17 @@ from dataclasses import dataclass, field, replace
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import FAILURE_PRONE, Generator, Training
+from genomator_core.metrics.analyses.attack_scores import sheet_of
 from genomator_core.metrics.analyses.ld import Ld, ld_of
-from genomator_core.metrics.analyses.lineup import sheet_of
 from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.pca import Pca, pca_of
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.study.study import SPLITS, Study
 from genomator_core.study.trial import Trial
-from genomator_core.support.blas import few_blas_threads
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
+from genomator_core.support.libraries import few_blas_threads
 from genomator_core.support.workers import Threads, Workers, cores
 
 _GENERATING = 0.8  # of the time, where it is long enough for anyone to watch

@@ -9,14 +9,14 @@ import numpy as np
 
 from genomator_core.attacks import frequency
 from genomator_core.baselines.frequencies_only import FrequenciesOnly
-from genomator_core.metrics.analyses.lineup import attack_release, imitation, lineup_of
+from genomator_core.metrics.analyses.attack_scores import attack_release, imitation, lineup_of
 from genomator_core.metrics.analyses.membership import Membership
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study, splits_of
-from genomator_core.support.blas import few_blas_threads
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
 from genomator_core.support.estimate import Estimate
+from genomator_core.support.libraries import few_blas_threads
 from genomator_core.support.memo import Memo, remembered
 from genomator_core.support.seeds import generator
 from genomator_core.support.workers import Threads

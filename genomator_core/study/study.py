@@ -8,8 +8,8 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.split import halves, some_people
 from genomator_core.engine.synthetic import require_count
-from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.metrics.analyses.ld import contiguous_sites
+from genomator_core.metrics.analyses.run import Halves
 from genomator_core.support.errors import InputError, require_range
 from genomator_core.support.seeds import derive, sample
 

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from genomator_core.attacks.working.products import MAX_GENOMES
+from genomator_core.attacks.common.linear import MAX_GENOMES
 from genomator_core.cohort.cohort import Cohort, synthetic_names
 from genomator_core.cohort.genotypes import Genotypes, chunk_sites
 from genomator_core.cohort.split import halves

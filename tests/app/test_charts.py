@@ -5,7 +5,7 @@ import pytest
 from plotly.graph_objects import Figure
 
 import genomator_core as gt
-from genomator_app import markup, readings, verdicts
+from genomator_app import markup, sentences
 from genomator_app.charts import (
     combinations,
     exposure,
@@ -20,12 +20,12 @@ from genomator_app.charts import (
 from genomator_app.charts.lesson import pairs_chart
 from genomator_core.engine.synthetic import Training
 from genomator_core.lesson.lesson import PAPER_EXAMPLE, Lesson
-from genomator_core.metrics.analyses.copies import copies_of
 from genomator_core.metrics.analyses.frequencies import frequencies_of
 from genomator_core.metrics.analyses.ld import ld_of
 from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.metrics.analyses.populations import shares_of
+from genomator_core.metrics.analyses.proximity import copies_of
 from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.search.grid import grid, measure_point
 from genomator_core.study.exposure_curve import Curve
@@ -102,17 +102,17 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
         assert "<a" not in str(figure.to_dict()) and "'>%{x}" not in str(figure.to_dict())
     figure = Pool([trial]).evaluation(control).metrics
     for sentence in (
-        *readings.leaders({name: entry.evaluation for name, entry in entries.items()}),
-        readings.pca(figure["pca_wasserstein"]),
-        readings.membership(figure["strongest_auc"], figure["membership_hit_rate"]),
-        readings.diversity(figure["heterozygosity_error"], figure["uncommon_allele_loss"]),
-        readings.kin(figure["kin_rate"]),
-        readings.ld(ld_of(trial, control)),
-        readings.tuples(tuples_of(trial, control)),
-        readings.copies(copies_of(trial, control)),
-        readings.frequencies(spectra),
-        readings.rare_alleles(spectra),
-        readings.shares(shares_of(trial, control)),
+        *sentences.leaders({name: entry.evaluation for name, entry in entries.items()}),
+        sentences.pca(figure["pca_wasserstein"]),
+        sentences.membership(figure["strongest_auc"], figure["membership_hit_rate"]),
+        sentences.diversity(figure["heterozygosity_error"], figure["uncommon_allele_loss"]),
+        sentences.kin(figure["kin_rate"]),
+        sentences.ld(ld_of(trial, control)),
+        sentences.tuples(tuples_of(trial, control)),
+        sentences.copies(copies_of(trial, control)),
+        sentences.frequencies(spectra),
+        sentences.rare_alleles(spectra),
+        sentences.shares(shares_of(trial, control)),
     ):
         assert sentence.endswith(".") and "nan" not in sentence and "None" not in sentence
 
@@ -169,7 +169,7 @@ def test_a_change_is_called_better_only_beyond_the_noise(earlier, word):
 def test_a_card_and_the_sentence_say_where_a_figure_stands_in_words(estimate, words, sentence):
     check = Check(Limit("strongest_auc", 0.6), estimate)
     assert words in markup.limit_card("strongest_auc", estimate, check, None)
-    assert sentence in " ".join(verdicts.on_setting([check], None, True, 100))
+    assert sentence in " ".join(sentences.on_setting([check], None, True, 100))
 
 
 def test_the_ld_sentence_and_its_curve_agree(cohort, control):
@@ -180,13 +180,13 @@ def test_the_ld_sentence_and_its_curve_agree(cohort, control):
     nearby, overall = (pool.estimate(key, control).value for key in ("nearby_ld_error_percent", "ld_error_percent"))
     assert (drawn["Nearby"]["x"], drawn["Nearby"]["y"], drawn["All distances"]["y"][0]) == ([50_000], [nearby], overall)
     assert result.window_error[result.windows == 50_000] == nearby
-    assert f"{show(nearby)} between nearby sites, and {show(overall)} over all distances" in readings.ld(result)
+    assert f"{show(nearby)} between nearby sites, and {show(overall)} over all distances" in sentences.ld(result)
 
 
 def test_one_split_makes_no_comparison_with_real_people():
-    assert "real people, " not in readings.pca(gt.Estimate(1.0, 0.9, 1.1, 2.0, provisional=True))
-    assert "no more than about" in readings.pca(gt.Estimate(1.0, 0.9, 1.1, 2.0))
-    assert "1.0 times what separates two groups of real people (0.5 to 1.5)" in readings.pca(gt.Estimate(2, 1, 3, 2))
+    assert "real people, " not in sentences.pca(gt.Estimate(1.0, 0.9, 1.1, 2.0, provisional=True))
+    assert "no more than about" in sentences.pca(gt.Estimate(1.0, 0.9, 1.1, 2.0))
+    assert "1.0 times what separates two groups of real people (0.5 to 1.5)" in sentences.pca(gt.Estimate(2, 1, 3, 2))
 
 
 def test_a_lead_within_the_intervals_is_not_called_a_win():
@@ -194,7 +194,7 @@ def test_a_lead_within_the_intervals_is_not_called_a_win():
         figures = {"ld_error_percent": ld, "strongest_auc": auc}
         return gt.Evaluation({key: gt.Estimate(value, 0.9 * value, 1.1 * value) for key, value in figures.items()}, 1)
 
-    links, attack, _ = readings.leaders({"A": scored(5, 0.6), "B": scored(1, 0.9), "C": scored(9, 0.62)})
+    links, attack, _ = sentences.leaders({"A": scored(5, 0.6), "B": scored(1, 0.9), "C": scored(9, 0.62)})
     assert links.endswith("B (LD error 1%; Strongest attack AUC 0.900).")
     assert attack.endswith("A (LD error 5%; Strongest attack AUC 0.600). Too close to tell from it: C.")
 
@@ -202,5 +202,5 @@ def test_a_lead_within_the_intervals_is_not_called_a_win():
 def test_the_attack_that_networks_are_spared_is_owned_up_to():
     plain = gt.Evaluation({key: gt.Estimate(0.6, 0.5, 0.7) for key in ("ld_error_percent", "strongest_auc")}, 1)
     network = replace(plain, training=Training(1200, 1200, 60, "cpu"))
-    assert "not tried" in readings.leaders({"A": plain, "B": network})[-1]
-    assert "not tried" not in readings.leaders({"A": plain})[-1]
+    assert "not tried" in sentences.leaders({"A": plain, "B": network})[-1]
+    assert "not tried" not in sentences.leaders({"A": plain})[-1]

@@ -21,8 +21,7 @@ from genomator_core.reading.formats.files import InputFile
 from genomator_core.saved.exploration import Exploration
 from genomator_core.search.presets import PRESETS
 from genomator_core.study.pool import Point
-from genomator_core.support.blas import few_blas_threads
-from genomator_core.support.libraries import import_libraries
+from genomator_core.support.libraries import few_blas_threads, import_libraries
 from genomator_core.support.workers import Threads
 from genomator_core.verdict.limits import EXAMPLE_LIMITS, Limit
 

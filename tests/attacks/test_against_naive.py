@@ -12,11 +12,11 @@ from sklearn.metrics.pairwise import cosine_distances
 
 import genomator_core as gt
 from genomator_core.attacks import segments, votes
+from genomator_core.attacks.attack import NotTriedError, Scene, Targets
 from genomator_core.attacks.catalogue import ATTACKS
-from genomator_core.attacks.working import dosages
-from genomator_core.attacks.working.scene import NotTriedError, Scene, Targets
+from genomator_core.attacks.common import dosages
 from genomator_core.cohort.cohort import as_haplotypes
-from genomator_core.metrics.analyses.lineup import attack_release, lineup_of, sheet_of
+from genomator_core.metrics.analyses.attack_scores import attack_release, lineup_of, sheet_of
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from tests.factories import awkward_calls, cohort_of, random_calls, structured_cohort, with_calls

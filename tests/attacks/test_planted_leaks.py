@@ -14,7 +14,7 @@ from genomator_core.attacks import catalogue
 from genomator_core.attacks.attack import Attack, Scores
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.combined import Practice, cross_validated, learnt_elsewhere
-from genomator_core.metrics.analyses.lineup import attack_release, imitation, lineup_of
+from genomator_core.metrics.analyses.attack_scores import attack_release, imitation, lineup_of
 from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.metrics.analyses.roc import Contest, Sides, share_further
 from genomator_core.study.study import Study

@@ -7,10 +7,10 @@ import pytest
 from scipy.stats import nbinom, norm
 
 import genomator_core as gt
+from genomator_core.attacks.attack import Ordering, Scene, Targets
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.site_list import SITE_FOLDS
-from genomator_core.attacks.working.scene import Ordering, Scene, Targets
-from genomator_core.metrics.analyses.lineup import lineup_of
+from genomator_core.metrics.analyses.attack_scores import lineup_of
 from genomator_core.reading.assemble import refilter
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.site_list import SiteList

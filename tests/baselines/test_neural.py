@@ -10,10 +10,10 @@ from hypothesis import given
 from scipy.special import expit
 
 import genomator_core as gt
-from genomator_core.baselines.neural import framework, gibbs, training
+from genomator_core.baselines.encoding import Units
+from genomator_core.baselines.neural import gibbs, training
 from genomator_core.baselines.neural.boltzmann import Machine, gradient, run_chains
-from genomator_core.baselines.neural.shapes import NOISE_PLACES, windows_over
-from genomator_core.baselines.units import Units
+from genomator_core.baselines.neural.sizes import NOISE_PLACES, windows_over
 from tests.factories import awkward_calls, cohort_of, random_calls
 
 SITES = 24
@@ -93,7 +93,7 @@ def test_tables_of_sums_give_the_same_chains_as_matrix_products(visible, hidden,
 @pytest.mark.parametrize("device", ["cpu", "gpu"])
 @pytest.mark.parametrize("steps", [0, 1, 50])
 def test_chains_go_where_exact_gibbs_steps_from_a_random_start_would(steps, device, monkeypatch):
-    monkeypatch.setattr(framework, "device_kind", lambda: device)
+    monkeypatch.setattr(training, "device_kind", lambda: device)
     machine, random = machine_of(4, 1, 2), np.random.default_rng(1)
     weights, visible_bias, hidden_bias = map(np.array, machine)
     free, hidden = (np.array(list(itertools.product((0, 1), repeat=size))) for size in (3, 2))
@@ -187,7 +187,7 @@ def test_training_and_waiting_for_a_turn_can_be_cancelled(planted, stage):
 
 @each_network
 def test_what_would_not_fit_is_refused_before_any_work(planted, network, monkeypatch):
-    monkeypatch.setattr(framework, "free_bytes", lambda: 10**8)
+    monkeypatch.setattr(training, "free_bytes", lambda: 10**8)
     with pytest.raises(gt.InputError, match=r"would need about 0\.\d GB .* 0\.1 GB is free. Keep fewer sites"):
         gt.generate(planted, network, count=5, control=gt.Control(lambda *_: pytest.fail("It began")))
 

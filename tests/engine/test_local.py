@@ -11,7 +11,7 @@ from genomator_core.cohort.cohort import as_haplotypes
 from genomator_core.cohort.counts import heterozygous
 from genomator_core.engine.local import method
 from genomator_core.engine.local.survey import survey_of
-from genomator_core.metrics.analyses import local_pairs
+from genomator_core.metrics.analyses import verification
 from tests.factories import awkward_calls, cohort_of, on_chromosomes, random_calls, structured_cohort, with_calls
 from tests.local import pairs_within_reach, varied_cohort
 
@@ -55,8 +55,8 @@ def test_verify_counts_what_the_guarantee_says(calls, phasing, cut, reach, split
     for genome in others.calls().transpose(1, 0, 2):
         pairs |= pairs_within_reach(source, genome, reach)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(local_pairs, "chunk_sites", lambda _: 7)
-        found = local_pairs.thinly_carried_pairs(source, others, reach, gt.Control())
+        patch.setattr(verification, "chunk_sites", lambda _: 7)
+        found = verification.thinly_carried_pairs(source, others, reach, gt.Control())
     assert found == sum(len(people) < 2 for people in pairs.values())
 
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import genomator_core as gt
-from genomator_core.lesson import lineup, protection
+from genomator_core.lesson import membership_game, protection
 from genomator_core.lesson.lesson import PAPER_EXAMPLE, Lesson
 
 
@@ -56,16 +56,16 @@ def test_z_protects_the_one_person_at_risk_and_still_gives_new_genomes():
 
 def test_each_slider_of_the_game_changes_the_luck_as_the_lesson_says():
     for dials in (
-        [(n, 200, 100) for n in reversed(lineup.SIZES)],
-        [(10, sites, 100) for sites in lineup.SITES],
-        [(10, 200, genomes) for genomes in lineup.GENOMES],
+        [(n, 200, 100) for n in reversed(membership_game.SIZES)],
+        [(10, sites, 100) for sites in membership_game.SITES],
+        [(10, 200, genomes) for genomes in membership_game.GENOMES],
     ):
-        luck = [lineup.Game(*each).luck for each in dials]
+        luck = [membership_game.Game(*each).luck for each in dials]
         assert luck == sorted(luck) and luck[-1] - luck[0] > 0.3
 
 
 def test_the_stated_luck_is_that_of_playing():
-    game = lineup.Game(20, 200, 100)
+    game = membership_game.Game(20, 200, 100)
     pairs = [game.suspects(turn) for turn in range(500)]
     assert all(one.member != other.member for one, other in pairs) and 200 < sum(one.member for one, _ in pairs) < 300
     right = sum(0.5 if one.match == other.match else (one.match > other.match) == one.member for one, other in pairs)

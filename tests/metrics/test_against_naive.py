@@ -14,14 +14,14 @@ from sklearn.metrics import roc_auc_score, roc_curve
 
 import genomator_core as gt
 from genomator_core.metrics.analyses import r_squared
-from genomator_core.metrics.analyses.attribute import attribute_of
 from genomator_core.metrics.analyses.features import AlleleFeatures
 from genomator_core.metrics.analyses.frequencies import frequencies_of
-from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.metrics.analyses.ld import LdEvaluator, ld_of
 from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.metrics.analyses.populations import find_sites, site_frequencies
+from genomator_core.metrics.analyses.proximity import attribute_of
 from genomator_core.metrics.analyses.roc import CURVE_POINTS, auc_of, hits_at
+from genomator_core.metrics.analyses.run import Halves
 from genomator_core.metrics.analyses.tuples import TupleEvaluator
 from genomator_core.metrics.analyses.wasserstein import WassersteinEvaluator, wasserstein_of
 from genomator_core.study.pool import Pool

@@ -13,8 +13,7 @@ import genomator_core as gt
 from genomator_app.charts.association import manhattan_chart, qq_chart
 from genomator_core.baselines.frequencies_only import FrequenciesOnly
 from genomator_core.cohort.labels import statuses
-from genomator_core.metrics.analyses.association import association_of, by_status, simulated_statuses
-from genomator_core.metrics.analyses.logistic import scan
+from genomator_core.metrics.analyses.association import association_of, by_status, scan, simulated_statuses
 from genomator_core.metrics.fitness import aats, fst, inflation
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import splits_of

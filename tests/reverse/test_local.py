@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import genomator_core as gt
 from genomator_core.engine.local.chromosomes import chromosomes_of
 from genomator_core.release.release import make_release
+from genomator_core.reverse.exposure import LocalDraws
 from genomator_core.reverse.local import case_of
-from genomator_core.reverse.local_exposure import LocalDraws
 from genomator_core.reverse.reversal import reverse_cohort
 from genomator_core.reverse.sampled import sample_local_sets
 from genomator_core.support.workers import Threads

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from genomator_app import readings
+from genomator_app import sentences
 from genomator_app.charts.frequencies import frequency_chart, spectrum_chart
 from genomator_app.charts.linkage import decay_chart, overview_chart
 from genomator_app.charts.structure import pca_chart, shares_chart, site_frequency_chart
@@ -25,9 +25,9 @@ def answer(board: Board) -> None:
     def measure(pool: Pool, control: Control) -> list[str]:
         figure = partial(pool.estimate, control=control)
         return [
-            readings.diversity(figure("heterozygosity_error"), figure("uncommon_allele_loss")),
-            readings.ld(ld_of(pool.first, control)),
-            readings.pca(figure("pca_wasserstein")),
+            sentences.diversity(figure("heterozygosity_error"), figure("uncommon_allele_loss")),
+            sentences.ld(ld_of(pool.first, control)),
+            sentences.pca(figure("pca_wasserstein")),
         ]
 
     lead = f"At {board.visitor.settings.label}:"
@@ -59,7 +59,7 @@ def _shares(board: Board) -> None:
         if result is None:
             return _NO_LABELS
         plot(shares_chart(result), "shares")
-        return readings.shares(result)
+        return sentences.shares(result)
 
     board.panel("shares", "Does each population keep its share?", board.visitor.measure("shares", shares_of), draw)
 
@@ -67,7 +67,7 @@ def _shares(board: Board) -> None:
 def frequencies(board: Board) -> None:
     def draw(result: Frequencies) -> str:
         plot(frequency_chart(result), "frequencies")
-        return readings.frequencies(result)
+        return sentences.frequencies(result)
 
     board.panel(
         "frequencies", "Are allele frequencies kept?", board.visitor.measure("frequencies", frequencies_of), draw
@@ -77,7 +77,7 @@ def frequencies(board: Board) -> None:
 def spectrum(board: Board) -> None:
     def draw(result: Frequencies) -> str:
         plot(spectrum_chart(result.real_diversity.spectrum, result.synthetic_diversity.spectrum), "spectra")
-        return readings.rare_alleles(result)
+        return sentences.rare_alleles(result)
 
     board.panel("spectra", "Is diversity lost?", board.visitor.measure("frequencies", frequencies_of), draw)
 

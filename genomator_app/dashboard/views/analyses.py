@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 from plotly.graph_objects import Figure
 
-from genomator_app import markup, readings
+from genomator_app import markup, sentences
 from genomator_app.charts.association import manhattan_chart, qq_chart
 from genomator_app.dashboard.views.board import Board, plot
 from genomator_core.metrics.analyses.association import Association, association_of
@@ -18,7 +18,7 @@ _WINDOWS = 400
 def draw(board: Board) -> None:
     def table(figures: dict[str, Estimate]) -> str:
         st.html(markup.metrics_table(figures))
-        return " ".join(readings.association(figures))
+        return " ".join(sentences.association(figures))
 
     def study(
         name: str, question: str, chart: Callable[[Association], Figure], reading: str

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from genomator_app import markup, readings
+from genomator_app import markup, sentences
 from genomator_app.charts.linkage import ld_chart
 from genomator_app.charts.nearness import distances_chart
 from genomator_app.charts.structure import pca_chart
@@ -12,9 +12,9 @@ from genomator_app.dashboard.dataset import BROWSER_BOUNDS
 from genomator_app.dashboard.views.board import Board, plot, say, title
 from genomator_app.dashboard.views.uploads import take_upload
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics.analyses.copies import copies_of
 from genomator_core.metrics.analyses.ld import ld_of
 from genomator_core.metrics.analyses.pca import pca_of
+from genomator_core.metrics.analyses.proximity import copies_of
 from genomator_core.reading.assemble import with_every_site
 from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
@@ -27,7 +27,7 @@ def _show_audit(found: Audit | None) -> None:
     if found is None:
         return
     if found.alarms:
-        say("bad", *found.alarms.values(), lead=f"{readings.counted(len(found.alarms), 'privacy alarm')}.")
+        say("bad", *found.alarms.values(), lead=f"{sentences.counted(len(found.alarms), 'privacy alarm')}.")
     else:
         say(
             "answer",

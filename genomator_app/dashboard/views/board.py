@@ -12,7 +12,7 @@ from markupsafe import Markup
 from plotly.graph_objects import Figure
 from streamlit.delta_generator import DeltaGenerator
 
-from genomator_app import markup, readings
+from genomator_app import markup, sentences
 from genomator_app.dashboard.jobs import Job, Result
 from genomator_app.dashboard.visitor import Visitor
 from genomator_core.support.errors import CancelledError, GenomatorError, InfeasibleError
@@ -67,7 +67,7 @@ def progress_text(job: Job[Any]) -> str:
     if not (stage and total):
         return ""
     left = job.pace.seconds_left
-    return f"{stage}: {done / total:.0%}" + ("" if left is None else f", {readings.duration(left)} left")
+    return f"{stage}: {done / total:.0%}" + ("" if left is None else f", {sentences.duration(left)} left")
 
 
 @dataclass

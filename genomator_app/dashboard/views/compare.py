@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from genomator_app import markup, readings
+from genomator_app import markup, sentences
 from genomator_app.charts.tradeoff import Measured, tradeoff_chart
 from genomator_app.dashboard.views import training
 from genomator_app.dashboard.views.board import Board, explain, plot, say
@@ -63,12 +63,12 @@ def _best(name: str, measured: Sequence[Measured], accuracy: str, privacy: str) 
     value, text, metrics = min(scored, key=lambda entry: across.cost(entry[0]))
     copying = {label: rate for _, label, figures in scored if (rate := figures["copy_rate"].value)}
     copies = "".join(
-        f" At {label}, {readings.share(rate)} of its genomes are copies of real people."
+        f" At {label}, {sentences.share(rate)} of its genomes are copies of real people."
         for label, rate in copying.items()
     )
     return (
         f"{name} at its most accurate ({text}): {across.name} {across.show(value)}, {up.name} "
-        f"{readings.at_least(metrics[privacy])}{up.show(metrics[privacy].value)}.{copies}"
+        f"{sentences.at_least(metrics[privacy])}{up.show(metrics[privacy].value)}.{copies}"
     )
 
 

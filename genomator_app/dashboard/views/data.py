@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from genomator_app import markup, readings
+from genomator_app import markup, sentences
 from genomator_app.charts.frequencies import spectrum_chart
 from genomator_app.dashboard.dataset import Dataset, built_in
 from genomator_app.dashboard.hosting import HOSTING
@@ -55,9 +55,9 @@ def overview(board: Board) -> None:
             markup.card("Sites left out", f"{sum(summary.skipped.values()):,}"),
             markup.card("Ploidy", summary.ploidy.capitalize()),
             markup.card(
-                "Phased", phased, f"{readings.share(summary.phased_share)} of sites" if phased == "Partly" else ""
+                "Phased", phased, f"{sentences.share(summary.phased_share)} of sites" if phased == "Partly" else ""
             ),
-            markup.card("Missing calls", readings.share(summary.missing_share)),
+            markup.card("Missing calls", sentences.share(summary.missing_share)),
         ]
         st.html(markup.cards(facts))
         crowded = not visitor.dials.local and size_warning(

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 from markupsafe import Markup
 
-from genomator_app import markup, readings
+from genomator_app import markup, sentences
 from genomator_app.charts import generators as charts
 from genomator_app.charts.generators import Entries
 from genomator_app.dashboard.views import training
@@ -73,7 +73,7 @@ def _show(networks: Entries, others: dict[str, Entry | str]) -> None:
             say("bad", reason, lead=f"{name}:")
     if not entries:
         return
-    say("answer", *readings.leaders({name: entry.evaluation for name, entry in entries.items()}))
+    say("answer", *sentences.leaders({name: entry.evaluation for name, entry in entries.items()}))
     st.html(_table(entries))
     for first in (0, 2):
         for number, column in enumerate(st.columns(2), first):

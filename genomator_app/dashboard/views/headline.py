@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from genomator_app import markup, verdicts
+from genomator_app import markup, sentences
 from genomator_app.dashboard.jobs import Job
 from genomator_app.dashboard.views.board import Board, say
 from genomator_app.dashboard.workspace import Depth
@@ -36,7 +36,7 @@ def draw(board: Board, after: Sequence[Job[Any]]) -> None:
         earlier = [known for other, known in workspace.trail.items() if other != settings and known.keys() >= {*keys}]
         checks = {key: Check(limit, figures[key]) for key, limit in limits.items() if key in figures}
         judgement = Judgement(verdict, visitor.limits) if verdict else None
-        tone, lead, rest = verdicts.on_setting(list(checks.values()), judgement, bool(limits), visitor.dials.genomes)
+        tone, lead, rest = sentences.on_setting(list(checks.values()), judgement, bool(limits), visitor.dials.genomes)
         say(tone, rest, lead=lead)
         cards = (
             markup.limit_card(key, figures.get(key), checks.get(key), earlier[-1].get(key) if earlier else None)

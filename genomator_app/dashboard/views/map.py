@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 from plotly.graph_objects import Figure
 
-from genomator_app import readings
+from genomator_app import sentences
 from genomator_app.charts import style
 from genomator_app.charts.tradeoff import MAP_LEGEND, map_chart, tradeoff_chart
 from genomator_app.dashboard.dials import parse_values
@@ -121,7 +121,7 @@ def open_settings(board: Board, sweep: Sweep) -> None:
             st.rerun()
     elif sweep.complete and visitor.limits and waiting:
         st.button(
-            f"Judge the {readings.counted(len(waiting), 'setting')} marked ?",
+            f"Judge the {sentences.counted(len(waiting), 'setting')} marked ?",
             on_click=st.session_state.update,
             kwargs={"judging": (context, waiting)},
         )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from genomator_app import markup, readings
+from genomator_app import markup, sentences
 from genomator_app.charts.combinations import orders_chart
 from genomator_app.charts.nearness import distances_chart, roc_chart
 from genomator_app.charts.tradeoff import tradeoff_chart
@@ -14,12 +14,12 @@ from genomator_app.dashboard.views.board import Board, plot
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.dashboard.workspace import Depth
 from genomator_core.engine.genomator import Genomator
-from genomator_core.metrics.analyses.copies import Copies, copies_of
-from genomator_core.metrics.analyses.exposure import exposure_of
 from genomator_core.metrics.analyses.individuals import Risks, risks_of
 from genomator_core.metrics.analyses.membership import Membership, membership_of
+from genomator_core.metrics.analyses.proximity import Copies, copies_of
 from genomator_core.metrics.analyses.tuples import ORDERS, Tuples, tuples_of
 from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.exposure_risk import exposure_of
 from genomator_core.search.grid import reference_settings
 from genomator_core.study.pool import Point, Pool
 from genomator_core.support.control import Control
@@ -30,14 +30,14 @@ def answer(board: Board) -> None:
         auc, hits = (pool.estimate(key, control) for key in ("strongest_auc", "membership_hit_rate"))
         figures = (pool.estimate(key, control) for key in ("label_advantage", "worst_group_auc"))
         return [
-            readings.membership(auc, hits),
-            f"{readings.copies(copies_of(pool.first, control))} {readings.kin(pool.estimate('kin_rate', control))}",
-            readings.exposure(exposure_of(pool.first.study, settings, control)),
-            *(readings.labels(*figures) if pool.first.study.source.quotas else ()),
+            sentences.membership(auc, hits),
+            f"{sentences.copies(copies_of(pool.first, control))} {sentences.kin(pool.estimate('kin_rate', control))}",
+            sentences.exposure(exposure_of(pool.first.study, settings, control)),
+            *(sentences.labels(*figures) if pool.first.study.source.quotas else ()),
         ]
 
     settings = board.visitor.settings
-    lead = f"At {settings.label}, rehearsing a release of {readings.counted(board.visitor.dials.genomes, 'genome')}:"
+    lead = f"At {settings.label}, rehearsing a release of {sentences.counted(board.visitor.dials.genomes, 'genome')}:"
     board.answer(lead, board.visitor.pooled("privacy answer", measure))
 
 
@@ -103,7 +103,7 @@ def landmarks(visitor: Visitor) -> list[Genomator]:
 def on_all_sites(board: Board, settings: Sequence[Genomator]) -> bool:
     """Have previewed settings measured on the whole cohort. Returns whether they have been."""
     job = board.visitor.workspace.sweep(settings, Depth.WHOLE)
-    board.status(f"Now on all sites: {readings.counted(len(settings), 'setting')}.", job)
+    board.status(f"Now on all sites: {sentences.counted(len(settings), 'setting')}.", job)
     return job.done
 
 
@@ -160,7 +160,7 @@ def populations(board: Board) -> None:
             return "Add population labels on the Data page to see the risk for each."
         worst = max(risks.groups, key=lambda group: group.auc.value or 0)
         return (
-            f"{worst.population} is the easiest to attack, with an AUC of {readings.at_least(worst.auc)}"
+            f"{worst.population} is the easiest to attack, with an AUC of {sentences.at_least(worst.auc)}"
             f"{auc.show(worst.auc.value)}. "
             f"Small groups have wide intervals."
         )
@@ -178,7 +178,7 @@ def worst_off(board: Board) -> None:
             (
                 visitor.name_of(person.sample, person.person),
                 person.population,
-                readings.share(person.above),
+                sentences.share(person.above),
                 f"{person.distance:,.0f}",
                 f"{person.typical:,.0f}",
                 f"{person.private_revealed:,} of {person.private_held:,}",

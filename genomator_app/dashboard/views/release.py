@@ -9,7 +9,7 @@ from typing import Literal
 
 import streamlit as st
 
-from genomator_app import markup, readings, verdicts
+from genomator_app import markup, sentences
 from genomator_app.dashboard.views import data
 from genomator_app.dashboard.views.board import Board, say, title
 from genomator_app.dashboard.views.uploads import take_files
@@ -93,7 +93,7 @@ def request(visitor: Visitor) -> None:
     cohort, settings = visitor.dataset.cohort, visitor.settings
     with st.container(border=True):
         title(
-            f"Release {readings.counted(visitor.dials.genomes, 'genome')} at {settings.label}, from all "
+            f"Release {sentences.counted(visitor.dials.genomes, 'genome')} at {settings.label}, from all "
             f"{cohort.size:,} {cohort.unit} and all {len(cohort.sites):,} sites"
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -137,7 +137,7 @@ def _forecast(visitor: Visitor) -> None:
         )
     else:
         judgement = Judgement(verdict, visitor.limits)
-        tone, lead, rest = verdicts.on_setting(judgement.checks, judgement, True, visitor.dials.genomes)
+        tone, lead, rest = sentences.on_setting(judgement.checks, judgement, True, visitor.dials.genomes)
         say(tone, f"{rest} Nothing has been generated yet.", lead=lead)
 
 
@@ -197,12 +197,12 @@ def _outcome(board: Board, made: Made) -> None:
     left, right = st.columns([5, 3], gap="medium")
     with left:
         st.html(markup.checks_table(checks))
-        say("quiet", *readings.cumulative(release))
+        say("quiet", *sentences.cumulative(release))
     with right:
         title("In the released genomes themselves")
-        say("quiet", *readings.released(release))
+        say("quiet", *sentences.released(release))
     earlier = tuple(visitor.attempts[: made.number])
-    listed = [f"The review will list {readings.counted(len(earlier), 'earlier attempt')} in this visit."] * bool(
+    listed = [f"The review will list {sentences.counted(len(earlier), 'earlier attempt')} in this visit."] * bool(
         earlier
     )
     say("warning", *release.warnings, *listed)

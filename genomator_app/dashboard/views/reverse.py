@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from genomator_app import markup, readings
+from genomator_app import markup, sentences
 from genomator_app.dashboard.views import sidebar
 from genomator_app.dashboard.views.board import Board, say
 from genomator_core.reverse.reversal import Reversal
@@ -26,7 +26,7 @@ def whole_cohort(board: Board) -> None:
             f"The attacker holds every source genome and knows N{' and the reach' * visitor.dials.local}. Here "
             f"{len(source.sites):,} sites count, not 400.{some}",
         )
-        return readings.reversal(reversal, source.size, source.unit) + _PREVIEWED * visitor.workspace.previewed
+        return sentences.reversal(reversal, source.size, source.unit) + _PREVIEWED * visitor.workspace.previewed
 
     job = visitor.measure(
         "reversal", lambda trial, control: reversing.whole_cohort(trial, visitor.workers, control), live=True
@@ -64,7 +64,7 @@ def one_genome(board: Board) -> None:
                 + _PREVIEWED * visitor.workspace.previewed
             )
         return (
-            f"{readings.counted(len(found.proofs), 'person is', 'people are')} provably exposed by genome "
+            f"{sentences.counted(len(found.proofs), 'person is', 'people are')} provably exposed by genome "
             f"{genome + 1}. {rest}"
         )
 
@@ -85,7 +85,7 @@ def one_genome(board: Board) -> None:
         elif visitor.dials.z and not sets.redrawn:
             simpler = " No set met redrawn thresholds, so each pair was asked for one supporter."
         return (
-            f"An approximation from {readings.counted(sets.sets, 'set')}{fewer} of {visitor.dials.n} people who could "
+            f"An approximation from {sentences.counted(sets.sets, 'set')}{fewer} of {visitor.dials.n} people who could "
             f"have made this genome.{simpler}"
         )
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from genomator_app import readings
+from genomator_app import sentences
 from genomator_app.dashboard.dials import DIALS
 from genomator_app.dashboard.views import presets
 from genomator_app.dashboard.views.board import say
@@ -56,7 +56,7 @@ def draw(visitor: Visitor) -> None:
         size = f"{cohort.size:,} {cohort.unit}, {len(cohort.sites):,} sites"
         size += f", {len(cohort.quotas)} labels released" if cohort.quotas else ""
         if listed := dataset.history.listed:
-            size += f". Verdicts count {readings.counted(len(listed), 'earlier release')} too"
+            size += f". Verdicts count {sentences.counted(len(listed), 'earlier release')} too"
         say("quiet", "", size + (". Nobody in it is real." if dataset.simulated else ""), lead=dataset.name)
         st.page_link(
             "pages/data.py",

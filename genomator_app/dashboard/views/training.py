@@ -9,7 +9,7 @@ from genomator_app.dashboard.jobs import Job
 from genomator_app.dashboard.views.board import Board, explain, say
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.dashboard.workspace import Depth, Workspace
-from genomator_core.baselines.neural import framework
+from genomator_core.baselines.neural import training
 from genomator_core.baselines.neural.generators import Crbm, Gan, Neural, PaperRbm
 from genomator_core.study.pool import Entry, Pool
 from genomator_core.support.control import Control
@@ -85,8 +85,8 @@ def _say_what_is_hidden(name: str, then: _Footing, now: _Footing) -> None:
 
 def draw(board: Board, depth: Depth) -> None:
     visitor = board.visitor
-    if not framework.is_installed():
-        say("quiet", framework.NEEDS_EXTRA, "Then reload this page.", lead="Three generators are missing.")
+    if not training.is_installed():
+        say("quiet", training.NEEDS_EXTRA, "Then reload this page.", lead="Three generators are missing.")
         return
     jobs, now = _jobs(visitor), _footing(visitor, depth)
     waiting = [name for name, (_, job) in jobs.items() if not job.done]

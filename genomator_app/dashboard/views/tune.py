@@ -5,7 +5,7 @@ from typing import Any
 
 from plotly.graph_objects import Figure
 
-from genomator_app import readings
+from genomator_app import sentences
 from genomator_app.charts.combinations import trail_chart
 from genomator_app.charts.exposure import exposure_chart
 from genomator_app.charts.linkage import ld_chart
@@ -46,7 +46,7 @@ def _ancestry(pool: Pool, control: Control) -> tuple[Pca, Estimate]:
 def ancestry(board: Board) -> None:
     def draw(measured: tuple[Pca, Estimate]) -> str:
         _plot(board, pca_chart(measured[0]), "pca")
-        return readings.pca(measured[1])
+        return sentences.pca(measured[1])
 
     board.panel("pca", "Does it look like the real populations?", board.visitor.pooled("ancestry", _ancestry), draw)
 
@@ -54,7 +54,7 @@ def ancestry(board: Board) -> None:
 def linkage(board: Board) -> None:
     def draw(result: Ld) -> str:
         _plot(board, ld_chart(result), "ld")
-        return readings.ld(result)
+        return sentences.ld(result)
 
     board.panel("ld", "Are the links between sites kept?", board.visitor.measure("ld", ld_of), draw)
 
@@ -72,7 +72,7 @@ def combinations(board: Board) -> None:
             if "fictitious_rate" in known
         ]
         _plot(board, trail_chart(trail), "tuples")
-        return readings.tuples(result, previewed)
+        return sentences.tuples(result, previewed)
 
     board.panel(
         "tuples", "Does it reveal or invent rare combinations?", board.visitor.measure("tuples", tuples_of), draw
@@ -99,6 +99,6 @@ def exposure(board: Board) -> None:
         _plot(board, exposure_chart(curve, settings.z), "exposure")
         if not feasible:
             return "This setting cannot be met. The curve is from draws of 400 sites, which can bear a higher Z."
-        return readings.exposure(next(point.exposure for point in curve if point.exposure.z == settings.z))
+        return sentences.exposure(next(point.exposure for point in curve if point.exposure.z == settings.z))
 
     board.panel("exposure", "Can anyone prove who was used?", _curve(board.visitor), draw)

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from genomator_app import readings
+from genomator_app import sentences
 from genomator_app.dashboard.hosting import server_file, server_files
 from genomator_app.dashboard.views.board import say
 from genomator_core.reading.formats.detect import FILESETS
@@ -61,7 +61,7 @@ def _ask_if_any_is_missing(key: str, count: int, hand_over: Callable[[], None]) 
             lead="Nothing has been loaded.",
         )
         st.button(
-            f"Load only the {readings.counted(count, 'file')} that arrived", key=f"load_{key}", on_click=hand_over
+            f"Load only the {sentences.counted(count, 'file')} that arrived", key=f"load_{key}", on_click=hand_over
         )
         st.html(f"<script>({_PRESS_IF_WHOLE})({json.dumps(key)})</script>", unsafe_allow_javascript=True)
 

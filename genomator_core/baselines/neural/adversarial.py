@@ -11,7 +11,7 @@ import numpy as np
 import optax
 from jax import Array
 
-from genomator_core.baselines.neural.shapes import ADVERSARIAL_BATCH, LATENT, critic_layers, forger_layers
+from genomator_core.baselines.neural.sizes import ADVERSARIAL_BATCH, LATENT, critic_layers, forger_layers
 from genomator_core.baselines.neural.training import batches, first_log_odds
 from genomator_core.support.arrays import Flags, Floats
 from genomator_core.support.control import Control

@@ -9,8 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from genomator_core.baselines.neural import framework, gibbs
-from genomator_core.baselines.neural.shapes import BOLTZMANN_BATCH, GIBBS_STEPS, NOISE_PLACES, Window
+from genomator_core.baselines.neural import gibbs, training
+from genomator_core.baselines.neural.sizes import BOLTZMANN_BATCH, GIBBS_STEPS, NOISE_PLACES, Window
 from genomator_core.baselines.neural.training import batches, first_log_odds
 from genomator_core.support.arrays import Flags, Indices
 from genomator_core.support.control import Control
@@ -57,7 +57,7 @@ def run_chains(machine: Machine, given: Flags, noise: Array, places: Indices) ->
     """Training and sampling both come here: a machine that is trained on so few steps has learnt where they lead, and
     its equilibrium is something else."""
     free = _with_given(machine, given)
-    if framework.device_kind() != "cpu":
+    if training.device_kind() != "cpu":
         return np.asarray(walk(*free, noise, places))
     weights, visible_bias, hidden_bias = map(np.asarray, free)
     return gibbs.walk(weights, visible_bias, hidden_bias, np.asarray(noise), places, Threads().count)

@@ -5,12 +5,12 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-from genomator_core.baselines.neural import framework
-from genomator_core.baselines.neural.shapes import Window, adversarial_bytes, boltzmann_bytes, windows_over
+from genomator_core.baselines.encoding import Units
+from genomator_core.baselines.neural import training
+from genomator_core.baselines.neural.sizes import Window, adversarial_bytes, boltzmann_bytes, windows_over
 from genomator_core.baselines.neural.training import Model, taking_turns, train
-from genomator_core.baselines.units import Units
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.engine.apart import generate_apart
+from genomator_core.engine.stratified import generate_apart
 from genomator_core.engine.synthetic import Synthetic, Training, require_count
 from genomator_core.support.arrays import Flags
 from genomator_core.support.control import Control
@@ -51,7 +51,7 @@ class Neural(ABC):
         return _COMPILER_BYTES + self._bytes(len(units), people) + _BYTES_PER_UNIT * (people + count) * len(units)
 
     def _require_memory(self, units: Units, count: int) -> None:
-        needed, free = self.bytes_needed(units, count), framework.free_bytes()
+        needed, free = self.bytes_needed(units, count), training.free_bytes()
         if needed > free:
             source = units.source
             raise InputError(
@@ -61,7 +61,7 @@ class Neural(ABC):
 
     def generate(self, source: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Synthetic:
         require_count(count)
-        framework.require_framework()
+        training.require_framework()
         if not len(source.sites):
             raise InputError("No site is left to learn from. Loosen the filters.")
         units = Units.of(source)
@@ -78,8 +78,8 @@ class Neural(ABC):
     def _train_and_sample(self, units: Units, count: int, seed: int, control: Control) -> Synthetic:
         model, began = self._model(units.states(), seed), time.monotonic()
         done = train(model, int(self.epochs), self.seconds, control)
-        training = Training(done, self.paper_epochs, time.monotonic() - began, framework.device_kind())
-        return Synthetic(units.cohort(model.sample(count, control)), seed, training=training)
+        extent = Training(done, self.paper_epochs, time.monotonic() - began, training.device_kind())
+        return Synthetic(units.cohort(model.sample(count, control)), seed, training=extent)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,8 +7,7 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts
-from genomator_core.metrics.analyses.halves import Halves
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Halves, Run
 from genomator_core.support.arrays import Calls, Floats, Indices
 from genomator_core.support.compiled import kernel
 from genomator_core.support.control import Control

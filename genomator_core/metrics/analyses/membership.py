@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from genomator_core.attacks import combined
+from genomator_core.attacks.attack import Fold
 from genomator_core.attacks.catalogue import ATTACKS
-from genomator_core.attacks.working.products import MAX_GENOMES
-from genomator_core.attacks.working.scene import Fold
+from genomator_core.attacks.common.linear import MAX_GENOMES
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics.analyses.lineup import Sheet, attack_release, sheet_of
+from genomator_core.metrics.analyses.attack_scores import Sheet, attack_release, sheet_of
 from genomator_core.metrics.analyses.roc import Contest, Sides, share_further
 from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Floats

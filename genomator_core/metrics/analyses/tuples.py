@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics.analyses.halves import Halves
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Halves, Run
 from genomator_core.support.arrays import Indices, Members, Words
 from genomator_core.support.bits import lowest_bit, popcount
 from genomator_core.support.compiled import kernel

@@ -4,8 +4,7 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.metrics.analyses.features import AlleleFeatures
-from genomator_core.metrics.analyses.halves import Halves
-from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.analyses.run import Halves, Run
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import GROUPS, Estimate, around, jackknife_margin

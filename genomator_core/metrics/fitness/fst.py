@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from genomator_core.cohort.counts import allele_counts
-from genomator_core.metrics.analyses.alike import FEWEST, alike_of
+from genomator_core.metrics.analyses.matched_samples import FEWEST, alike_of
 from genomator_core.metrics.analyses.run import Run, averaged, beside_real
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.arrays import Calls

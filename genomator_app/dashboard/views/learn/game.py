@@ -5,8 +5,8 @@ from markupsafe import Markup
 
 from genomator_app import markup
 from genomator_app.dashboard.views.board import say
-from genomator_app.dashboard.views.learn.state import count, press
-from genomator_core.lesson.lineup import GENOMES, MEMBERS, SITES, SIZES, Game, Suspect
+from genomator_app.dashboard.views.learn.table import count, press
+from genomator_core.lesson.membership_game import GENOMES, MEMBERS, SITES, SIZES, Game, Suspect
 from genomator_core.support.errors import InfeasibleError
 
 _NAMES = "AB"

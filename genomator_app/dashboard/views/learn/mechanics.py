@@ -3,10 +3,10 @@
 import streamlit as st
 from markupsafe import Markup
 
-from genomator_app import markup, readings
+from genomator_app import markup, sentences
 from genomator_app.charts.lesson import pairs_chart
 from genomator_app.dashboard.views.board import plot, say
-from genomator_app.dashboard.views.learn.state import count, press
+from genomator_app.dashboard.views.learn.table import count, press
 from genomator_core.lesson.lesson import LETTERS, ForbiddenPair, Lesson, Question
 
 
@@ -59,7 +59,7 @@ def forbidden(lesson: Lesson) -> None:
     lesson = Lesson(lesson.people, z)
     allowed = lesson.allowed()
     new = sum(genome not in lesson.people for genome in allowed)
-    left = f"{readings.counted(len(allowed), 'genome is', 'genomes are')} still possible, {new} of them new."
+    left = f"{sentences.counted(len(allowed), 'genome is', 'genomes are')} still possible, {new} of them new."
     few = f" Among {len(lesson.people)} people nearly every pair is rare, so Z needs a larger group: see step 7."
     say(
         "answer",
@@ -137,7 +137,7 @@ def attacker(lesson: Lesson) -> None:
     exposed = [proof.person for proof in verdict.exposed]
     say(
         "answer",
-        f"{readings.counted(sets.sets, 'possible group was', 'possible groups were')} found. "
+        f"{sentences.counted(sets.sets, 'possible group was', 'possible groups were')} found. "
         + (
             f"In every one: person {', '.join(map(str, exposed))}. They are exposed."
             if exposed

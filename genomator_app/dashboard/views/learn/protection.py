@@ -4,7 +4,7 @@ import streamlit as st
 from markupsafe import Markup
 
 from genomator_app.dashboard.views.board import say
-from genomator_app.dashboard.views.learn.state import count, press
+from genomator_app.dashboard.views.learn.table import count, press
 from genomator_core.lesson.protection import LARGEST_Z, PEOPLE, Made, as_made, batch
 
 

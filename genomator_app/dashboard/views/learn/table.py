@@ -1,10 +1,22 @@
-"""The paper's five people, which the class may edit."""
+"""The lesson's table, and what a class has done with it."""
 
 import pandas as pd
 import streamlit as st
 
-from genomator_app.dashboard.views.learn.state import count, press
 from genomator_core.lesson.lesson import LETTERS, MAX_PEOPLE, MAX_SITES, PAPER_EXAMPLE
+
+# What a class has done so far.
+
+
+def count(name: str) -> int:
+    return int(st.session_state.get(f"lesson_{name}", 0))
+
+
+def press(name: str) -> None:
+    st.session_state[f"lesson_{name}"] = count(name) + 1
+
+
+# The paper's five people, which the class may edit.
 
 
 def people() -> list[str]:

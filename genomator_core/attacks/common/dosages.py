@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from genomator_core.attacks.working.scene import Targets
+from genomator_core.attacks.attack import Targets
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.support.arrays import Calls, Floats, Indices

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genomator_core.engine.genomator import Genomator
-from genomator_core.lesson.letters import made_from, spelled
+from genomator_core.lesson.protection import made_from, spelled
 from genomator_core.metrics.analyses.roc import share_further
 from genomator_core.support.seeds import generator
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from genomator_core.attacks.working.products import Products, centred, with_release
-from genomator_core.attacks.working.ridge import factor, penalty, unexplained, whitened
-from genomator_core.attacks.working.scene import Scene
+from genomator_core.attacks.attack import Scene
+from genomator_core.attacks.common.linear import Products, centred, factor, penalty, unexplained, whitened, with_release
 from genomator_core.support.arrays import Flags, Floats
 from genomator_core.support.control import Control
 

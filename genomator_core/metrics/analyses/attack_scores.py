@@ -5,20 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genomator_core.attacks.attack import Attack
+from genomator_core.attacks.attack import Attack, Imitate, Listing, NotTriedError, Ordering, Scene, Targets
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.combined import Practice
-from genomator_core.attacks.working.ancestry import components
-from genomator_core.attacks.working.scene import Imitate, Listing, NotTriedError, Ordering, Scene, Targets
+from genomator_core.attacks.common.linear import components
 from genomator_core.baselines.neural.generators import Neural
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts
 from genomator_core.cohort.split import some_rows
 from genomator_core.engine.synthetic import Synthetic
-from genomator_core.metrics.analyses.halves import Halves
 from genomator_core.metrics.analyses.populations import EVERYONE
 from genomator_core.metrics.analyses.proximity import proximity_of
-from genomator_core.metrics.analyses.run import Joint, Run
+from genomator_core.metrics.analyses.run import Halves, Joint, Run
 from genomator_core.support.arrays import Flags, Floats, Indices
 from genomator_core.support.control import Control
 from genomator_core.support.memo import remembered

@@ -1,13 +1,14 @@
-"""Results in plain words, for people who are not geneticists."""
+"""Results and verdicts in plain words, for people who are not geneticists."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from genomator_core.metrics.analyses.copies import Copies
+from genomator_app.markup import Tone
 from genomator_core.metrics.analyses.frequencies import Frequencies
 from genomator_core.metrics.analyses.ld import Ld
 from genomator_core.metrics.analyses.populations import Shares
+from genomator_core.metrics.analyses.proximity import Copies
 from genomator_core.metrics.analyses.tuples import Tuples
 from genomator_core.metrics.analyses.verification import Verification
 from genomator_core.metrics.catalogue import ACCURACY, METRICS, PRIVACY
@@ -17,6 +18,10 @@ from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal
 from genomator_core.study.pool import Evaluation
 from genomator_core.support.estimate import Estimate
+from genomator_core.verdict.judge import Judgement
+from genomator_core.verdict.limits import Check
+
+# Results in plain words, for people who are not geneticists.
 
 _NOISY_LD = 10  # percent
 _ALIKE = 1.25
@@ -283,3 +288,32 @@ def leaders(found: Mapping[str, Evaluation]) -> list[str]:
         + f" Trained for less than in the paper, so may yet gain accuracy or leak more: {', '.join(short)}."
         * bool(short),
     ]
+
+
+# Verdicts in one sentence, for people who are not geneticists.
+
+
+def _fault(check: Check) -> str:
+    metric, estimate = check.limit.metric, check.estimate
+    if metric.key != "strongest_auc" or estimate.value is None or not check.beyond_by(0):
+        return check.brief
+    shown = f"{'at least ' * estimate.lower_bound}{estimate.value:.1%}"
+    return f"an attacker picks the participant out of two {shown} of the time (limit {100 * check.limit.bound:.6g}%)"
+
+
+def on_setting(
+    checks: Sequence[Check], judgement: Judgement | None, limited: bool, genomes: int
+) -> tuple[Tone, str, str]:
+    """A tone, a lead and the rest. Before the `judgement` is in, the `checks` are of figures that may yet move."""
+    if not limited:
+        return "warning", "No limits are set,", "so there is no verdict: set them on the Map page."
+    if judgement and judgement.passed:
+        return "good", "Within all your limits:", f"a release of {genomes:,} genomes at this setting will pass."
+    if judgement and not judgement.point.feasible:
+        return "bad", "Do not release at this setting:", "it cannot be generated reliably on the whole cohort."
+    broken = [check for check in checks if not check.promising]
+    if not broken:
+        return "warning", "No verdict yet:", "so far this setting looks within your limits, and that may change."
+    first = min(broken, key=lambda check: (check.limit.key != "strongest_auc", check.limit.metric.family != "privacy"))
+    lead = f"{'Beyond' if judgement else 'So far, beyond'} {len(broken)} of your limits:"
+    return "bad", lead, f"{_fault(first)}."
