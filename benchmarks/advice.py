@@ -47,7 +47,7 @@ def _advice(dataset: Dataset) -> list[str]:
     taken = f"{time.perf_counter() - start:.0f} s"
     if found.chosen:
         return [found.chosen.settings.label, taken, *_passes(dataset.cohort, found.chosen.settings, _GENOMES, brief)]
-    if way := found.way_out:
+    if way := found.fallback:
         cohort = narrow(way.region) if way.region else dataset.cohort
         answer = f"{way.genomes:,} genomes at {way.sites:,} sites; {way.judgement.settings.label}"
         return [answer, taken, *_passes(cohort, way.judgement.settings, way.genomes, brief)]

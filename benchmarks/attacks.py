@@ -9,9 +9,9 @@ import genomator_core as gt
 from benchmarks.inputs import with_more_sites
 from benchmarks.measuring import in_new_process, real_file, seconds, table
 from genomator_core.engine.synthetic import Generator
-from genomator_core.metrics.analyses.attack_scores import Sheet
+from genomator_core.metrics.analyses.attack_scores import ScoreTable
 from genomator_core.metrics.analyses.membership import Membership, membership_of
-from genomator_core.search.fallbacks import find_dead_end
+from genomator_core.search.fallbacks import find_inherent_leak
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.pool import Pool
 from genomator_core.study.scaling import Scaling
@@ -42,11 +42,12 @@ def _name(file: str, region: str | None = None) -> str:
     return f"`{file.split('.')[0]}`" + (f" chromosome {region}" if region else "")
 
 
-def without(attack: str, sheet: Sheet) -> Sheet:
+def without(attack: str, score_table: ScoreTable) -> ScoreTable:
     ways, clues = (
-        {key: scores for key, scores in each.items() if key[0] != attack} for each in (sheet.ways, sheet.clues)
+        {key: scores for key, scores in each.items() if key[0] != attack}
+        for each in (score_table.ways, score_table.clues)
     )
-    return replace(sheet, ways=ways, clues=clues)
+    return replace(score_table, ways=ways, clues=clues)
 
 
 def strength() -> None:
@@ -87,7 +88,10 @@ def shadow_on_networks() -> None:
             cohort = gt.read_cohort(real_file(file), gt.Filters(min_maf=0, haplotypes=True))
             found = membership_of([Trial(Study.of(cohort, None, 2001), _Disguised(network))], gt.Control())
             assert found is not None
-            aucs = Membership([without("shadow", sheet) for sheet in found.sheets], 2001).auc, found.auc
+            aucs = (
+                Membership([without("shadow", score_table) for score_table in found.score_tables], 2001).auc,
+                found.auc,
+            )
             yield [_name(file), f"{network.name}, {network.epochs} epochs", *(f"{auc.value:.3f}" for auc in aucs)]
 
     table(("cohort", "network", "strongest AUC", "with the shadow attack"), rows())
@@ -158,7 +162,7 @@ def dead_ends() -> None:
     def rows() -> Iterator[list[str]]:
         for file in ("1kg-805.vcf.gz", "1kg-chr15.vcf.gz", "1kg-10k.vcf.gz", "1kg-eur.bed"):
             studies, show = splits_of(gt.read_cohort(real_file(file)), None, 0), gt.METRICS["strongest_auc"].show_value
-            found = find_dead_end(Scaling(studies), Limit("strongest_auc", 0.6), gt.Control())
+            found = find_inherent_leak(Scaling(studies), Limit("strongest_auc", 0.6), gt.Control())
             listed = Pool.of(studies, gt.Genomator()).estimate("site_list_auc", gt.Control())
             fewer = [f"{most:,}" if most else "none" for most in (found.most_sites, found.most_genomes)]
             yield [

@@ -36,7 +36,7 @@ def _figures(cohort: gt.Cohort, settings: gt.Genomator, seed: int) -> list[float
     *accuracy, ancestry, strongest, listed = found.values()
     attacks = membership_of(pool.trials, control)
     assert attacks and ancestry.value and ancestry.baseline
-    outside = Membership([without("site_list", sheet) for sheet in attacks.sheets], seed).auc
+    outside = Membership([without("site_list", score_table) for score_table in attacks.score_tables], seed).auc
     return [
         *(each.value for each in accuracy),
         ancestry.value / ancestry.baseline,

@@ -145,7 +145,7 @@ def _change(metric: Metric, estimate: Estimate, earlier: Estimate | None) -> str
     return f"{'▲' if estimate.value > earlier.value else '▼'} {word}"
 
 
-def _standing(check: Check) -> tuple[Tone, str]:
+def _against_limit(check: Check) -> tuple[Tone, str]:
     bound = check.limit.shown
     if check.passed:
         return "good", f"✓ within {bound}"
@@ -170,7 +170,7 @@ def limit_card(key: str, estimate: Estimate | None, check: Check | None, earlier
     elif estimate.upper_bound:
         interval = "includes undecided"
     real = "" if estimate.baseline is None else f"Real people score {metric.show(estimate.baseline)}. "
-    tone, words = _standing(check) if check else ("quiet", "")
+    tone, words = _against_limit(check) if check else ("quiet", "")
     return Markup(
         '<div class="gt-card gt-limit gt-limit-{}"><span>{}</span><div><b>{}</b> <small>{}</small></div>'
         "<small>{}</small><strong>{}</strong></div>"

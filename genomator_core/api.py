@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.labels import kept_apart, merged
+from genomator_core.cohort.labels import merged, stratified
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
 from genomator_core.metrics.analyses.verification import Verification, verify_cohorts
@@ -46,7 +46,7 @@ def by_label(cohort: Cohort, counts: Mapping[str, int] | None = None, *, merge: 
     carries it. `counts` are the relative numbers of genomes; `merge` has groups of labels to take as one. With no
     labels, a fileset's case status serves."""
     labelled = cohort if cohort.populations else Labelling().read(cohort.roster).attach(cohort)
-    return kept_apart(merged(labelled, merge), counts)
+    return stratified(merged(labelled, merge), counts)
 
 
 def generate(

@@ -11,12 +11,12 @@ limits.editor(visitor)
 search = advice.draw(board)
 with st.container():
     if search and search.succeeded and not search.future.result()[0].chosen:
-        scaling.dead_end(board)
+        scaling.inherent_leak(board)
 sweep = landscape.run(board, waiting=bool(search and not search.done))
 feasibility.preview_note(board)
 landscape.heat_maps(visitor, sweep)
 with st.container():
-    landscape.standings_table(visitor, sweep)
+    landscape.assessments_table(visitor, sweep)
 landscape.open_settings(board, sweep)
 landscape.trade_off(visitor, sweep)
 landscape.grid_editor(visitor)

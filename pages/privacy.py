@@ -5,7 +5,7 @@ from genomator_app.dashboard.views.board import Board, sections
 board = Board(enter())
 feasibility.draw(board)
 privacy.answer(board)
-scaling.dead_end(board)
+scaling.inherent_leak(board)
 with sections(
     "privacy",
     "Membership",

@@ -12,7 +12,7 @@ from genomator_core.metrics.metric import Metric
 from genomator_core.search.grid import pareto_front
 from genomator_core.study.pool import Point
 from genomator_core.support.estimate import Estimate
-from genomator_core.verdict.assessment import Rank, Standing
+from genomator_core.verdict.assessment import Assessment, Rank
 from genomator_core.verdict.limits import Limit
 
 Measured = tuple[str, Mapping[str, Estimate]]  # a label, and its metrics
@@ -48,7 +48,7 @@ def map_chart(
     grid: Sequence[Genomator],
     points: Mapping[Genomator, Point],
     key: str,
-    standings: Mapping[Genomator, Standing],
+    assessments: Mapping[Genomator, Assessment],
     current: Genomator,
 ) -> Figure:
     metric, ns, zs = METRICS[key], sorted({one.n for one in grid}), sorted({one.z for one in grid})
@@ -60,13 +60,15 @@ def map_chart(
         if point and not point.feasible:
             text, hover = "✕", "cannot be generated"
         elif point:
-            value, standing = point.value(key), standings.get(settings)
+            value, assessment = point.value(key), assessments.get(settings)
             heights[y][x] = None if value is None else metric.cost(value)
             text = metric.show_value(point.estimate(key)) + " !" * point.failure_prone
-            text = _MARKS.get(standing.rank, "{}").format(text) if standing else text
+            text = _MARKS.get(assessment.rank, "{}").format(text) if assessment else text
             interval = metric.show_interval(point.estimate(key)) or "exact"
-            hover = f"{metric.name}: {metric.show_value(point.estimate(key))} ({interval})<br>measured {point.standing}"
-            hover += f"<br>{standing.rank.value}" if standing else ""
+            hover = (
+                f"{metric.name}: {metric.show_value(point.estimate(key))} ({interval})<br>measured {point.reliability}"
+            )
+            hover += f"<br>{assessment.rank.value}" if assessment else ""
         font = {"size": 13, "color": NEUTRAL if heights[y][x] is None else "#16121F"}
         notes.append({"x": x, "y": y, "text": text, "showarrow": False, "font": font})
         hovers.append(f"{settings.label}<br>{hover}")

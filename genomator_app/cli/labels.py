@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.labels import kept_apart, label_called, merged, without_labels
+from genomator_core.cohort.labels import label_called, merged, stratified, without_labels
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.labels import Labelling, read_labels
 from genomator_core.reading.read import read_roster
@@ -56,7 +56,7 @@ def labelled(people: Cohort, options: Namespace) -> Cohort:
     if (wanted := labelling(options)) is None:
         return people
     people = merged(wanted.read(people.roster).attach(people), merges(options))
-    return kept_apart(people, counts(options, people)) if options.by_label else people
+    return stratified(people, counts(options, people)) if options.by_label else people
 
 
 def release_count(options: Namespace, cohort: Cohort) -> int:
@@ -78,4 +78,4 @@ def with_released_labels(synthetic: Cohort, path: str, source: Cohort) -> Cohort
     labels = [
         label if label in known else label.removeprefix("'") for label in table.attach(synthetic).populations or ()
     ]
-    return kept_apart(replace(synthetic, populations=tuple(label_called(label, known) for label in labels)))
+    return stratified(replace(synthetic, populations=tuple(label_called(label, known) for label in labels)))

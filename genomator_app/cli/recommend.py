@@ -72,7 +72,7 @@ def advise(
     if chosen := found.chosen:
         lines += [*checks_text(chosen.checks), _flags(chosen.settings, 2 * judge.count, brief)]
         data |= {"recommended": _setting(chosen.settings), "limits": checks_json(chosen.checks)}
-    if way := found.way_out:
+    if way := found.fallback:
         settings, checks = way.judgement.settings, way.judgement.checks
         lines += [f"This was tried, and passes: {way}.", *checks_text(checks)]
         lines.append(_flags(settings, way.genomes, brief, way.region))

@@ -56,7 +56,7 @@ def serve(options: Namespace, console: Console) -> Outcome:
         if wanted := labels.labelling(options):
             HOSTING.dataset = HOSTING.dataset.labelled(wanted, labels.merges(options))
         if options.by_label:
-            HOSTING.dataset = HOSTING.dataset.apart(labels.counts(options, HOSTING.dataset.cohort) or {})
+            HOSTING.dataset = HOSTING.dataset.stratify(labels.counts(options, HOSTING.dataset.cohort) or {})
     elif options.populations or inputs.filters(options) != Filters():
         raise InputError("Filters and labels need a FILE to apply to. Give one, or set them on the Data page.")
 

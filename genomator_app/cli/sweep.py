@@ -12,14 +12,14 @@ from genomator_app.cli.recommend import advise, brief_of
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS, metric_named
 from genomator_core.saved.exploration import Exploration
-from genomator_core.search.fallbacks import attack_limit, find_dead_end
+from genomator_core.search.fallbacks import attack_limit, find_inherent_leak
 from genomator_core.search.grid import as_csv, default_axes, grid, pareto_front, sweep_points
 from genomator_core.search.presets import REACH, local_axes
 from genomator_core.study.scaling import Scaling
 from genomator_core.study.study import SPLITS, splits_of
 from genomator_core.support.errors import InputError
 from genomator_core.support.output import check_target, write_text
-from genomator_core.verdict.assessment import Rank, standing_of
+from genomator_core.verdict.assessment import Rank, assess
 from genomator_core.verdict.judge import Judge
 from genomator_core.verdict.limits import all_pass
 
@@ -75,13 +75,13 @@ def sweep(options: Namespace, console: Console) -> Outcome:
     rows, entries = [["N", "Z", *(METRICS[key].name for key in shown), ""]], []
     for point in points:
         verdict = confirmations.get(point.settings)
-        standing = standing_of(point, verdict, limits, brief.replacing)
+        assessment = assess(point, verdict, limits, brief.replacing)
         passes = all_pass((verdict or point).metrics, limits) if limits else None
         marks = {
             f"reach {point.settings.reach}": point.settings.reach,
             "cannot be met": not point.feasible,
             "Pareto": point in front,
-            standing.rank.value: bool(limits) and standing.rank not in (Rank.BEYOND, Rank.IMPOSSIBLE),
+            assessment.rank.value: bool(limits) and assessment.rank not in (Rank.BEYOND, Rank.IMPOSSIBLE),
             "failure-prone": point.failure_prone,
         }
         figures = [METRICS[key].show_value(point.estimate(key)) for key in shown]
@@ -107,9 +107,9 @@ def sweep(options: Namespace, console: Console) -> Outcome:
     data |= advice.data
     lines += advice.text.splitlines()
     if limit := attack_limit(limits):
-        dead_end = find_dead_end(Scaling(splits_of(cohort, study.count, study.seed)), limit, control)
-        data["dead_end"] = asdict(dead_end)
-        lines += dead_end.reasons
+        inherent_leak = find_inherent_leak(Scaling(splits_of(cohort, study.count, study.seed)), limit, control)
+        data["dead_end"] = asdict(inherent_leak)
+        lines += inherent_leak.reasons
 
     if options.csv:
         write_text(

@@ -6,7 +6,7 @@ from functools import cache, reduce
 from pathlib import Path
 
 from genomator_core.cohort.cohort import Cohort, Roster
-from genomator_core.cohort.labels import kept_apart, label_called, merged, without_labels
+from genomator_core.cohort.labels import label_called, merged, stratified, without_labels
 from genomator_core.cohort.split import halves
 from genomator_core.reading.assemble import refilter
 from genomator_core.reading.filters import KEEP_ALL, Filters
@@ -95,7 +95,7 @@ class Dataset:
             cohort = merged(cohort, [[name for name in group if name in (cohort.populations or ())]])
         if self.counts is not None:
             present = {label: count for label, count in self.counts.items() if label in (cohort.populations or ())}
-            cohort = kept_apart(cohort, present or None)
+            cohort = stratified(cohort, present or None)
         return replace(self, cohort=cohort, labels=labels)
 
     def labelled(self, labelling: Labelling, merges: Sequence[Sequence[str]] = ()) -> "Dataset":
@@ -122,8 +122,8 @@ class Dataset:
         here = AtHand(self.cohort, digests, self.roster.names, self.bounds)
         return replace(self, history=with_records(self.history, records, here, control))
 
-    def apart(self, counts: Mapping[str, int] | None) -> "Dataset":
-        return replace(self, counts=counts and kept_apart(self.cohort, counts).quotas)._relabelled(self.labels)
+    def stratify(self, counts: Mapping[str, int] | None) -> "Dataset":
+        return replace(self, counts=counts and stratified(self.cohort, counts).quotas)._relabelled(self.labels)
 
 
 @cache

@@ -16,7 +16,7 @@ from genomator_core.cohort.summary import Summary, summarise
 from genomator_core.engine.genomator import Genomator
 from genomator_core.release.decision import Attempt, Terms
 from genomator_core.saved.exploration import Exploration, Pin
-from genomator_core.search.fallbacks import WayOut, generates
+from genomator_core.search.fallbacks import Fallback, generates
 from genomator_core.search.grid import default_axes, grid, sweep_points
 from genomator_core.search.presets import candidates, local_axes, local_preset, presets_among
 from genomator_core.study.pool import Point, Pool
@@ -24,7 +24,7 @@ from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.workers import Workers
-from genomator_core.verdict.assessment import Standing, standing_of
+from genomator_core.verdict.assessment import Assessment, assess
 from genomator_core.verdict.judge import Judgement
 from genomator_core.verdict.limits import EXAMPLE_LIMITS, LABEL_LIMITS, Limit
 
@@ -48,7 +48,7 @@ class Visitor:
         self.errands: dict[str, tuple[Any, Job[Any]]] = {}
         self._workspaces: LRUCache[Hashable, Workspace] = LRUCache(2)
         self.pins: tuple[Pin, ...] = ()
-        self._apart = False
+        self._stratified = False
         self.use(dataset)
 
     def use(self, dataset: Dataset) -> None:
@@ -72,12 +72,12 @@ class Visitor:
 
     def _suit_limits(self, dataset: Dataset) -> None:
         """Releasing labels brings two more limits, and one of them goes again with the labels."""
-        apart, self._apart = self._apart, bool(dataset.cohort.quotas)
-        if self._apart and not apart:
+        was_stratified, self._stratified = self._stratified, bool(dataset.cohort.quotas)
+        if self._stratified and not was_stratified:
             added = tuple(limit for limit in LABEL_LIMITS if all(limit.key != each.key for each in self.limits))
             self.limits += added
             self.messages += [f"Labels are released, so this limit was added: {limit}." for limit in added]
-        elif apart and not self._apart:
+        elif was_stratified and not self._stratified:
             self.limits = tuple(limit for limit in self.limits if limit.key != "label_advantage")
 
     def set_dials(self, values: Mapping[str, object]) -> None:
@@ -156,11 +156,11 @@ class Visitor:
     def confirmations(self) -> dict[Genomator, Point]:
         return self.workspace.judge.confirmations(self.limits, self.replacing)
 
-    def standings(self, settings: Iterable[Genomator]) -> dict[Genomator, Standing]:
+    def assessments(self, settings: Iterable[Genomator]) -> dict[Genomator, Assessment]:
         judged, known = self.confirmations(), self.workspace.points
-        return {one: standing_of(known.get(one), judged.get(one), self.limits, self.replacing) for one in settings}
+        return {one: assess(known.get(one), judged.get(one), self.limits, self.replacing) for one in settings}
 
-    def take(self, way: WayOut, dataset: Dataset) -> None:
+    def take(self, way: Fallback, dataset: Dataset) -> None:
         """Switch to a smaller release, of this dataset. The verdict comes along, since it would be the same again."""
         if dataset is not self.dataset:
             self.use(dataset)

@@ -30,14 +30,14 @@ from genomator_core.verdict.limits import Limit
 _TRIALS = 40
 _JOBS = 240
 _TRAIL = 30
-_WHOLE = 6  # settings whose genomes are kept for all sites and splits
+_FULLY_KEPT = 6  # settings whose genomes are kept for all sites and splits
 
 
 class Depth(IntEnum):
     """How thoroughly a setting is measured."""
 
     QUICK = 0  # one split, of a preview where the cohort is large
-    WHOLE = 1  # one split of the whole cohort
+    ALL_SITES = 1  # one split of the whole cohort
     FULL = 2  # the whole cohort, pooled over splits
 
 
@@ -46,12 +46,12 @@ class Workspace:
         self, cohort: Cohort, count: int, seed: int, workers: Workers, earlier: Sequence[EarlierRelease] = ()
     ) -> None:
         self.cohort, self.count, self.seed, self.workers = cohort, count, seed, workers
-        self.jobs, self._refinements = Jobs(_JOBS), Jobs(_WHOLE)
+        self.jobs, self._refinements = Jobs(_JOBS), Jobs(_FULLY_KEPT)
         self.points: dict[Genomator, Point] = {}
         self.trail: dict[Genomator, dict[str, Estimate]] = {}  # settings visited, latest last, with their figures
         self._depths: dict[Genomator, Depth] = {}
         self._quick: LRUCache[Generator, Pool] = LRUCache(_TRIALS)
-        self._full: LRUCache[Generator, Pool] = LRUCache(_WHOLE)
+        self._full: LRUCache[Generator, Pool] = LRUCache(_FULLY_KEPT)
         self._lock, self._memo = threading.RLock(), Memo()
         own = weakref.proxy(self)  # a cycle would hold a dropped cohort until the collector ran
         begun = (lambda settings: own.pool(settings, Depth.FULL).trials) if seed == SEED else None
@@ -89,18 +89,18 @@ class Workspace:
                     trials[0] = self.pool(generator).first
                 kept[generator] = Pool(trials)
             pool: Pool = kept[generator]
-        return Pool([pool.first]) if depth == Depth.WHOLE else pool
+        return Pool([pool.first]) if depth == Depth.ALL_SITES else pool
 
     def best(self, settings: Genomator) -> tuple[Depth, Pool]:
         """The most thorough measurement of a setting that is ready to show."""
-        for depth in (Depth.FULL, Depth.WHOLE):
+        for depth in (Depth.FULL, Depth.ALL_SITES):
             if pool := self._refinements.result((settings, depth)):
                 return depth, pool
         return Depth.QUICK, self.pool(settings)
 
     def refine(self, settings: Genomator, shown: Depth, after: Sequence[Job[Any]] = ()) -> Job[Pool]:
         """A job that measures one step more thoroughly than `shown`."""
-        depth = Depth.WHOLE if shown == Depth.QUICK and self.previewed else Depth.FULL
+        depth = Depth.ALL_SITES if shown == Depth.QUICK and self.previewed else Depth.FULL
 
         def work(control: Control) -> Pool:
             try:
@@ -145,7 +145,7 @@ class Workspace:
             self._depths = {one: depth if one in new else self._depths[one] for one in self.points}
 
     def _known(self, depth: Depth) -> dict[Genomator, Point]:
-        least = Depth.QUICK if depth == Depth.WHOLE and not self.previewed else depth
+        least = Depth.QUICK if depth == Depth.ALL_SITES and not self.previewed else depth
         with self._lock:
             return {one: point for one, point in self.points.items() if self._depths[one] >= least}
 

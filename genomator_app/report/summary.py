@@ -12,7 +12,7 @@ from genomator_core.release.release import Release
 from genomator_core.search.grid import pareto_front
 from genomator_core.study.pool import Point
 from genomator_core.support.estimate import Estimate
-from genomator_core.verdict.assessment import Rank, standing_of
+from genomator_core.verdict.assessment import Rank, assess
 from genomator_core.verdict.limits import REHEARSAL, RELEASED, example_limits
 
 _UNPINNED_ALTERNATIVES = 6
@@ -83,7 +83,7 @@ def alternatives(release: Release, decision: Decision) -> Markup | None:
         figures = (point or Point(settings)).metrics | (verdict or Point(settings)).metrics
         met = "not measured" if release.limits else "none set"
         if release.limits and (point or verdict):
-            rank, reason = standing_of(point, verdict, release.limits, release.replacing)
+            rank, reason = assess(point, verdict, release.limits, release.replacing)
             met = {Rank.PASSES: "yes", Rank.OPEN: "not confirmed"}.get(rank, f"no: {rank.value}. {reason}")
         if settings == release.settings and release.limits:  # its own verdict is page one's
             met = "no: failed confirmation" if release.broken else "yes"

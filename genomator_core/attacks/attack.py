@@ -92,7 +92,7 @@ class Targets:
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class AttackerView:
     targets: Targets
     release: Genotypes
     imitate: Imitate | None = None  # None for another tool's release
@@ -135,7 +135,7 @@ class Attack:
     name: str
     idea: str  # one plain sentence
     _: KW_ONLY
-    score: Callable[[Scene, Control], Scores] = field(repr=False)
+    score: Callable[[AttackerView, Control], Scores] = field(repr=False)
     needs: str = "The release"  # beside the genotypes of the person in question
     place: int = 1000  # in tables, lowest first
 

@@ -7,7 +7,7 @@ rest first take out what the reference's covariance explains.
 
 import numpy as np
 
-from genomator_core.attacks.attack import Attack, Fold, Scene, Scores, by_fold
+from genomator_core.attacks.attack import Attack, AttackerView, Fold, Scores, by_fold
 from genomator_core.attacks.common.dosages import STEPS, dosages_of
 from genomator_core.attacks.common.linear import (
     MAX_GENOMES,
@@ -31,16 +31,16 @@ def _frequencies(sums: Floats, people: Floats | int, mean: Floats) -> Floats:
     return np.asarray((copies + _PRIOR) / (2 * people + 2 * _PRIOR))
 
 
-def _sums(scene: Scene, folds: list[Fold], control: Control) -> Floats:
+def _sums(view: AttackerView, folds: list[Fold], control: Control) -> Floats:
     """Targets × (each fold's log likelihood ratio, each fold's linear term, the product with the release's mean)."""
-    targets, dosages, genomes = scene.targets, dosages_of(scene.targets, control), scene.release.people
+    targets, dosages, genomes = view.targets, dosages_of(view.targets, control), view.release.people
     in_reference = np.array([np.isin(np.arange(targets.size), fold.reference) for fold in folds], np.float32).T
     totals = np.zeros((targets.size, 2 * len(folds) + 1))
     for part in dosages.blocks(control):
         values, mean = dosages.values(targets.people.genotypes, part), dosages.mean[part, None]
         released = np.zeros_like(mean)
         for start in range(0, genomes, MAX_GENOMES):
-            some = Genotypes(scene.release.words[start : start + MAX_GENOMES], scene.release.layout)
+            some = Genotypes(view.release.words[start : start + MAX_GENOMES], view.release.layout)
             released += dosages.values(some, part).sum(axis=1, dtype=float, keepdims=True)
         own = _frequencies(released, genomes, mean)
         theirs = _frequencies((values @ in_reference).astype(float), in_reference.sum(axis=0, dtype=float), mean)
@@ -50,11 +50,11 @@ def _sums(scene: Scene, folds: list[Fold], control: Control) -> Floats:
     return totals
 
 
-def score(scene: Scene, control: Control) -> Scores:
+def score(view: AttackerView, control: Control) -> Scores:
     from scipy.linalg import cho_solve
 
-    targets = scene.targets
-    numbers, totals = targets.fold_numbers(), _sums(scene, targets.folds(), control)
+    targets = view.targets
+    numbers, totals = targets.fold_numbers(), _sums(view, targets.folds(), control)
     along, left = totals[:, -1], left_by_reference(targets, False, control)
 
     def score_fold(fold: Fold) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from genomator_core.attacks.attack import WITH_REFERENCE, Attack, Fold, Scene, Scores, by_fold
+from genomator_core.attacks.attack import WITH_REFERENCE, Attack, AttackerView, Fold, Scores, by_fold
 from genomator_core.attacks.common.linear import (
     centred,
     factor,
@@ -39,10 +39,10 @@ def _summaries(name: str, likeness: Floats) -> dict[str, Floats]:
     }
 
 
-def _score_fold(scene: Scene, weighted: bool, control: Control, fold: Fold) -> dict[str, Floats]:
+def _score_fold(view: AttackerView, weighted: bool, control: Control, fold: Fold) -> dict[str, Floats]:
     from scipy.linalg.lapack import dtrtri
 
-    reference, release = with_reference(scene.targets, fold, weighted, control), with_release(scene, weighted, control)
+    reference, release = with_reference(view.targets, fold, weighted, control), with_release(view, weighted, control)
     lengths, cross, gram = centred(reference)
     # Products with the genomes, about the reference's mean.
     with_genomes, own = release.cross[fold.reference], reference.gram.mean(axis=0)
@@ -66,10 +66,10 @@ def _score_fold(scene: Scene, weighted: bool, control: Control, fold: Fold) -> d
     )
 
 
-def score(scene: Scene, control: Control) -> Scores:
+def score(view: AttackerView, control: Control) -> Scores:
     scores = Scores({})
-    for suffix, weighted in weightings(scene.targets).items():
-        for name, values in by_fold(scene.targets, partial(_score_fold, scene, weighted, control)).items():
+    for suffix, weighted in weightings(view.targets).items():
+        for name, values in by_fold(view.targets, partial(_score_fold, view, weighted, control)).items():
             (scores.ways if name in _ALONE else scores.clues)[name + suffix] = values
     return scores
 

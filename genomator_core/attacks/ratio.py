@@ -5,16 +5,16 @@ Some people are easy to rebuild from anyone. The reference takes that out of the
 
 import numpy as np
 
-from genomator_core.attacks.attack import WITH_REFERENCE, Attack, Scene, Scores
+from genomator_core.attacks.attack import WITH_REFERENCE, Attack, AttackerView, Scores
 from genomator_core.attacks.common.linear import RIDGES, left_by_reference, left_by_release, weightings
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
 
 
-def score(scene: Scene, control: Control) -> Scores:
+def score(view: AttackerView, control: Control) -> Scores:
     ways: dict[str, Floats] = {}
-    for name, weighted in weightings(scene.targets).items():
-        theirs, own = left_by_reference(scene.targets, weighted, control), left_by_release(scene, weighted, control)
+    for name, weighted in weightings(view.targets).items():
+        theirs, own = left_by_reference(view.targets, weighted, control), left_by_release(view, weighted, control)
         ways |= {f"ridge {ridge:g}{name}": np.log(theirs[ridge] / own[ridge]) for ridge in RIDGES}
     return Scores(ways)
 

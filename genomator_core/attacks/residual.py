@@ -6,14 +6,14 @@ principal components, and takes the highest cosine between what is left of the t
 
 import numpy as np
 
-from genomator_core.attacks.attack import Attack, Scene, Scores
+from genomator_core.attacks.attack import Attack, AttackerView, Scores
 from genomator_core.attacks.common.linear import centred, components, remainder, with_release
 from genomator_core.support.control import Control
 
 
-def score(scene: Scene, control: Control) -> Scores:
-    lengths, cross, gram = centred(with_release(scene, False, control))
-    targets, genomes = components(scene, control)
+def score(view: AttackerView, control: Control) -> Scores:
+    lengths, cross, gram = centred(with_release(view, False, control))
+    targets, genomes = components(view, control)
     cross -= targets @ genomes.T
     cross /= np.sqrt(remainder(np.diagonal(gram), genomes))
     return Scores({"": cross.max(axis=1) / np.sqrt(remainder(lengths, targets))})

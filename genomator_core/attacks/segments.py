@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from genomator_core.attacks.attack import WITH_REFERENCE, Attack, Scene, Scores
+from genomator_core.attacks.attack import WITH_REFERENCE, Attack, AttackerView, Scores
 from genomator_core.support.arrays import Calls, Floats, Indices, Words
 from genomator_core.support.compiled import kernel
 from genomator_core.support.control import Control
@@ -89,17 +89,17 @@ def _tally(
             tallies[row, _LOG_RATIO] += log_own[held] - log_theirs[known]
 
 
-def _tallies(scene: Scene, haplotypes: bool, widths: Sequence[int], control: Control) -> Floats:
+def _tallies(view: AttackerView, haplotypes: bool, widths: Sequence[int], control: Control) -> Floats:
     """Widths × targets × tallies."""
-    targets, sites, step = scene.targets, scene.release.sites, WIDTHS[-1] // 2
+    targets, sites, step = view.targets, view.release.sites, WIDTHS[-1] // 2
     each = 2 if haplotypes else 1
     folds, tallies = np.repeat(targets.fold_numbers(), each), np.zeros((len(widths), targets.size * each, 5))
-    size = max(_CALLS // (targets.size + scene.release.people) // step, 1) * step
+    size = max(_CALLS // (targets.size + view.release.people) // step, 1) * step
     for first in range(0, sites, size):
         block = np.arange(first, min(first + size + step, sites))
         theirs, released = (
             _running_hashes(genotypes.calls(block), first, haplotypes)
-            for genotypes in (targets.people.genotypes, scene.release)
+            for genotypes in (targets.people.genotypes, view.release)
         )
         for width, sums in zip(widths, tallies, strict=True):
             control.check()
@@ -108,13 +108,13 @@ def _tallies(scene: Scene, haplotypes: bool, widths: Sequence[int], control: Con
     return np.asarray(tallies.reshape(len(widths), targets.size, each, 5).sum(axis=2))
 
 
-def score(scene: Scene, control: Control) -> Scores:
-    scene.targets.folds()  # refuses a holdout that leaves no reference
-    plans = {"haplotypes": WIDTHS, "genotypes": _GENOTYPE_WIDTHS} if scene.phased else {"genotypes": WIDTHS}
+def score(view: AttackerView, control: Control) -> Scores:
+    view.targets.folds()  # refuses a holdout that leaves no reference
+    plans = {"haplotypes": WIDTHS, "genotypes": _GENOTYPE_WIDTHS} if view.phased else {"genotypes": WIDTHS}
     ways: dict[str, Floats] = {}
     clues: dict[str, Floats] = {}
     for kind, widths in plans.items():
-        for width, tallies in zip(widths, _tallies(scene, kind == "haplotypes", widths, control), strict=True):
+        for width, tallies in zip(widths, _tallies(view, kind == "haplotypes", widths, control), strict=True):
             lacked, found, rarity, found_rarity, log_ratio = tallies.T
             name = f"{kind} of {width}"
             # Someone with no window that the reference lacks gets everyone's share.

@@ -6,7 +6,7 @@ Half of the reference makes a release for the targets of the other half, so this
 
 import numpy as np
 
-from genomator_core.attacks.attack import Attack, Fold, NotTriedError, Scene, Scores, by_fold
+from genomator_core.attacks.attack import Attack, AttackerView, Fold, NotTriedError, Scores, by_fold
 from genomator_core.attacks.common.dosages import dosages_of
 from genomator_core.attacks.common.linear import MAX_GENOMES, RIDGES, left_by_release, multiply, unexplained
 from genomator_core.support.arrays import Floats
@@ -17,13 +17,13 @@ MAX_SITES = 10_000  # past this it added under 0.005 to the combined attack, and
 _RIDGES = RIDGES[1:]
 
 
-def score(scene: Scene, control: Control) -> Scores:
-    targets, imitate = scene.targets, scene.imitate
+def score(view: AttackerView, control: Control) -> Scores:
+    targets, imitate = view.targets, view.imitate
     if imitate is None:
         raise NotTriedError("It needs the generator that made the release.")
-    if scene.release.sites > MAX_SITES:
+    if view.release.sites > MAX_SITES:
         raise NotTriedError(f"Past {MAX_SITES:,} sites it adds little, and doubles the time.")
-    left, count = left_by_release(scene, False, control), -(-min(scene.release.people, MAX_GENOMES) // 2)
+    left, count = left_by_release(view, False, control), -(-min(view.release.people, MAX_GENOMES) // 2)
 
     def score_fold(fold: Fold) -> dict[str, Floats]:
         try:

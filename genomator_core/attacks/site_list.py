@@ -13,11 +13,11 @@ import numpy as np
 from genomator_core.attacks.attack import (
     FOLDS,
     Attack,
+    AttackerView,
     Fold,
     Listing,
     NotTriedError,
     Ordering,
-    Scene,
     Scores,
     Targets,
     by_fold,
@@ -86,8 +86,8 @@ def _by_listing(targets: Targets, listing: Listing, control: Control) -> Scores:
     return Scores(ways, clues)
 
 
-def score(scene: Scene, control: Control) -> Scores:
-    targets = scene.targets
+def score(view: AttackerView, control: Control) -> Scores:
+    targets = view.targets
     if targets.listing is None and targets.ordering is None:
         raise NotTriedError("The list of sites is not known to depend on the source.")
     found = _by_listing(targets, targets.listing, control) if targets.listing else Scores({})

@@ -6,17 +6,17 @@ the target's squared distance from the release's mean that ridge regression on t
 
 import numpy as np
 
-from genomator_core.attacks.attack import Attack, Scene, Scores
+from genomator_core.attacks.attack import Attack, AttackerView, Scores
 from genomator_core.attacks.common.linear import RIDGES, left_by_release, weightings
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
 
 
-def score(scene: Scene, control: Control) -> Scores:
+def score(view: AttackerView, control: Control) -> Scores:
     ways: dict[str, Floats] = {}
     clues: dict[str, Floats] = {}
-    for name, weighted in weightings(scene.targets).items():
-        left = left_by_release(scene, weighted, control)
+    for name, weighted in weightings(view.targets).items():
+        left = left_by_release(view, weighted, control)
         ways |= {f"ridge {ridge:g}{name}": np.log(left[np.inf] / left[ridge]) for ridge in RIDGES}
         clues[f"length{name}"] = np.log(left[np.inf])
     return Scores(ways, clues)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from genomator_core.attacks.attack import WITH_REFERENCE, Attack, Scene, Scores
+from genomator_core.attacks.attack import WITH_REFERENCE, Attack, AttackerView, Scores
 from genomator_core.attacks.common.linear import MAX_GENOMES
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.support.arrays import Floats, Indices, Members, Words
@@ -65,14 +65,14 @@ def _count_votes(theirs: Words, released: Words, edges: Indices) -> Members:
     return votes
 
 
-def count_votes(scene: Scene, control: Control) -> Iterator[Floats]:
+def count_votes(view: AttackerView, control: Control) -> Iterator[Floats]:
     """For each width, targets × each of their strands in each stretch."""
-    targets, phased = scene.targets, scene.phased
+    targets, phased = view.targets, view.phased
     each = 1 + phased
     runs = np.repeat(2 * targets.fold_numbers() + (np.arange(targets.size) >= targets.members), each)
     order = np.argsort(runs, kind="stable")
     edges = np.searchsorted(runs[order], np.arange(2 * (runs.max() // 2 + 1) + 1))
-    release = Genotypes(scene.release.words[:MAX_GENOMES], scene.release.layout)
+    release = Genotypes(view.release.words[:MAX_GENOMES], view.release.layout)
     theirs, released = (
         _strands(targets.people.genotypes, phased, control).take(order, axis=1),
         _strands(release, phased, control),
@@ -85,10 +85,10 @@ def count_votes(scene: Scene, control: Control) -> Iterator[Floats]:
         yield np.array(found).T[np.argsort(order)].reshape(targets.size, -1).astype(float)
 
 
-def score(scene: Scene, control: Control) -> Scores:
-    scene.targets.folds()  # refuses a holdout that leaves no reference
+def score(view: AttackerView, control: Control) -> Scores:
+    view.targets.folds()  # refuses a holdout that leaves no reference
     scores = Scores({})
-    for width, votes in zip(WIDTHS, count_votes(scene, control), strict=True):
+    for width, votes in zip(WIDTHS, count_votes(view, control), strict=True):
         scores.ways[f"stretches of {width}"] = np.log1p(votes.sum(axis=1))
         scores.ways[f"best stretch of {width}"] = np.log1p(votes.max(axis=1))
         scores.clues[f"stretches of {width} with a vote"] = np.mean(votes > 0, axis=1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort, synthetic_cohort
 from genomator_core.cohort.genotypes import Genotypes, chunk_sites
-from genomator_core.engine.stratified import generate_apart
+from genomator_core.engine.stratified import generate_stratified
 from genomator_core.engine.synthetic import Synthetic, require_count
 from genomator_core.support.arrays import Calls
 from genomator_core.support.control import Control
@@ -26,7 +26,7 @@ class FrequenciesOnly:
     def generate(self, source: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Synthetic:
         require_count(count)
         if source.quotas:
-            return generate_apart(self, source, count, seed, workers, control)
+            return generate_stratified(self, source, count, seed, workers, control)
         random, size = generator(seed, "frequencies only"), chunk_sites(max(source.size, count))
 
         def chunks() -> Iterator[Calls]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort, synthetic_cohort
 from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.engine.stratified import generate_apart
+from genomator_core.engine.stratified import generate_stratified
 from genomator_core.engine.synthetic import Synthetic, require_count
 from genomator_core.support.control import Control
 from genomator_core.support.errors import require_range
@@ -33,7 +33,7 @@ class Markov:
     def generate(self, source: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Synthetic:
         require_count(count)
         if source.quotas:
-            return generate_apart(self, source, count, seed, workers, control)
+            return generate_stratified(self, source, count, seed, workers, control)
         # A genome's recent calls are always those of its last donor, so it is enough to group the
         # people by a rolling hash of theirs.
         context = np.zeros(source.size, np.uint64)

@@ -6,7 +6,7 @@ import numpy as np
 
 from genomator_core.baselines.encoding import Units
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.engine.stratified import generate_apart
+from genomator_core.engine.stratified import generate_stratified
 from genomator_core.engine.synthetic import Synthetic, require_count
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, require_range
@@ -37,7 +37,7 @@ class Rbm:
 
         require_count(count)
         if source.quotas:
-            return generate_apart(self, source, count, seed, workers, control)
+            return generate_stratified(self, source, count, seed, workers, control)
         if max(source.size, count) * len(source.sites) > _MAX_CALLS:
             raise InputError(
                 f"That is over the RBM's limit of {_MAX_CALLS:,} genotypes. Use a region, or fewer genomes."

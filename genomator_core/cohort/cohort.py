@@ -12,7 +12,7 @@ import numpy as np
 
 from genomator_core.cohort.counts import heterozygous
 from genomator_core.cohort.genotypes import ABSENT, MISSING, Genotypes
-from genomator_core.cohort.near_threshold import Borderline
+from genomator_core.cohort.near_threshold import NearThreshold
 from genomator_core.cohort.sites import Sites
 from genomator_core.support.arrays import Calls, Indices
 from genomator_core.support.errors import InputError, excerpt
@@ -65,7 +65,7 @@ class Cohort:
     skipped: Mapping[str, int] = field(default_factory=dict)  # sites left out, by reason
     notes: tuple[str, ...] = ()  # what reading changed or could not use
     paths: tuple[Path, ...] = ()  # the files that it came from, which no output may replace
-    borderline: Borderline | None = None  # where the list of sites depends on these people
+    near_threshold: NearThreshold | None = None  # where the list of sites depends on these people
     sites_from_outside: bool = False  # where it is known not to
     ordered_by_frequency: tuple[str, ...] = ()  # the chromosomes where these people decided which allele is REF
     build: str = ""  # of the reference genome, where the input names one that we know
@@ -116,7 +116,7 @@ class Cohort:
             samples=pick(self.samples),
             populations=self.populations and pick(self.populations),
             owners=self.owners and pick(self.owners),
-            borderline=self.borderline and self.borderline.take_people(people),
+            near_threshold=self.near_threshold and self.near_threshold.take_people(people),
         )
 
     def take_sites(self, sites: Indices) -> "Cohort":
@@ -141,7 +141,7 @@ class Cohort:
     @cached_property
     def context_digest(self) -> str:
         """SHA-256 of what else the figures depend on: the labels, and how the sites came to be listed."""
-        near = self.borderline
+        near = self.near_threshold
         listing = near and (float(near.least), near.dropped_share, near.slots.shape, near.slots.nnz)
         context = [
             self.populations,
@@ -205,6 +205,6 @@ def as_haplotypes(cohort: Cohort) -> Cohort:
         genotypes=genotypes,
         samples=tuple(f"{cohort.samples[row // 2]}_{'AB'[row % 2]}" for row in rows),
         populations=cohort.populations and tuple(cohort.populations[row // 2] for row in rows),
-        borderline=cohort.borderline and cohort.borderline.take_haplotypes(rows),
+        near_threshold=cohort.near_threshold and cohort.near_threshold.take_haplotypes(rows),
         owners=tuple(cohort.samples[row // 2] for row in rows),
     )

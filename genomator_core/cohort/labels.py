@@ -140,7 +140,7 @@ def without_labels(people: Sequence[str], by_person: Mapping[str, str], dropped:
     raise InputError("That would leave out everyone. Keep at least one label.")
 
 
-def kept_apart(cohort: Cohort, counts: Mapping[str, int] | None = None) -> Cohort:
+def stratified(cohort: Cohort, counts: Mapping[str, int] | None = None) -> Cohort:
     """`counts` are the relative numbers of genomes, which are otherwise the people's."""
     sizes = Counter(cohort.populations or ())
     if not sizes:

@@ -21,7 +21,7 @@ _MARGIN = 10  # copies
 
 
 @dataclass(frozen=True, eq=False)
-class Borderline:
+class NearThreshold:
     slots: Any  # a sparse matrix of (people × ploidy) × alleles
     ploidy: int
     called: Floats  # for each allele, the share of slots that have a call at its site
@@ -31,15 +31,15 @@ class Borderline:
     cut_before: float = 0.0  # the frequency at which the input seems to have been filtered already
 
     @staticmethod
-    def of(genotypes: Genotypes, sites: Sites, least: float, listed: Flags | None = None) -> "Borderline":
+    def of(genotypes: Genotypes, sites: Sites, least: float, listed: Flags | None = None) -> "NearThreshold":
         totals, parts = sites.allele_totals(), []
         for part, calls in genotypes.chunks():
             counts = allele_counts(calls, int(totals[part].max(initial=2)))
-            parts.append(Borderline.among(calls, counts, least, None if listed is None else listed[part]))
-        return Borderline.join(parts)
+            parts.append(NearThreshold.among(calls, counts, least, None if listed is None else listed[part]))
+        return NearThreshold.join(parts)
 
     @staticmethod
-    def among(calls: Calls, counts: Indices, least: float, listed: Flags | None = None) -> "Borderline":
+    def among(calls: Calls, counts: Indices, least: float, listed: Flags | None = None) -> "NearThreshold":
         """From some sites' calls and allele counts, and which of the sites are listed if that is known."""
         from scipy.sparse import csr_array
 
@@ -53,10 +53,10 @@ class Borderline:
         carriers = _carriers(flat, sites, alleles, starts)
         slots = csr_array((np.ones(len(carriers), np.int8), carriers, starts), shape=(len(sites), flat.shape[1]))
         shares = (called[sites, 0] / flat.shape[1]).astype(np.float32)
-        return Borderline(slots.T, calls.shape[2], shares, least, None if listed is None else listed[sites])
+        return NearThreshold(slots.T, calls.shape[2], shares, least, None if listed is None else listed[sites])
 
     @staticmethod
-    def join(parts: Sequence["Borderline"]) -> "Borderline":
+    def join(parts: Sequence["NearThreshold"]) -> "NearThreshold":
         from scipy.sparse import hstack
 
         listed = [part.listed for part in parts if part.listed is not None]
@@ -67,11 +67,11 @@ class Borderline:
             listed=np.concatenate(listed) if listed else None,
         )
 
-    def take_people(self, people: Indices) -> "Borderline":
+    def take_people(self, people: Indices) -> "NearThreshold":
         rows = np.asarray(people, np.int64)[:, None] * self.ploidy + np.arange(self.ploidy)
         return replace(self, slots=self.slots[rows.ravel()])
 
-    def take_haplotypes(self, slots: Indices) -> "Borderline":
+    def take_haplotypes(self, slots: Indices) -> "NearThreshold":
         return replace(self, slots=self.slots[slots], ploidy=1)
 
     def copies(self) -> Any:

@@ -67,7 +67,9 @@ class Genomator(Settings):
         )
         done = 0
         control.report("Generating", done, count)
-        for first, batch in (self._apart if source.quotas else self._together)(source, count, seed, workers, control):
+        for first, batch in (self._stratified if source.quotas else self._together)(
+            source, count, seed, workers, control
+        ):
             part = slice(first, first + len(batch.genomes))
             store[part], provenance.clusters[part], provenance.attempts[part] = batch[1:4]
             provenance.repairs[part] = batch.repairs
@@ -83,7 +85,7 @@ class Genomator(Settings):
             yield first, batch
             first += len(batch.genomes)
 
-    def _apart(self, source: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Placed:
+    def _stratified(self, source: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Placed:
         if self.min_separation:
             raise InputError("A minimum separation cannot be kept between labels. Leave out one or the other.")
         for part in parts_of(source, count, seed):

@@ -42,7 +42,7 @@ def parts_of(source: Cohort, count: int, seed: int) -> Iterator[Part]:
             yield Part(label, people, rows[label], places, derive(seed, f"label {label}"))
 
 
-def generate_apart(
+def generate_stratified(
     generator: Generator, source: Cohort, count: int, seed: int, workers: Workers, control: Control
 ) -> Synthetic:
     """For a generator that promises nothing about copies, and so need not look at the other labels."""

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from genomator_core.attacks.attack import Scene
+from genomator_core.attacks.attack import AttackerView
 from genomator_core.attacks.common.label_inference import guess_labels
 from genomator_core.attacks.common.linear import MAX_GENOMES
-from genomator_core.metrics.analyses.attack_scores import lineup_of
+from genomator_core.metrics.analyses.attack_scores import challenge_set_of
 from genomator_core.metrics.analyses.run import NEEDS_HOLDOUT, Run
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.arrays import Floats
@@ -20,14 +20,16 @@ from genomator_core.support.memo import remembered
 @remembered
 def _rates(run: Run, control: Control) -> Floats:
     """Ways × (members, outsiders) × (the share guessed right, its variance). Each label counts alike."""
-    lineup, made = lineup_of(run.study), run.synthetic(control)
-    targets, labels = lineup.targets, np.array(made.cohort.populations or (), object)
-    right = guess_labels(Scene(targets, made.cohort.genotypes), labels, control) == lineup.labels.astype(object)
+    challenge, made = challenge_set_of(run.study), run.synthetic(control)
+    targets, labels = challenge.targets, np.array(made.cohort.populations or (), object)
+    right = guess_labels(AttackerView(targets, made.cohort.genotypes), labels, control) == challenge.labels.astype(
+        object
+    )
     member = np.arange(targets.size) < targets.members
     used = member.copy()
     if made.provenance:
-        used[member] = made.provenance.used[lineup.rows] > 0
-    groups = [[side & (lineup.labels == label) for side in (used, ~member)] for label in set(labels.tolist())]
+        used[member] = made.provenance.used[challenge.rows] > 0
+    groups = [[side & (challenge.labels == label) for side in (used, ~member)] for label in set(labels.tolist())]
     groups = [sides for sides in groups if all(map(np.any, sides))]
     shares = np.array([[right[:, side].mean(axis=1) for side in sides] for sides in groups]).reshape(-1, 2, len(right))
     sizes = np.array([[side.sum() for side in sides] for sides in groups]).reshape(-1, 2, 1) / (

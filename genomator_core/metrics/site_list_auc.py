@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from genomator_core.attacks import site_list
 from genomator_core.engine.synthetic import Synthetic
-from genomator_core.metrics.analyses.attack_scores import Sheet, attack_release, joint_sheet, lineup_of
+from genomator_core.metrics.analyses.attack_scores import ScoreTable, attack_release, challenge_set_of, joint_scores
 from genomator_core.metrics.analyses.membership import Membership
 from genomator_core.metrics.analyses.run import NEEDS_HOLDOUT, Halves, Run
 from genomator_core.metrics.metric import Metric
@@ -15,27 +15,29 @@ from genomator_core.support.memo import remembered
 
 
 @remembered
-def _sheet(halves: Halves, control: Control) -> Sheet:
+def _score_table(halves: Halves, control: Control) -> ScoreTable:
     # The list tells of everyone in the source, whichever genomes are made: the source stands in for them, unread.
-    return attack_release(lineup_of(halves), Synthetic(halves.source, 0), None, control, [site_list.ATTACK])
+    return attack_release(challenge_set_of(halves), Synthetic(halves.source, 0), None, control, [site_list.ATTACK])
 
 
 def measure(runs: Sequence[Run], control: Control) -> Estimate:
     study = runs[0].study
     if study.holdout is None:
         return Estimate(note=NEEDS_HOLDOUT)
-    sheets = [_sheet(run.study, control) for run in runs]
+    score_tables = [_score_table(run.study, control) for run in runs]
     if runs[0].joint:
-        joints = [(own, run.joint) for own, run in zip(sheets, runs, strict=True) if run.joint]
-        sheets = [joint_sheet(own, joint, lambda each: _sheet(each.study, control)) for own, joint in joints]
-        together = Membership(sheets, study.seed).auc if sheets[0].ways else Estimate(0.5, 0.5, 0.5, 0.5)
+        joints = [(own, run.joint) for own, run in zip(score_tables, runs, strict=True) if run.joint]
+        score_tables = [
+            joint_scores(own, joint, lambda each: _score_table(each.study, control)) for own, joint in joints
+        ]
+        together = Membership(score_tables, study.seed).auc if score_tables[0].ways else Estimate(0.5, 0.5, 0.5, 0.5)
         return replace(together, note="From the lists of all the releases.")
-    near, ordered = study.source.borderline, sheets[0].lineup.targets.ordering is not None
+    near, ordered = study.source.near_threshold, score_tables[0].challenge.targets.ordering is not None
     if near is None and not study.source.sites_from_outside:
         return Estimate(note="Needs the source as it was before the frequency filter.")
     if near is None and not ordered:
         return Estimate(0.5, 0.5, 0.5, 0.5, "The list of sites was fixed from outside, so it tells nothing.")
-    if reasons := [reason for sheet in sheets for reason in sheet.not_tried.values()]:
+    if reasons := [reason for score_table in score_tables for reason in score_table.not_tried.values()]:
         return Estimate(note=reasons[0])
     if near is None:
         how = "The sites were fixed from outside, but not the order of their alleles."
@@ -48,9 +50,9 @@ def measure(runs: Sequence[Run], control: Control) -> Estimate:
     else:
         how = "Taking a site to be listed only if someone in the source half carries it."
     how += " REF is taken to be that half's commoner allele." * ordered
-    auc = Membership(sheets, study.seed).auc
+    auc = Membership(score_tables, study.seed).auc
     remedy = " A list fixed from outside (--sites) removes this leak." * ((auc.low or 0) > 0.5)
-    return replace(auc, note=f"{how} {sheets[0].lineup.note}".strip() + remedy)
+    return replace(auc, note=f"{how} {score_tables[0].challenge.note}".strip() + remedy)
 
 
 METRIC = Metric(

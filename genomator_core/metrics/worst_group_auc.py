@@ -20,8 +20,8 @@ FEWEST = 20  # people in a group: an AUC of fewer is mostly noise
 
 def _sizes(found: Membership, study: Halves) -> dict[str, int]:
     """People among the targets, by label. A label that a sample of them missed has none."""
-    lineup = found.sheets[0].lineup
-    by_person = dict(zip(lineup.targets.people.person_numbers().tolist(), lineup.labels.tolist(), strict=True))
+    challenge = found.score_tables[0].challenge
+    by_person = dict(zip(challenge.targets.people.person_numbers().tolist(), challenge.labels.tolist(), strict=True))
     return dict.fromkeys(study.source.populations or (), 0) | Counter(by_person.values())
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts
-from genomator_core.cohort.near_threshold import Borderline
+from genomator_core.cohort.near_threshold import NearThreshold
 from genomator_core.cohort.sites import Sites
 from genomator_core.reading.site_list import SiteList
 from genomator_core.support.arrays import Calls, Indices
@@ -76,7 +76,7 @@ class ListWatcher:
 
     def __init__(self, least: float, for_attacks: bool) -> None:
         self._least, self._for_attacks = least, for_attacks
-        self._parts: list[Borderline] = []
+        self._parts: list[NearThreshold] = []
         self._minor_counts: Counter[int] = Counter()  # each block's lowest, with how many sites have it
         self._uncarried = 0  # sites that name an ALT which nobody has
         self._slots, self._order = 1, OrderWatcher()
@@ -90,10 +90,10 @@ class ListWatcher:
         self._uncarried += int(np.sum((sites.alt != ".") & ~counts[:, 1:].any(axis=1)))
         self._slots = max(self._slots, int(counts.sum(axis=1).max(initial=0)))
         if self._for_attacks:
-            self._parts.append(Borderline.among(calls, counts, self._least))
+            self._parts.append(NearThreshold.among(calls, counts, self._least))
 
-    def _borderline(self) -> Borderline | None:
-        return Borderline.join(self._parts) if self._parts else None
+    def _near_threshold(self) -> NearThreshold | None:
+        return NearThreshold.join(self._parts) if self._parts else None
 
     def with_allele_order(self, cohort: Cohort, is_listed: bool) -> Cohort:
         """Even an order that `is_listed` can be these people's: their own .bim makes a list."""
@@ -107,9 +107,9 @@ class ListWatcher:
         rarest = min(self._minor_counts, default=0)
         least = (rarest + _CLEAR_OF_EDGE * math.sqrt(rarest)) / self._slots
         if not self._for_attacks or rarest < _FEWEST_COPIES or least <= self._least:
-            return replace(cohort, borderline=self._borderline())
-        near = Borderline.of(cohort.genotypes, cohort.sites, least)
-        return replace(cohort, borderline=replace(near, cut_before=rarest / self._slots))
+            return replace(cohort, near_threshold=self._near_threshold())
+        near = NearThreshold.of(cohort.genotypes, cohort.sites, least)
+        return replace(cohort, near_threshold=replace(near, cut_before=rarest / self._slots))
 
     def on_list(self, cohort: Cohort, site_list: SiteList, lacking: int) -> Cohort:
         """A list hides nothing where the input decides which of its alleles appear: many inputs name an allele only
@@ -129,5 +129,7 @@ class ListWatcher:
                 )
             return replace(cohort, notes=(*cohort.notes, *notes), sites_from_outside=True)
         notes.append("The input decides which sites appear. What that gives away is measured as the site list AUC.")
-        near, share = self._borderline(), 1.0 if site_list.has_regions else lacking / (lacking + self._uncarried)
-        return replace(cohort, notes=(*cohort.notes, *notes), borderline=near and replace(near, dropped_share=share))
+        near, share = self._near_threshold(), 1.0 if site_list.has_regions else lacking / (lacking + self._uncarried)
+        return replace(
+            cohort, notes=(*cohort.notes, *notes), near_threshold=near and replace(near, dropped_share=share)
+        )

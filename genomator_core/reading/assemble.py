@@ -19,13 +19,13 @@ from genomator_core.reading.filters import (
     KEEP_ALL,
     OUTSIDE_REGION,
     Block,
+    Deferred,
     Filters,
-    Settled,
     apply_thresholds,
     select_sites,
 )
 from genomator_core.reading.harmonise import conform_to_list
-from genomator_core.reading.second_pass import Settler, in_whole_positions
+from genomator_core.reading.second_pass import SecondPass, in_whole_positions
 from genomator_core.reading.size_limits import Bounds
 from genomator_core.support.arrays import Calls, Flags, Indices
 from genomator_core.support.control import Control
@@ -51,7 +51,10 @@ class NoListedSiteError(InputError):
 class _Assembly:
     def __init__(self, filters: Filters, bounds: Bounds, for_attacks: bool, reading: Reading) -> None:
         self.filters = replace(filters, keep_failed=True) if reading == Reading.FIRST else filters
-        self.watcher, self.settler = ListWatcher(0 if filters.site_list else filters.min_maf, for_attacks), Settler()
+        self.watcher, self.second_pass = (
+            ListWatcher(0 if filters.site_list else filters.min_maf, for_attacks),
+            SecondPass(),
+        )
         self._bounds, self._reading = bounds, reading
         self.samples: tuple[str, ...] = ()
         self.pedigree: dict[str, Person] = {}
@@ -88,9 +91,9 @@ class _Assembly:
             select_sites(block, self.filters, aliases, by_spelling=self._reading != Reading.CURRENT)
             yield block
 
-    def _kept(self, block: Block, settled: Settled | None = None) -> Calls:
+    def _kept(self, block: Block, deferred: Deferred | None = None) -> Calls:
         if not self.filters.site_list:  # any other filter would make the list turn on these people again
-            apply_thresholds(block, self.filters, self.watcher.see, settled)
+            apply_thresholds(block, self.filters, self.watcher.see, deferred)
             if self._reading == Reading.CURRENT:
                 block.sites = trimmed(block.sites)
         self._total += len(block.sites)
@@ -107,12 +110,12 @@ class _Assembly:
             yield from map(self._kept, self._selected(blocks))
             return
         for block in in_whole_positions(self._selected(blocks)):
-            self._bounds.enforce("genotypes", (self._total + self.settler.put_aside(block)) * len(self.samples))
+            self._bounds.enforce("genotypes", (self._total + self.second_pass.put_aside(block)) * len(self.samples))
             yield self._kept(block)
-            self.settler.see_phase(block)
-        for block, settled in self.settler.settled(self.filters.region, plink_aliases(self.chromosomes)):
-            yield self._kept(block, settled)
-            self.settler.see_phase(block)
+            self.second_pass.see_phase(block)
+        for block, deferred in self.second_pass.deferred(self.filters.region, plink_aliases(self.chromosomes)):
+            yield self._kept(block, deferred)
+            self.second_pass.see_phase(block)
 
     def notes(self) -> tuple[str, ...]:
         filters, notes = self.filters, [sentence.format(count) for sentence, count in (+self.changes).items()]
@@ -125,7 +128,7 @@ class _Assembly:
                 key if (start, end) == (0, MAX_POSITION) else f"{key}:{start}-{end}" for key, start, end in self.unmet
             )
             notes.append(f"No site lies in this part of the region: {excerpt(', '.join(parts), 200)}.")
-        return (*notes, *self.settler.notes)
+        return (*notes, *self.second_pass.notes)
 
 
 def _first_reading_repeats(sites: Sites) -> Flags:
@@ -170,7 +173,7 @@ def assemble(
         order = order[~repeated]
     cohort = replace(cohort.take_sites(order), skipped=dict(+made.skipped))
     if reading >= Reading.SECOND:
-        cohort = made.settler.with_one_phase(cohort)
+        cohort = made.second_pass.with_one_phase(cohort)
     if listed := filters.site_list:
         held = cohort.sites
         if reading == Reading.CURRENT:

@@ -95,7 +95,7 @@ class Block:
             self.sites, self.calls = self.sites.take(wanted), self.calls[wanted]
 
 
-class Settled(NamedTuple):
+class Deferred(NamedTuple):
     """What is known of a block's sites once the whole input has been seen."""
 
     missing: Floats  # each one's share of missing calls, among the people who can have a call there
@@ -116,18 +116,18 @@ def select_sites(block: Block, filters: Filters, aliases: Mapping[str, str], *, 
 
 
 def apply_thresholds(
-    block: Block, filters: Filters, watch: Callable[[Sites, Calls, Indices], None], settled: Settled | None = None
+    block: Block, filters: Filters, watch: Callable[[Sites, Calls, Indices], None], deferred: Deferred | None = None
 ) -> None:
     """`watch` is shown the sites, their calls and their allele counts, just before the frequency filter."""
     if filters.max_missing < 1:
-        share = missing_calls(block.calls) / block.calls.shape[1] if settled is None else settled.missing
+        share = missing_calls(block.calls) / block.calls.shape[1] if deferred is None else deferred.missing
         block.keep(share <= filters.max_missing + _ROUNDING, TOO_MANY_MISSING)
     counts = allele_counts(block.calls, int(block.sites.allele_totals().max(initial=2)))
     watch(block.sites, block.calls, counts)
     if filters.min_maf > 0:
         _drop_rare_alleles(block, counts, filters.min_maf - _ROUNDING)
     if filters.hwe > 0:
-        untested = block.sites.on("MT", settled.aliases) if settled else False  # one copy, however it is written
+        untested = block.sites.on("MT", deferred.aliases) if deferred else False  # one copy, however it is written
         block.keep((hardy_weinberg(block.calls) >= filters.hwe) | untested, NOT_IN_EQUILIBRIUM)
 
 

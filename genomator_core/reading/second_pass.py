@@ -12,7 +12,7 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import heterozygous, put_in_order
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.sites import PLINK_NUMBERS, Sites, aliased
-from genomator_core.reading.filters import OUTSIDE_REGION, Block, Settled
+from genomator_core.reading.filters import OUTSIDE_REGION, Block, Deferred
 from genomator_core.reading.multiallelic import follows_its_position, join_split_records
 from genomator_core.reading.sex import Sexes
 from genomator_core.support.arrays import Calls
@@ -43,7 +43,7 @@ def _denies_phase(block: Block) -> bool:
     return bool(heterozygous(block.calls[~block.sites.phased]).any())
 
 
-class Settler:
+class SecondPass:
     def __init__(self) -> None:
         self.notes: list[str] = []
         self._waiting: list[tuple[Block, Genotypes]] = []
@@ -68,7 +68,7 @@ class Settler:
             block.sites, block.calls = block.sites.take(~waits), block.calls[~waits]
         return sum(genotypes.sites for _, genotypes in self._waiting)
 
-    def settled(self, region: str | None, aliases: Mapping[str, str]) -> Iterator[tuple[Block, Settled]]:
+    def deferred(self, region: str | None, aliases: Mapping[str, str]) -> Iterator[tuple[Block, Deferred]]:
         """The sites that were put aside."""
         if not self._waiting:
             return
@@ -85,7 +85,7 @@ class Settler:
                 block.keep(block.sites.within(region, aliases), OUTSIDE_REGION)
             if self._denied or self._denied_by_waiting or not self._claimed:
                 join_split_records(block)
-            yield block, Settled(sexes.mend(block), aliases)
+            yield block, Deferred(sexes.mend(block), aliases)
 
     def with_one_phase(self, cohort: Cohort) -> Cohort:
         """Phased or unphased throughout, so that no mark turns on one person."""

@@ -150,7 +150,7 @@ def make_release(
         )
     distances = nearest(genomes.genotypes, source.genotypes, phase_free=True, control=control)[0]
     near = copies(distances, neighbour_distances(source, checking_seed, control), exact=True)
-    own = own_figures(replace(judge.whole, count=count), settings, screened.synthetic, OWN_KEYS, control)
+    own = own_figures(replace(judge.everyone, count=count), settings, screened.synthetic, OWN_KEYS, control)
     made = Release(source, summarise(source, control), settings, screened, near, verification, own, replacing)
     return judged(replace(made, history=history), limits, judge, control)
 
@@ -174,11 +174,11 @@ def judged(release: Release, limits: tuple[Limit, ...], judge: Judge, control: C
     together = {}
     if judge.earlier:
         adding = [key for key, metric in METRICS.items() if metric.adds_up]
-        own, whole = (
+        own, everyone = (
             [key for key in adding if key in OWN_KEYS],
-            replace(judge.whole, count=release.synthetic.cohort.size),
+            replace(judge.everyone, count=release.synthetic.cohort.size),
         )
-        together = own_figures(whole, settings, release.synthetic, own, control, judge.earlier)
+        together = own_figures(everyone, settings, release.synthetic, own, control, judge.earlier)
         if rehearsal:
             together |= judge.rehearsed(settings, [key for key in adding if key not in own], splits, control)
     return replace(

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort, synthetic_names
-from genomator_core.cohort.labels import kept_apart
+from genomator_core.cohort.labels import stratified
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import require_count
 from genomator_core.reading.assemble import Reading
@@ -145,7 +145,7 @@ class Record:
             names = excerpt(", ".join(file["name"] for file in self.inputs), 200)
             raise InputError(f"This is not the cohort that the release was made from. Give the same data: {names}.")
         if self.labels:
-            source = kept_apart(replace(source, populations=tuple(self.labels)), self.quotas)
+            source = stratified(replace(source, populations=tuple(self.labels)), self.quotas)
         kept = np.array(self.kept or range(len(self.clusters)))
         run = self.settings.generate(source, int(kept[-1]) + 1, self.seed, workers, control)
         again = run.take(kept).cohort if self.kept else run.cohort

@@ -59,17 +59,17 @@ def generates(cohort: Cohort, settings: Genomator, control: Control) -> bool:
     return True
 
 
-def nearby_setting(
+def feasible_alternative(
     source: Cohort,
     count: int,
     seed: int,
     settings: Genomator,
     largest_n: int,
     control: Control,
-    whole: Cohort | None = None,
+    everyone: Cohort | None = None,
 ) -> Genomator | None:
     """The first candidate that gave `count` genomes under this seed without being failure-prone; else the first that
-    gave them at all. It must also work on the `whole` that the source is a part of."""
+    gave them at all. It must also work on the `everyone` that the source is a part of."""
     prone = []
 
     def works(candidate: Genomator) -> bool:
@@ -77,7 +77,7 @@ def nearby_setting(
             candidate.generate(source, count, seed, Threads(1), control)
         except InfeasibleError:
             return False
-        return whole is None or generates(whole, candidate, control)
+        return everyone is None or generates(everyone, candidate, control)
 
     for candidate in _candidates(settings, min(largest_n, source.largest_cluster)):
         if candidate != settings:
@@ -92,8 +92,12 @@ def nearby_setting(
     return next(filter(works, prone), None)
 
 
-def nearby_for_study(study: Study, settings: Genomator, largest_n: int, control: Control) -> Genomator | None:
-    return nearby_setting(study.source, study.count, generation_seed(study), settings, largest_n, control, study.cohort)
+def feasible_alternative_for_study(
+    study: Study, settings: Genomator, largest_n: int, control: Control
+) -> Genomator | None:
+    return feasible_alternative(
+        study.source, study.count, generation_seed(study), settings, largest_n, control, study.cohort
+    )
 
 
 @contextmanager
@@ -102,7 +106,7 @@ def suggesting(source: Cohort, settings: Genomator, control: Control) -> Iterato
     try:
         yield
     except InfeasibleError as error:
-        found = nearby_setting(source, _TASTE, 0, settings, MAX_N, control)
+        found = feasible_alternative(source, _TASTE, 0, settings, MAX_N, control)
         if found is None:
             raise
         distance = f" with a minimum distance of {found.min_distance}" * (found.min_distance != settings.min_distance)
@@ -120,7 +124,7 @@ _GENOME_STEPS = 2
 
 
 @dataclass(frozen=True)
-class WayOut:
+class Fallback:
     """What passes in place of what was asked for."""
 
     judgement: Judgement
@@ -165,7 +169,7 @@ _KEY = "strongest_auc"
 
 
 @dataclass(frozen=True)
-class DeadEnd:
+class InherentLeak:
     frequency_leak: Estimate
     most_sites: int | None  # that would pass with true frequencies and as many genomes; None if none was found to
     most_genomes: int | None  # likewise, on all sites
@@ -180,7 +184,7 @@ def most_that_pass(steps: Sequence[Step], limit: Limit) -> int | None:
     return max((size for size, auc in steps if Check(limit, auc).passed), default=None)
 
 
-def _ways_out(curves: Curves, limit: Limit, count: int) -> str:
+def _remedies(curves: Curves, limit: Limit, count: int) -> str:
     sites, genomes = (most_that_pass(steps, limit) for steps in curves)
     likely = max((size for size, auc in curves.by_sites if (auc.value or 0) <= limit.bound), default=None)
     by_sites = "No number of sites that was tried would pass."
@@ -196,7 +200,7 @@ def _ways_out(curves: Curves, limit: Limit, count: int) -> str:
     return f"{by_sites} {by_genomes} More people would help too. A real setting may need fewer still."
 
 
-def find_dead_end(scaling: Scaling, limit: Limit, control: Control) -> DeadEnd:
+def find_inherent_leak(scaling: Scaling, limit: Limit, control: Control) -> InherentLeak:
     show, reasons, sites, genomes = limit.metric.show, [], None, None
     leak = scaling.frequency_leak(scaling.sites, scaling.count, control)
     if (leak.value or 0) > limit.bound:
@@ -206,7 +210,7 @@ def find_dead_end(scaling: Scaling, limit: Limit, control: Control) -> DeadEnd:
             f"No N or Z keeps both the allele frequencies and privacy. On these {scaling.sites:,} sites, true "
             f"frequencies alone let an attacker pick out the participant {leak.value:.0%} of the time, and the "
             f"limit is {limit.bound:.0%}. A setting can pass only by getting the frequencies wrong.",
-            _ways_out(curves, limit, scaling.count),
+            _remedies(curves, limit, scaling.count),
         ]
     listed = Pool.of(scaling.studies, FrequenciesOnly()).estimate("site_list_auc", control)
     if (listed.value or 0) > limit.bound:
@@ -214,4 +218,4 @@ def find_dead_end(scaling: Scaling, limit: Limit, control: Control) -> DeadEnd:
             f"The list of sites alone gives an AUC of {show(listed.value)}, whatever the setting. Release on a list "
             "that was fixed from outside the cohort: --sites, or the Data page."
         )
-    return DeadEnd(leak, sites, genomes, tuple(reasons))
+    return InherentLeak(leak, sites, genomes, tuple(reasons))

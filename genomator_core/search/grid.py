@@ -99,6 +99,6 @@ def as_csv(points: Sequence[Point], front: Sequence[Point], notes: Mapping[Genom
         figures = [getattr(point.estimate(key), end) for key in METRICS for end in _ENDS]
         setting = [settings.n, settings.z, settings.min_distance]
         table.writerow(
-            [*setting, point.feasible, point in front, *figures, note, point.standing, settings.reach, PRIVATE]
+            [*setting, point.feasible, point in front, *figures, note, point.reliability, settings.reach, PRIVATE]
         )
     return out.getvalue()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.search.fallbacks import Narrow, WayOut, generates, smaller_releases
+from genomator_core.search.fallbacks import Fallback, Narrow, generates, smaller_releases
 from genomator_core.search.ladders import Brief, Ladder, Search
 from genomator_core.study.pool import Point
 from genomator_core.support.control import Control
@@ -21,7 +21,7 @@ _MOST_FROM_A_GRID = 5  # verdicts: trying more would bring the luck of the draw 
 @dataclass(frozen=True)
 class Recommendation:
     chosen: Judgement | None
-    way_out: WayOut | None  # where none is chosen
+    fallback: Fallback | None  # where none is chosen
     nearest: Point | None  # likewise: the setting that comes closest, if the whole cohort can be generated at it
     reasons: tuple[str, ...]
 
@@ -29,7 +29,7 @@ class Recommendation:
     def lead(self) -> str:
         if self.chosen:
             return f"Recommended: {self.chosen.settings.label}."
-        return "No setting can be recommended as things stand." if self.way_out else "Do not release."
+        return "No setting can be recommended as things stand." if self.fallback else "Do not release."
 
 
 def ranked(points: Iterable[Point], accuracy: str) -> list[Point]:
@@ -100,22 +100,22 @@ def recommend(
     search = Search(judge, brief, control)
     if chosen := _from_ladders(search, also) if grid is None else _from_grid(search, grid):
         return Recommendation(chosen, None, None, (*_grounds(search, chosen), *_setbacks(search.judged)))
-    way_out: WayOut | None
+    fallback: Fallback | None
     further = search if grid is None else Search(judge, brief, control)
     if grid is not None and (other := _from_ladders(further, ())):
-        way_out, ending = WayOut(other, 2 * judge.count, len(judge.cohort.sites)), ""
+        fallback, ending = Fallback(other, 2 * judge.count, len(judge.cohort.sites)), ""
     else:
-        way_out, ending = _smaller(further, narrow, control)
-    if way_out is None and grid is None:
+        fallback, ending = _smaller(further, narrow, control)
+    if fallback is None and grid is None:
         # No limit is called unmeetable without a look at the far end.
         for ladder in brief.ladders(judge.cohort.largest_cluster):
             search.look(ladder[-1])
     nearest, reasons = _nearest(search, control)
-    reasons += _setbacks(search.judged) if way_out else [*_unmeetable(search), *_setbacks(search.judged), ending]
-    return Recommendation(None, way_out, nearest, tuple(reasons))
+    reasons += _setbacks(search.judged) if fallback else [*_unmeetable(search), *_setbacks(search.judged), ending]
+    return Recommendation(None, fallback, nearest, tuple(reasons))
 
 
-def _smaller(search: Search, narrow: Narrow, control: Control) -> tuple[WayOut | None, str]:
+def _smaller(search: Search, narrow: Narrow, control: Control) -> tuple[Fallback | None, str]:
     """The first smaller release that passes, or else what was tried."""
     if not search.accurate:
         return None, "No setting of either method was accurate enough, so smaller releases were not tried."
@@ -123,11 +123,11 @@ def _smaller(search: Search, narrow: Narrow, control: Control) -> tuple[WayOut |
     for judge, region in smaller_releases(search.judge, narrow):
         genomes, sites = 2 * judge.count, len(judge.cohort.sites)
         if found := _climb(Search(judge, search.brief, control), search.accurate[:_LADDERS_AGAIN], any_pass=True):
-            return WayOut(found, genomes, sites, region), ""
+            return Fallback(found, genomes, sites, region), ""
         sizes.append(f"{genomes:,} genomes at {sites:,} sites")
     tried = f" Nor did any with {'; '.join(sizes)}." if sizes else ""
     cohort = search.judge.cohort
-    listed = ", and so might a list of sites from outside" * bool(cohort.borderline or cohort.ordered_by_frequency)
+    listed = ", and so might a list of sites from outside" * bool(cohort.near_threshold or cohort.ordered_by_frequency)
     tried += " The earlier releases count too, and may have used up the limits." * bool(search.judge.earlier)
     return None, f"No setting of either method passed.{tried} More people would help{listed}."
 

@@ -7,7 +7,7 @@ import numpy as np
 from genomator_core.attacks.attack import Targets
 from genomator_core.cohort.cohort import Cohort, as_haplotypes
 from genomator_core.cohort.counts import allele_counts, minor_frequency, missing_calls
-from genomator_core.cohort.near_threshold import Borderline
+from genomator_core.cohort.near_threshold import NearThreshold
 from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.metrics.analyses.proximity import copies_of
 from genomator_core.metrics.analyses.tuples import tuples_of
@@ -173,18 +173,18 @@ def _attacked(source: Cohort, synthetic: Cohort, holdout: Cohort, unfiltered: Co
     matched = match(everything, synthetic)
     real, made, held, _ = _three_ways(matched, holdout)
     assert held is not None
-    least = source.borderline.least if source.borderline and TOO_RARE in source.skipped else 0
+    least = source.near_threshold.least if source.near_threshold and TOO_RARE in source.skipped else 0
     if least and not unfiltered and len(matched.other.sites) < len(synthetic.sites):
         # Our filter cannot be undone, so the holdout gets it too.
         kept = np.flatnonzero(np.minimum(_minor_frequencies(real), _minor_frequencies(held)) >= least)
         real, made, held = (
-            replace(each.take_sites(kept) if len(kept) else each, borderline=None) for each in (real, made, held)
+            replace(each.take_sites(kept) if len(kept) else each, near_threshold=None) for each in (real, made, held)
         )
     else:
         both = match(everything, holdout, haplotypes=real.owners is not None)
         near = _published_list(both.real, both.other, np.isin(both.real.sites.record, matched.real.sites.record))
-        real = replace(real, borderline=near.take_people(np.arange(real.size)))
-        held = replace(held, borderline=near.take_people(real.size + np.arange(held.size)))
+        real = replace(real, near_threshold=near.take_people(np.arange(real.size)))
+        held = replace(held, near_threshold=near.take_people(real.size + np.arange(held.size)))
     return Trial(Study(real, held, made.size, seed), made)
 
 
@@ -193,7 +193,7 @@ def _minor_frequencies(cohort: Cohort) -> Floats:
     return np.concatenate([minor_frequency(allele_counts(calls, alleles)) for _, calls in cohort.genotypes.chunks()])
 
 
-def _published_list(source: Cohort, holdout: Cohort, listed: Flags) -> Borderline:
+def _published_list(source: Cohort, holdout: Cohort, listed: Flags) -> NearThreshold:
     """The alleles near the frequency at which another tool's list seems to have been cut."""
     least = float(np.quantile(_minor_frequencies(source)[listed], _RAREST_LISTED, method="lower"))
-    return Borderline.of(Targets.of(source, holdout).people.genotypes, source.sites, least, listed)
+    return NearThreshold.of(Targets.of(source, holdout).people.genotypes, source.sites, least, listed)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import FAILURE_PRONE, Generator, Training
-from genomator_core.metrics.analyses.attack_scores import sheet_of
+from genomator_core.metrics.analyses.attack_scores import score_table_of
 from genomator_core.metrics.analyses.ld import Ld, ld_of
 from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.pca import Pca, pca_of
@@ -52,7 +52,7 @@ def _prepare(_: None, task: tuple[Trial, str], control: Control) -> None:
     """Do one split's share of a metric's work, which the trial keeps."""
     trial, metric = task[0], METRICS[task[1]]
     if metric.by_attacks and trial.study.holdout:
-        sheet_of(trial, control)
+        score_table_of(trial, control)
     else:
         metric.measure([trial], control)
 
@@ -137,7 +137,7 @@ class Point:
         return any(estimate.provisional for estimate in self.metrics.values())
 
     @property
-    def standing(self) -> str:
+    def reliability(self) -> str:
         """How far its figures can be relied on."""
         if any(estimate.lower_bound for estimate in self.metrics.values()):
             return "in part: attack figures are lower bounds"

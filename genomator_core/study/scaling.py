@@ -9,7 +9,7 @@ import numpy as np
 
 from genomator_core.attacks import frequency
 from genomator_core.baselines.frequencies_only import FrequenciesOnly
-from genomator_core.metrics.analyses.attack_scores import attack_release, imitation, lineup_of
+from genomator_core.metrics.analyses.attack_scores import attack_release, challenge_set_of, imitation
 from genomator_core.metrics.analyses.membership import Membership
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study, splits_of
@@ -56,19 +56,21 @@ class Scaling:
         first = self.studies[0]
         chosen = np.sort(generator(first.seed, "fewer sites").permutation(self.sites)[:sites])
         fewer = replace(
-            first.cohort.take_sites(chosen), borderline=None, sites_from_outside=True, ordered_by_frequency=()
+            first.cohort.take_sites(chosen), near_threshold=None, sites_from_outside=True, ordered_by_frequency=()
         )
         return splits_of(fewer, self.count, first.seed, len(self.studies))
 
     @remembered
     def frequency_leak(self, sites: int, genomes: int, control: Control) -> Estimate:
         """The frequency attack on genomes that keep the source's allele frequencies and nothing else."""
-        sheets = []
+        score_tables = []
         for number, study in enumerate(self._on(sites)):
             control.report("Measuring the frequencies' own leak", number, len(self.studies))
             made = FrequenciesOnly().generate(study.source, genomes, study.seed, Threads(1), control.silent())
-            sheets.append(attack_release(lineup_of(study), made, None, control.silent(), [frequency.ATTACK]))
-        return Membership(sheets, self.studies[0].seed).auc
+            score_tables.append(
+                attack_release(challenge_set_of(study), made, None, control.silent(), [frequency.ATTACK])
+            )
+        return Membership(score_tables, self.studies[0].seed).auc
 
     def _strongest(self, pool: Pool, sites: int, genomes: int, control: Control) -> Estimate:
         try:
@@ -76,13 +78,15 @@ class Scaling:
                 pool = Pool.of(self._on(sites), pool.first.subject, pool.first.workers)
             if genomes == self.count:
                 return pool.evaluation(control, ["strongest_auc"]).metrics["strongest_auc"]
-            sheets = []
+            score_tables = []
             for trial in pool.trials:
                 first = trial.synthetic(control).first(genomes)
-                sheets.append(attack_release(lineup_of(trial.study), first, imitation(trial), control.silent()))
+                score_tables.append(
+                    attack_release(challenge_set_of(trial.study), first, imitation(trial), control.silent())
+                )
         except InfeasibleError as error:
             return Estimate(note=str(error))
-        return Membership(sheets, self.studies[0].seed).auc
+        return Membership(score_tables, self.studies[0].seed).auc
 
     def _curves(self, measure: Callable[[int, int, Control], Estimate], control: Control) -> Curves:
         by_sites = [(sites, self.count) for sites in _round_numbers(self.sites, 10)]

@@ -22,7 +22,7 @@ class Rank(Enum):
     IMPOSSIBLE = "cannot be generated"
 
 
-class Standing(NamedTuple):
+class Assessment(NamedTuple):
     rank: Rank
     reason: str = ""
 
@@ -36,17 +36,17 @@ def as_hints(metrics: Mapping[str, Estimate], replacing: bool) -> dict[str, Esti
     return hints
 
 
-def standing_of(point: Point | None, confirmation: Point | None, limits: Sequence[Limit], replacing: bool) -> Standing:
+def assess(point: Point | None, confirmation: Point | None, limits: Sequence[Limit], replacing: bool) -> Assessment:
     """A setting with no `point` on the map was judged because it looked within the limits to a search."""
     hints = as_hints(point.metrics if point else {}, replacing)
     if confirmation:
         judgement = Judgement(confirmation, tuple(limits))
         if judgement.passed:
-            return Standing(Rank.PASSES)
+            return Assessment(Rank.PASSES)
         failure = Rank.FAILED_CONFIRMATION if point is None or promising(hints, limits) else Rank.BEYOND
-        return Standing(failure if confirmation.feasible else Rank.IMPOSSIBLE, judgement.reason)
+        return Assessment(failure if confirmation.feasible else Rank.IMPOSSIBLE, judgement.reason)
     if point and not point.feasible:
-        return Standing(Rank.IMPOSSIBLE, " ".join(point.warnings))
+        return Assessment(Rank.IMPOSSIBLE, " ".join(point.warnings))
     if point is None or promising(hints, limits):
-        return Standing(Rank.OPEN)
-    return Standing(Rank.BEYOND, in_brief(check for check in check_limits(hints, limits) if not check.promising))
+        return Assessment(Rank.OPEN)
+    return Assessment(Rank.BEYOND, in_brief(check for check in check_limits(hints, limits) if not check.promising))

@@ -110,10 +110,10 @@ def _at_these_sites(genomes: Cohort, earlier: Sequence[Run], control: Control) -
 
 
 def with_earlier_genomes(
-    genomes: Cohort, whole: Study, earlier: Sequence[EarlierRelease], workers: Workers, control: Control
+    genomes: Cohort, everyone: Study, earlier: Sequence[EarlierRelease], workers: Workers, control: Control
 ) -> Cohort:
     """Genomes made from everyone, with stand-ins for those of the earlier releases."""
-    stand_ins = [each.on_split(whole, workers) for each in earlier if each.people_in(whole.cohort)]
+    stand_ins = [each.on_split(everyone, workers) for each in earlier if each.people_in(everyone.cohort)]
     return _as_one(_at_these_sites(genomes, stand_ins, control))
 
 

@@ -29,7 +29,7 @@ _SURE = 0.99  # that another seed's figure is within a forecast
 
 
 def own_figures(
-    whole: Study,
+    everyone: Study,
     settings: Genomator,
     made: Synthetic,
     keys: Sequence[str],
@@ -37,11 +37,11 @@ def own_figures(
     earlier: Sequence[EarlierRelease] = (),
 ) -> dict[str, Estimate]:
     """Of genomes made from the study's source, which is everyone. Where a figure adds up, the `earlier` ones count."""
-    trial, figures = Trial(whole, settings, made=made), {}
+    trial, figures = Trial(everyone, settings, made=made), {}
     for key in keys:
         run = trial
         if earlier and METRICS[key].adds_up:
-            run = Trial(whole, with_earlier_genomes(made.cohort, whole, earlier, Threads(), control.silent()))
+            run = Trial(everyone, with_earlier_genomes(made.cohort, everyone, earlier, Threads(), control.silent()))
         found = METRICS[key].measure([run], control.silent())
         figures[key] = replace(found, low=found.value, high=found.value) if METRICS[key].tallied else found
     return figures
@@ -64,13 +64,13 @@ class DryRuns:
 
     def __init__(
         self,
-        whole: Study,
+        everyone: Study,
         settings: Genomator,
         replacing: bool,
         workers: Workers,
         earlier: Sequence[EarlierRelease] = (),
     ) -> None:
-        self._whole, self._settings, self._replacing, self._workers = whole, settings, replacing, workers
+        self._everyone, self._settings, self._replacing, self._workers = everyone, settings, replacing, workers
         self._earlier, self._memo = earlier, Memo()
 
     def _reliable(self, made: Synthetic) -> Synthetic:
@@ -82,13 +82,20 @@ class DryRuns:
         return made
 
     def _seed(self, number: int) -> int:
-        return derive(self._whole.seed, f"dry run {number}")
+        return derive(self._everyone.seed, f"dry run {number}")
 
     def _screened(self, control: Control) -> Screened:
         def run() -> Screened:
-            whole, seed, replacing = self._whole, self._seed(0), self._replacing
+            everyone, seed, replacing = self._everyone, self._seed(0), self._replacing
             made = screen(
-                whole.source, self._settings, whole.count, seed, self._workers, control, replacing=replacing, dry=True
+                everyone.source,
+                self._settings,
+                everyone.count,
+                seed,
+                self._workers,
+                control,
+                replacing=replacing,
+                dry=True,
             )
             self._reliable(made.synthetic)
             return made
@@ -97,15 +104,19 @@ class DryRuns:
 
     def first(self, keys: Sequence[str], control: Control) -> dict[str, Estimate]:
         """The first run's figures, after any replacement."""
-        return own_figures(self._whole, self._settings, self._screened(control).synthetic, keys, control, self._earlier)
+        return own_figures(
+            self._everyone, self._settings, self._screened(control).synthetic, keys, control, self._earlier
+        )
 
     def forecast(self, keys: Sequence[str], control: Control) -> dict[str, Estimate]:
         """Replacing is slow, so its effect on the first run stands for its effect on the others."""
-        whole, settings, first, runs = self._whole, self._settings, self.first(keys, control), []
+        everyone, settings, first, runs = self._everyone, self._settings, self.first(keys, control), []
         for number in range(RUNS if keys else 0):
             part = control.part("", number / RUNS, (number + 1) / RUNS)
-            made = self._reliable(settings.generate(whole.source, whole.count, self._seed(number), self._workers, part))
-            runs.append(own_figures(whole, settings, made, keys, control, self._earlier))
+            made = self._reliable(
+                settings.generate(everyone.source, everyone.count, self._seed(number), self._workers, part)
+            )
+            runs.append(own_figures(everyone, settings, made, keys, control, self._earlier))
         return {
             key: _predicted(
                 [run[key] for run in runs],
@@ -119,12 +130,12 @@ class DryRuns:
         """With the worst that a release's own check could find, by chance, for its high end."""
         from scipy.stats import binom
 
-        screened, count = self._screened(control), self._whole.count
+        screened, count = self._screened(control), self._everyone.count
         seen = screened.as_made.estimate
         assert seen.value is not None and seen.high is not None
         if self._replacing and (screened.worst_label.estimate.high or 1) <= REPLACEABLE:
             return Estimate(0.0, 0.0, 0.0, note=f"After replacing about {seen.value:.0%} of the genomes.")
-        examined = min(count, affordable(self._whole.source, self._settings))
+        examined = min(count, affordable(self._everyone.source, self._settings))
         worst = int(binom.ppf(_SURE, examined, seen.high))
         high = worst / examined if examined == count else binomial_interval(worst, examined)[1]
         return replace(seen, high=max(high, seen.value), note=seen.note + " Too many to replace." * self._replacing)

@@ -96,7 +96,7 @@ class Judge:
         return Judge(cohort, genomes, self.workers, earlier=self.earlier)
 
     @property
-    def whole(self) -> Study:
+    def everyone(self) -> Study:
         return self._memo.get("whole", lambda: Study(self.cohort, None, 2 * self.count, SEED))
 
     @property
@@ -142,7 +142,7 @@ class Judge:
     ) -> dict[str, Estimate]:
         """Whatever the limits, the first dry run is made: it shows that the whole cohort can be generated."""
         runs = self._held(settings).get(
-            ("dry", replacing), lambda: DryRuns(self.whole, settings, replacing, self.workers, self.earlier)
+            ("dry", replacing), lambda: DryRuns(self.everyone, settings, replacing, self.workers, self.earlier)
         )
         keys = sorted(limit.key for limit in limits if limit.key in OWN_KEYS)
 

@@ -32,7 +32,7 @@ from genomator_core.study.exposure_curve import Curve
 from genomator_core.study.pool import Entry, Pool
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial, named_frequencies
-from genomator_core.verdict.assessment import Rank, Standing
+from genomator_core.verdict.assessment import Assessment, Rank
 from genomator_core.verdict.limits import EXAMPLE_LIMITS, Check, Limit
 from tests.factories import cohort_of
 
@@ -84,7 +84,7 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
             cells,
             {point.settings: point for point in points},
             "ld_error_percent",
-            {one: Standing(rank) for one, rank in zip(cells, Rank, strict=False)},
+            {one: Assessment(rank) for one, rank in zip(cells, Rank, strict=False)},
             settings,
         ),
         tradeoff.tradeoff_chart(

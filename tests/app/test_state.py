@@ -251,7 +251,7 @@ def test_the_verdict_is_the_same_under_any_seed_and_is_saved(cohort_file):
 
 
 def test_the_address_keeps_the_removal_of_the_limits_on_labels():
-    first, second = (Visitor(built_in().apart({}), Dials(), Threads()) for _ in range(2))
+    first, second = (Visitor(built_in().stratify({}), Dials(), Threads()) for _ in range(2))
     first.limits = EXAMPLE_LIMITS
     address.adopt_rules(second, address.query_of(first))
     assert second.limits == EXAMPLE_LIMITS

@@ -12,11 +12,11 @@ from sklearn.metrics.pairwise import cosine_distances
 
 import genomator_core as gt
 from genomator_core.attacks import segments, votes
-from genomator_core.attacks.attack import NotTriedError, Scene, Targets
+from genomator_core.attacks.attack import AttackerView, NotTriedError, Targets
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.common import dosages
 from genomator_core.cohort.cohort import as_haplotypes
-from genomator_core.metrics.analyses.attack_scores import attack_release, lineup_of, sheet_of
+from genomator_core.metrics.analyses.attack_scores import attack_release, challenge_set_of, score_table_of
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial
 from tests.factories import awkward_calls, cohort_of, random_calls, structured_cohort, with_calls
@@ -25,7 +25,7 @@ from tests.factories import awkward_calls, cohort_of, random_calls, structured_c
 def scene_of(calls, members=30, outsiders=25):
     people = np.split(calls, [members, members + outsiders], axis=1)
     source, holdout, release = (with_calls(cohort_of(calls), each) for each in people)
-    return Scene(Targets.of(source, holdout), release.genotypes)
+    return AttackerView(Targets.of(source, holdout), release.genotypes)
 
 
 @pytest.fixture(autouse=True)
@@ -36,7 +36,7 @@ def small_blocks(monkeypatch):
 
 @pytest.fixture(params=["clean", "awkward", "haploid"])
 def case(request):
-    """The scene, and the targets' and genomes' dosages in the attacks' own steps."""
+    """The view, and the targets' and genomes' dosages in the attacks' own steps."""
     options = {"clean": {}, "awkward": {"alleles": 4, "missing": 0.05, "haploid": 0.3}, "haploid": {"ploidy": 1}}
     calls = random_calls(np.random.default_rng(0), 333, 95, **options[request.param])
     columns = []
@@ -70,11 +70,11 @@ def test_the_folds_keep_everyone_out_of_their_own_reference(cohort):
 
 
 def test_span_and_ratio(case, control):
-    scene, targets, genomes, _ = case
-    span, ratio = (ATTACKS[key].score(scene, control).ways for key in ("span", "ratio"))
+    view, targets, genomes, _ = case
+    span, ratio = (ATTACKS[key].score(view, control).ways for key in ("span", "ratio"))
     whole = np.sum((targets - genomes.mean(axis=0)) ** 2, axis=1) + 1
     assert span["ridge 0.01"] == pytest.approx(np.log(whole / left(genomes, targets, 0.01)))
-    for scored, reference in scene.targets.folds():
+    for scored, reference in view.targets.folds():
         expected = left(targets[reference], targets[scored], 0.1) / left(genomes, targets[scored], 0.1)
         assert ratio["ridge 0.1"][scored] == pytest.approx(np.log(expected))
 
@@ -90,18 +90,18 @@ def test_weighting_by_rarity(control):
 
 
 def test_residual(case, control):
-    scene, targets, genomes, _ = case
+    view, targets, genomes, _ = case
     model = PCA(8, svd_solver="full").fit(genomes)
     rest = [each - model.inverse_transform(model.transform(each)) for each in (targets, genomes)]
-    assert ATTACKS["residual"].score(scene, control).ways[""] == pytest.approx(
+    assert ATTACKS["residual"].score(view, control).ways[""] == pytest.approx(
         1 - cosine_distances(*rest).min(axis=1), abs=1e-4
     )
 
 
 def test_likeness(case, control):
-    scene, targets, genomes, _ = case
-    found = ATTACKS["likeness"].score(scene, control)
-    for scored, reference in scene.targets.folds():
+    view, targets, genomes, _ = case
+    found = ATTACKS["likeness"].score(view, control)
+    for scored, reference in view.targets.folds():
         known = targets[reference]
         own, made = targets[scored] - known.mean(axis=0), genomes - known.mean(axis=0)
         products = own @ precision(known, 1) @ made.T / np.sqrt(left(known, targets[scored], 1))[:, None]
@@ -114,9 +114,9 @@ def test_likeness(case, control):
 
 
 def test_frequency(case, control):
-    scene, targets, genomes, _ = case
-    found = ATTACKS["frequency"].score(scene, control).ways
-    for scored, reference in scene.targets.folds():
+    view, targets, genomes, _ = case
+    found = ATTACKS["frequency"].score(view, control).ways
+    for scored, reference in view.targets.folds():
         own, known = targets[scored] / 8, targets[reference]
         made, real = ((each.sum(axis=0) / 8 + 0.5) / (2 * len(each) + 1) for each in (genomes, known))
         ratio = own @ np.log(made / real) + (2 - own) @ np.log((1 - made) / (1 - real))
@@ -132,8 +132,8 @@ def test_segments(kind, sites, control):
     calls = structured_cohort(95, 340).calls()[:sites]
     calls[:, 70:] = calls[:, :25]
     calls[::50, ::7] = -1
-    scene = scene_of(calls)
-    found = ATTACKS["segments"].score(scene, control).ways
+    view = scene_of(calls)
+    found = ATTACKS["segments"].score(view, control).ways
     for width in (16, 64, 256) if kind == "haplotypes" else (16, 64):
         weights = np.zeros((2, 55))
         for start in range(0, max(sites - width // 2, 1), width // 2):
@@ -142,7 +142,7 @@ def test_segments(kind, sites, control):
                 list(map(bytes, each)) if kind == "haplotypes" else [bytes(np.sort(each, axis=0))] for each in people
             ]
             released = {piece for genome in pieces[55:] for piece in genome}
-            for scored, reference in scene.targets.folds():
+            for scored, reference in view.targets.folds():
                 known = Counter(piece for person in reference for piece in pieces[person])
                 for target in scored:
                     for piece in pieces[target]:
@@ -152,31 +152,33 @@ def test_segments(kind, sites, control):
 
 @given(awkward_calls(people=(7, 20)))
 def test_every_attack_gives_each_target_a_finite_score(calls):
-    scene = replace(scene_of(calls, 3, 3), imitate=lambda people, count, number, control: people)
+    view = replace(scene_of(calls, 3, 3), imitate=lambda people, count, number, control: people)
     for attack in ATTACKS.values():
         with suppress(NotTriedError):
-            scores = attack.score(scene, gt.Control())
+            scores = attack.score(view, gt.Control())
             assert all(each.shape == (6,) and np.isfinite(each).all() for each in (scores.ways | scores.clues).values())
 
 
 def test_distances_that_are_handed_on_equal_the_attacks_own(cohort, control):
     trial = Trial(Study.of(cohort, 30, 0), gt.Genomator(12))
-    own = attack_release(lineup_of(trial.study), trial.synthetic(control), None, control, [ATTACKS["nearest"]]).ways
-    assert len(own) == 2 and all(np.array_equal(own[way], sheet_of(trial, control).ways[way]) for way in own)
+    own = attack_release(
+        challenge_set_of(trial.study), trial.synthetic(control), None, control, [ATTACKS["nearest"]]
+    ).ways
+    assert len(own) == 2 and all(np.array_equal(own[way], score_table_of(trial, control).ways[way]) for way in own)
 
 
 @pytest.mark.parametrize("phased", [True, False])
 def test_votes(case, phased, control):
-    scene, _, _, calls = case
-    scene.targets.people.sites.phased[:] = phased
+    view, _, _, calls = case
+    view.targets.people.sites.phased[:] = phased
     carried = (np.where(calls < 0, calls[:, :, :1], calls) > 0).astype(int)
-    strands = carried if scene.phased else carried.sum(axis=2, keepdims=True)
+    strands = carried if view.phased else carried.sum(axis=2, keepdims=True)
     expected = np.zeros((55, strands.shape[2], 3))
     for stretch in range(3):
         theirs, own = np.split(strands[128 * stretch : 128 * (stretch + 1)], [55], axis=1)
         distances = np.abs(theirs[:, :, :, None] - own.reshape(len(own), 1, 1, -1)).sum(axis=0)
-        for fold in scene.targets.folds():
+        for fold in view.targets.folds():
             expected[fold.scored, :, stretch] = np.sum(
                 distances[fold.scored] < distances[fold.reference].min(axis=(0, 1)), axis=2
             )
-    assert expected.any() and np.array_equal(next(votes.count_votes(scene, control)), expected.reshape(55, -1))
+    assert expected.any() and np.array_equal(next(votes.count_votes(view, control)), expected.reshape(55, -1))

@@ -14,7 +14,7 @@ from genomator_core.attacks import catalogue
 from genomator_core.attacks.attack import Attack, Scores
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.combined import Practice, cross_validated, learnt_elsewhere
-from genomator_core.metrics.analyses.attack_scores import attack_release, imitation, lineup_of
+from genomator_core.metrics.analyses.attack_scores import attack_release, challenge_set_of, imitation
 from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.metrics.analyses.roc import Contest, Sides, share_further
 from genomator_core.study.study import Study
@@ -88,8 +88,8 @@ def test_it_finds_its_leak(key, thirds, control):
     def auc(people):
         trial = Trial(Study(source, holdout, 150, 0), Planted(LEAKS[key]))
         made = trial.subject.generate(people, 150, 0, None, control)
-        sheet = attack_release(lineup_of(trial.study), made, imitation(trial), control, [ATTACKS[key]])
-        return Membership([sheet], 0).auc
+        score_table = attack_release(challenge_set_of(trial.study), made, imitation(trial), control, [ATTACKS[key]])
+        return Membership([score_table], 0).auc
 
     guilty, innocent = auc(source), auc(strangers)
     assert guilty.low > 0.7 > innocent.high and innocent.low < 0.5
@@ -141,8 +141,8 @@ def test_real_strangers_score_a_coin_toss(cohort, control):
 
 
 def test_a_registered_attack_counts_and_is_listed(thirds, control, monkeypatch):
-    def oracle(scene, control):
-        return Scores({"": 1.0 * (np.arange(scene.targets.size) < scene.targets.members)})
+    def oracle(view, control):
+        return Scores({"": 1.0 * (np.arange(view.targets.size) < view.targets.members)})
 
     monkeypatch.setitem(catalogue.ATTACKS, "oracle", Attack("oracle", "Oracle", "Is told.", score=oracle))
     found = membership_of([Trial(Study(*thirds[:2], 150, 0), thirds[2])], control)

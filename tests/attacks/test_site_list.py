@@ -7,10 +7,10 @@ import pytest
 from scipy.stats import nbinom, norm
 
 import genomator_core as gt
-from genomator_core.attacks.attack import Ordering, Scene, Targets
+from genomator_core.attacks.attack import AttackerView, Ordering, Targets
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.site_list import SITE_FOLDS
-from genomator_core.metrics.analyses.attack_scores import lineup_of
+from genomator_core.metrics.analyses.attack_scores import challenge_set_of
 from genomator_core.reading.assemble import refilter
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.site_list import SiteList
@@ -60,11 +60,11 @@ def test_a_list_hides_nothing_where_the_input_decides_which_sites_appear(control
 
 def test_the_scores_equal_filtering_the_source_alone(control):
     study = Study.of(read(TEXT, gt.Filters()), 5, 0)
-    targets = lineup_of(study).targets
+    targets = challenge_set_of(study).targets
     rows = [EVERYONE.samples.index(name) for name in study.source.samples + study.holdout.samples]
     copies = CALLS[:, rows].sum(axis=2)
     on_list = np.isin(np.arange(6000), read(TEXT, gt.Filters(samples=study.source.samples)).sites.record)
-    found = ATTACKS["site_list"].score(Scene(targets, study.source.genotypes), control).ways
+    found = ATTACKS["site_list"].score(AttackerView(targets, study.source.genotypes), control).ways
     for scored, reference in targets.folds(SITE_FOLDS):
         others = nbinom(copies[:, reference].sum(axis=1) + 1, len(reference) / (len(reference) + 150))
         member, outsider = (np.clip(others.sf(needed - 1), 1e-3, 1 - 1e-3) for needed in (2, 3))
@@ -165,10 +165,10 @@ def test_a_reference_genomes_order_is_not_taken_for_the_peoples():
 
 def test_the_scores_by_order_equal_a_naive_sum(control):
     study = Study.of(gt.read_cohort(by_frequency()), 5, 0)
-    targets, source = lineup_of(study).targets, study.source.calls().mean(axis=(1, 2))
+    targets, source = challenge_set_of(study).targets, study.source.calls().mean(axis=(1, 2))
     copies, sites = targets.people.calls().sum(axis=2), study.source.sites
     alt_first = np.where(source == 0.5, sites.alt < sites.ref, source > 0.5)
-    found = ATTACKS["site_list"].score(Scene(targets, study.source.genotypes), control).ways["order of alleles"]
+    found = ATTACKS["site_list"].score(AttackerView(targets, study.source.genotypes), control).ways["order of alleles"]
     for scored, reference in targets.folds(SITE_FOLDS):
         seen = 2 * len(reference) + 1
         frequency = (copies[:, reference].sum(axis=1) + 0.5) / seen
@@ -186,6 +186,8 @@ def test_an_order_that_other_people_decided_gives_nobody_away(control):
     others = people.calls()[:, 300:].mean(axis=(1, 2)) > 0.5
     for study in splits_of(people.take_people(np.arange(300)), 5, 0, 8):
         targets = Targets.of(study.source, study.holdout, None, Ordering(np.arange(900), others, np.full(900, 200)))
-        scores = ATTACKS["site_list"].score(Scene(targets, study.source.genotypes), control).ways["order of alleles"]
+        scores = (
+            ATTACKS["site_list"].score(AttackerView(targets, study.source.genotypes), control).ways["order of alleles"]
+        )
         aucs.append(np.mean(scores[:150, None] > scores[150:]))
     assert np.mean(aucs) == pytest.approx(0.5, abs=0.04)

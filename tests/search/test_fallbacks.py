@@ -8,7 +8,7 @@ from scipy.stats import norm
 import genomator_core as gt
 from genomator_app.charts.scaling import scaling_chart
 from genomator_app.cli.main import main
-from genomator_core.search.fallbacks import find_dead_end
+from genomator_core.search.fallbacks import find_inherent_leak
 from genomator_core.study.pool import Pool
 from genomator_core.study.scaling import Scaling, Step
 from genomator_core.study.study import splits_of
@@ -31,12 +31,12 @@ def test_the_frequencies_leak_as_theory_says(scaling, control):
 
 
 def test_it_says_that_nothing_will_do_and_what_would_pass(scaling, control):
-    found = find_dead_end(scaling, LIMIT, control)
+    found = find_inherent_leak(scaling, LIMIT, control)
     assert found.frequency_leak.low > 0.9 and (found.most_sites, found.most_genomes) == (30, None)
     assert "No N or Z keeps both" in found.reasons[0] and "About 30 sites would pass" in found.reasons[1]
     barely = Limit("strongest_auc", scaling.frequency_leak(10, 120, control).high - 0.001)
-    assert "too few people to be sure" in find_dead_end(scaling, barely, control).reasons[1]
-    assert find_dead_end(scaling, Limit("strongest_auc", 1), control).reasons == ()
+    assert "too few people to be sure" in find_inherent_leak(scaling, barely, control).reasons[1]
+    assert find_inherent_leak(scaling, Limit("strongest_auc", 1), control).reasons == ()
 
 
 def test_a_settings_curves_end_at_its_own_figure(cohort, control):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import genomator_core as gt
 from genomator_core.metrics.analyses.ld import LdEvaluator
-from genomator_core.search.fallbacks import generates, nearby_for_study, nearby_setting
+from genomator_core.search.fallbacks import feasible_alternative, feasible_alternative_for_study, generates
 from genomator_core.search.grid import as_csv, default_axes, grid, pareto_front, sweep_points
 from genomator_core.study import study
 from genomator_core.study.exposure_curve import Curve
@@ -78,7 +78,7 @@ def test_a_note_in_the_csv_is_not_a_formula():
 @pytest.mark.parametrize("settings", [gt.Genomator(6, 4), gt.Genomator(2, 0), gt.Genomator(100, 90)])
 def test_the_nearby_for_study_works(cohort, control, settings):
     small = Study.of(cohort, 50, 0)
-    nearby = nearby_for_study(small, settings, 200, control)
+    nearby = feasible_alternative_for_study(small, settings, 200, control)
     assert nearby != settings and Trial(small, nearby).genomes(control).size == 50
 
 
@@ -121,6 +121,9 @@ def test_a_setting_that_works_on_a_preview_alone_is_not_offered(control, monkeyp
     monkeypatch.setattr(study, "PREVIEW_SITES", 10)
     wide = cohort_of(random_calls(np.random.default_rng(0), 1500, 60))
     preview, asked = Study.preview(wide, 20, 0), gt.Genomator(8, 6)
-    on_preview = nearby_setting(preview.source, 20, 0, asked, 30, control)
+    on_preview = feasible_alternative(preview.source, 20, 0, asked, 30, control)
     assert not generates(wide, on_preview, control)
-    assert gt.generate(wide, nearby_for_study(preview, asked, 30, control), count=20, seed=0).cohort.size == 20
+    assert (
+        gt.generate(wide, feasible_alternative_for_study(preview, asked, 30, control), count=20, seed=0).cohort.size
+        == 20
+    )

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import genomator_core as gt
 from genomator_core.search import recommendation
 from genomator_core.search.ladders import Brief, Search
-from genomator_core.verdict.assessment import Rank, standing_of
+from genomator_core.verdict.assessment import Rank, assess
 from genomator_core.verdict.judge import Judgement
 from genomator_core.verdict.limits import Limit
 from tests.factories import cohort_of
@@ -84,7 +84,7 @@ def test_the_search_finds_what_judging_every_rung_finds(error, auc, flattery):
 
 def test_the_most_accurate_pass_is_recommended(advise):
     found = advise(10, 0.66)
-    assert (found.chosen.settings, found.way_out) == (gt.Genomator(165, 4, reach=50), None)
+    assert (found.chosen.settings, found.fallback) == (gt.Genomator(165, 4, reach=50), None)
 
 
 def test_a_wider_grid_is_searched_before_the_release_shrinks(advise):
@@ -94,14 +94,14 @@ def test_a_wider_grid_is_searched_before_the_release_shrinks(advise):
 @pytest.mark.parametrize(("auc", "genomes", "sites"), [(0.64, 300, 1000), (0.55, 1000, 300), (0.513, 100, 100)])
 def test_the_nearest_release_that_passes_is_offered(advise, auc, genomes, sites):
     found = advise(4, auc)
-    assert found.chosen is None and found.way_out.judgement.passed and "as things stand" in found.lead
-    assert (found.way_out.genomes, found.way_out.sites) == (genomes, sites)
-    assert COHORT.sites.within(found.way_out.region or "1").sum() == sites
+    assert found.chosen is None and found.fallback.judgement.passed and "as things stand" in found.lead
+    assert (found.fallback.genomes, found.fallback.sites) == (genomes, sites)
+    assert COHORT.sites.within(found.fallback.region or "1").sum() == sites
 
 
 def test_do_not_release_says_why_and_what_was_tried(advise):
     found = advise(4, 0.5)
-    assert (found.lead, found.chosen, found.way_out) == ("Do not release.", None, None)
+    assert (found.lead, found.chosen, found.fallback) == ("Do not release.", None, None)
     assert "meets this limit even alone. The best was Strongest attack AUC" in found.reasons[1]
     assert "100 genomes at 100 sites" in found.reasons[-1]
 
@@ -117,10 +117,10 @@ def test_a_lucky_point_on_a_grid_fails_confirmation_and_says_so(advise):
     found = advise(10, 0.66, judge, grid=grid)
     assert found.chosen.settings.z == 6 and "N = 99, Z = 2, reach 50 failed confirmation" in found.reasons[-1]
     limits, verdict = brief(10, 0.66).limits, judge.truth(grid[0].settings)
-    assert standing_of(grid[0], None, limits, False).rank == Rank.OPEN
-    assert standing_of(grid[0], verdict, limits, False) == (
+    assert assess(grid[0], None, limits, False).rank == Rank.OPEN
+    assert assess(grid[0], verdict, limits, False) == (
         Rank.FAILED_CONFIRMATION,
         "Strongest attack AUC 0.700 (limit 0.66).",
     )
     elsewhere = advise(10, 0.66, judge, grid=grid[:1])
-    assert elsewhere.chosen is None and (elsewhere.way_out.genomes, elsewhere.way_out.region) == (1000, None)
+    assert elsewhere.chosen is None and (elsewhere.fallback.genomes, elsewhere.fallback.region) == (1000, None)

@@ -51,9 +51,9 @@ def test_a_release_gets_the_settings_verdict_under_every_seed(judge, cohort, con
 
 def test_a_forecast_holds_for_other_seeds(judge, cohort, control):
     keys = ["heterozygosity_error", "uncommon_allele_loss"]
-    forecast = DryRuns(judge.whole, LOCAL, False, Threads()).forecast(keys, control)
+    forecast = DryRuns(judge.everyone, LOCAL, False, Threads()).forecast(keys, control)
     runs = [
-        own_figures(judge.whole, LOCAL, gt.generate(cohort, LOCAL, count=100, seed=seed), keys, control)
+        own_figures(judge.everyone, LOCAL, gt.generate(cohort, LOCAL, count=100, seed=seed), keys, control)
         for seed in range(40)
     ]
     for key in keys:

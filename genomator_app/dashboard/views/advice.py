@@ -34,7 +34,7 @@ def _search(visitor: Visitor) -> Job[Advice]:
             return latest.cohort
 
         found = recommend(workspace.judge, brief, narrow, control, also=also)
-        return found, latest if found.way_out and found.way_out.region else dataset
+        return found, latest if found.fallback and found.fallback.region else dataset
 
     return workspace.jobs.start(("recommendation", brief, frozenset(also)), work)
 
@@ -48,7 +48,7 @@ def draw(board: Board) -> Job[Advice] | None:
 
     def show(advice: Advice) -> None:
         found, dataset = advice
-        way, judgement = found.way_out, found.chosen or (found.way_out and found.way_out.judgement)
+        way, judgement = found.fallback, found.chosen or (found.fallback and found.fallback.judgement)
         offer = [f"The nearest thing that was tried and passes: {way}."] if way else []
         say("good" if found.chosen else "warning" if way else "bad", *offer, *found.reasons, lead=found.lead)
         with st.container(horizontal=True):

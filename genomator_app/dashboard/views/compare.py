@@ -94,7 +94,7 @@ def draw(board: Board) -> None:
     with top:
         previewed = visitor.workspace.previewed
         if done and sweep.done and previewed and on_all_sites(board, [visitor.settings]):
-            whole, every = _in_turn(board, others, Depth.WHOLE)
+            whole, every = _in_turn(board, others, Depth.ALL_SITES)
             found |= whole
             previewed = not (every and on_all_sites(board, both))
         if previewed:
@@ -112,7 +112,7 @@ def draw(board: Board) -> None:
         ]
         for method in ("local", "published")
     }
-    networks = training.trained(visitor, Depth.WHOLE if visitor.workspace.previewed else Depth.QUICK)
+    networks = training.trained(visitor, Depth.ALL_SITES if visitor.workspace.previewed else Depth.QUICK)
     rivals: dict[str, list[Measured]] = {"Markov chain": list(found.values())} | {
         name: [(f"{entry.evaluation.training and entry.evaluation.training.extent}", entry.evaluation.metrics)]
         for name, entry in networks.items()

@@ -10,7 +10,7 @@ from genomator_app.dashboard.views.board import Board, say
 from genomator_app.dashboard.workspace import Depth
 from genomator_core.cohort.summary import size_warning
 from genomator_core.engine.genomator import Genomator
-from genomator_core.search.fallbacks import nearby_for_study
+from genomator_core.search.fallbacks import feasible_alternative_for_study
 from genomator_core.study.study import SPLITS
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
@@ -80,28 +80,31 @@ def warnings(board: Board) -> None:
 def refusal(board: Board) -> None:
     visitor, settings, study = board.visitor, board.visitor.settings, board.visitor.workspace.study
 
-    def offer(nearby: Genomator | None) -> None:
-        if nearby is None:
+    def offer(alternative: Genomator | None) -> None:
+        if alternative is None:
             say(
                 "warning",
                 "No nearby setting worked either. The cohort may have too few people or sites, or allow only copies.",
             )
         else:
             distance = (
-                "" if nearby.min_distance == settings.min_distance else f", minimum distance {nearby.min_distance}"
+                ""
+                if alternative.min_distance == settings.min_distance
+                else f", minimum distance {alternative.min_distance}"
             )
             st.button(
-                f"Use {nearby.label}{distance}, which was tried and works",
+                f"Use {alternative.label}{distance}, which was tried and works",
                 type="primary",
                 on_click=visitor.choose,
-                args=(nearby,),
+                args=(alternative,),
             )
 
     def show(outcome: Outcome) -> None:
         if outcome.refusal:
             say("bad", outcome.refusal, lead="This setting cannot be met.")
             job = visitor.measure(
-                "nearby", lambda _, control: nearby_for_study(study, settings, int(DIALS["n"].high), control)
+                "nearby",
+                lambda _, control: feasible_alternative_for_study(study, settings, int(DIALS["n"].high), control),
             )
             board.panel("nearby", "", job, offer, border=False)
 

@@ -97,7 +97,7 @@ def draw(board: Board) -> None:
     visitor, workspace = board.visitor, board.visitor.workspace
     title("How do the paper's other generators do on this cohort?")
     whole = workspace.previewed and st.toggle("Use all of the cohort", key="compare_whole", persist_state="session")
-    depth = Depth.WHOLE if whole else Depth.QUICK
+    depth = Depth.ALL_SITES if whole else Depth.QUICK
     with st.container():  # always there, so that what follows keeps its place
         if workspace.previewed and not whole:
             say("warning", workspace.study.note)

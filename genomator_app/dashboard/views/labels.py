@@ -58,11 +58,11 @@ def sources(board: Board) -> None:
             names_on_request(visitor, "Samples with no label", labels.unlabelled)
 
 
-def _apart(visitor: Visitor, counts: dict[str, int] | None) -> None:
+def _stratified(visitor: Visitor, counts: dict[str, int] | None) -> None:
     dataset, n = visitor.dataset, visitor.dials.n
 
     def work(_: Control) -> Dataset:
-        changed = dataset.apart(counts)
+        changed = dataset.stratify(counts)
         require_room(changed.cohort.take_people(halves(changed.cohort, 0)[0]), n, halved=True)
         return changed
 
@@ -98,9 +98,9 @@ def releasing(visitor: Visitor) -> None:
                     typed = dict(zip(sizes, map(int, edited["Genomes"]), strict=True))
                     if how == _NUMBERS[2]:
                         visitor.set_dials({"genomes": sum(typed.values())})
-                    _apart(visitor, ({}, dict.fromkeys(sizes, 1), typed)[_NUMBERS.index(how)])
+                    _stratified(visitor, ({}, dict.fromkeys(sizes, 1), typed)[_NUMBERS.index(how)])
                 if st.form_submit_button("Release none", disabled=not cohort.quotas):
-                    _apart(visitor, None)
+                    _stratified(visitor, None)
             small = st.multiselect(
                 "Labels to merge or leave out, if they have too few people", list(sizes), select_all=False
             )

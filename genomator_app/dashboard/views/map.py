@@ -77,22 +77,22 @@ def _every_point(visitor: Visitor, sweep: Sweep) -> list[Point]:
     return list(points.values())
 
 
-def standings_table(visitor: Visitor, sweep: Sweep) -> None:
+def assessments_table(visitor: Visitor, sweep: Sweep) -> None:
     points, judged = _every_point(visitor, sweep), visitor.confirmations()
     if not points:
         return
-    standings = visitor.standings(point.settings for point in points)
+    assessments = visitor.assessments(point.settings for point in points)
     metrics = [limit.metric for limit in visitor.limits if not limit.metric.scope]
-    points = sorted(ranked(points, ACCURACY), key=lambda point: list(Rank).index(standings[point.settings].rank))
+    points = sorted(ranked(points, ACCURACY), key=lambda point: list(Rank).index(assessments[point.settings].rank))
     rows = [
         {
             "Method": point.settings.method,
             "N": point.settings.n,
             "Z": point.settings.z,
-            "Result": standings[point.settings].rank.value if visitor.limits else "no limits",
-            "Why it fails": standings[point.settings].reason,
+            "Result": assessments[point.settings].rank.value if visitor.limits else "no limits",
+            "Why it fails": assessments[point.settings].reason,
             **{metric.name: style.values([point.estimate(metric.key)], metric.scale)[0] for metric in metrics},
-            "Measured": "for a verdict" if point.settings in judged else point.standing,
+            "Measured": "for a verdict" if point.settings in judged else point.reliability,
         }
         for point in points
     ]
@@ -110,7 +110,7 @@ def standings_table(visitor: Visitor, sweep: Sweep) -> None:
 def open_settings(board: Board, sweep: Sweep) -> None:
     """Offers a verdict on the settings that the search had no need to judge."""
     visitor = board.visitor
-    waiting = [one for one, standing in visitor.standings(sweep.measured).items() if standing.rank == Rank.OPEN]
+    waiting = [one for one, assessment in visitor.assessments(sweep.measured).items() if assessment.rank == Rank.OPEN]
     context = (id(visitor.workspace), visitor.limits, visitor.replacing)
     asked_in, asked = st.session_state.get("judging") or (None, [])
     if asked_in == context:
@@ -146,12 +146,12 @@ def heat_maps(visitor: Visitor, sweep: Sweep) -> None:
         title("How does each setting score?")
         key = choose_metric("Measure (click a cell to set the dials)", list(METRICS), PRIVACY, "map_metric")
         points = {point.settings: point for point in sweep.points}
-        standings = visitor.standings(sweep.measured) if visitor.limits else {}
+        assessments = visitor.assessments(sweep.measured) if visitor.limits else {}
         names = f"The local method, at a reach of {visitor.dials.reach}", "The published method"
         for column, local, name in zip(st.columns([2, 3]), (True, False), names, strict=True):
             with column:
                 st.caption(name)
-                figure = map_chart(visitor.grid(local), points, key, standings, visitor.settings)
+                figure = map_chart(visitor.grid(local), points, key, assessments, visitor.settings)
                 _clickable(visitor, figure, "local" if local else "map")
         st.caption(MAP_LEGEND)
 

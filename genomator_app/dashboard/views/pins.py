@@ -28,10 +28,10 @@ def side_by_side(board: Board) -> None:
             return
         points = measuring.future.result()
         verdicts = [
-            f"{'✓' if standing.rank == Rank.PASSES else '✕'} {standing.rank.value.capitalize()}. {standing.reason}"
+            f"{'✓' if each.rank == Rank.PASSES else '✕'} {each.rank.value.capitalize()}. {each.reason}"
             if visitor.limits
             else "No limits are set."
-            for standing in visitor.standings(pinned).values()
+            for each in visitor.assessments(pinned).values()
         ]
         rows: list[list[object]] = [["Note", *(pin.note for pin in pins)], ["Within your limits", *verdicts]]
         rows += [

@@ -102,7 +102,7 @@ def landmarks(visitor: Visitor) -> list[Genomator]:
 
 def on_all_sites(board: Board, settings: Sequence[Genomator]) -> bool:
     """Have previewed settings measured on the whole cohort. Returns whether they have been."""
-    job = board.visitor.workspace.sweep(settings, Depth.WHOLE)
+    job = board.visitor.workspace.sweep(settings, Depth.ALL_SITES)
     board.status(f"Now on all sites: {sentences.counted(len(settings), 'setting')}.", job)
     return job.done
 

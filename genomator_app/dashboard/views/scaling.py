@@ -8,12 +8,12 @@ import streamlit as st
 from genomator_app.charts.scaling import scaling_chart
 from genomator_app.dashboard.views.board import Board, plot, say
 from genomator_app.dashboard.workspace import Depth
-from genomator_core.search.fallbacks import attack_limit, find_dead_end, most_that_pass
+from genomator_core.search.fallbacks import attack_limit, find_inherent_leak, most_that_pass
 from genomator_core.study.scaling import Curves, Step
 from genomator_core.verdict.limits import Limit
 
 
-def dead_end(board: Board) -> None:
+def inherent_leak(board: Board) -> None:
     """Shows nothing unless a leak stands in every setting's way."""
     workspace, limit = board.visitor.workspace, attack_limit(board.visitor.limits)
     if limit is None:
@@ -26,7 +26,7 @@ def dead_end(board: Board) -> None:
             board.background(
                 "Checking whether any setting could meet the limit on the strongest attack.",
                 lambda panels: workspace.jobs.start(
-                    key, lambda control: find_dead_end(workspace.scaling(), limit, control), panels
+                    key, lambda control: find_inherent_leak(workspace.scaling(), limit, control), panels
                 ),
                 "The frequencies' own leak could not be measured.",
             )

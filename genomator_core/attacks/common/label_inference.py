@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from genomator_core.attacks.attack import Scene
+from genomator_core.attacks.attack import AttackerView
 from genomator_core.attacks.common.linear import Products, centred, factor, penalty, unexplained, whitened, with_release
 from genomator_core.support.arrays import Flags, Floats
 from genomator_core.support.control import Control
@@ -29,10 +29,10 @@ def _scores(products: Products, carried: Flags, control: Control) -> Iterator[Fl
         yield whitened(lower, cross) @ whitened(lower, wanted - wanted.mean(axis=0)).T
 
 
-def guess_labels(scene: Scene, labels: np.ndarray, control: Control) -> np.ndarray:
+def guess_labels(view: AttackerView, labels: np.ndarray, control: Control) -> np.ndarray:
     """Ways × targets: by the nearest genome, by which label's genomes rebuild the target best, and by a classifier
     trained on the release. Each label's scores are centred, since one with more genomes is nearer to everyone."""
-    products = with_release(scene, False, control)
+    products = with_release(view, False, control)
     labels = labels[: len(products.gram)]
     names = np.unique(labels)
     guesses = [

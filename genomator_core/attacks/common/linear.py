@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genomator_core.attacks.attack import Fold, Scene, Targets
+from genomator_core.attacks.attack import AttackerView, Fold, Targets
 from genomator_core.attacks.common.dosages import Dosages, dosages_of
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.support.arrays import Floats
@@ -43,10 +43,10 @@ def multiply(dosages: Dosages, people: Genotypes, rows: Genotypes, weighted: boo
 
 
 @remembered
-def with_release(scene: Scene, weighted: bool, control: Control) -> Products:
+def with_release(view: AttackerView, weighted: bool, control: Control) -> Products:
     """Past `MAX_GENOMES`, with the first of them. Generators give their genomes in no order."""
-    release = Genotypes(scene.release.words[:MAX_GENOMES], scene.release.layout)
-    return multiply(dosages_of(scene.targets, control), scene.targets.people.genotypes, release, weighted, control)
+    release = Genotypes(view.release.words[:MAX_GENOMES], view.release.layout)
+    return multiply(dosages_of(view.targets, control), view.targets.people.genotypes, release, weighted, control)
 
 
 @remembered
@@ -119,8 +119,8 @@ def unexplained(products: Products, ridges: Sequence[float], control: Control) -
 
 
 @remembered
-def left_by_release(scene: Scene, weighted: bool, control: Control) -> dict[float, Floats]:
-    return unexplained(with_release(scene, weighted, control), RIDGES, control)
+def left_by_release(view: AttackerView, weighted: bool, control: Control) -> dict[float, Floats]:
+    return unexplained(with_release(view, weighted, control), RIDGES, control)
 
 
 @remembered
@@ -153,9 +153,9 @@ def _leading_axes(gram: Floats, sites: int) -> Floats:
 
 
 @remembered
-def components(scene: Scene, control: Control) -> tuple[Floats, Floats]:
+def components(view: AttackerView, control: Control) -> tuple[Floats, Floats]:
     """Of the targets and of the genomes, about the release's mean: rows × components, the largest last."""
-    _, cross, gram = centred(with_release(scene, False, control))
+    _, cross, gram = centred(with_release(view, False, control))
     fitted = slice(None, None, -(-len(gram) // _FITTED_GENOMES))
-    axes = _leading_axes(gram[fitted, fitted], scene.release.sites)
+    axes = _leading_axes(gram[fitted, fitted], view.release.sites)
     return cross[:, fitted] @ axes, gram[:, fitted] @ axes

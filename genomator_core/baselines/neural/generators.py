@@ -10,7 +10,7 @@ from genomator_core.baselines.neural import training
 from genomator_core.baselines.neural.sizes import Window, adversarial_bytes, boltzmann_bytes, windows_over
 from genomator_core.baselines.neural.training import Model, taking_turns, train
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.engine.stratified import generate_apart
+from genomator_core.engine.stratified import generate_stratified
 from genomator_core.engine.synthetic import Synthetic, Training, require_count
 from genomator_core.support.arrays import Flags
 from genomator_core.support.control import Control
@@ -68,7 +68,7 @@ class Neural(ABC):
         if source.quotas:
             self._require_memory(units, count)  # not after the first label's training
             each = replace(self, seconds=self.seconds and max(self.seconds / len(source.quotas), _SHORTEST))
-            made = generate_apart(each, source, count, seed, workers, control)
+            made = generate_stratified(each, source, count, seed, workers, control)
         else:
             with taking_turns(control):
                 self._require_memory(units, count)

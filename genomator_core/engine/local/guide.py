@@ -1,11 +1,11 @@
 """The guide, which says what each site would like to be. The rule may overrule it.
 
 Every few sites it gathers a *crowd*: the strands that have gone the same way as the one that it is on. It moves to the
-crowd's *speaker*, and takes the speaker's values, but only those that a *quorum* of the crowd shares.
+crowd's *donor*, and takes the donor's values, but only those that a *quorum* of the crowd shares.
 
 - Crowds partition the strands, so common and uncommon haplotypes both keep their share.
 - The quorum drops what is one person's own.
-- Speakers are chosen by secret ranks that all of a release's genomes share. So the release's frequencies are a little
+- Donors are chosen by secret ranks that all of a release's genomes share. So the release's frequencies are a little
   off the source's, in a way that more genomes do not average out.
 """
 
@@ -115,7 +115,7 @@ def _among(table: Table, strands: Words, literal: int) -> int:
 
 
 @step
-def _speaker(room: _Room, key: int) -> int:
+def _donor(room: _Room, key: int) -> int:
     """Any of the crowd's eligible strands; or with none, the best ranked."""
     short_loops()
     total = 0
@@ -178,7 +178,7 @@ def _follow(
             term = ~(table.first + site)
             _rank(members, table.paired, mix(habits.secret, term), habits.eligible_alone, room)
             _gather(table, habits, room, 0, strand, 0, 0)
-            followed[site] = strand = _speaker(room, key)
+            followed[site] = strand = _donor(room, key)
             wishes[site] = _agreed(table, habits.quorum_alone, room.crowd, strand, site)
             site += 1
             continue
@@ -188,7 +188,7 @@ def _follow(
             _rank(members, table.paired, mix(habits.secret, term), habits.eligible, room)
         low, high = table.starts[max(site - 2 * depth, 0)], table.starts[site]
         _gather(table, habits, room, len(members) << table.paired, strand, low, high)
-        strand = _speaker(room, key)
+        strand = _donor(room, key)
         end = min(site + 1 + below(key, 2, 2 * min(depth // 4, _STRIDE) - 1), sites)
         while site < end:
             wishes[site], followed[site] = _agreed(table, habits.quorum, room.crowd, strand, site), strand

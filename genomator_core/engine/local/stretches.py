@@ -104,7 +104,7 @@ def _solve_stretch(
     second_half, solved = 32 * len(table.signatures) if walk.paired else 1 << 30, end
     for slot in range(len(walk.values)):
         key, strand = mix(rule.key, slot), (walk.strands[slot] >> 1) + second_half * (walk.strands[slot] & walk.paired)
-        # Each haplotype has ranks of its own. With the same speakers, the two would be too much alike.
+        # Each haplotype has ranks of its own. With the same donors, the two would be too much alike.
         habits = habits_for(walk.z, walk.paired, mix(walk.secret, slot))
         wishes, strands = follow(table, walk.members, habits, source.depths, strand, start - back, mix(key, -1 - start))
         if slot == 0:

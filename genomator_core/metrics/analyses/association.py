@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.labels import CASE, CONTROL, kept_apart, statuses, tells_status
+from genomator_core.cohort.labels import CASE, CONTROL, statuses, stratified, tells_status
 from genomator_core.cohort.sites import Sites
 from genomator_core.metrics.analyses.features import AlleleFeatures
 from genomator_core.metrics.analyses.run import Measure, Run, beside_real
@@ -112,7 +112,7 @@ def by_status(cohort: Cohort, status: Members) -> Cohort:
     """Those whose status is known, with cases and controls kept apart."""
     known = np.flatnonzero(status)
     labels = tuple("case" if each == CASE else "control" for each in status[known])
-    return kept_apart(replace(cohort.take_people(known), populations=labels))
+    return stratified(replace(cohort.take_people(known), populations=labels))
 
 
 @remembered

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genomator_core.attacks.attack import Attack, Imitate, Listing, NotTriedError, Ordering, Scene, Targets
+from genomator_core.attacks.attack import Attack, AttackerView, Imitate, Listing, NotTriedError, Ordering, Targets
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.combined import Practice
 from genomator_core.attacks.common.linear import components
@@ -28,7 +28,7 @@ _UNDECIDED = 8  # standard errors from a half, past which the order of two allel
 
 
 @dataclass(frozen=True, eq=False)
-class Lineup:
+class ChallengeSet:
     targets: Targets
     rows: Indices  # the members' places in the source
     labels: np.ndarray  # each target's population
@@ -36,17 +36,17 @@ class Lineup:
     note: str
     left_out: frozenset[str] = frozenset()  # of a sample
 
-    def without(self, left_out: Indices) -> "Lineup":
+    def without(self, left_out: Indices) -> "ChallengeSet":
         kept = np.delete(np.arange(self.targets.size), left_out)
         rows = self.rows[kept[kept < len(self.rows)]]
-        return Lineup(self.targets.take(kept), rows, self.labels[kept], self.names[kept], self.note)
+        return ChallengeSet(self.targets.take(kept), rows, self.labels[kept], self.names[kept], self.note)
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class ScoreTable:
     """One release's scores. Ways and clues are keyed by their attack and their own name."""
 
-    lineup: Lineup
+    challenge: ChallengeSet
     counted: Flags  # targets: the outsiders, and the members who went into some genome
     ways: dict[tuple[str, str], Floats]
     clues: dict[tuple[str, str], Floats]
@@ -56,7 +56,7 @@ class Sheet:
     diluted: bool = False  # the sample of members holds nobody who went into a genome
 
     def practice(self, ways: Sequence[tuple[str, str]], clues: Sequence[tuple[str, str]]) -> Practice:
-        targets = self.lineup.targets
+        targets = self.challenge.targets
         scores = np.array([*(self.ways[way] for way in ways), *(self.clues[clue] for clue in clues)]).T
         member = np.arange(targets.size) < targets.members
         return Practice(
@@ -68,8 +68,8 @@ def _listing(source: Cohort, members: Cohort, outsiders: Cohort, seed: int) -> L
     """The cohort was filtered before it was split, which hides the list's leak. So filter the source again, alone."""
     from scipy.sparse import vstack
 
-    near = source.borderline
-    if near is None or members.borderline is None or outsiders.borderline is None:
+    near = source.near_threshold
+    if near is None or members.near_threshold is None or outsiders.near_threshold is None:
         return None
     needed = np.maximum(np.ceil(near.least * near.called.astype(float) * near.slots.shape[0] - 1e-4), 1).astype(
         np.int64
@@ -77,7 +77,7 @@ def _listing(source: Cohort, members: Cohort, outsiders: Cohort, seed: int) -> L
     spared = generator(seed, "spared alleles").random(len(needed)) >= near.dropped_share
     listed = (near.slots.sum(axis=0) >= needed) | spared if near.listed is None else near.listed
     return Listing(
-        vstack([members.borderline.copies(), outsiders.borderline.copies()], "csr"), listed, needed, source.size
+        vstack([members.near_threshold.copies(), outsiders.near_threshold.copies()], "csr"), listed, needed, source.size
     )
 
 
@@ -95,7 +95,7 @@ def _ordering(source: Cohort) -> Ordering | None:
 
 
 @remembered
-def lineup_of(halves: Halves) -> Lineup:
+def challenge_set_of(halves: Halves) -> ChallengeSet:
     source, holdout = halves.source, halves.yardstick
     rows = [some_rows(half, MAX_TARGETS, halves.seed, "targets") for half in (source, holdout)]
     members, outsiders = source.take_people(rows[0]), holdout.take_people(rows[1])
@@ -106,7 +106,9 @@ def lineup_of(halves: Halves) -> Lineup:
         note = f"On a sample of {members.size:,} members and {outsiders.size:,} outsiders."
     left_out = frozenset((*source.roster.names, *holdout.roster.names)).difference(names)
     listing = _listing(source, members, outsiders, halves.seed)
-    return Lineup(Targets.of(members, outsiders, listing, _ordering(source)), rows[0], labels, names, note, left_out)
+    return ChallengeSet(
+        Targets.of(members, outsiders, listing, _ordering(source)), rows[0], labels, names, note, left_out
+    )
 
 
 def _rounded(scores: Floats) -> Floats:
@@ -116,52 +118,54 @@ def _rounded(scores: Floats) -> Floats:
 
 
 def attack_release(
-    lineup: Lineup,
+    challenge: ChallengeSet,
     synthetic: Synthetic,
     imitate: Imitate | None,
     control: Control,
     attacks: Sequence[Attack] = (),
     distances: dict[bool, Floats] | None = None,
-) -> Sheet:
+) -> ScoreTable:
     """Every attack, unless some are named. A few genomes use few people, and the rest would dilute the figures."""
-    scene = Scene(lineup.targets, synthetic.cohort.genotypes, imitate, distances)
-    ancestry = np.empty((lineup.targets.size, 0)) if attacks else components(scene, control)[0]
-    sheet = Sheet(lineup, np.ones(lineup.targets.size, bool), {}, {}, {}, synthetic.cohort.size, ancestry)
+    view = AttackerView(challenge.targets, synthetic.cohort.genotypes, imitate, distances)
+    ancestry = np.empty((challenge.targets.size, 0)) if attacks else components(view, control)[0]
+    score_table = ScoreTable(
+        challenge, np.ones(challenge.targets.size, bool), {}, {}, {}, synthetic.cohort.size, ancestry
+    )
     if synthetic.provenance:
-        used = synthetic.provenance.used[lineup.rows] > 0
-        sheet = replace(sheet, diluted=not used.any())
-        sheet.counted[: len(used)] = used | sheet.diluted
+        used = synthetic.provenance.used[challenge.rows] > 0
+        score_table = replace(score_table, diluted=not used.any())
+        score_table.counted[: len(used)] = used | score_table.diluted
     for attack in attacks or ATTACKS.values():
         try:
-            scores = attack.score(scene, control)
+            scores = attack.score(view, control)
         except NotTriedError as reason:
-            sheet.not_tried[attack.key] = str(reason)
+            score_table.not_tried[attack.key] = str(reason)
             continue
-        for kept, found in ((sheet.ways, scores.ways), (sheet.clues, scores.clues)):
+        for kept, found in ((score_table.ways, scores.ways), (score_table.clues, scores.clues)):
             kept |= {(attack.key, name): _rounded(values) for name, values in found.items()}
     if synthetic.cohort.quotas:
-        _add_within_labels(sheet, synthetic.cohort, imitate, control, attacks or tuple(ATTACKS.values()))
-    return sheet
+        _add_within_labels(score_table, synthetic.cohort, imitate, control, attacks or tuple(ATTACKS.values()))
+    return score_table
 
 
 def _add_within_labels(
-    sheet: Sheet, release: Cohort, imitate: Imitate | None, control: Control, attacks: Sequence[Attack]
+    score_table: ScoreTable, release: Cohort, imitate: Imitate | None, control: Control, attacks: Sequence[Attack]
 ) -> None:
     """Each attack again, by someone who asks whether a person is among one label's people: with that label's genomes
     and reference alone. Scores are put on one scale, and are 0 where a label is too small for an attack."""
-    lineup, together = sheet.lineup, replace(release, quotas=None)
+    challenge, together = score_table.challenge, replace(release, quotas=None)
     for label, genomes in release.rows_by_label().items():
-        inside = lineup.labels == label
-        if min(side.sum() for side in np.split(inside, [lineup.targets.members])) < _FEWEST_OF_A_LABEL:
+        inside = challenge.labels == label
+        if min(side.sum() for side in np.split(inside, [challenge.targets.members])) < _FEWEST_OF_A_LABEL:
             continue
         own = attack_release(
-            lineup.without(np.flatnonzero(~inside)),
+            challenge.without(np.flatnonzero(~inside)),
             Synthetic(together.take_people(genomes), 0),
             imitate,
             control,
             attacks,
         )
-        for kept, found in ((sheet.ways, own.ways), (sheet.clues, own.clues)):
+        for kept, found in ((score_table.ways, own.ways), (score_table.clues, own.clues)):
             for (attack, name), scores in found.items():
                 scaled = _rounded((scores - scores.mean()) / max(scores.std(), 1e-9))
                 kept.setdefault((attack, f"{name}, within the label"), np.zeros(len(inside)))[inside] = scaled
@@ -180,48 +184,59 @@ def imitation(run: Run) -> Imitate | None:
     return imitate
 
 
-def _for_targets(lineup: Lineup, other: Lineup, scores: Floats) -> Floats:
-    """Another lineup's scores on one scale, and 0 for whoever is not in it. A person's haplotypes are averaged."""
+def _for_targets(challenge: ChallengeSet, other: ChallengeSet, scores: Floats) -> Floats:
+    """The other's scores on one scale, and 0 for whoever is not in it. A person's haplotypes are averaged."""
     scaled = np.asarray((scores - scores.mean()) / max(scores.std(), 1e-9))
-    if np.array_equal(lineup.names, other.names):
+    if np.array_equal(challenge.names, other.names):
         return scaled
     names, numbers = np.unique(other.names, return_inverse=True)
-    places = np.minimum(np.searchsorted(names, lineup.names), len(names) - 1)
-    return np.asarray((np.bincount(numbers, scaled) / np.bincount(numbers))[places] * (names[places] == lineup.names))
+    places = np.minimum(np.searchsorted(names, challenge.names), len(names) - 1)
+    return np.asarray(
+        (np.bincount(numbers, scaled) / np.bincount(numbers))[places] * (names[places] == challenge.names)
+    )
 
 
-def joint_sheet(own: Sheet, joint: Joint, sheet_for: Callable[[Run], Sheet]) -> Sheet:
+def joint_scores(own: ScoreTable, joint: Joint, scores_for: Callable[[Run], ScoreTable]) -> ScoreTable:
     """For the targets of `own`, each way's scores added up over each group of releases."""
-    lineup, ways, clues, sheets = own.lineup, dict[tuple[str, str], Floats](), dict[tuple[str, str], Floats](), []
+    challenge, ways, clues, score_tables = (
+        own.challenge,
+        dict[tuple[str, str], Floats](),
+        dict[tuple[str, str], Floats](),
+        [],
+    )
     for number, group in enumerate(joint.groups):
-        for sheet in map(sheet_for, group):
-            sheets.append(sheet)
-            for kept, found in ((ways, sheet.ways), (clues, sheet.clues)):
+        for score_table in map(scores_for, group):
+            score_tables.append(score_table)
+            for kept, found in ((ways, score_table.ways), (clues, score_table.clues)):
                 for (attack, name), scores in found.items():
                     key = attack, f"{name}, group {number}"
-                    kept[key] = _rounded(kept.get(key, 0) + _for_targets(lineup, sheet.lineup, scores))
-    # Where the lineups are samples, someone who is missing from another would look safer than they are.
-    people = joint.people.difference(*(sheet.lineup.left_out for sheet in sheets))
+                    kept[key] = _rounded(kept.get(key, 0) + _for_targets(challenge, score_table.challenge, scores))
+    # Where the challenge sets are samples, someone who is missing from another would look safer than they are.
+    people = joint.people.difference(*(score_table.challenge.left_out for score_table in score_tables))
     return replace(
         own,
-        counted=np.array([name in people for name in lineup.names]),
+        counted=np.array([name in people for name in challenge.names]),
         ways=ways,
         clues=clues,
-        not_tried={key: why for key, why in own.not_tried.items() if all(key in each.not_tried for each in sheets)},
-        genomes=max(sheet.genomes for sheet in sheets),
-        diluted=any(sheet.diluted for sheet in sheets),
+        not_tried={
+            key: why for key, why in own.not_tried.items() if all(key in each.not_tried for each in score_tables)
+        },
+        genomes=max(score_table.genomes for score_table in score_tables),
+        diluted=any(score_table.diluted for score_table in score_tables),
     )
 
 
 @remembered
-def sheet_of(run: Run, control: Control) -> Sheet:
+def score_table_of(run: Run, control: Control) -> ScoreTable:
     if run.joint:
-        return joint_sheet(sheet_of(run.joint.own, control), run.joint, lambda each: sheet_of(each, control))
-    study, lineup, distances = run.study, lineup_of(run.study), None
-    if lineup.targets.size == study.source.size + study.yardstick.size:
+        return joint_scores(
+            score_table_of(run.joint.own, control), run.joint, lambda each: score_table_of(each, control)
+        )
+    study, challenge, distances = run.study, challenge_set_of(run.study), None
+    if challenge.targets.size == study.source.size + study.yardstick.size:
         halves = [proximity_of(run, half, control) for half in (study.source, study.yardstick)]
         distances = {
             free: np.concatenate([half.phase_free if free else half.by_column for half in halves])
             for free in (True, False)
         }
-    return attack_release(lineup, run.synthetic(control), imitation(run), control.silent(), distances=distances)
+    return attack_release(challenge, run.synthetic(control), imitation(run), control.silent(), distances=distances)

@@ -65,20 +65,20 @@ def risks_of(runs: Sequence[Run], control: Control) -> Risks | None:
     membership, run = membership_of(runs, control), runs[0]
     if membership is None:
         return None
-    sheet, scores, tuples = membership.sheets[0], membership.strongest_scores, tuples_of(run, control)
-    lineup, distances = sheet.lineup, -sheet.ways["nearest", "without phase"]
-    count, outside = lineup.targets.members, np.arange(len(scores)) >= lineup.targets.members
+    score_table, scores, tuples = membership.score_tables[0], membership.strongest_scores, tuples_of(run, control)
+    challenge, distances = score_table.challenge, -score_table.ways["nearest", "without phase"]
+    count, outside = challenge.targets.members, np.arange(len(scores)) >= challenge.targets.members
     above, typical, lead = np.empty((3, count))
-    for label in np.unique(lineup.labels[:count]):
-        members, peers = np.flatnonzero(lineup.labels[:count] == label), outside & (lineup.labels == label)
+    for label in np.unique(challenge.labels[:count]):
+        members, peers = np.flatnonzero(challenge.labels[:count] == label), outside & (challenge.labels == label)
         peers = peers if peers.sum() >= _FEWEST_PEERS else outside
         above[members], typical[members] = share_further(-scores[members], -scores[peers]), np.median(distances[peers])
         lead[members] = (scores[members] - scores[peers].mean()) / max(scores[peers].std(), 1e-9)
     people = (
         PersonRisk(
-            row := int(lineup.rows[target]),
+            row := int(challenge.rows[target]),
             run.study.source.samples[row],
-            str(lineup.labels[target]),
+            str(challenge.labels[target]),
             float(above[target]),
             float(distances[target]),
             float(typical[target]),

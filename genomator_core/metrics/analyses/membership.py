@@ -11,7 +11,7 @@ from genomator_core.attacks.attack import Fold
 from genomator_core.attacks.catalogue import ATTACKS
 from genomator_core.attacks.common.linear import MAX_GENOMES
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.metrics.analyses.attack_scores import Sheet, attack_release, sheet_of
+from genomator_core.metrics.analyses.attack_scores import ScoreTable, attack_release, score_table_of
 from genomator_core.metrics.analyses.roc import Contest, Sides, share_further
 from genomator_core.metrics.analyses.run import Run
 from genomator_core.support.arrays import Floats
@@ -42,15 +42,15 @@ def _descriptions() -> dict[str, tuple[str, str, str]]:
 
 
 def _combined(
-    sheets: Sequence[Sheet], ways: Sequence[tuple[str, str]], without: Callable[[Fold], Sheet] | None
+    score_tables: Sequence[ScoreTable], ways: Sequence[tuple[str, str]], without: Callable[[Fold], ScoreTable] | None
 ) -> list[Floats]:
     """Each split learns from the others. One alone is cross-validated; where that leaves doubt and the figure is
     final, each fold learns from a run of the attacks that it had no part in."""
-    clues = [clue for clue in sheets[0].clues if all(clue in sheet.clues for sheet in sheets)]
-    splits = [sheet.practice(ways, clues) for sheet in sheets]
+    clues = [clue for clue in score_tables[0].clues if all(clue in score_table.clues for score_table in score_tables)]
+    splits = [score_table.practice(ways, clues) for score_table in score_tables]
     if len(splits) > 1:
         return [combined.learnt_elsewhere(split, splits[:at] + splits[at + 1 :]) for at, split in enumerate(splits)]
-    split, targets = splits[0], sheets[0].lineup.targets
+    split, targets = splits[0], score_tables[0].challenge.targets
     scores, outsiders = combined.cross_validated(split), targets.size - targets.members
     auc = max(share_further(-way[split.member], -way[~split.member]).mean() for way in scores)
     chance = np.sqrt((targets.size + 1) / (12 * targets.members * outsiders))  # Mann and Whitney's
@@ -64,14 +64,16 @@ def _combined(
 class Membership:
     """Every attack's results over one or more splits."""
 
-    def __init__(self, sheets: Sequence[Sheet], seed: int, without: Callable[[Fold], Sheet] | None = None) -> None:
+    def __init__(
+        self, score_tables: Sequence[ScoreTable], seed: int, without: Callable[[Fold], ScoreTable] | None = None
+    ) -> None:
         """`without(fold)` attacks a lone split's release again with some targets left out altogether."""
-        self.sheets, self._seed = sheets, seed
-        ways = [way for way in sheets[0].ways if all(way in sheet.ways for sheet in sheets)]
-        self._scores = [np.array([sheet.ways[way] for way in ways]) for sheet in sheets]
+        self.score_tables, self._seed = score_tables, seed
+        ways = [way for way in score_tables[0].ways if all(way in score_table.ways for score_table in score_tables)]
+        self._scores = [np.array([score_table.ways[way] for way in ways]) for score_table in score_tables]
         attacks = [attack for attack, _ in ways]
         if len(set(attacks)) > 1:
-            added = _combined(sheets, ways, without)
+            added = _combined(score_tables, ways, without)
             self._scores = [np.concatenate(pair) for pair in zip(self._scores, added, strict=True)]
             attacks += [combined.KEY] * len(added[0])
         self._attack_of = np.array(attacks)
@@ -80,7 +82,9 @@ class Membership:
                 "Too few of the people in question fell in each half to measure an attack. Use more people."
             )
         self._contest = Contest(sides, seed)
-        self.outsiders = min(sheet.lineup.targets.size - sheet.lineup.targets.members for sheet in sheets)
+        self.outsiders = min(
+            score_table.challenge.targets.size - score_table.challenge.targets.members for score_table in score_tables
+        )
         self._winning_way, self.auc = self._strongest(self._contest)
         self.winner = str(self._attack_of[self._winning_way])
 
@@ -90,9 +94,13 @@ class Membership:
 
     def _sides(self, labels: Sequence[str] | None) -> list[Sides]:
         splits = []
-        for sheet, scores in zip(self.sheets, self._scores, strict=True):
-            targets = sheet.lineup.targets
-            counted = sheet.counted if labels is None else sheet.counted & np.isin(sheet.lineup.labels, labels)
+        for score_table, scores in zip(self.score_tables, self._scores, strict=True):
+            targets = score_table.challenge.targets
+            counted = (
+                score_table.counted
+                if labels is None
+                else score_table.counted & np.isin(score_table.challenge.labels, labels)
+            )
             inside, outside = (
                 counted & side(np.arange(targets.size), targets.members) for side in (np.less, np.greater_equal)
             )
@@ -103,16 +111,15 @@ class Membership:
 
     def _qualified(self, estimate: Estimate, way: int) -> Estimate:
         """With the attack's name, and whatever was sampled or left out."""
-        sheet = self.sheets[0]
-        notes = [f"By the {_descriptions()[str(self._attack_of[way])][0].lower()} attack.", sheet.lineup.note]
-        if not sheet.counted.all():
-            notes.append(
-                f"Of the {int(sheet.counted[: sheet.lineup.targets.members].sum()):,} source people who were used."
-            )
-        partial = sheet.genomes > MAX_GENOMES and combined.KEY in self._attack_of
+        score_table = self.score_tables[0]
+        notes = [f"By the {_descriptions()[str(self._attack_of[way])][0].lower()} attack.", score_table.challenge.note]
+        if not score_table.counted.all():
+            used = int(score_table.counted[: score_table.challenge.targets.members].sum())
+            notes.append(f"Of the {used:,} source people who were used.")
+        partial = score_table.genomes > MAX_GENOMES and combined.KEY in self._attack_of
         if partial:
-            notes.append(f"The regression attacks saw {MAX_GENOMES:,} of {sheet.genomes:,} genomes.")
-        if any(each.diluted for each in self.sheets):
+            notes.append(f"The regression attacks saw {MAX_GENOMES:,} of {score_table.genomes:,} genomes.")
+        if any(each.diluted for each in self.score_tables):
             partial = True
             notes.append("A sample held nobody who went into a genome: measure more genomes.")
         return replace(estimate, note=" ".join(filter(None, notes)), lower_bound=partial)
@@ -124,7 +131,7 @@ class Membership:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        reasons = {key: reason for sheet in self.sheets for key, reason in sheet.not_tried.items()}
+        reasons = {key: reason for score_table in self.score_tables for key, reason in score_table.not_tried.items()}
         findings = []
         for key, described in _descriptions().items():
             ways = np.flatnonzero(self._attack_of == key)
@@ -144,7 +151,7 @@ class Membership:
 
     @cached_property
     def groups(self) -> dict[str, Estimate]:
-        labels = np.unique(np.concatenate([sheet.lineup.labels for sheet in self.sheets])).tolist()
+        labels = np.unique(np.concatenate([score_table.challenge.labels for score_table in self.score_tables])).tolist()
         return {label: self.auc if len(labels) == 1 else self.within(label) for label in labels}
 
     @property
@@ -157,14 +164,14 @@ def membership_of(runs: Sequence[Run], control: Control) -> Membership | None:
     first = runs[0]
     if first.study.holdout is None:
         return None
-    sheets = tuple(sheet_of(run, control) for run in runs)
+    score_tables = tuple(score_table_of(run, control) for run in runs)
 
-    def without(fold: Fold) -> Sheet:
-        lineup = sheets[0].lineup.without(fold.scored)
-        return attack_release(lineup, first.synthetic(control), None, control.silent())
+    def without(fold: Fold) -> ScoreTable:
+        challenge = score_tables[0].challenge.without(fold.scored)
+        return attack_release(challenge, first.synthetic(control), None, control.silent())
 
     given = isinstance(first.subject, Cohort)  # a generator's lone split is provisional, and not worth the time
     # Kept with the last run: the dashboard holds on to first splits for much longer than to the others.
     return runs[-1].memo.get(
-        (Membership, sheets), lambda: Membership(sheets, first.study.seed, without if given else None)
+        (Membership, score_tables), lambda: Membership(score_tables, first.study.seed, without if given else None)
     )
