@@ -31,10 +31,11 @@ from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.metrics.worst_group_auc import FEWEST
 from genomator_core.release.decision import Decision
 from genomator_core.release.fitness import fitness
-from genomator_core.release.release import Rehearsal, Release
+from genomator_core.release.release import Release
 from genomator_core.search.grid import pareto_front
 from genomator_core.support.control import Control
 from genomator_core.verdict.dry_runs import EXPOSURE
+from genomator_core.verdict.judge import Rehearsal
 from genomator_core.version import __version__
 
 _FOLDER = Path(__file__).parent

@@ -13,8 +13,9 @@ from genomator_core.release.earlier import checksum_of
 from genomator_core.release.release import Release
 from genomator_core.saved.record import Origin, Record
 from genomator_core.support.control import Control
-from genomator_core.support.errors import GenomatorError, InputError
+from genomator_core.support.errors import InputError
 from genomator_core.support.output import StrPath, check_target, staged
+from genomator_core.verdict.judge import require_passed
 from genomator_core.version import __version__
 
 _CONTENTS = {
@@ -24,10 +25,6 @@ _CONTENTS = {
     "private/record.json",
     "private/review.html",
 }
-
-
-class LimitsBrokenError(GenomatorError):
-    """A release breaks its limits, and nobody has overridden them."""
 
 
 def check_folder(folder: StrPath, *, force: bool, inputs: Iterable[StrPath]) -> None:
@@ -49,19 +46,13 @@ def write_bundle(
     inputs: Iterable[StrPath] = (),
 ) -> None:
     """`render_review` is also given the SHA-256 of the VCF."""
-    broken = list(map(str, release.broken))
-    if broken and not decision.override.strip():
-        raise LimitsBrokenError(
-            f"This release breaks its limits, so nothing was written. {'. '.join(broken)}. Choose another setting, "
-            "or override the limits with a reason (--override), which the review will record. The verdict on a "
-            "setting is the same under every seed."
-        )
+    require_passed(release.checks, decision.override)
     inputs = tuple(inputs)
     check_folder(folder, force=force, inputs=inputs)
     with staged(folder, force=force, inputs=inputs, folder=True) as draft:
         (draft / "share").mkdir()
         sha256 = share.write_share(draft / "share", released_genomes(release), facts_of(release, decision), control)
-        record = record_of(release, origin, decision.override if broken else None, sha256)
+        record = record_of(release, origin, decision.override if release.broken else None, sha256)
         (draft / "private").mkdir(mode=0o700)
         for name, text in (
             ("record.json", record.to_json()),

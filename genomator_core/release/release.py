@@ -10,30 +10,16 @@ from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.proximity import Copies, copies, neighbour_distances
 from genomator_core.metrics.analyses.verification import Verification, verify_matched
-from genomator_core.metrics.catalogue import METRICS
 from genomator_core.release.earlier import History
 from genomator_core.reverse.reversal import Reversal
-from genomator_core.study.exposure_curve import Curve, CurvePoint
-from genomator_core.study.pool import Evaluation, Pool
-from genomator_core.study.study import SPLITS
 from genomator_core.support.control import Control
-from genomator_core.support.errors import GenomatorError, InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.seeds import derive, fresh_seed
 from genomator_core.support.workers import Workers
 from genomator_core.verdict.dry_runs import EXPOSURE, OWN_KEYS, own_figures
-from genomator_core.verdict.judge import Judge
-from genomator_core.verdict.limits import DRY_RUN, REHEARSAL, RELEASED, Check, Limit, check_limits
+from genomator_core.verdict.judge import Evidence, Judge, Rehearsal, require_guarantee
+from genomator_core.verdict.limits import Check, Limit
 from genomator_core.verdict.screening import REVERSE_SITES, Screened, screen
-
-
-@dataclass(frozen=True, eq=False)
-class Rehearsal:
-    """The same setting on half of the people, measured against the other half, over several splits."""
-
-    pool: Pool
-    evaluation: Evaluation
-    curve: list[CurvePoint]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,20 +33,26 @@ class Release:
     verification: Verification
     own: dict[str, Estimate]
     replacing: bool
-    # The setting's own evidence, which is the same under every seed. The limits decide how far it is measured, so a
-    # release answers for no others until it is `judged` again.
-    limits: tuple[Limit, ...] = ()
-    rehearsal: Rehearsal | None = None
-    failed_forecasts: dict[str, Estimate] = field(default_factory=dict)  # the dry runs' figures that broke their limits
-    history: History = field(default_factory=History)
-    together: dict[str, Estimate] = field(default_factory=dict)  # the figures that add up, with the earlier releases
-    unmeasured: tuple[str, ...] = ()  # why any of it is missing
+    history: History
+    evidence: Evidence = field(default_factory=Evidence)
+
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        return self.evidence.limits
+
+    @property
+    def rehearsal(self) -> Rehearsal | None:
+        return self.evidence.rehearsal
+
+    @property
+    def together(self) -> dict[str, Estimate]:
+        return self.evidence.together
 
     @property
     def warnings(self) -> tuple[str, ...]:
         rehearsed = self.rehearsal.evaluation.warnings if self.rehearsal else ()
         return (
-            *self.unmeasured,
+            *self.evidence.unmeasured,
             *self.history.warnings,
             *self.synthetic.warnings,
             *self.summary.warnings,
@@ -81,23 +73,16 @@ class Release:
         return self.figures_alone | self.together
 
     @property
+    def _of_genomes(self) -> dict[str, Estimate]:
+        return self.own | {"copy_rate": self.copies.rate, EXPOSURE: self.screened.exposure}
+
+    @property
     def figures_alone(self) -> dict[str, Estimate]:
-        """Each from the released genomes, where it can be."""
-        rehearsed = self.rehearsal.evaluation.metrics if self.rehearsal else {}
-        return rehearsed | self.own | {"copy_rate": self.copies.rate, EXPOSURE: self.screened.exposure}
+        return self.evidence.figures_alone(self._of_genomes)
 
     @property
     def checks(self) -> tuple[Check, ...]:
-        """The released genomes must pass, and so must the dry runs: a setting that fails is not saved by a lucky
-        seed."""
-
-        def placed(check: Check) -> Check:
-            limit = check.limit
-            if check.passed and limit.key in self.failed_forecasts:
-                return Check(limit, self.failed_forecasts[limit.key], DRY_RUN)
-            return replace(check, where=RELEASED if limit.metric.of_release else REHEARSAL)
-
-        return tuple(map(placed, check_limits(self.figures, self.limits)))
+        return self.evidence.checks(self._of_genomes)
 
     @property
     def broken(self) -> tuple[Check, ...]:
@@ -144,48 +129,15 @@ def make_release(
     screened = screen(source, settings, count, seed, workers, control, replacing=replacing)
     genomes, checking_seed = screened.synthetic.cohort, derive(seed, "evidence")
     verification = verify_matched(source, genomes, checking_seed, control, reach=settings.reach)
-    if verification.unseen_pairs or (verification.copies and settings.min_distance):
-        raise GenomatorError(
-            "The genomes failed the independent check, so nothing was released. Please report this fault."
-        )
+    require_guarantee(verification, settings)
     distances = nearest(genomes.genotypes, source.genotypes, phase_free=True, control=control)[0]
     near = copies(distances, neighbour_distances(source, checking_seed, control), exact=True)
     own = own_figures(replace(judge.everyone, count=count), settings, screened.synthetic, OWN_KEYS, control)
-    made = Release(source, summarise(source, control), settings, screened, near, verification, own, replacing)
-    return judged(replace(made, history=history), limits, judge, control)
+    made = Release(source, summarise(source, control), settings, screened, near, verification, own, replacing, history)
+    return judged(made, limits, judge, control)
 
 
 def judged(release: Release, limits: tuple[Limit, ...], judge: Judge, control: Control) -> Release:
     """The same genomes, with the evidence that these limits call for: just as if they had been set from the start."""
-    settings, rehearsal, forecast, unmeasured = release.settings, None, {}, []
-    if limits:
-        verdict = judge.judge(settings, limits, release.replacing, control)
-        forecast = {check.limit.key: check.estimate for check in verdict.broken if check.where == DRY_RUN}
-        if not verdict.point.feasible:
-            forecast = {limit.key: Estimate() for limit in limits}
-            unmeasured.append(f"The setting could not be judged. {verdict.reason}")
-    try:
-        splits = judge.decisive(settings, limits, control)[0]
-        pool = judge.rehearsal(settings, splits)
-        evaluation = replace(pool.evaluation(control), analyses=judge.rehearsal(settings, SPLITS).analyses(control))
-        rehearsal = Rehearsal(pool, evaluation, Curve(pool.first.study).around(settings, control))
-    except (InputError, InfeasibleError) as error:
-        unmeasured.insert(0, f"The figures that need a source and a holdout could not be measured. {error}")
-    together = {}
-    if judge.earlier:
-        adding = [key for key, metric in METRICS.items() if metric.adds_up]
-        own, everyone = (
-            [key for key in adding if key in OWN_KEYS],
-            replace(judge.everyone, count=release.synthetic.cohort.size),
-        )
-        together = own_figures(everyone, settings, release.synthetic, own, control, judge.earlier)
-        if rehearsal:
-            together |= judge.rehearsed(settings, [key for key in adding if key not in own], splits, control)
-    return replace(
-        release,
-        limits=limits,
-        rehearsal=rehearsal,
-        failed_forecasts=forecast,
-        together=together,
-        unmeasured=tuple(unmeasured),
-    )
+    evidence = judge.evidence(release.settings, release.synthetic, limits, release.replacing, control)
+    return replace(release, evidence=evidence)

@@ -1,25 +1,34 @@
-"""The one verdict on a setting. Tune, Map, the commands and a release all ask a `Judge`."""
+"""Whether a setting, or a release, passes. The pages, the commands and the library all ask here.
+
+1. One figure meets one limit by `Check.passed`, in `limits.py`.
+2. A setting passes if every limit is met in its dry runs and its rehearsal: `Judge.judge`.
+3. A release passes if its setting does, and its own genomes do too: `Evidence.checks`.
+4. Nothing is written but past `require_guarantee` and `require_passed`.
+"""
 
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from cachetools import LRUCache
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator, Hasty
-from genomator_core.engine.synthetic import require_count
-from genomator_core.study.pool import Point, Pool
+from genomator_core.engine.synthetic import Synthetic, require_count
+from genomator_core.metrics.analyses.verification import Verification
+from genomator_core.metrics.catalogue import METRICS
+from genomator_core.study.exposure_curve import Curve, CurvePoint
+from genomator_core.study.pool import Evaluation, Point, Pool
 from genomator_core.study.study import SPLITS, Study, split_number
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
-from genomator_core.support.errors import InfeasibleError, InputError
+from genomator_core.support.errors import GenomatorError, InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.memo import Memo
 from genomator_core.support.workers import Workers
 from genomator_core.verdict.cumulative import EarlierRelease, cumulative_figures
-from genomator_core.verdict.dry_runs import EXPOSURE, OWN_KEYS, DryRuns
-from genomator_core.verdict.limits import DRY_RUN, REHEARSAL, Check, Limit, all_pass, check_limits, in_brief
+from genomator_core.verdict.dry_runs import EXPOSURE, OWN_KEYS, DryRuns, own_figures
+from genomator_core.verdict.limits import DRY_RUN, REHEARSAL, RELEASED, Check, Limit, all_pass, check_limits, in_brief
 from genomator_core.verdict.screening import REVERSE_SITES
 
 # The splits turn on the cohort alone, so that nobody can shop for a verdict. The first are those that `evaluate` uses.
@@ -64,6 +73,43 @@ class Judgement:
     @property
     def reason(self) -> str:
         return in_brief(self.broken) if self.point.feasible else " ".join(self.point.warnings)
+
+
+@dataclass(frozen=True, eq=False)
+class Rehearsal:
+    """The same setting on half of the people, measured against the other half, over several splits."""
+
+    pool: Pool
+    evaluation: Evaluation
+    curve: list[CurvePoint]
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What is known of a release's setting, which is the same under every seed. The limits decide how far that is
+    measured, so it answers for no others."""
+
+    limits: tuple[Limit, ...] = ()
+    rehearsal: Rehearsal | None = None
+    failed_forecasts: dict[str, Estimate] = field(default_factory=dict)  # the dry runs' figures that broke their limits
+    together: dict[str, Estimate] = field(default_factory=dict)  # the figures that add up, with the earlier releases
+    unmeasured: tuple[str, ...] = ()  # why any of it is missing
+
+    def figures_alone(self, own: dict[str, Estimate]) -> dict[str, Estimate]:
+        """Each is the released genomes' `own`, where it can be."""
+        return (self.rehearsal.evaluation.metrics if self.rehearsal else {}) | own
+
+    def checks(self, own: dict[str, Estimate]) -> tuple[Check, ...]:
+        """The released genomes must pass, and so must the dry runs: a setting that fails is not saved by a lucky
+        seed."""
+
+        def placed(check: Check) -> Check:
+            limit = check.limit
+            if check.passed and limit.key in self.failed_forecasts:
+                return Check(limit, self.failed_forecasts[limit.key], DRY_RUN)
+            return replace(check, where=RELEASED if limit.metric.of_release else REHEARSAL)
+
+        return tuple(map(placed, check_limits(self.figures_alone(own) | self.together, self.limits)))
 
 
 class Judge:
@@ -193,6 +239,30 @@ class Judge:
             return SPLITS, early
         return MOST_SPLITS, self.rehearsed(settings, keys, MOST_SPLITS, control.part("Rehearsing further", 0.6, 1))
 
+    def evidence(
+        self, settings: Genomator, made: Synthetic, limits: tuple[Limit, ...], replacing: bool, control: Control
+    ) -> Evidence:
+        """For a release that was `made` at this setting."""
+        rehearsal, forecast, unmeasured = None, {}, []
+        if limits:
+            verdict = self.judge(settings, limits, replacing, control)
+            forecast = {check.limit.key: check.estimate for check in verdict.broken if check.where == DRY_RUN}
+            if not verdict.point.feasible:
+                forecast = {limit.key: Estimate() for limit in limits}
+                unmeasured.append(f"The setting could not be judged. {verdict.reason}")
+        try:
+            pool = self.rehearsal(settings, self.decisive(settings, limits, control)[0])
+            evaluation = replace(pool.evaluation(control), analyses=self.rehearsal(settings, SPLITS).analyses(control))
+            rehearsal = Rehearsal(pool, evaluation, Curve(pool.first.study).around(settings, control))
+        except (InputError, InfeasibleError) as error:
+            unmeasured.insert(0, f"The figures that need a source and a holdout could not be measured. {error}")
+        adding = [key for key, metric in METRICS.items() if metric.adds_up and self.earlier]
+        own, everyone = [key for key in adding if key in OWN_KEYS], replace(self.everyone, count=made.cohort.size)
+        together = own_figures(everyone, settings, made, own, control, self.earlier)
+        if adding and rehearsal:
+            together |= self.rehearsed(settings, [key for key in adding if key not in own], len(pool.trials), control)
+        return Evidence(limits, rehearsal, forecast, together, tuple(unmeasured))
+
     def recall(self, points: Sequence[Point], limits: Sequence[Limit], replacing: bool) -> None:
         """Take in what `confirmations` gave for the same cohort and number of genomes."""
         with self._lock:
@@ -202,3 +272,25 @@ class Judge:
         """The settings that have been judged by these very limits, with their figures."""
         with self._lock:
             return {key[0]: point for key, point in self._points.items() if key[1:] == (frozenset(limits), replacing)}
+
+
+class LimitsBrokenError(GenomatorError):
+    """A release breaks its limits, and nobody has overridden them."""
+
+
+def require_guarantee(verification: Verification, settings: Genomator) -> None:
+    """No limit asks for this, and nobody can override it."""
+    if verification.unseen_pairs or (verification.copies and settings.min_distance):
+        raise GenomatorError(
+            "The genomes failed the independent check, so nothing was released. Please report this fault."
+        )
+
+
+def require_passed(checks: Sequence[Check], override: str) -> None:
+    broken = [str(check) for check in checks if not check.passed]
+    if broken and not override.strip():
+        raise LimitsBrokenError(
+            f"This release breaks its limits, so nothing was written. {'. '.join(broken)}. Choose another setting, "
+            "or override the limits with a reason (--override), which the review will record. The verdict on a "
+            "setting is the same under every seed."
+        )

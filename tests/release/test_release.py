@@ -12,13 +12,14 @@ from genomator_app.report.render import render_review
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.metrics.analyses.pca import PcaEvaluator, pca_of
 from genomator_core.reading.filters import KEEP_ALL
-from genomator_core.release.bundle import LimitsBrokenError, write_bundle
+from genomator_core.release.bundle import write_bundle
 from genomator_core.release.decision import Attempt, Decision, Terms
 from genomator_core.release.release import make_release
 from genomator_core.reverse.exact import Proof, Verdict
 from genomator_core.saved.exploration import Pin
 from genomator_core.saved.record import Origin, Record
 from genomator_core.support.workers import Threads
+from genomator_core.verdict.judge import LimitsBrokenError
 from genomator_core.verdict.limits import EXAMPLE_LIMITS, Check, Limit
 from tests.factories import columns_of, pairs_are_supported
 
@@ -39,7 +40,7 @@ def reversed_as(release, verdicts, **changes):
 
 def by(release, limits):
     """On the evidence that it has."""
-    return replace(release, limits=limits)
+    return replace(release, evidence=replace(release.evidence, limits=limits))
 
 
 def write(folder, release, decision=None, control=None, **options):

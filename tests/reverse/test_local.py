@@ -98,7 +98,7 @@ def test_the_curve_draws_contiguous_sites_and_falls_with_z(control):
 
 
 def test_a_release_is_examined_on_all_of_its_sites(cohort, control, monkeypatch):
-    monkeypatch.setattr("genomator_core.release.release.REVERSE_SITES", 20)
+    monkeypatch.setattr("genomator_core.verdict.screening.REVERSE_SITES", 20)
     release = make_release(cohort, gt.Genomator(60, 3, reach=10), 20, 0, Threads(), control)
     assert release.reversal.all_sites and release.verification.exact and release.verification.reach == 10
     assert release.reversal.undecided_genomes == 0
