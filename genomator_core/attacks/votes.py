@@ -13,8 +13,7 @@ from genomator_core.attacks.attack import WITH_REFERENCE, Attack, AttackerView, 
 from genomator_core.attacks.common.linear import MAX_GENOMES
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.support.arrays import Floats, Indices, Members, Words
-from genomator_core.support.bits import popcount
-from genomator_core.support.compiled import kernel
+from genomator_core.support.compiled import kernel, popcount
 from genomator_core.support.control import Control
 
 WIDTHS = (128, 512)  # sites

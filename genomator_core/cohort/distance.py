@@ -9,8 +9,7 @@ import numpy as np
 
 from genomator_core.cohort.genotypes import Genotypes, Layout, aligned
 from genomator_core.support.arrays import Floats, Words
-from genomator_core.support.bits import popcount
-from genomator_core.support.compiled import loop, step
+from genomator_core.support.compiled import loop, popcount, step
 from genomator_core.support.control import Control
 
 _FIRST_SLOTS = 0x5555555555555555

@@ -11,8 +11,7 @@ from genomator_core.cohort.distance import differences
 from genomator_core.cohort.genotypes import Genotypes, Layout
 from genomator_core.cohort.split import some_people
 from genomator_core.support.arrays import Floats, Indices, Words
-from genomator_core.support.bits import popcount
-from genomator_core.support.compiled import loop, step
+from genomator_core.support.compiled import loop, popcount, step
 from genomator_core.support.control import Control
 from genomator_core.support.seeds import generator, sample
 

@@ -9,8 +9,7 @@ from genomator_core.engine.constraints import Draws
 from genomator_core.engine.signatures import build_problem, read_genome
 from genomator_core.engine.solver import SOLVED, UNSATISFIABLE, solve
 from genomator_core.support.arrays import Members, Words
-from genomator_core.support.bits import is_raised
-from genomator_core.support.compiled import kernel, step
+from genomator_core.support.compiled import is_raised, kernel, step
 from genomator_core.support.seeds import below, mix
 
 # Attempts stay with the genome's own cluster, then with new clusters around its members, so that a

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from genomator_core.support.arrays import Members, Words
-from genomator_core.support.bits import popcount
-from genomator_core.support.compiled import kernel, loop, step
+from genomator_core.support.compiled import kernel, loop, popcount, step
 from genomator_core.support.seeds import below, derive, mix, shuffle, stream
 
 _SKETCH_WORDS = 256  # neighbours are judged on at most 16,384 columns

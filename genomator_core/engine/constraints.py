@@ -7,8 +7,7 @@ import numpy as np
 
 from genomator_core.engine.signatures import Problem
 from genomator_core.support.arrays import Members
-from genomator_core.support.bits import popcount
-from genomator_core.support.compiled import kernel, step
+from genomator_core.support.compiled import kernel, popcount, step
 from genomator_core.support.seeds import uniform
 
 

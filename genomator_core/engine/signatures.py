@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from genomator_core.cohort.genotypes import Layout, put_code
 from genomator_core.support.arrays import Members, Words
-from genomator_core.support.bits import low_bits, lowest_bit, popcount
-from genomator_core.support.compiled import kernel, loop, step
+from genomator_core.support.compiled import kernel, loop, low_bits, lowest_bit, popcount, step
 from genomator_core.support.seeds import mix
 
 

@@ -14,8 +14,17 @@ from numpy.typing import NDArray
 from genomator_core.engine.constraints import Draws, is_forbidden, largest_draw
 from genomator_core.engine.signatures import Problem
 from genomator_core.support.arrays import Indices, Members, Words
-from genomator_core.support.bits import LANES, is_raised, low_bits, lowest_bit, padded, sparse_overlaps
-from genomator_core.support.compiled import kernel, loop, step
+from genomator_core.support.compiled import (
+    LANES,
+    is_raised,
+    kernel,
+    loop,
+    low_bits,
+    lowest_bit,
+    padded,
+    sparse_overlaps,
+    step,
+)
 from genomator_core.support.seeds import below, mix, shuffle
 
 SOLVED, UNSATISFIABLE, OPEN = 0, 1, 2

@@ -11,8 +11,17 @@ import numpy as np
 from genomator_core.cohort.genotypes import Layout
 from genomator_core.engine.signatures import transpose
 from genomator_core.support.arrays import Indices, Members, Words
-from genomator_core.support.bits import LANES, is_raised, low_bits, lowest_bit, padded, popcount, sparse_overlaps
-from genomator_core.support.compiled import kernel, step
+from genomator_core.support.compiled import (
+    LANES,
+    is_raised,
+    kernel,
+    low_bits,
+    lowest_bit,
+    padded,
+    popcount,
+    sparse_overlaps,
+    step,
+)
 from genomator_core.support.seeds import mix
 
 

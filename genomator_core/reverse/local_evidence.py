@@ -11,9 +11,11 @@ import numpy as np
 from genomator_core.cohort.genotypes import Layout, code_at
 from genomator_core.engine.local.table import ABSENT_CODE, MISSING_CODE, Table, build_table
 from genomator_core.support.arrays import Flags, Indices, Members, Words
-from genomator_core.support.bits import (
+from genomator_core.support.compiled import (
     LANES,
+    inner_loop,
     is_raised,
+    kernel,
     low_bits,
     lowest_bit,
     padded,
@@ -21,8 +23,8 @@ from genomator_core.support.bits import (
     short_loops,
     sparse_folded_overlaps,
     sparse_overlaps,
+    step,
 )
-from genomator_core.support.compiled import inner_loop, kernel, step
 
 WHOLE = -1
 _TABLE_CELLS = 1 << 22  # sites × people

@@ -10,8 +10,7 @@ import numpy as np
 
 from genomator_core.reverse.evidence import Evidence, has, thin_pairs
 from genomator_core.support.arrays import Flags, Indices, Members, Words
-from genomator_core.support.bits import is_raised, low_bits, lowest_bit, popcount
-from genomator_core.support.compiled import kernel, loop, step
+from genomator_core.support.compiled import is_raised, kernel, loop, low_bits, lowest_bit, popcount, step
 from genomator_core.support.seeds import below, mix
 
 _POOL_PAIRS = 4096

@@ -4,88 +4,43 @@ States are bits, and weights are 16-bit integers. The sixteen sums of each four 
 one addition serves four units.
 """
 
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba import types
 from numpy.typing import NDArray
 
 from genomator_core.support.arrays import Flags, Floats, Indices, Words
-from genomator_core.support.bits import instruction, spread
-from genomator_core.support.compiled import kernel
+from genomator_core.support.compiled import TABLE_UNITS, WORD, add_table_rows, exceeding, kernel
 from genomator_core.support.control import Control
 from genomator_core.support.workers import Threads
 
 Tiles = NDArray[np.int16]  # words of one layer × units of the other × 64
 Fields = NDArray[np.int32]  # words × chains × 64, or words × 1 × 64 where all chains are alike
 
-WORD = 64
-_RUN = 32  # units whose table fits the fastest cache
-_LARGEST = np.iinfo(np.int16).max // _RUN  # a run's weights must sum without overflow
+_LARGEST = np.iinfo(np.int16).max // TABLE_UNITS  # a run's weights must sum without overflow
 _FAINTEST = 0.01  # a smaller largest weight would let the scaled biases overflow
 _WORTH_A_THREAD = 5_000_000  # chains × weights
-
-
-def _vectors(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> Any:
-    """A C-ordered array, from element `start` on, as vectors of a word's worth."""
-    first = builder.gep(context.make_array(kind)(context, builder, array).data, [start])
-    return builder.bitcast(first, ir.VectorType(context.get_data_type(kind.dtype), WORD).as_pointer())
-
-
-@instruction
-def _add_run(_: Any, fields: Any, start: Any, table: Any, states: Any) -> Any:
-    """To 64 fields from `start`, add `table[k, nibble k of states]` for each k."""
-
-    def emit(context: Any, builder: Any, _s: Any, args: Any) -> Any:
-        number, total = args[3].type, None
-        sums = _vectors(context, builder, table, args[2], number(0))
-        for k in range(_RUN // 4):
-            nibble = builder.and_(builder.lshr(args[3], number(4 * k)), number(15))
-            row = builder.load(builder.gep(sums, [builder.add(nibble, number(16 * k))]), align=2)
-            total = builder.add(total, row) if total else row
-        target = _vectors(context, builder, fields, args[0], args[1])
-        before = builder.load(target, align=4)
-        builder.store(builder.add(before, builder.sext(total, before.type)), target, align=4)
-        return context.get_dummy_value()
-
-    return types.none(fields, types.int64, table, types.int64), emit
-
-
-@instruction
-def _exceeding(_: Any, fields: Any, start: Any, noise: Any, place: Any, scale: Any) -> Any:
-    """Bit i says whether `fields[start + i] > scale * noise[place + i]`."""
-
-    def emit(context: Any, builder: Any, _s: Any, args: Any) -> Any:
-        left = builder.load(_vectors(context, builder, fields, args[0], args[1]), align=4)
-        right = builder.load(_vectors(context, builder, noise, args[2], args[3]), align=4)
-        right = builder.fmul(right, spread(builder, args[4], WORD))
-        return builder.bitcast(builder.fcmp_ordered(">", builder.sitofp(left, right.type), right), ir.IntType(WORD))
-
-    return types.int64(fields, types.int64, noise, types.int64, types.float32), emit
 
 
 @kernel
 def _draw(states: Words, weights: Tiles, bias: Fields, noise: Floats, width: int, scale: float) -> Words:
     """A layer of `width` units, from the other. States are words × chains."""
     chains = states.shape[1]
-    drawn, table = np.empty((len(weights), chains), np.int64), np.zeros((_RUN // 4, 16, WORD), np.int16)
+    drawn, table = np.empty((len(weights), chains), np.int64), np.zeros((TABLE_UNITS // 4, 16, WORD), np.int16)
     fields = np.empty((chains, WORD), np.int32)
     for word in range(len(weights)):
         for chain in range(chains):
             field, first_field = fields[chain], bias[word, chain if bias.shape[1] > 1 else 0]
             for column in range(WORD):
                 field[column] = first_field[column]
-        for first in range(0, weights.shape[1], _RUN):
-            for unit in range(_RUN):
+        for first in range(0, weights.shape[1], TABLE_UNITS):
+            for unit in range(TABLE_UNITS):
                 row, sums, bit = weights[word, first + unit], table[unit // 4], 1 << unit % 4
                 for lower in range(bit):
                     for column in range(WORD):
                         sums[bit + lower, column] = sums[lower, column] + row[column]
             for chain in range(chains):
-                _add_run(fields, WORD * chain, table, states[first // WORD, chain] >> first % WORD)
+                add_table_rows(fields, WORD * chain, table, states[first // WORD, chain] >> first % WORD)
         for chain in range(chains):
-            drawn[word, chain] = _exceeding(fields, WORD * chain, noise, width * chain + WORD * word, scale)
+            drawn[word, chain] = exceeding(fields, WORD * chain, noise, width * chain + WORD * word, scale)
     return drawn
 
 
@@ -105,7 +60,7 @@ def walk(
         raise ValueError("The noise is too short.")
     scale = _LARGEST / max(float(np.abs(weights).max()), _FAINTEST)
     whole = np.rint(weights * scale).astype(np.int16)
-    up, down = _tiled(whole, np.int16, _RUN), _tiled(whole.T, np.int16, _RUN)
+    up, down = _tiled(whole, np.int16, TABLE_UNITS), _tiled(whole.T, np.int16, TABLE_UNITS)
     visible_fields = _tiled(np.rint(visible_bias[None] * scale), np.int32)
 
     def some(_: None, rows: Indices, __: Control) -> Flags:

@@ -18,16 +18,18 @@ from numpy.typing import NDArray
 from genomator_core.engine.local.solver import NOTHING
 from genomator_core.engine.local.table import Table, holds
 from genomator_core.support.arrays import Members, Words
-from genomator_core.support.bits import (
+from genomator_core.support.compiled import (
     LANES,
+    inner_loop,
+    kernel,
     leading_zeros,
     low_bits,
     lowest_bit,
     overlaps_between,
     popcount,
     short_loops,
+    step,
 )
-from genomator_core.support.compiled import inner_loop, kernel, step
 from genomator_core.support.seeds import below, mix
 
 _RANKS = 1 << 24

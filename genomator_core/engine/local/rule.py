@@ -4,8 +4,7 @@ import math
 from typing import NamedTuple
 
 from genomator_core.engine.local.table import Table, supporters
-from genomator_core.support.bits import short_loops
-from genomator_core.support.compiled import step
+from genomator_core.support.compiled import short_loops, step
 from genomator_core.support.seeds import uniform
 
 _SPREAD = 0x2545F4914F6CDD1D  # odd, and with no pattern in its bits

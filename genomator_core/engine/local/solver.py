@@ -12,17 +12,19 @@ import numpy as np
 from genomator_core.engine.local.rule import Rule, is_forbidden, most_forbidden
 from genomator_core.engine.local.table import Table, site_of
 from genomator_core.support.arrays import Indices, Members, Words
-from genomator_core.support.bits import (
+from genomator_core.support.compiled import (
     LANES,
+    inner_loop,
     is_raised,
+    kernel,
     low_bits,
     lowest_bit,
     natural,
     short_loops,
     sparse_folded_overlaps,
     sparse_overlaps,
+    step,
 )
-from genomator_core.support.compiled import inner_loop, kernel, step
 from genomator_core.support.seeds import below, mix
 
 NOTHING = -1  # at a site: no literal, or no wish

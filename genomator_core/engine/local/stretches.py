@@ -12,8 +12,7 @@ from genomator_core.engine.local.rule import Rule
 from genomator_core.engine.local.solver import BLANK, NOTHING, solve
 from genomator_core.engine.local.table import ABSENT_CODE, MISSING_CODE, Table, build_table
 from genomator_core.support.arrays import Indices, Members, Words
-from genomator_core.support.bits import is_raised, short_loops
-from genomator_core.support.compiled import inner_kernel, inner_loop, kernel
+from genomator_core.support.compiled import inner_kernel, inner_loop, is_raised, kernel, short_loops
 from genomator_core.support.seeds import below, mix, shuffle
 
 EASED, WIDENED, STUCK_AT = 0, 1, 2  # what is counted of a genome: sites of each kind, and a site plus 1

@@ -14,8 +14,7 @@ from genomator_core.engine.local.chromosomes import chromosomes_of
 from genomator_core.engine.local.stretches import Source
 from genomator_core.engine.local.table import Table, build_table
 from genomator_core.support.arrays import Indices, Members, Words
-from genomator_core.support.bits import popcount, short_loops
-from genomator_core.support.compiled import inner_loop, kernel
+from genomator_core.support.compiled import inner_loop, kernel, popcount, short_loops
 
 # How far linkage extends at each place in the genome. The guide remembers no more than that.
 

@@ -11,8 +11,17 @@ import numpy as np
 
 from genomator_core.cohort.genotypes import Layout
 from genomator_core.support.arrays import Members, Words
-from genomator_core.support.bits import low_bits, lowest_bit, natural, padded, popcount, short_loops
-from genomator_core.support.compiled import inner_loop, kernel, step
+from genomator_core.support.compiled import (
+    inner_loop,
+    kernel,
+    low_bits,
+    lowest_bit,
+    natural,
+    padded,
+    popcount,
+    short_loops,
+    step,
+)
 
 MISSING_CODE, ABSENT_CODE = 2, 3
 _PLAIN_VALUES = (0, 1, 256, 257)  # of the first two alleles

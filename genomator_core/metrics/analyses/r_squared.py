@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genomator_core.support.arrays import Calls, Floats, Indices, Words
-from genomator_core.support.bits import popcount
-from genomator_core.support.compiled import float_loop, kernel, loop, step
+from genomator_core.support.compiled import float_loop, kernel, loop, popcount, step
 
 
 def dosages(calls: Calls) -> NDArray[np.int8]:

@@ -8,8 +8,7 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.metrics.analyses.run import Halves, Run
 from genomator_core.support.arrays import Indices, Members, Words
-from genomator_core.support.bits import lowest_bit, popcount
-from genomator_core.support.compiled import kernel
+from genomator_core.support.compiled import kernel, lowest_bit, popcount
 from genomator_core.support.control import Control
 from genomator_core.support.errors import require_range
 from genomator_core.support.estimate import GROUPS, Estimate, binomial_interval, jackknife_margin

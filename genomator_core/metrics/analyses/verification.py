@@ -9,8 +9,7 @@ from genomator_core.cohort.genotypes import ABSENT, MISSING, chunk_sites
 from genomator_core.cohort.sites import require_reach
 from genomator_core.reading.matching import match
 from genomator_core.support.arrays import Calls, Flags, Indices, Words
-from genomator_core.support.bits import popcount
-from genomator_core.support.compiled import loop, step
+from genomator_core.support.compiled import loop, popcount, step
 from genomator_core.support.control import Control
 from genomator_core.support.seeds import sample
 
