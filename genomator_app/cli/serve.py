@@ -72,13 +72,10 @@ def serve(options: Namespace, console: Console) -> Outcome:
 
     gc.disable()  # until the warm-up ends
     prepare_process()
-    from streamlit.web import cli
+    from genomator_app.dashboard.streamlit_internals import run_server
 
     threading.Thread(target=warm_up, daemon=True).start()
     flags = [f"--server.address={options.host}", f"--server.port={options.port}", "--logger.hideWelcomeMessage=true"]
     with redirect_stdout(sys.stderr):
-        cli.main(
-            ["run", str(entry_script()), *flags, *(f"--server.allowedHosts={name}" for name in names)],
-            standalone_mode=False,
-        )
+        run_server([str(entry_script()), *flags, *(f"--server.allowedHosts={name}" for name in names)])
     raise SystemExit(0)

@@ -4,11 +4,9 @@ from functools import cache
 from pathlib import Path
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from genomator_app.charts.style import chart
-from genomator_app.dashboard import address
+from genomator_app.dashboard import address, streamlit_internals
 from genomator_app.dashboard.dials import DIALS, Dials
 from genomator_app.dashboard.hosting import HOSTING, exposure_warning, prepare_process
 from genomator_app.dashboard.reaper import Reaper
@@ -41,7 +39,7 @@ def navigate() -> None:
 
 @cache
 def _reaper() -> Reaper:
-    return Reaper(runtime.get_instance().is_active_session, st.get_option("server.disconnectedSessionTTL")).start()
+    return Reaper(streamlit_internals.is_connected, st.get_option("server.disconnectedSessionTTL")).start()
 
 
 def _new_visitor() -> Visitor:
@@ -88,10 +86,10 @@ def enter(*, dials: bool = True, figures: bool = True) -> Visitor:
         st.session_state["visitor"] = _new_visitor()
     visitor: Visitor = st.session_state["visitor"]
     data.adopt_change(visitor)
-    if context := get_script_run_ctx():
-        _reaper().watch(context.session_id, visitor)
+    if session := streamlit_internals.session_id():
+        _reaper().watch(session, visitor)
         # Only after Back or Forward: at other times the browser's address can lag behind the dials.
-        if getattr(context, "is_history_navigation", False):
+        if streamlit_internals.came_by_back_or_forward():
             query = st.query_params.to_dict()
             if query:
                 visitor.set_dials({"reach": None, **query})

@@ -75,16 +75,10 @@ def exposure_warning(address: str | None) -> str | None:
 
 @cache
 def prepare_process() -> None:
-    from starlette.formparsers import MultiPartParser
-    from streamlit import net_util
+    from genomator_app.dashboard import streamlit_internals  # other commands need not wait for Streamlit
 
-    from genomator_app.dashboard.session_lock import share_session_locks
-
-    share_session_locks()
-    # On a request from a foreign origin, Streamlit would ask an outside service for this machine's address.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
-    # Starlette would spool an upload of over 1 MB to a temporary file. At 0 it never does.
-    MultiPartParser.spool_max_size = 0
+    streamlit_internals.share_session_locks()
+    streamlit_internals.keep_data_on_this_machine()
     # Compiled loops release the GIL, and should not wait long for it on their return.
     sys.setswitchinterval(0.001)
     # Idle BLAS threads spin, and the products here are too small to gain from them.

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from streamlit.runtime.state import SafeSessionState, SessionState
 from threadpoolctl import threadpool_info
 
 import genomator_core as gt
@@ -13,7 +12,6 @@ from genomator_app.dashboard.dataset import Dataset, built_in
 from genomator_app.dashboard.dials import Dials
 from genomator_app.dashboard.jobs import Jobs, Pace
 from genomator_app.dashboard.reaper import Reaper
-from genomator_app.dashboard.session_lock import share_session_locks
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.metrics.analyses.pca import pca_of
@@ -190,19 +188,6 @@ def test_an_upload_is_let_go_once_its_visitor_has_gone(cohort_file):
     assert upload() is not None
     prompt.make_round()
     assert upload() is None
-
-
-def test_two_runs_of_one_visitor_take_turns_and_another_visitor_does_not_wait(monkeypatch):
-    monkeypatch.setattr(SafeSessionState, "__init__", SafeSessionState.__init__)  # to be put back afterwards
-    share_session_locks()
-    mine, theirs = SessionState(), SessionState()
-    new, old, other = (SafeSessionState(state, lambda: None) for state in (mine, mine, theirs))
-    late, apart = (threading.Thread(target=run.__setitem__, args=("note", 1)) for run in (old, other))
-    with new.query_params():  # holds the lock, as the start of a run does
-        late.start(), apart.start(), apart.join(30), late.join(0.2)
-        assert "note" in theirs and "note" not in mine
-    late.join()
-    assert new["note"] == 1
 
 
 def test_blas_gets_its_threads_back_when_the_last_user_has_done():

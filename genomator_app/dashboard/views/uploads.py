@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from genomator_app import sentences
 from genomator_app.dashboard.hosting import server_file, server_files
+from genomator_app.dashboard.streamlit_internals import free_upload
 from genomator_app.dashboard.views.board import say
 from genomator_core.reading.formats.detect import FILESETS
 from genomator_core.reading.formats.files import InputFile
@@ -33,9 +33,8 @@ def take_upload(
                 InputFile.in_memory(upload.name, upload.getvalue()) for upload in uploads
             ]
             st.session_state[f"turn_{name}"] = turn + 1
-            if context := get_script_run_ctx():
-                for upload in uploads:
-                    context.uploaded_file_mgr.remove_file(context.session_id, upload.file_id)  # type: ignore[attr-defined]
+            for upload in uploads:
+                free_upload(upload.file_id)
 
     arrived = st.file_uploader(
         label,
