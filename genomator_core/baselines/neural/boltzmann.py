@@ -13,6 +13,7 @@ from genomator_core.baselines.neural import gibbs, training
 from genomator_core.baselines.neural.sizes import BOLTZMANN_BATCH, GIBBS_STEPS, NOISE_PLACES, Window
 from genomator_core.baselines.neural.training import batches, first_log_odds
 from genomator_core.support.arrays import Flags, Indices
+from genomator_core.support.compiled import WORD
 from genomator_core.support.control import Control
 from genomator_core.support.seeds import generator
 from genomator_core.support.workers import Threads
@@ -94,7 +95,7 @@ class Chain:
         self._batch = min(BOLTZMANN_BATCH, len(people))
         self.steps_per_epoch = len(people) // self._batch * len(windows)
         widest = max(hidden, *(window.stop - window.start for window in windows))
-        noise = self._random.logistic(size=self._batch * widest + NOISE_PLACES + gibbs.WORD)
+        noise = self._random.logistic(size=self._batch * widest + NOISE_PLACES + WORD)
         self._noise = jnp.asarray(noise, jnp.float32)
         log_odds = first_log_odds(people)
         self._machines = [
