@@ -10,7 +10,7 @@ from genomator_app.dashboard.dataset import Dataset, built_in
 from genomator_core.reading.read import input_files
 from genomator_core.release.release import make_release
 from genomator_core.search.ladders import Brief
-from genomator_core.search.recommendation import recommend
+from genomator_core.search.recommendation import search_for_setting
 from genomator_core.support.workers import Threads
 from genomator_core.verdict.judge import Judge
 from genomator_core.verdict.limits import EXAMPLE_LIMITS, Limit
@@ -43,7 +43,7 @@ def _advice(dataset: Dataset) -> list[str]:
         return dataset.filtered(replace(dataset.filters, region=region), gt.Control()).cohort
 
     brief, start = Brief(EXAMPLE_LIMITS, replacing=True), time.perf_counter()
-    found = recommend(Judge(dataset.cohort, _GENOMES, Threads()), brief, narrow, gt.Control())
+    found = search_for_setting(Judge(dataset.cohort, _GENOMES, Threads()), brief, narrow, gt.Control())
     taken = f"{time.perf_counter() - start:.0f} s"
     if found.chosen:
         return [found.chosen.settings.label, taken, *_passes(dataset.cohort, found.chosen.settings, _GENOMES, brief)]

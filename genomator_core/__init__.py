@@ -10,7 +10,20 @@
 The names in `__all__` are the public interface. Submodules are internal.
 """
 
-from genomator_core.api import audit, by_label, evaluate, generate, read_cohort, sweep, verify, write_cohort
+from genomator_core.api import (
+    audit,
+    by_label,
+    evaluate,
+    example_cohort,
+    generate,
+    judge,
+    read_cohort,
+    recommend,
+    release,
+    sweep,
+    verify,
+    write_cohort,
+)
 from genomator_core.baselines.markov import Markov
 from genomator_core.baselines.neural.generators import Crbm, Gan, PaperRbm
 from genomator_core.baselines.rbm import Rbm
@@ -20,40 +33,56 @@ from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.verification import Verification
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.reading.filters import Filters
+from genomator_core.release.release import Release
+from genomator_core.search.fallbacks import Fallback
+from genomator_core.search.recommendation import Recommendation
 from genomator_core.study.pool import Evaluation, Point
 from genomator_core.support.control import Control
 from genomator_core.support.dask_workers import Dask
 from genomator_core.support.errors import CancelledError, GenomatorError, InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate
+from genomator_core.verdict.judge import Judgement, LimitsBrokenError
+from genomator_core.verdict.limits import Check, Limit
 from genomator_core.version import __version__
 
 __all__ = [
     "METRICS",
     "CancelledError",
+    "Check",
     "Cohort",
     "Control",
     "Crbm",
     "Dask",
     "Estimate",
     "Evaluation",
+    "Fallback",
     "Filters",
     "Gan",
     "Genomator",
     "GenomatorError",
     "InfeasibleError",
     "InputError",
+    "Judgement",
+    "Limit",
+    "LimitsBrokenError",
     "Markov",
     "PaperRbm",
     "Point",
     "Rbm",
+    "Recommendation",
+    "Release",
     "Synthetic",
     "Verification",
     "__version__",
     "audit",
     "by_label",
     "evaluate",
+    "example_cohort",
     "generate",
+    "judge",
     "read_cohort",
+    "recommend",
+    "release",
     "sweep",
     "verify",
     "write_cohort",

@@ -1,26 +1,47 @@
 """The functions of the public interface."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.labels import merged, stratified
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
 from genomator_core.metrics.analyses.verification import Verification, verify_cohorts
+from genomator_core.metrics.catalogue import ACCURACY, metric_named
 from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.formats.write_plink import check_sites
 from genomator_core.reading.labels import Labelling
-from genomator_core.reading.read import Files, read_genotypes
+from genomator_core.reading.read import Files, Origin, read_genotypes, read_roster, within_region
 from genomator_core.reading.write import Output
+from genomator_core.release.bundle import check_folder, write_bundle
+from genomator_core.release.decision import Decision, Terms, with_alternatives
+from genomator_core.release.earlier import History, history_of
+from genomator_core.release.release import Release, make_release
+from genomator_core.saved.exploration import Exploration
+from genomator_core.search.fallbacks import suggesting
 from genomator_core.search.grid import grid, sweep_points
+from genomator_core.search.ladders import Brief
+from genomator_core.search.presets import REACH
+from genomator_core.search.recommendation import Recommendation, search_for_setting
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.pool import Evaluation, Point, Pool
 from genomator_core.study.study import SPLITS, splits_of
 from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.output import StrPath
 from genomator_core.support.seeds import fresh_seed
 from genomator_core.support.workers import Workers, as_workers
+from genomator_core.verdict.judge import Judge, Judgement
+from genomator_core.verdict.limits import Limit, Limits, as_limits
+
+Records = StrPath | Iterable[StrPath]
+
+_EXAMPLE_REGION = "1"
 
 
 def read_cohort(
@@ -122,3 +143,135 @@ def write_cohort(cohort: Cohort, path: StrPath, *, force: bool = False, control:
     labels = cohort.populations if cohort.quotas else None
     with Output.named(path).drafted(cohort.sites, bool(labels), force=force, inputs=cohort.paths) as draft:
         draft.write(cohort.sites, cohort.samples, labels, cohort.genotypes.chunks(), control or Control())
+
+
+def _judge_of(
+    cohort: Cohort, count: int | None, earlier: Records, workers: int | Workers | None, control: Control
+) -> tuple[Judge, History]:
+    history = history_of(cohort, _paths(earlier), control)
+    return Judge(cohort, cohort.size if count is None else count, as_workers(workers), earlier=history.counted), history
+
+
+def _paths(records: Records) -> list[StrPath]:
+    return [records] if isinstance(records, str | os.PathLike) else list(records)
+
+
+def _some_limits(limits: Limits | None, cohort: Cohort) -> tuple[Limit, ...]:
+    if chosen := as_limits(limits, bool(cohort.quotas)):
+        return chosen
+    raise InputError("There are no limits to judge by. Give at least one, or None for the example limits.")
+
+
+def _require_genomator(settings: object) -> None:
+    if not isinstance(settings, Genomator):
+        raise InputError(
+            "Only Genomator can be judged and released. Give Genomator(n, z), or evaluate another generator."
+        )
+
+
+def judge(
+    cohort: Cohort,
+    settings: Genomator,
+    *,
+    count: int | None = None,
+    limits: Limits | None = None,
+    replace_exposing: bool = False,
+    earlier: Records = (),
+    workers: int | Workers | None = None,
+    control: Control | None = None,
+) -> Judgement:
+    _require_genomator(settings)
+    chosen, control = _some_limits(limits, cohort), control or Control()
+    asked, history = _judge_of(cohort, count, earlier, workers, control)
+    return replace(asked.judge(settings, chosen, replace_exposing, control), warnings=history.warnings)
+
+
+def recommend(
+    cohort: Cohort,
+    *,
+    count: int | None = None,
+    limits: Limits | None = None,
+    replace_exposing: bool = False,
+    earlier: Records = (),
+    accuracy: str = ACCURACY,
+    reach: int = REACH,
+    min_distance: int = 1,
+    workers: int | Workers | None = None,
+    control: Control | None = None,
+) -> Recommendation:
+    Genomator(min_distance=min_distance, reach=reach)  # refuses a bad one
+    brief = Brief(_some_limits(limits, cohort), replace_exposing, metric_named(accuracy).key, min_distance, reach)
+    control = control or Control()
+    asked, history = _judge_of(cohort, count, earlier, workers, control)
+    found = search_for_setting(asked, brief, partial(within_region, cohort, control=control.silent()), control)
+    return replace(found, warnings=history.warnings)
+
+
+def release(
+    cohort: Cohort,
+    settings: Genomator,
+    folder: StrPath,
+    *,
+    count: int | None = None,
+    limits: Limits | None = None,
+    replace_exposing: bool = False,
+    earlier: Records = (),
+    seed: int | None = None,
+    exploration: StrPath | None = None,
+    cohort_name: str = "",
+    recipient: str = "",
+    purpose: str = "",
+    terms: str = "",
+    build: str = "",
+    notes: str = "",
+    override: str = "",
+    plink: str = "",
+    force: bool = False,
+    workers: int | Workers | None = None,
+    control: Control | None = None,
+) -> Release:
+    # The review's charts are the dashboard's. This is the library's one use of them, and plotly is slow to import.
+    from genomator_app.report.render import render_review
+
+    _require_genomator(settings)
+    origin, chosen, control = Origin.of(cohort), as_limits(limits, bool(cohort.quotas)), control or Control()
+    if plink not in ("", "bed", "pgen"):
+        raise InputError(f"The fileset is '{excerpt(plink)}'. Give 'bed' or 'pgen', or leave it out.")
+    earlier, count = _paths(earlier), cohort.size if count is None else count
+    protected = [*cohort.paths, *earlier, *filter(None, [exploration])]
+    check_folder(folder, force=force, inputs=protected)
+    check_sites(f".{plink}", cohort.sites)
+    saved = Exploration.load(exploration) if exploration else None
+    asked, history = _judge_of(cohort, count, earlier, workers, control)
+    with suggesting(cohort, settings, control):
+        made = make_release(
+            cohort,
+            settings,
+            count,
+            seed,
+            asked.workers,
+            control,
+            limits=chosen,
+            replacing=replace_exposing,
+            history=history,
+            judge=asked,
+        )
+    words = Terms(cohort_name, recipient, purpose, terms, build)
+    decision = Decision(notes, override, terms=words, input_name=origin.files[0].name, plink=plink)
+    if saved:
+        decision, remarks = with_alternatives(decision, saved, made)
+        made = replace(made, remarks=tuple(remarks))
+    write_bundle(folder, made, origin, decision, render_review, control, force=force, inputs=protected)
+    return made
+
+
+@cache
+def example_cohort() -> Cohort:
+    data = Path(__file__).parents[1] / "genomator_app" / "data"
+    path = data / "simulated.vcf.gz"
+    people = read_roster(path).names[::3]
+    return read_cohort(
+        path,
+        Filters(min_maf=0.1, samples=people, region=_EXAMPLE_REGION),
+        populations=data / "simulated-populations.csv",
+    )

@@ -13,7 +13,6 @@ from genomator_core.reading.assemble import with_every_site
 from genomator_core.reading.filters import Filters
 from genomator_core.reading.read import Files, input_files, read_genotypes, read_raw, read_roster
 from genomator_core.reading.sample_lists import read_sample_list
-from genomator_core.release.earlier import AtHand, History, with_records
 from genomator_core.saved.exploration import Exploration
 from genomator_core.search.presets import PRESETS, local_preset
 from genomator_core.support.control import Control
@@ -77,14 +76,6 @@ def paths(options: Namespace) -> list[str]:
     return [str(file.path) for file in input_files(options.files)] + [
         name for name in named if name and os.path.exists(name)
     ]
-
-
-def history(options: Namespace, people: Cohort, control: Control) -> History:
-    if not options.earlier:
-        return History()
-    files = input_files(options.files)
-    here = AtHand(people, {file: file.sha256() for file in files}, read_roster(files).names)
-    return with_records(History(), options.earlier, here, control)
 
 
 def settings(options: Namespace, people: Cohort | None = None) -> Genomator:

@@ -1,27 +1,37 @@
 """The commands that make genomes, or account for them: generate, release, remake and trace."""
 
 from argparse import Namespace
-from dataclasses import replace
 
 from genomator_app import sentences
 from genomator_app.cli import inputs, labels, methods
 from genomator_app.cli.console import Console, Outcome
 from genomator_app.cli.measure import metrics_json
-from genomator_app.cli.recommend import checks_json, checks_text
-from genomator_core.api import write_cohort
+from genomator_app.cli.recommend import checks_json
+from genomator_core import api
 from genomator_core.engine.genomator import Genomator
-from genomator_core.reading.formats.write_plink import check_sites
-from genomator_core.reading.read import input_files
 from genomator_core.reading.write import Output
-from genomator_core.release.bundle import check_folder, write_bundle
-from genomator_core.release.decision import Decision, Terms
-from genomator_core.release.release import make_release
+from genomator_core.release.bundle import check_folder
 from genomator_core.release.to_file import generate_file, generate_whole_then_write
 from genomator_core.saved.exploration import Exploration
-from genomator_core.saved.record import Origin, Record
+from genomator_core.saved.record import Record
 from genomator_core.search.fallbacks import suggesting
 from genomator_core.support.output import check_target
 from genomator_core.support.seeds import fresh_seed
+
+_RELEASE_OPTIONS = (
+    "earlier",
+    "seed",
+    "exploration",
+    "cohort_name",
+    "recipient",
+    "purpose",
+    "terms",
+    "build",
+    "notes",
+    "override",
+    "plink",
+    "force",
+)
 
 
 def _check_output(options: Namespace, labelled: bool) -> list[str]:
@@ -74,65 +84,29 @@ def generate(options: Namespace, console: Console) -> Outcome:
 
 
 def release(options: Namespace, console: Console) -> Outcome:
-    from genomator_app.report.render import render_review  # plotly is slow to import
-
     inputs.settings(options)
-    workers, protected, control = inputs.workers(options), inputs.paths(options), console.control
-    check_folder(options.output, force=options.force, inputs=protected)
+    workers, control = inputs.workers(options), console.control
+    check_folder(options.output, force=options.force, inputs=inputs.paths(options))
     saved = Exploration.load(options.exploration) if options.exploration else None
-    limits, replacing = inputs.limits(options, saved), options.replace_exposing or bool(saved and saved.replacing)
-    files = input_files(options.files)
-    terms = Terms(options.cohort_name, options.recipient, options.purpose, options.terms, options.build)
-    decision = Decision(options.notes, options.override, terms=terms, input_name=files[0].name, plink=options.plink)
-    filters = inputs.filters(options, saved, binding=True)
-    cohort = inputs.cohort(options, control, filters)
-    settings, history = inputs.settings(options, cohort), inputs.history(options, cohort, control)
-    warnings, count = (
-        list(inputs.preset_notes(options, settings)),
-        labels.release_count(options, cohort),
+    limits = inputs.limits(options, saved)
+    cohort = inputs.cohort(options, control, inputs.filters(options, saved, binding=True))
+    settings = inputs.settings(options, cohort)
+    made = api.release(
+        cohort,
+        settings,
+        options.output,
+        count=labels.release_count(options, cohort),
+        limits=limits,
+        replace_exposing=options.replace_exposing or bool(saved and saved.replacing),
+        workers=workers,
+        control=control,
+        **{name: getattr(options, name) for name in _RELEASE_OPTIONS},
     )
-    if saved and saved.cohort_digest == cohort.digest:
-        decision = replace(
-            decision,
-            pins=saved.pins,
-            alternatives=saved.points_for(cohort),
-            alternatives_count=saved.count,
-            confirmations=saved.confirmations_for(cohort, limits)
-            if replacing == saved.replacing and not history.counted
-            else (),
-        )
-        if saved.confirmations and (count + 1) // 2 != saved.count:
-            warnings.append(
-                f"The exploration's verdicts are for {2 * saved.count:,} genomes, and this release of {count:,} is "
-                "judged afresh. Set the number with --count."
-            )
-    elif saved:
-        warnings.append(
-            "The saved exploration is of a different cohort: its limits apply, but its results are not in the review."
-        )
-    check_sites(f".{options.plink}", cohort.sites)
-    if (
-        saved
-        and saved.confirmations
-        and saved.cohort_digest == cohort.digest
-        and saved.context_digest != cohort.context_digest
-    ):
-        warnings.append(
-            "The exploration had other labels, or kept them apart differently, so this release is judged afresh."
-        )
-    if not limits:
-        warnings.append("No limits were set, so the release has passed none. Set them with --limit or --exploration.")
-
-    with suggesting(cohort, settings, console.control):
-        made = make_release(
-            cohort, settings, count, options.seed, workers, control, limits=limits, replacing=replacing, history=history
-        )
-    origin = Origin.of(files, filters)
-    write_bundle(options.output, made, origin, decision, render_review, control, force=options.force, inputs=protected)
+    unlimited = ["No limits were set, so the release has passed none. Set them with --limit or --exploration."]
     checks, overridden = made.checks, bool(made.broken)
     lines = [
         *(["This release BREAKS its limits, which were overridden."] if overridden else []),
-        *checks_text(checks),
+        *(check.line for check in checks),
         *sentences.cumulative(made),
         *sentences.released(made),
         f"For the recipient: {options.output}/share, and nothing else.",
@@ -157,12 +131,14 @@ def release(options: Namespace, console: Console) -> Outcome:
         "overridden": overridden,
         "analyses": metrics_json(made.rehearsal.evaluation.analyses) if made.rehearsal else None,
         "released": released,
-        "earlier": len(history.listed),
+        "earlier": len(made.history.listed),
         "together": metrics_json(made.together) if made.together else None,
         "limits": checks_json(checks),
         "metrics": metrics_json(made.rehearsal.evaluation.metrics) if made.rehearsal else None,
     }
-    return Outcome(data, "\n".join(lines), (*warnings, *made.caveats, *made.warnings))
+    return Outcome(
+        data, "\n".join(lines), (*inputs.preset_notes(options, settings), *unlimited * (not limits), *made.warnings)
+    )
 
 
 def remake(options: Namespace, console: Console) -> Outcome:
@@ -170,7 +146,7 @@ def remake(options: Namespace, console: Console) -> Outcome:
     _check_output(options, bool(record.labels))
     source = record.read_source(options.files, console.control)
     again = record.remake(source, workers, console.control)
-    write_cohort(again, options.output, force=options.force, control=console.control)
+    api.write_cohort(again, options.output, force=options.force, control=console.control)
     return Outcome(
         {"output": options.output, "genomes": again.size},
         f"Wrote {options.output}. Its genotypes match the release's digest.",

@@ -7,16 +7,12 @@ from typing import Any
 
 from genomator_app.cli import inputs, labels
 from genomator_app.cli.console import Console, Outcome
-from genomator_core.cohort.cohort import Cohort
+from genomator_core import api
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import metric_named
-from genomator_core.reading.filters import Filters
 from genomator_core.search.ladders import Brief
 from genomator_core.search.presets import REACH
-from genomator_core.search.recommendation import recommend
-from genomator_core.study.pool import Point
-from genomator_core.support.control import Control
-from genomator_core.verdict.judge import Judge
+from genomator_core.search.recommendation import Recommendation
 from genomator_core.verdict.limits import Check, Limit, example_limits
 
 
@@ -25,10 +21,6 @@ def checks_json(checks: Sequence[Check]) -> list[dict[str, Any]]:
         asdict(check.limit) | {"judged": check.judged, "passed": check.passed, "measured_on": check.where}
         for check in checks
     ]
-
-
-def checks_text(checks: Sequence[Check]) -> list[str]:
-    return [f"{'pass' if check.passed else 'FAIL'}  {check}" for check in checks]
 
 
 def brief_of(options: Namespace, limits: tuple[Limit, ...], replacing: bool) -> Brief:
@@ -55,38 +47,37 @@ def _setting(settings: Genomator) -> dict[str, Any]:
     return {key: value for key, value in inputs.setting_json(settings).items() if value is not None}
 
 
-def advise(
-    options: Namespace,
-    filters: Filters,
-    judge: Judge,
-    brief: Brief,
-    control: Control,
-    grid: Sequence[Point] | None = None,
-) -> Outcome:
-    def narrow(region: str) -> Cohort:
-        return inputs.cohort(options, control.silent(), replace(filters, region=region))
-
-    found = recommend(judge, brief, narrow, control, grid=grid)
-    lines = [found.lead, *found.reasons]
+def advice(found: Recommendation, genomes: int, brief: Brief) -> Outcome:
+    lines = [str(found)]
     data: dict[str, Any] = {"recommended": None, "way_out": None, "reasons": list(found.reasons), "limits": []}
     if chosen := found.chosen:
-        lines += [*checks_text(chosen.checks), _flags(chosen.settings, 2 * judge.count, brief)]
+        lines.append(_flags(chosen.settings, genomes, brief))
         data |= {"recommended": _setting(chosen.settings), "limits": checks_json(chosen.checks)}
-    if way := found.fallback:
-        settings, checks = way.judgement.settings, way.judgement.checks
-        lines += [f"This was tried, and passes: {way}.", *checks_text(checks)]
-        lines.append(_flags(settings, way.genomes, brief, way.region))
-        size = {"count": way.genomes, "sites": way.sites, "region": way.region}
-        data |= {"way_out": _setting(settings) | size, "limits": checks_json(checks)}
-    return Outcome(data, "\n".join(lines))
+    if smaller := found.fallback:
+        settings = smaller.judgement.settings
+        lines.append(_flags(settings, smaller.genomes, brief, smaller.region))
+        size = {"count": smaller.genomes, "sites": smaller.sites, "region": smaller.region}
+        data |= {"way_out": _setting(settings) | size, "limits": checks_json(smaller.judgement.checks)}
+    return Outcome(data, "\n".join(lines), found.warnings)
 
 
 def recommend_command(options: Namespace, console: Console) -> Outcome:
-    given, workers, filters = inputs.limits(options, None), inputs.workers(options), inputs.filters(options)
+    given, workers = inputs.limits(options, None), inputs.workers(options)
     brief = brief_of(options, given or example_limits(options.by_label), options.replace_exposing)
-    cohort = inputs.cohort(options, console.control, filters)
-    history = inputs.history(options, cohort, console.control)
-    judge = Judge(cohort, labels.release_count(options, cohort), workers, earlier=history.counted)
+    cohort = inputs.cohort(options, console.control)
+    count = labels.release_count(options, cohort)
+    found = api.recommend(
+        cohort,
+        count=count,
+        limits=brief.limits,
+        replace_exposing=brief.replacing,
+        earlier=options.earlier,
+        accuracy=brief.accuracy,
+        reach=brief.reach,
+        min_distance=brief.min_distance,
+        workers=workers,
+        control=console.control,
+    )
     examples = f"No --limit was given, so the examples were used: {'; '.join(map(str, brief.limits))}."
-    advice = advise(options, filters, judge, brief, console.control)
-    return Outcome(advice.data, advice.text, (*[examples] * (not given), *history.warnings, *cohort.notes))
+    warnings = (*[examples] * (not given), *found.warnings, *cohort.notes)
+    return replace(advice(found, 2 * ((count + 1) // 2), brief), warnings=warnings)

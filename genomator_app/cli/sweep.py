@@ -3,18 +3,21 @@
 import os
 from argparse import Namespace
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from genomator_app.cli import inputs, labels
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_app.cli.measure import metrics_json
-from genomator_app.cli.recommend import advise, brief_of
+from genomator_app.cli.recommend import advice, brief_of
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS, metric_named
+from genomator_core.reading.read import within_region
 from genomator_core.saved.exploration import Exploration
 from genomator_core.search.fallbacks import attack_limit, find_inherent_leak
 from genomator_core.search.grid import as_csv, default_axes, grid, pareto_front, sweep_points
 from genomator_core.search.presets import REACH, local_axes
+from genomator_core.search.recommendation import search_for_setting
 from genomator_core.study.scaling import Scaling
 from genomator_core.study.study import SPLITS, splits_of
 from genomator_core.support.errors import InputError
@@ -66,7 +69,9 @@ def sweep(options: Namespace, console: Console) -> Outcome:
     front = pareto_front(points, *axes)
     brief = brief_of(options, limits, options.replace_exposing or bool(saved and saved.replacing))
     judge = Judge(cohort, 2 * study.count, workers)
-    advice = advise(options, filters, judge, brief, control, points) if limits else Outcome({}, "")
+    narrow, advised = partial(within_region, cohort, control=control.silent()), Outcome({}, "")
+    if limits:
+        advised = advice(search_for_setting(judge, brief, narrow, control, grid=points), 2 * study.count, brief)
     confirmations = judge.confirmations(limits, brief.replacing)
 
     shown = list(
@@ -104,8 +109,8 @@ def sweep(options: Namespace, console: Console) -> Outcome:
         columns(rows),
         f"With {study.count:,} genomes from half of the people, as for a release of {2 * study.count:,}.",
     ]
-    data |= advice.data
-    lines += advice.text.splitlines()
+    data |= advised.data
+    lines += advised.text.splitlines()
     if limit := attack_limit(limits):
         inherent_leak = find_inherent_leak(Scaling(splits_of(cohort, study.count, study.seed)), limit, control)
         data["dead_end"] = asdict(inherent_leak)

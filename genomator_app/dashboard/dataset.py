@@ -12,10 +12,9 @@ from genomator_core.reading.assemble import refilter
 from genomator_core.reading.filters import KEEP_ALL, Filters
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.labels import Labelling, Labels
-from genomator_core.reading.read import read_raw
+from genomator_core.reading.read import Origin, read_raw
 from genomator_core.reading.size_limits import Bounds
 from genomator_core.release.earlier import AtHand, History, with_records
-from genomator_core.saved.record import Origin
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
 
@@ -57,9 +56,9 @@ class Dataset:
         fixed = filters.selection()
         raw = read_raw(files, fixed, control, bounds)
         name = excerpt(files[0].name) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
-        return Dataset(name, tuple(files), bounds, raw.roster, raw, raw, Origin.of(files, fixed), fixed=fixed).filtered(
-            filters, control
-        )
+        return Dataset(
+            name, tuple(files), bounds, raw.roster, raw, raw, Origin(tuple(files), fixed), fixed=fixed
+        ).filtered(filters, control)
 
     @property
     def filters(self) -> Filters:
@@ -118,8 +117,7 @@ class Dataset:
 
     def after(self, records: Sequence[InputFile], control: Control) -> "Dataset":
         """With the releases of some records counted."""
-        digests = dict(zip(self.files, (each["sha256"] for each in self.origin.inputs), strict=True))
-        here = AtHand(self.cohort, digests, self.roster.names, self.bounds)
+        here = AtHand(self.cohort, self.origin, self.roster.names, self.bounds)
         return replace(self, history=with_records(self.history, records, here, control))
 
     def stratify(self, counts: Mapping[str, int] | None) -> "Dataset":

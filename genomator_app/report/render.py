@@ -131,7 +131,7 @@ def render_review(release: Release, decision: Decision, vcf_sha256: str) -> str:
         findings=summary.findings(release, decision),
         override=release.without_names(decision.override),
         notes=release.without_names(decision.notes),
-        warnings=[release.without_names(each) for each in (*release.caveats, *release.warnings)],
+        warnings=[release.without_names(each) for each in release.warnings],
         answers=questions.answers(release),
         populations=populations.by_population(release),
         fewest=FEWEST,

@@ -65,6 +65,7 @@ class Cohort:
     skipped: Mapping[str, int] = field(default_factory=dict)  # sites left out, by reason
     notes: tuple[str, ...] = ()  # what reading changed or could not use
     paths: tuple[Path, ...] = ()  # the files that it came from, which no output may replace
+    origin: object = None  # the reader's note of its files and filters, for as long as those would give this cohort
     near_threshold: NearThreshold | None = None  # where the list of sites depends on these people
     sites_from_outside: bool = False  # where it is known not to
     ordered_by_frequency: tuple[str, ...] = ()  # the chromosomes where these people decided which allele is REF
@@ -114,6 +115,7 @@ class Cohort:
             self,
             genotypes=self.genotypes.take_people(people),
             samples=pick(self.samples),
+            origin=None,
             populations=self.populations and pick(self.populations),
             owners=self.owners and pick(self.owners),
             near_threshold=self.near_threshold and self.near_threshold.take_people(people),
@@ -122,7 +124,7 @@ class Cohort:
     def take_sites(self, sites: Indices) -> "Cohort":
         if np.array_equal(sites, np.arange(len(self.sites))):
             return self
-        return replace(self, genotypes=self.genotypes.take_sites(sites), sites=self.sites.take(sites))
+        return replace(self, genotypes=self.genotypes.take_sites(sites), sites=self.sites.take(sites), origin=None)
 
     @cached_property
     def digest(self) -> str:

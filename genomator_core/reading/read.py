@@ -3,7 +3,8 @@
 import os
 from collections.abc import Generator, Iterable
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import PurePath
 
 from genomator_core.cohort.cohort import Cohort, Person, Roster
@@ -148,7 +149,9 @@ def read_genotypes(
         given = input_files(files)
         with closing(_blocks(_kinds(given, bounds), request)) as blocks:
             cohort = assemble(blocks, filters, bounds, for_attacks, reading)
-        return replace(cohort, paths=tuple(file.path for file in given if file.path))
+        return replace(
+            cohort, paths=tuple(file.path for file in given if file.path), origin=Origin(tuple(given), filters)
+        )
     except MemoryError:
         raise InputError(f"The input does not fit in memory. {bounds.way_round}.") from None
 
@@ -156,3 +159,31 @@ def read_genotypes(
 def read_raw(files: Files, filters: Filters, control: Control, bounds: Bounds | None = None) -> Cohort:
     """The filters' people and region, with every record as the files have it."""
     return read_genotypes(files, filters.selection(), control, bounds, for_attacks=False, reading=Reading.RAW)
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Where a cohort came from, which a release's record must say."""
+
+    files: tuple[InputFile, ...]
+    filters: Filters
+
+    def __reduce__(self) -> tuple[type[None], tuple[()]]:
+        return type(None), ()  # another machine has no use for these files
+
+    @cached_property
+    def inputs(self) -> tuple[dict[str, str], ...]:
+        return tuple({"name": file.name, "sha256": file.sha256()} for file in self.files)
+
+    @staticmethod
+    def of(cohort: Cohort) -> "Origin":
+        if not isinstance(cohort.origin, Origin):
+            raise InputError("This cohort was not read from files, so no record could remake it. Use read_cohort.")
+        return cohort.origin
+
+
+def within_region(cohort: Cohort, region: str, control: Control) -> Cohort:
+    """The same people and labels, read again with this region for a filter."""
+    origin = Origin.of(cohort)
+    narrowed = read_genotypes(origin.files, replace(origin.filters, region=region), control)
+    return replace(narrowed, populations=cohort.populations, quotas=cohort.quotas)

@@ -6,12 +6,13 @@ from datetime import UTC, datetime
 from importlib.metadata import version
 
 from genomator_core.engine.genomator import ENGINE_VERSION
+from genomator_core.reading.read import Origin
 from genomator_core.release import share
 from genomator_core.release.decision import Decision
 from genomator_core.release.disclosure import facts_of, released_genomes
 from genomator_core.release.earlier import checksum_of
 from genomator_core.release.release import Release
-from genomator_core.saved.record import Origin, Record
+from genomator_core.saved.record import Record
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.output import StrPath, check_target, staged

@@ -1,10 +1,10 @@
 """What a meeting brings to a release."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from genomator_core.engine.genomator import Genomator
 from genomator_core.release.release import Release
-from genomator_core.saved.exploration import Pin
+from genomator_core.saved.exploration import Exploration, Pin
 from genomator_core.study.pool import Point
 from genomator_core.verdict.limits import Limit
 
@@ -67,3 +67,27 @@ class Decision:
     attempts: tuple[Attempt, ...] = ()
     input_name: str = ""  # for the review alone: a file's name can tell a diagnosis
     plink: str = ""  # "bed" or "pgen", for a fileset beside the VCF
+
+
+def with_alternatives(decision: Decision, saved: Exploration, release: Release) -> tuple[Decision, list[str]]:
+    """With what a saved exploration considered, for the review; and where that does not fit this release, warnings."""
+    cohort, count, warnings = release.source, release.synthetic.cohort.size, []
+    if saved.cohort_digest != cohort.digest:
+        return decision, ["The saved exploration is of a different cohort, so its results are not in the review."]
+    if saved.confirmations and (count + 1) // 2 != saved.count:
+        warnings.append(
+            f"The exploration's verdicts are for {2 * saved.count:,} genomes, and this release of {count:,} is "
+            "judged afresh. Set the number with --count."
+        )
+    if saved.confirmations and saved.context_digest != cohort.context_digest:
+        warnings.append(
+            "The exploration had other labels, or kept them apart differently, so this release is judged afresh."
+        )
+    alike = release.replacing == saved.replacing and not release.history.counted
+    return replace(
+        decision,
+        pins=saved.pins,
+        alternatives=saved.points_for(cohort),
+        alternatives_count=saved.count,
+        confirmations=saved.confirmations_for(cohort, release.limits) if alike else (),
+    ), warnings

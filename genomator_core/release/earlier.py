@@ -9,7 +9,7 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.sites import PLINK_NUMBERS, aliased
 from genomator_core.reading.formats.files import InputFile
-from genomator_core.reading.read import read_genotypes
+from genomator_core.reading.read import Origin, read_genotypes, read_roster
 from genomator_core.reading.size_limits import Bounds
 from genomator_core.saved.record import PastRelease, Record
 from genomator_core.support.control import Control
@@ -96,8 +96,9 @@ def _find(past: PastRelease, here: "AtHand", control: Control) -> tuple[EarlierR
         return None, ""
     cohort = here.cohort
     if cohort.digest != past.cohort_digest:
-        own = [file for file, sha256 in here.files.items() if any(sha256 == each["sha256"] for each in past.inputs)]
-        files = own if len(own) == len(past.inputs) else list(here.files)
+        wanted, origin = {each["sha256"] for each in past.inputs}, here.origin
+        own = [file for file, each in zip(origin.files, origin.inputs, strict=True) if each["sha256"] in wanted]
+        files = own if len(own) == len(past.inputs) else origin.files
         try:
             cohort = read_genotypes(
                 files, replace(past.filters, samples=people), control, here.bounds, reading=past.reading
@@ -120,7 +121,7 @@ class AtHand:
     """Today's data."""
 
     cohort: Cohort
-    files: Mapping[InputFile, str]  # each with its SHA-256
+    origin: Origin
     people: Sequence[str]  # everyone in them who may be read
     bounds: Bounds | None = None
 
@@ -159,3 +160,10 @@ def with_records(history: History, records: Iterable[StrPath | InputFile], here:
         with file.blamed():
             history = history.adding(releases, here, control)
     return history
+
+
+def history_of(cohort: Cohort, records: Sequence[StrPath], control: Control) -> History:
+    if not records:
+        return History()
+    origin = Origin.of(cohort)
+    return with_records(History(), records, AtHand(cohort, origin, read_roster(origin.files).names), control)

@@ -35,6 +35,11 @@ class Release:
     replacing: bool
     history: History
     evidence: Evidence = field(default_factory=Evidence)
+    remarks: tuple[str, ...] = ()  # on how it was asked for
+
+    def __str__(self) -> str:
+        lead = "This release BREAKS its limits." if self.broken else "This release meets its limits."
+        return "\n".join([lead if self.limits else "This release has no limits.", *(each.line for each in self.checks)])
 
     @property
     def limits(self) -> tuple[Limit, ...]:
@@ -52,6 +57,8 @@ class Release:
     def warnings(self) -> tuple[str, ...]:
         rehearsed = self.rehearsal.evaluation.warnings if self.rehearsal else ()
         return (
+            *self.remarks,
+            *self.caveats,
             *self.evidence.unmeasured,
             *self.history.warnings,
             *self.synthetic.warnings,

@@ -1,7 +1,6 @@
 """The owner's private record of a release: enough to make it again, and to trace any genome."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
@@ -47,18 +46,6 @@ _SHAPE = _OF_ANY_RELEASE | {
     "kept": Maybe([int]),
     "earlier": Maybe([_OF_ANY_RELEASE | {"genomes": int}]),
 }
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where a cohort came from."""
-
-    inputs: tuple[dict[str, str], ...]  # each file's name and sha256
-    filters: Filters
-
-    @staticmethod
-    def of(files: Sequence[InputFile], filters: Filters) -> "Origin":
-        return Origin(tuple({"name": file.name, "sha256": file.sha256()} for file in files), filters)
 
 
 @dataclass(frozen=True)

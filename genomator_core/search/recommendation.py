@@ -24,6 +24,16 @@ class Recommendation:
     fallback: Fallback | None  # where none is chosen
     nearest: Point | None  # likewise: the setting that comes closest, if the whole cohort can be generated at it
     reasons: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        found = self.chosen or (self.fallback and self.fallback.judgement)
+        offer = [f"This was tried, and passes: {self.fallback}."] if self.fallback else []
+        return "\n".join([self.lead, *self.reasons, *offer, *(check.line for check in (found.checks if found else ()))])
+
+    @property
+    def settings(self) -> Genomator | None:
+        return self.chosen.settings if self.chosen else None
 
     @property
     def lead(self) -> str:
@@ -86,7 +96,7 @@ def _from_ladders(search: Search, also: Sequence[Genomator]) -> Judgement | None
     return _best(search)
 
 
-def recommend(
+def search_for_setting(
     judge: Judge,
     brief: Brief,
     narrow: Narrow,

@@ -49,6 +49,11 @@ class Judgement:
 
     point: Point
     limits: tuple[Limit, ...]
+    warnings: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        lead = f"{self.settings.label} passes." if self.passed else f"{self.settings.label} fails. {self.reason}"
+        return "\n".join([lead, *(check.line for check in self.checks)])
 
     @property
     def settings(self) -> Genomator:

@@ -125,6 +125,10 @@ class Check:
             return f"{metric.name} {metric.show_value(self.estimate)} (limit {limit}){why}"
         return f"{metric.name} could be {metric.show(self.judged)} (limit {limit})"
 
+    @property
+    def line(self) -> str:
+        return f"{'pass' if self.passed else 'FAIL'}  {self}"
+
     def __str__(self) -> str:
         show = self.limit.metric.show
         if self.estimate.value is None:
@@ -159,6 +163,18 @@ def all_pass(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> bool:
 
 def promising(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> bool:
     return bool(metrics) and all(check.promising for check in check_limits(metrics, limits))
+
+
+Limits = Mapping[str, float] | Iterable[Limit]
+
+
+def as_limits(limits: Limits | None, labelled: bool) -> tuple[Limit, ...]:
+    if limits is None:
+        return example_limits(labelled)
+    given = [Limit(*each) for each in limits.items()] if isinstance(limits, Mapping) else list(limits)
+    if not all(isinstance(each, Limit) for each in given):
+        raise InputError(f"The limits are {excerpt(limits)}. Write them as {{'strongest_auc': 0.6}}.")
+    return strictest(given)
 
 
 def strictest(limits: Iterable[Limit]) -> tuple[Limit, ...]:

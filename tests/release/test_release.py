@@ -12,19 +12,20 @@ from genomator_app.report.render import render_review
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.metrics.analyses.pca import PcaEvaluator, pca_of
 from genomator_core.reading.filters import KEEP_ALL
+from genomator_core.reading.read import Origin
 from genomator_core.release.bundle import write_bundle
 from genomator_core.release.decision import Attempt, Decision, Terms
 from genomator_core.release.release import make_release
 from genomator_core.reverse.exact import Proof, Verdict
 from genomator_core.saved.exploration import Pin
-from genomator_core.saved.record import Origin, Record
+from genomator_core.saved.record import Record
 from genomator_core.support.workers import Threads
 from genomator_core.verdict.judge import LimitsBrokenError
 from genomator_core.verdict.limits import EXAMPLE_LIMITS, Check, Limit
 from tests.factories import columns_of, pairs_are_supported
 
 SEED = 7_654_321_987_654_321
-ORIGIN = Origin(({"name": "cohort.vcf.gz", "sha256": "0" * 64},), gt.Filters())
+ORIGIN = Origin((), gt.Filters())
 BROKEN = (Limit("membership_auc", 0.1), Limit("copy_rate", 0))
 
 

@@ -12,11 +12,11 @@ import numpy as np
 import pytest
 
 import genomator_core as gt
+from genomator_core.reading.read import Origin
 from genomator_core.release.bundle import write_bundle
 from genomator_core.release.decision import Decision, Terms
 from genomator_core.release.disclosure import facts_of, released_genomes
 from genomator_core.release.release import make_release
-from genomator_core.saved.record import Origin
 from genomator_core.support.workers import Threads
 from genomator_core.verdict.limits import Limit
 

@@ -67,7 +67,7 @@ def advise(monkeypatch, control):
     def narrow(region):
         return COHORT.take_sites(np.flatnonzero(COHORT.sites.within(region)))
 
-    return lambda error, auc, judge=None, narrow=narrow, **options: recommendation.recommend(
+    return lambda error, auc, judge=None, narrow=narrow, **options: recommendation.search_for_setting(
         judge or KnownJudge(), brief(error, auc), narrow, control, **options
     )
 

@@ -12,7 +12,7 @@ from genomator_app.dashboard.visitor import Visitor
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.metrics.catalogue import ACCURACY
 from genomator_core.search.ladders import Brief
-from genomator_core.search.recommendation import Recommendation, recommend
+from genomator_core.search.recommendation import Recommendation, search_for_setting
 from genomator_core.support.control import Control
 from genomator_core.verdict.limits import all_pass
 
@@ -33,7 +33,7 @@ def _search(visitor: Visitor) -> Job[Advice]:
             latest = dataset.filtered(replace(dataset.filters, region=region), control.silent())
             return latest.cohort
 
-        found = recommend(workspace.judge, brief, narrow, control, also=also)
+        found = search_for_setting(workspace.judge, brief, narrow, control, also=also)
         return found, latest if found.fallback and found.fallback.region else dataset
 
     return workspace.jobs.start(("recommendation", brief, frozenset(also)), work)

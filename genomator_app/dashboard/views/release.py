@@ -17,11 +17,11 @@ from genomator_app.dashboard.visitor import Visitor
 from genomator_app.report.render import render_review
 from genomator_app.report.summary import earlier_table
 from genomator_core.engine.genomator import Genomator
+from genomator_core.reading.read import Origin
 from genomator_core.release.bundle import write_bundle
 from genomator_core.release.decision import Attempt, Decision, Terms
 from genomator_core.release.earlier import History
 from genomator_core.release.release import Release, judged, make_release
-from genomator_core.saved.record import Origin
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.seeds import MAX_SEED
@@ -189,9 +189,9 @@ def _outcome(board: Board, made: Made) -> None:
     visitor.attempts[made.number] = replace(Attempt.of(release), packed=visitor.attempts[made.number].packed)
     loosened = ["The limits that were set when it was generated still count."] * (set(limits) != set(visitor.limits))
     if broken:
-        say("bad", "", *broken, *loosened, *release.caveats, lead="This release breaks your limits.")
+        say("bad", "", *broken, *loosened, lead="This release breaks your limits.")
     elif checks:
-        say("good", *release.caveats, lead="This release meets every limit that you set.")
+        say("good", lead="This release meets every limit that you set.")
     else:
         say("warning", lead="No limits are set, so nothing was checked against them.")
     left, right = st.columns([5, 3], gap="medium")
