@@ -1,11 +1,15 @@
 """Synthetic genomes by SAT solving, and measures of their accuracy and privacy.
 
-    import genomator_core as gt
+>>> import genomator_core as gt
+>>> cohort = gt.example_cohort()  # or gt.read_cohort("cohort.vcf.gz")
+>>> gt.judge(cohort, gt.Genomator(n=100, z=3, reach=50), count=20, limits={"strongest_auc": 0.8}).passed
+True
 
-    cohort = gt.read_cohort("cohort.vcf.gz")
-    settings = gt.Genomator(n=50, z=3)
-    print(gt.evaluate(cohort, settings))
-    gt.write_cohort(gt.generate(cohort, settings, count=1000).cohort, "synthetic.vcf.gz")
+`recommend` searches for a setting that passes, and `release` writes one. `METRICS` describes each figure by its key,
+with its `name`, `meaning`, `higher_is_better` and `show(value)`; `__version__` is this library's.
+
+>>> gt.METRICS["copy_rate"].show(0.0234)
+'2.3%'
 
 The names in `__all__` are the public interface. Submodules are internal.
 """

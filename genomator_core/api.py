@@ -52,8 +52,31 @@ def read_cohort(
     control: Control | None = None,
     label_columns: Sequence[str] = (),
 ) -> Cohort:
-    """Read VCF, BCF, .hapt or PLINK: one file, or several that hold the same people. The `label_columns` are those of
-    the table `populations`, or of a .fam or .psam; several make one label together."""
+    """Read VCF, BCF, .hapt or PLINK.
+
+    Args:
+        files: One path, or several that hold the same people. Any file of a PLINK fileset brings the others.
+        filters: Which people and sites to keep. By default, sites with a minor allele frequency of 1% or more.
+        populations: A table of people's labels.
+        control: To watch the work, or cancel it.
+        label_columns: Columns of that table, or of a .fam or .psam. Several make one label together.
+
+    Returns:
+        The people's genotypes, sorted by position.
+
+    Raises:
+        InputError: A file is damaged, too large or of no known format, or a filter cannot apply.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> import pathlib, tempfile
+        >>> scratch = tempfile.TemporaryDirectory()
+        >>> folder = pathlib.Path(scratch.name)
+        >>> gt.write_cohort(gt.example_cohort(), folder / "cohort.bed")
+        >>> gt.read_cohort(folder / "cohort.bed", gt.Filters(samples=["SIM0001", "SIM0004"])).size
+        2
+        >>> scratch.cleanup()
+    """
     cohort = read_genotypes(files, filters or Filters(), control or Control())
     if populations is None and not label_columns:
         return cohort
@@ -63,9 +86,25 @@ def read_cohort(
 
 
 def by_label(cohort: Cohort, counts: Mapping[str, int] | None = None, *, merge: Iterable[Sequence[str]] = ()) -> Cohort:
-    """The same people, with their labels kept apart: whatever is generated from them stays within a label, and
-    carries it. `counts` are the relative numbers of genomes; `merge` has groups of labels to take as one. With no
-    labels, a fileset's case status serves."""
+    """Stratify a cohort: whatever is generated from it then stays within a label, and carries that label.
+
+    Args:
+        cohort: With no labels, a fileset's case status serves.
+        counts: The relative number of genomes for each label. By default, the people's.
+        merge: Groups of labels to take as one.
+
+    Returns:
+        The same people, for any other function here.
+
+    Raises:
+        InputError: The cohort has no labels or over 100, or a label is unknown or has no count.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> cohort = gt.by_label(gt.example_cohort(), merge=[("Coast", "Island", "Admixed")])
+        >>> gt.generate(cohort, count=3, seed=1).cohort.populations
+        ('Admixed+Coast+Island', 'Highland', 'Admixed+Coast+Island')
+    """
     labelled = cohort if cohort.populations else Labelling().read(cohort.roster).attach(cohort)
     return stratified(merged(labelled, merge), counts)
 
@@ -79,7 +118,28 @@ def generate(
     workers: int | Workers | None = None,
     control: Control | None = None,
 ) -> Synthetic:
-    """Make synthetic genomes from all of the cohort, under a fresh secret seed unless one is given."""
+    """Make synthetic genomes from all of a cohort. No limit is checked: `release` does that.
+
+    Args:
+        cohort: The real people.
+        generator: By default `Genomator()`, which is not private.
+        count: The number of genomes.
+        seed: By default, a fresh secret one. With the cohort, it replays the run.
+        workers: A number of threads, or a `Dask`. By default, one thread to a core.
+        control: To watch the work, or cancel it.
+
+    Returns:
+        The genomes, with their seed and warnings.
+
+    Raises:
+        InputError: The count is out of range, or N is more than the people.
+        InfeasibleError: No genome can be made at this setting.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> gt.generate(gt.example_cohort(), gt.Genomator(n=60, z=2, reach=50), count=5).cohort.samples[-1]
+        'SYN000005'
+    """
     seed = fresh_seed() if seed is None else seed
     return (generator or Genomator()).generate(cohort, count, seed, as_workers(workers), control or Control())
 
@@ -95,8 +155,32 @@ def evaluate(
     splits: int = SPLITS,
     analyses: bool = False,
 ) -> Evaluation:
-    """Generate from half of the people, and measure accuracy and privacy against the other half. The figures
-    are pooled over `splits` such splits. With `analyses`, it also runs those that researchers would."""
+    """Generate from half of the people, and measure accuracy and privacy against the other half.
+
+    Args:
+        cohort: The real people.
+        generator: By default, `Genomator()`.
+        count: Genomes on each split, which stands for a release of twice as many. By default, as many as the source
+            half has people, up to 5,000.
+        seed: Chooses the splits and the draws.
+        workers: A number of threads, or a `Dask`. By default, one thread to a core.
+        control: To watch the work, or cancel it.
+        splits: How many to pool. Figures from fewer than four are provisional.
+        analyses: Whether to run researchers' analyses too, such as an association study.
+
+    Returns:
+        Every metric, with its interval. That is no verdict: `judge` gives one.
+
+    Raises:
+        InputError: There are too few people to split, or N is more than half of them.
+        InfeasibleError: No genome can be made at this setting.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> found = gt.evaluate(gt.example_cohort(), gt.Genomator(n=10), count=50, splits=1)
+        >>> found.metrics["strongest_auc"].value > 0.6
+        True
+    """
     pool = Pool.of(splits_of(cohort, count, seed, splits), generator or Genomator(), as_workers(workers))
     control = control or Control()
     return replace(pool.evaluation(control), analyses=pool.analyses(control) if analyses else {})
@@ -105,7 +189,28 @@ def evaluate(
 def audit(
     source: Cohort, synthetic: Cohort, holdout: Cohort | None = None, *, seed: int = 0, control: Control | None = None
 ) -> Evaluation:
-    """Measure a synthetic cohort that any tool made from `source`. Alarms come first among the warnings."""
+    """Measure a synthetic cohort that any tool made.
+
+    Args:
+        source: The people whom the tool was given. Read them with `Filters(min_maf=0, max_missing=1)`, or their rare
+            sites go unchecked.
+        synthetic: What it made.
+        holdout: People of the same population whom it never saw. The membership attacks need them.
+        seed: Chooses the draws.
+        control: To watch the work, or cancel it.
+
+    Returns:
+        Every metric. Alarms come first among the warnings.
+
+    Raises:
+        InputError: The files share no site, or someone is in both the source and the holdout.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> cohort = gt.example_cohort()
+        >>> gt.audit(cohort, synthetic=cohort).metrics["copy_rate"].value
+        1.0
+    """
     found = audit_cohort(source, synthetic, holdout, seed, control or Control())
     return replace(found.evaluation, warnings=(*found.alarms.values(), *found.evaluation.warnings))
 
@@ -122,7 +227,31 @@ def sweep(
     splits: int = SPLITS,
     reach: int | None = None,
 ) -> list[Point]:
-    """Evaluate every N with every Z, on the same splits. With a `reach`, by the local method."""
+    """Evaluate every N with every Z, on the same splits.
+
+    Args:
+        cohort: The real people.
+        n_values: Cluster sizes.
+        z_values: Privacy strengths.
+        count: Genomes on each split, which stands for a release of twice as many. By default, as many as the source
+            half has people, up to 5,000.
+        seed: Chooses the splits and the draws.
+        workers: A number of threads, or a `Dask`. By default, one thread to a core.
+        control: To watch the work, or cancel it.
+        splits: How many to pool. Figures from fewer than four are provisional.
+        reach: With one, the local method is swept.
+
+    Returns:
+        A point for each setting, by N and then Z. One that cannot be generated is not `feasible`.
+
+    Raises:
+        InputError: A value is out of range, or the grid has over 400 points.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> [point.feasible for point in gt.sweep(gt.example_cohort(), [30, 500], [1], count=20, splits=1)]
+        [True, False]
+    """
     studies = splits_of(cohort, count, seed, splits)
     return list(
         sweep_points(studies, grid(n_values, z_values, reach=reach), {}, as_workers(workers), control or Control())
@@ -132,14 +261,52 @@ def sweep(
 def verify(
     source: Cohort, synthetic: Cohort, *, seed: int = 0, control: Control | None = None, reach: int | None = None
 ) -> Verification:
-    """Count copies of source people, and pairs of alleles that no source person has. With a `reach`, count the pairs
-    within it that fewer than two have."""
+    """Check the method's guarantee, with none of the engine's code.
+
+    Args:
+        source: The real people.
+        synthetic: The genomes that were made from them.
+        seed: Chooses the sites that are checked, where there are over 25,000.
+        control: To watch the work, or cancel it.
+        reach: The local method's. Pairs within it that fewer than two people have then count as unseen.
+
+    Returns:
+        The numbers of copies, and of pairs of alleles that no source person has.
+
+    Raises:
+        InputError: The two share no site.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> cohort = gt.example_cohort()
+        >>> gt.verify(cohort, gt.generate(cohort, count=5).cohort).passed
+        True
+    """
     return verify_cohorts(source, synthetic, seed, control or Control(), reach=reach)
 
 
 def write_cohort(cohort: Cohort, path: StrPath, *, force: bool = False, control: Control | None = None) -> None:
-    """Write .vcf, .vcf.gz, .bcf, .bed or .pgen, whole or not at all; and beside it any labels that are released.
-    An existing file is replaced only with `force`."""
+    """Write a cohort whole or not at all, and beside it any labels that are released.
+
+    Args:
+        cohort: Usually a `Synthetic`'s.
+        path: Its ending tells the format: .vcf, .vcf.gz, .bcf, .bed or .pgen.
+        force: Whether to replace an existing file. An input is never replaced.
+        control: To watch the work, or cancel it.
+
+    Raises:
+        InputError: The file exists or cannot be written, or a .bed cannot hold the sites.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> import pathlib, tempfile
+        >>> scratch = tempfile.TemporaryDirectory()
+        >>> folder = pathlib.Path(scratch.name)
+        >>> gt.write_cohort(gt.generate(gt.example_cohort(), count=5).cohort, folder / "made.bed")
+        >>> sorted(path.suffix for path in folder.iterdir())
+        ['.bed', '.bim', '.fam']
+        >>> scratch.cleanup()
+    """
     labels = cohort.populations if cohort.quotas else None
     with Output.named(path).drafted(cohort.sites, bool(labels), force=force, inputs=cohort.paths) as draft:
         draft.write(cohort.sites, cohort.samples, labels, cohort.genotypes.chunks(), control or Control())
@@ -180,6 +347,31 @@ def judge(
     workers: int | Workers | None = None,
     control: Control | None = None,
 ) -> Judgement:
+    """Give the verdict on a setting, from a rehearsal and dry runs. A release of as many genomes is judged alike.
+
+    Args:
+        cohort: The real people.
+        settings: The setting in question.
+        count: The number of genomes to be released. By default, as many as there are people.
+        limits: The worst acceptable value by metric, such as `{"strongest_auc": 0.6}`, or `Limit`s. A share runs from 0
+            to 1. By default, the example limits.
+        replace_exposing: Whether the release replaces genomes that provably expose someone, or cannot be cleared.
+        earlier: The private records of releases that were already made from these people.
+        workers: A number of threads, or a `Dask`. By default, one thread to a core.
+        control: To watch the work, or cancel it.
+
+    Returns:
+        Whether it `passed`, with a check for each limit that it took to decide. One that cannot be generated fails.
+
+    Raises:
+        InputError: A limit is unknown or out of range, there is none, or a record cannot be counted.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> verdict = gt.judge(gt.example_cohort(), gt.Genomator(n=10), count=100, limits={"strongest_auc": 0.6})
+        >>> verdict.passed, verdict.broken[0].limit.key
+        (False, 'strongest_auc')
+    """
     _require_genomator(settings)
     chosen, control = _some_limits(limits, cohort), control or Control()
     asked, history = _judge_of(cohort, count, earlier, workers, control)
@@ -199,6 +391,33 @@ def recommend(
     workers: int | Workers | None = None,
     control: Control | None = None,
 ) -> Recommendation:
+    """Search for the most accurate setting that passes, or else for a smaller release that does.
+
+    Args:
+        cohort: The real people. To try fewer sites, their files are read again.
+        count: The number of genomes to be released. By default, as many as there are people.
+        limits: The worst acceptable value by metric, such as `{"strongest_auc": 0.6}`, or `Limit`s. A share runs from 0
+            to 1. By default, the example limits.
+        replace_exposing: Whether the release replaces genomes that provably expose someone, or cannot be cleared.
+        earlier: The private records of releases that were already made from these people.
+        accuracy: The key of the metric that ranks the settings which pass.
+        reach: The local method's.
+        min_distance: The fewest alleles by which a genome must differ from every real person.
+        workers: A number of threads, or a `Dask`. By default, one thread to a core.
+        control: To watch the work, or cancel it.
+
+    Returns:
+        Its `settings`; or a `fallback`; or neither, with the `reasons` not to release.
+
+    Raises:
+        InputError: As for `judge`.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> advice = gt.recommend(gt.example_cohort(), count=20, limits={"copy_rate": 0})
+        >>> advice.chosen.passed
+        True
+    """
     Genomator(min_distance=min_distance, reach=reach)  # refuses a bad one
     brief = Brief(_some_limits(limits, cohort), replace_exposing, metric_named(accuracy).key, min_distance, reach)
     control = control or Control()
@@ -230,6 +449,50 @@ def release(
     workers: int | Workers | None = None,
     control: Control | None = None,
 ) -> Release:
+    """Generate from everyone, check the limits, and write `share/` for the recipient and `private/` to keep.
+
+    Args:
+        cohort: The real people, as `read_cohort` or `by_label` gave them.
+        settings: Such as `recommend` gave.
+        folder: A new one.
+        count: The number of genomes to be released. By default, as many as there are people.
+        limits: The worst acceptable value by metric, such as `{"strongest_auc": 0.6}`, or `Limit`s. A share runs from 0
+            to 1. By default, the example limits. With `{}`, none is checked.
+        replace_exposing: Whether the release replaces genomes that provably expose someone, or cannot be cleared.
+        earlier: The private records of releases that were already made from these people.
+        seed: By default, a fresh secret one. It changes no verdict on the setting.
+        exploration: A saved one, whose pins and results the review lists. Its limits and filters are not applied.
+        cohort_name: What to call the cohort. The recipient reads this and the next four.
+        recipient: Who gets the data.
+        purpose: What they are for.
+        terms: The terms of access.
+        build: The genome build, in place of the one that the input names.
+        notes: The meeting's, for the private review.
+        override: A reason to release in spite of a broken limit, for the private review.
+        plink: "bed" or "pgen", for a fileset beside the VCF.
+        force: Whether to replace an earlier release in the folder.
+        workers: A number of threads, or a `Dask`. By default, one thread to a core.
+        control: To watch the work, or cancel it.
+
+    Returns:
+        What was written, with its checks and warnings. It is private.
+
+    Raises:
+        LimitsBrokenError: A limit is broken, and there is no override. Nothing is written.
+        InfeasibleError: No genome can be made at this setting. The message names one that works.
+        InputError: The folder is in use, the cohort was not read from files, or as for `judge`.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> import pathlib, tempfile
+        >>> scratch = tempfile.TemporaryDirectory()
+        >>> folder = pathlib.Path(scratch.name)
+        >>> settings = gt.Genomator(n=100, z=3, reach=50)
+        >>> made = gt.release(gt.example_cohort(), settings, folder / "out", count=20, limits={"strongest_auc": 0.8})
+        >>> made.broken, sorted(path.name for path in (folder / "out" / "private").iterdir())
+        ((), ['record.json', 'review.html'])
+        >>> scratch.cleanup()
+    """
     # The review's charts are the dashboard's. This is the library's one use of them, and plotly is slow to import.
     from genomator_app.report.render import render_review
 
@@ -267,6 +530,17 @@ def release(
 
 @cache
 def example_cohort() -> Cohort:
+    """A small simulated cohort to try things on. Nobody in it is real.
+
+    Returns:
+        A third of the people of the built-in `simulated.vcf.gz`, at the common sites of one chromosome, with
+            populations.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> gt.example_cohort().size
+        334
+    """
     data = Path(__file__).parents[1] / "genomator_app" / "data"
     path = data / "simulated.vcf.gz"
     people = read_roster(path).names[::3]

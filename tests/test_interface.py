@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import sys
 from pathlib import Path
 
 import genomator_core as gt
@@ -42,3 +43,15 @@ def test_the_readme_example_runs(cohort_file, tmp_path, monkeypatch, capsys):
     exec(re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1], {})
     assert "Membership AUC" in capsys.readouterr().out
     assert gt.read_cohort("synthetic.vcf.gz").size == 1000
+
+
+def test_every_public_name_is_documented_with_its_parameters_and_an_example():
+    for name in set(gt.__all__) - {"METRICS", "__version__"}:
+        public, text = getattr(gt, name), getattr(gt, name).__doc__
+        assert ">>> " in text, name
+        if "Attributes:" not in text and not (inspect.isclass(public) and issubclass(public, Exception)):
+            assert [each for each in inspect.signature(public).parameters if f" {each}: " not in text] == [], name
+
+
+def test_release_is_the_function_though_a_package_has_its_name():
+    assert inspect.isfunction(gt.release) and "genomator_core.release.bundle" in sys.modules

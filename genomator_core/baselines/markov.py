@@ -19,7 +19,19 @@ MAX_WINDOW = 500
 
 @dataclass(frozen=True)
 class Markov:
-    """`window` is the number of sites that it looks back at."""
+    """The paper's Markov chain, for comparison. It promises nothing about copies.
+
+    Args:
+        window: The number of sites that it looks back at.
+
+    Raises:
+        InputError: A value is out of range.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> gt.generate(gt.example_cohort(), gt.Markov(window=5), count=3).cohort.size
+        3
+    """
 
     window: int = 10
 

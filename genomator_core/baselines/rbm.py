@@ -21,6 +21,21 @@ _MAX_CALLS = 50_000_000
 
 @dataclass(frozen=True)
 class Rbm:
+    """A small restricted Boltzmann machine, for comparison. It needs no extra, and is far weaker than `PaperRbm`.
+
+    Args:
+        hidden: Hidden units.
+        epochs: Passes through the people.
+
+    Raises:
+        InputError: A value is out of range.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> gt.generate(gt.example_cohort(), gt.Rbm(hidden=10, epochs=1), count=3).cohort.size
+        3
+    """
+
     hidden: int = 100
     epochs: int = 60
 

@@ -54,7 +54,21 @@ UNLABELLED = "No label"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cohort:
-    """Real or synthetic people. `read_cohort` and `generate` make these."""
+    """Real or synthetic people's genotypes. `read_cohort` and `generate` make these; do not build one yourself.
+
+    Attributes:
+        samples: The people's names. `size` is their number, and `len(sites)` that of the sites.
+        populations: Their labels, or None.
+        skipped: The number of sites that were left out, by reason.
+        notes: What reading changed or could not use.
+        digest: SHA-256 of the names, sites and calls, whatever format they came in.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> cohort = gt.example_cohort()
+        >>> cohort.calls().shape == (len(cohort.sites), cohort.size, 2)
+        True
+    """
 
     genotypes: Genotypes
     sites: Sites

@@ -31,11 +31,23 @@ Placed = Iterator[tuple[int, Batch]]  # each with the place of its first genome
 
 @dataclass(frozen=True)
 class Genomator(Settings):
-    """Cluster size `n`, privacy strength `z`, and the fewest alleles by which a genome must differ
-    from every real person (`min_distance`) and from every earlier genome (`min_separation`).
+    """A setting of the SAT-solving generator (Burgess et al.), or with a `reach`, of our local method.
 
-    With no `reach` this is the published method. With one it is the local method, whose rule binds only sites that are
-    at most so many apart on one chromosome."""
+    Args:
+        n: Cluster size: how many similar people each genome is made from.
+        z: Privacy strength: pairs of alleles that up to so many of the cluster have are forbidden.
+        min_distance: The fewest alleles by which a genome must differ from every real person. 0 allows copies.
+        min_separation: The same, from every earlier genome.
+        reach: The local method binds only sites that are at most so many apart on one chromosome.
+
+    Raises:
+        InputError: A value is out of range.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> gt.Genomator(n=165, z=2, reach=50).label
+        'N = 165, Z = 2, reach 50'
+    """
 
     def generate(self, source: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Synthetic:
         require_count(count)

@@ -111,7 +111,20 @@ class Training:
 
 @dataclass(frozen=True, eq=False)
 class Synthetic:
-    """A synthetic cohort, with the seed and provenance that only its owner should hold."""
+    """What `generate` made. Only its cohort is fit to leave its owner.
+
+    Attributes:
+        cohort: The genomes.
+        seed: With the real cohort, it replays the run.
+        warnings: About the run.
+        training: A network's `epochs`, `paper_epochs`, `seconds` and `device`.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> made = gt.generate(gt.example_cohort(), count=3)
+        >>> gt.generate(gt.example_cohort(), count=3, seed=made.seed).cohort.digest == made.cohort.digest
+        True
+    """
 
     cohort: Cohort
     seed: int

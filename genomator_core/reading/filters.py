@@ -35,18 +35,38 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Filters:
-    """Site filters see only the people who are kept."""
+    """Which people and sites to read. People are chosen first, and the site filters see only them.
+
+    Args:
+        min_maf: The least minor allele frequency. Rarer ALT alleles at other sites go too.
+        max_missing: The largest share of missing calls at a site.
+        hwe: Leave out sites whose Hardy-Weinberg p-value is below this.
+        region: Such as "15" or "chr15:100-200", or several with commas.
+        samples: The names of the people to keep.
+        keep_duplicates: Whether to keep repeats of a site.
+        haplotypes: Whether to count each haplotype as a person.
+        sites: A VCF, BED or .bim from outside the cohort. The sites are then the listed ones, whatever their frequency
+            or quality.
+        keep_failed: Whether to keep records whose FILTER is not PASS.
+
+    Raises:
+        InputError: A value is out of range, or the region or the list cannot be read.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> gt.Filters(min_maf=0.05, region="chr15:100-200").max_missing
+        0.5
+    """
 
     min_maf: float = 0.01
     max_missing: float = 0.5
-    hwe: float = 0.0  # leave out sites whose Hardy-Weinberg p-value is below this
+    hwe: float = 0.0
     region: str | None = None
     samples: tuple[str, ...] | None = None
     keep_duplicates: bool = False
-    haplotypes: bool = False  # count each haplotype as a person
-    # A VCF, BED or .bim file. The sites are then the listed ones, whatever their frequency or quality.
+    haplotypes: bool = False
     sites: SiteList | StrPath | None = None
-    keep_failed: bool = False  # records whose FILTER is not PASS
+    keep_failed: bool = False
 
     def __post_init__(self) -> None:
         require_range("The minimum minor allele frequency", self.min_maf, 0, 0.5)

@@ -24,6 +24,26 @@ from genomator_core.verdict.screening import REVERSE_SITES, Screened, screen
 
 @dataclass(frozen=True, eq=False)
 class Release:
+    """A release with its evidence, as `release` gives it. It holds the real cohort, so it is private.
+
+    Attributes:
+        synthetic: The genomes and their seed.
+        checks: One for each limit.
+        broken: Those that were overridden.
+        figures: An `Estimate` by key, with any earlier releases counted. `figures_alone` are without them.
+        warnings: About the data and the run.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> import pathlib, tempfile
+        >>> scratch = tempfile.TemporaryDirectory()
+        >>> folder = pathlib.Path(scratch.name)
+        >>> made = gt.release(gt.example_cohort(), gt.Genomator(n=30), folder / "out", count=20, limits={})
+        >>> print(made)
+        This release has no limits.
+        >>> scratch.cleanup()
+    """
+
     source: Cohort
     summary: Summary
     settings: Genomator

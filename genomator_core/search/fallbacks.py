@@ -125,7 +125,20 @@ _GENOME_STEPS = 2
 
 @dataclass(frozen=True)
 class Fallback:
-    """What passes in place of what was asked for."""
+    """A smaller release that passes, where the one that was asked for does not.
+
+    Attributes:
+        judgement: Its verdict, with the setting.
+        genomes: The `count` to release.
+        sites: How many it has.
+        region: Where it has fewer sites, the `region` to read the cohort with.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> verdict = gt.judge(gt.example_cohort(), gt.Genomator(n=30), count=20, limits={"copy_rate": 0})
+        >>> print(gt.Fallback(verdict, genomes=20, sites=100, region="1:1-90000"))
+        20 genomes at 100 sites in 1:1-90000, at N = 30, Z = 0
+    """
 
     judgement: Judgement
     genomes: int

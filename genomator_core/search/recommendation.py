@@ -20,6 +20,21 @@ _MOST_FROM_A_GRID = 5  # verdicts: trying more would bring the luck of the draw 
 
 @dataclass(frozen=True)
 class Recommendation:
+    """What `recommend` found. It prints as advice.
+
+    Attributes:
+        settings: The most accurate setting that passed, or None. `chosen` is its `Judgement`.
+        fallback: Where none did, a smaller release that does; or None, which means "do not release".
+        reasons: For the advice, in sentences.
+        warnings: About any earlier releases.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> advice = gt.recommend(gt.example_cohort(), count=20, limits={"ld_error_percent": 0})
+        >>> advice.settings, advice.fallback, advice.lead
+        (None, None, 'Do not release.')
+    """
+
     chosen: Judgement | None
     fallback: Fallback | None  # where none is chosen
     nearest: Point | None  # likewise: the setting that comes closest, if the whole cohort can be generated at it

@@ -24,15 +24,31 @@ _GENERATING = 0.8  # of the time, where it is long enough for anyone to watch
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Every metric by its key, for `genomes` synthetic genomes."""
+    """What `evaluate` or `audit` measured. It prints as a table.
+
+    Attributes:
+        metrics: An `Estimate` for each key of `METRICS`.
+        genomes: On each split.
+        warnings: About the run.
+        splits: How many were pooled.
+        attacks: Each membership attack's AUC.
+        analyses: Researchers' analyses, where they were asked for.
+        training: A network's `epochs`, `paper_epochs`, `seconds` and `device`, on the split where it got least far.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> found = gt.evaluate(gt.example_cohort(), gt.Markov(), count=20, splits=1)
+        >>> found.metrics.keys() == gt.METRICS.keys(), found.genomes
+        (True, 20)
+    """
 
     metrics: dict[str, Estimate]
     genomes: int
     warnings: tuple[str, ...] = ()
     splits: int = 1
-    attacks: dict[str, Estimate] = field(default_factory=dict)  # each membership attack's AUC
-    analyses: dict[str, Estimate] = field(default_factory=dict)  # where they were asked for
-    training: Training | None = None  # a network's, on the split where it got least far
+    attacks: dict[str, Estimate] = field(default_factory=dict)
+    analyses: dict[str, Estimate] = field(default_factory=dict)
+    training: Training | None = None
 
     def __str__(self) -> str:
         lines = [f"{'':26}{'value':>10}  {'90% interval':22}{'real people':>12}"]
@@ -120,8 +136,23 @@ class Pool:
 
 @dataclass(frozen=True)
 class Point:
+    """A setting with its figures, as `sweep` gives them.
+
+    Attributes:
+        settings: Its `Genomator`.
+        metrics: An `Estimate` by key. It is empty where the setting is not `feasible`, and the `warnings` say why.
+        failure_prone: Whether half of its first attempts fail, so that easy clusters count for more.
+        provisional: Whether any figure is.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> (point,) = gt.sweep(gt.example_cohort(), [500], [0], splits=1)
+        >>> point.feasible, point.warnings
+        (False, ('N is larger than the 167 that a cluster can be drawn from.',))
+    """
+
     settings: Genomator
-    metrics: dict[str, Estimate] = field(default_factory=dict)  # empty where the setting cannot be met
+    metrics: dict[str, Estimate] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
     @property

@@ -11,9 +11,18 @@ _STEPS = 10_000
 
 
 class Control:
-    """Lets a caller watch work and stop it from another thread.
+    """Lets a caller watch work, and `cancel` it from another thread. The work then raises `CancelledError`.
 
-    `on_progress(stage, done, total)` may be called from any thread.
+    Args:
+        on_progress: Is given the stage, and how much of its total is done. It may be called from any thread.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> stages = set()
+        >>> control = gt.Control(lambda stage, done, total: stages.add(stage))
+        >>> made = gt.generate(gt.example_cohort(), count=3, control=control)
+        >>> stages
+        {'Generating'}
     """
 
     def __init__(self, on_progress: Progress | None = None) -> None:

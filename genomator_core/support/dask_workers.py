@@ -86,7 +86,20 @@ class _Session:
 
 
 class Dask:
-    """Workers behind the scheduler at `address`. TLS is set through Dask's own configuration."""
+    """A Dask cluster, to give as `workers`. The real genotypes travel to its workers.
+
+    Args:
+        address: The scheduler's. TLS is set through Dask's own configuration.
+
+    Raises:
+        GenomatorError: On use, if the extra `dask` is lacking or the cluster does not answer.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> workers = gt.Dask("tcp://127.0.0.1:8786")  # nothing is sent until it is used
+        >>> workers.address
+        'tcp://127.0.0.1:8786'
+    """
 
     def __init__(self, address: str) -> None:
         self.address = address

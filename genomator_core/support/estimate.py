@@ -15,16 +15,32 @@ _TAIL = (1 - CONFIDENCE) / 2
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value, its 90% interval and what real people score instead. None where there is none."""
+    """A measured figure. Each number is None where there is none.
+
+    Attributes:
+        value: The figure. A share runs from 0 to 1.
+        low: The low end of its 90% interval.
+        high: The high end.
+        baseline: What real people score in the genomes' place.
+        note: How it was measured, or why it was not.
+        upper_bound: The value counts undecided cases against the setting.
+        lower_bound: It is from a part of the sites, genomes or groups: all of them may leak more. It passes no limit.
+        provisional: It is from a preview or from too few splits. It passes no limit.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> gt.METRICS["strongest_auc"].show_value(gt.Estimate(0.58, 0.56, 0.6, lower_bound=True))
+        '≥ 0.580'
+    """
 
     value: float | None = None
     low: float | None = None
     high: float | None = None
     baseline: float | None = None
     note: str = ""
-    upper_bound: bool = False  # the value counts undecided cases against the setting
-    lower_bound: bool = False  # from a part of the sites or genomes: all of them may leak more
-    provisional: bool = False  # from a preview or from too few splits, so no verdict may rest on it
+    upper_bound: bool = False
+    lower_bound: bool = False
+    provisional: bool = False
 
 
 def binomial_interval(hits: float, trials: float, tries: int = 1) -> tuple[float, float]:

@@ -45,7 +45,22 @@ _KEPT = 3  # settings whose genomes are kept
 
 @dataclass(frozen=True)
 class Judgement:
-    """A setting's figures from its rehearsal and dry run, against limits. Some may not have been reached."""
+    """The verdict on a setting, as `judge` gives it. It prints as a line to a limit.
+
+    Attributes:
+        settings: The setting.
+        passed: Whether it meets every limit.
+        checks: One for each limit that was reached: measuring stops at a clear failure.
+        broken: Those that fail.
+        reason: Why it fails, in a sentence.
+        warnings: About any earlier releases.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> print(gt.judge(gt.example_cohort(), gt.Genomator(n=30), count=20, limits={"copy_rate": 0}))
+        N = 30, Z = 0 passes.
+        pass  Copies at most 0%: measured 0%
+    """
 
     point: Point
     limits: tuple[Limit, ...]
@@ -280,7 +295,16 @@ class Judge:
 
 
 class LimitsBrokenError(GenomatorError):
-    """A release breaks its limits, and nobody has overridden them."""
+    """A release breaks its limits, and nobody has overridden them. The message lists them.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> try:
+        ...     gt.release(gt.example_cohort(), gt.Genomator(n=10), "never", count=20, limits={"strongest_auc": 0.5})
+        ... except gt.LimitsBrokenError as error:
+        ...     print(str(error)[:55])
+        This release breaks its limits, so nothing was written.
+    """
 
 
 def require_guarantee(verification: Verification, settings: Genomator) -> None:

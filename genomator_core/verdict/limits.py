@@ -14,7 +14,20 @@ REHEARSAL, DRY_RUN, RELEASED = "rehearsal", "dry runs", "released genomes"  # wh
 
 @dataclass(frozen=True)
 class Limit:
-    """The worst acceptable value of a metric, on the metric's own scale (a share is 0 to 1)."""
+    """The worst acceptable value of a metric. It is met only if the unfavourable end of the interval meets it.
+
+    Args:
+        key: One of `METRICS`.
+        bound: On the metric's own scale: a share runs from 0 to 1.
+
+    Raises:
+        InputError: The key is unknown, or the bound is out of range.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> print(gt.Limit("exposure_risk", 0.1))
+        Exposure risk at most 10%
+    """
 
     key: str
     bound: float
@@ -60,11 +73,25 @@ def example_limits(labelled: bool) -> tuple[Limit, ...]:
 
 @dataclass(frozen=True)
 class Check:
-    """Only the unfavourable end of the interval counts. What was not measured in full does not pass."""
+    """One figure against one limit. What was not measured in full does not pass.
+
+    Attributes:
+        limit: The `Limit`.
+        estimate: The figure.
+        where: What it was measured on: "rehearsal", "dry runs" or "released genomes".
+        judged: The unfavourable end of its interval.
+        passed: Whether that meets the limit.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> check = gt.Check(gt.Limit("strongest_auc", 0.6), gt.Estimate(0.59, 0.57, 0.61))
+        >>> check.judged, check.passed
+        (0.61, False)
+    """
 
     limit: Limit
     estimate: Estimate
-    where: str = ""  # what it was measured on, where that differs between limits
+    where: str = ""
 
     @property
     def judged(self) -> float | None:

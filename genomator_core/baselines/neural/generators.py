@@ -84,7 +84,22 @@ class Neural(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class PaperRbm(Neural):
-    """One restricted Boltzmann machine over all the sites."""
+    """The paper's restricted Boltzmann machine over all the sites, for comparison. The defaults are its own.
+
+    Args:
+        epochs: Passes through the people.
+        seconds: A time budget. Training stops at the last whole epoch within it.
+        hidden: Hidden units.
+        learning_rate: The size of a training step.
+
+    Raises:
+        InputError: A value is out of range; or, on generating, the extra `neural` or the memory is lacking.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> gt.PaperRbm(seconds=600).epochs
+        1200
+    """
 
     name: ClassVar[str] = "RBM"
     paper_epochs: ClassVar[int] = 1200
@@ -115,7 +130,23 @@ class PaperRbm(Neural):
 
 @dataclass(frozen=True, kw_only=True)
 class Crbm(PaperRbm):
-    """Machines along the genome. Each but the first is given the last `overlap` units, and makes as many more."""
+    """The paper's conditional RBM, for comparison: machines along the genome.
+
+    Args:
+        epochs: Passes through the people.
+        seconds: A time budget. Training stops at the last whole epoch within it.
+        hidden: Hidden units.
+        learning_rate: The size of a training step.
+        overlap: Each machine but the first is given the last so many units, and makes as many more.
+
+    Raises:
+        InputError: A value is out of range; or, on generating, the extra `neural` or the memory is lacking.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> gt.Crbm(hidden=100).label
+        '100 hidden units, overlap 300'
+    """
 
     name: ClassVar[str] = "conditional RBM"
     learning_rate: float = 0.005
@@ -135,7 +166,21 @@ class Crbm(PaperRbm):
 
 @dataclass(frozen=True, kw_only=True)
 class Gan(Neural):
-    """A generative adversarial network. `scale` multiplies the sizes of its hidden layers."""
+    """The paper's generative adversarial network, for comparison.
+
+    Args:
+        epochs: Passes through the people.
+        seconds: A time budget. Training stops at the last whole epoch within it.
+        scale: Multiplies the sizes of its hidden layers.
+
+    Raises:
+        InputError: A value is out of range; or, on generating, the extra `neural` or the memory is lacking.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> gt.Gan(epochs=300, scale=0.5).label
+        "0.5 times the paper's layers"
+    """
 
     name: ClassVar[str] = "GAN"
     paper_epochs: ClassVar[int] = 20_000

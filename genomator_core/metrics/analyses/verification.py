@@ -102,8 +102,24 @@ _ROWS_PER_CALL = 512
 
 @dataclass(frozen=True)
 class Verification:
-    # Distinct pairs of values that some genome has and no source person has; or with a reach, pairs of alleles within
-    # it that fewer than two have.
+    """What `verify` found.
+
+    Attributes:
+        passed: Whether the next three are all 0.
+        unseen_pairs: Distinct pairs of values that some genome has and no source person has; or with a `reach`, pairs
+            of alleles within it that fewer than two have.
+        copies: Genomes that are a real person's, on all sites.
+        foreign_sites: Sites that the source lacks.
+        exact: Whether pairs were checked at every site, and not at a sample.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> cohort = gt.example_cohort()
+        >>> found = gt.verify(cohort, synthetic=cohort)
+        >>> found.passed, found.copies
+        (False, 334)
+    """
+
     unseen_pairs: int
     copies: int  # genomes; always counted on all sites
     sites_checked: int  # for pairs
