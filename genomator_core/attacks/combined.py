@@ -14,6 +14,7 @@ from genomator_core.support.arrays import Flags, Floats, Indices
 KEY, NAME = "combined", "Combined"
 IDEA = "Learns from practice runs how much weight to give each of the other attacks, and adds them up."
 NEEDS = "All that the others need"
+# Tuned on splits of the 1000 Genomes cohorts, other than those that docs/figures.md reports.
 _FOLDS = 10
 _RIDGES = (3.0, 100.0)  # in people: the larger suits small cohorts
 _MOST_DEVIATIONS = 4

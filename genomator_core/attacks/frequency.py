@@ -23,6 +23,7 @@ from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
 
 _PRIOR = 0.5  # copies added to each count (Jeffreys)
+# That of an allele at 1%, the default filter's: rarer ones weigh no more.
 _LEAST_VARIANCE = 0.01
 
 

@@ -14,6 +14,7 @@ from genomator_core.support.compiled import kernel
 from genomator_core.support.control import Control
 from genomator_core.support.seeds import mix
 
+# Tuned on splits of the 1000 Genomes cohorts, other than those that docs/figures.md reports.
 WIDTHS = (8, 16, 32, 64, 256)
 _GENOTYPE_WIDTHS = (16, 64)  # beside haplotypes, for a release whose phase is not the source's
 _UNIT = WIDTHS[0] // 2  # sites hashed together

@@ -17,6 +17,7 @@ from genomator_core.support.seeds import generator, sample
 
 FIRST_DEGREE = 0.177  # KING's lower bound on the kinship of parent and child, or of siblings
 SECOND_DEGREE = 0.0884  # and on that of half siblings, or of grandparent and grandchild
+# The first two bound the time. No trial is on record for the thresholds, which raise only warnings.
 _MOST_PEOPLE = 10_000
 _MOST_SITES = 8000
 _COMMON = 0.05
@@ -102,7 +103,9 @@ def genotype_bits(calls: np.ndarray) -> Words:
 
 @step
 def kinship(one: Words, other: Words) -> float:
-    """KING-robust (Manichaikul et al. 2010), in its between-family form."""
+    """The chance that an allele of each of two people is identical by descent: KING-robust (Manichaikul et al.
+    2010), in its between-family form.
+    """
     both_het, opposite, het_one, het_other = 0, 0, 0, 0
     for word in range(one.shape[1]):
         both_het += popcount(one[1, word] & other[1, word])

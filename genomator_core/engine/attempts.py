@@ -14,6 +14,7 @@ from genomator_core.support.seeds import below, mix
 
 # Attempts stay with the genome's own cluster, then with new clusters around its members, so that a
 # hard cluster does not cost an ancestry its share. Only then do they move anywhere.
+# No trial is on record for these. A change here changes what a seed gives.
 HOME_ATTEMPTS = 4
 NEARBY_ATTEMPTS = 64
 MAX_ATTEMPTS = 500

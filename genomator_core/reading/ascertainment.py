@@ -28,6 +28,7 @@ NOTE = (
 # Of the sites within one standard error of a half, the share that lie above it. Sampling alone puts 0.316 there, even
 # if no allele is truly commoner than REF; an order taken from twice as many people leaves 0.27.
 _BY_SAMPLING, _CUT_OFF = 0.316, 0.27
+# By judgement: of the real cohorts in docs/figures.md, these flag only 1kg-eur, whose REF is nearly always commoner.
 _CHANCE = 1e-3
 _FEWEST_NEAR = 5
 _CLEAR = 4  # standard errors
@@ -36,6 +37,8 @@ _MOST_CLEARLY_ABOVE = 0.1
 
 
 class OrderWatcher:
+    """Tallies ALT frequencies near one half, for a one-sided binomial test of whether they stop there."""
+
     def __init__(self) -> None:
         self._tallies: dict[str, Indices] = defaultdict(lambda: np.zeros(3, np.int64))  # just below, just above, clear
 

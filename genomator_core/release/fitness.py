@@ -48,6 +48,7 @@ USES = (
     Use("Diversity and inbreeding", "heterozygosity_error", 0.05, 0.15),
     Use("Variants at 1% to 5%", "uncommon_allele_loss", 0.1, 0.3),
 )
+# A rule of thumb, as the thresholds above are.
 _MOST_FALSE_HITS = 0.25
 _ALWAYS = (("Testing software, and teaching", "✓ Fit", "The files have real sites and the usual format."),)
 _NEVER = (

@@ -24,6 +24,7 @@ from genomator_core.support.workers import Threads
 
 # Exposure risk: how often one genome, made from a small draw of the cohort, gives someone away.
 
+# The paper's draws: so many people, sites and repeats.
 PEOPLE = 400
 SITES = 400
 ITERATIONS = 100

@@ -24,6 +24,7 @@ Ladder = Sequence[Genomator]
 LARGEST_N = 200
 _VERDICTS = 3  # on one ladder: trying more would bring the luck of the draw back in
 _FIRST_ALLOWANCE = 0.4  # of a quick look's interval: about the width of a rehearsal's
+# The rungs run through the presets. They decide only which settings are tried.
 _LOCAL = tuple((165, z) for z in (0, 1, 2, 3, 4, 5, 6, 7.5, 9, 12))
 _PUBLISHED = ((10, 0), (25, 0), (25, 1), (60, 1), (100, 1), (100, 3), (150, 3), (150, 6), (150, 10))
 _WIDER_LOCAL = (

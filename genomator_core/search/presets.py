@@ -10,6 +10,7 @@ from genomator_core.metrics.catalogue import ACCURACY, PRIVACY
 from genomator_core.search.grid import pareto_front
 from genomator_core.study.pool import Point
 
+# The local preset's, which docs/local-method.md accounts for.
 REACH = 50
 # docs/figures.md has their figures, and how the local one was chosen.
 PRESETS = {

@@ -25,6 +25,7 @@ from genomator_core.support.estimate import Estimate, binomial_interval, widenin
 
 # What an audit calls an alarm.
 
+# No trial is on record for these two. The benchmark `strangers` measures how often an audit then cries wolf.
 _FEWEST_FOR_BASELINE = 8
 _EXTRA_GAPS = 0.1
 

@@ -44,7 +44,8 @@ class Estimate:
 
 
 def binomial_interval(hits: float, trials: float, tries: int = 1) -> tuple[float, float]:
-    """Clopper-Pearson: never narrower than it should be, even at no hits. For the best of several `tries`, wider.
+    """A proportion's exact interval (Clopper and Pearson 1934): never narrower than it should be, even at no hits.
+    For the best of several `tries`, it is wider (Bonferroni).
 
     >>> [round(end, 4) for end in binomial_interval(0, 100)]
     [0.0, 0.0295]
@@ -57,14 +58,15 @@ def binomial_interval(hits: float, trials: float, tries: int = 1) -> tuple[float
 
 
 def margin(standard_error: Floats | float, freedom: int) -> Floats:
-    """Half the width of a t interval."""
+    """Half the width of a mean's interval, by Student's t."""
     from scipy.special import stdtrit
 
     return np.asarray(stdtrit(max(freedom, 1), 1 - _TAIL) * standard_error)
 
 
 def jackknife_margin(leave_one_out: Floats) -> Floats:
-    """Half the width of an interval, from a figure recomputed without each group (the first axis)."""
+    """Half the width of an interval, from a figure recomputed without each group, along the first axis: the
+    delete-a-group jackknife (Efron and Tibshirani 1993, chapter 11)."""
     groups = len(leave_one_out)
     return margin(np.sqrt((groups - 1) * np.var(leave_one_out, axis=0)), groups - 1)
 

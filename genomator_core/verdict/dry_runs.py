@@ -24,6 +24,7 @@ EXPOSURE = "exposure_risk"
 OWN_KEYS = tuple(key for key, metric in METRICS.items() if metric.of_release and key != EXPOSURE)
 REPLACEABLE = 0.5  # of each label's genomes, at the top of the interval
 # One seed's genomes share the local method's ranks, so seeds differ by about twice what one run's interval implies.
+# Eight keep Student's forecast within about a third of a normal one's reach.
 RUNS = 8
 _SURE = 0.99  # that another seed's figure is within a forecast
 
@@ -48,7 +49,7 @@ def own_figures(
 
 
 def _predicted(runs: Sequence[Estimate], shift: float, ceiling: float) -> Estimate:
-    """Student's prediction interval for the ends that a further run would have."""
+    """Student's prediction interval for the ends that a further run would have (Hahn and Meeker 1991)."""
     from scipy.special import stdtrit
 
     ends = np.array([(run.low, run.value, run.high) for run in runs], float) + shift

@@ -34,6 +34,7 @@ from genomator_core.verdict.screening import REVERSE_SITES
 # The splits turn on the cohort alone, so that nobody can shop for a verdict. The first are those that `evaluate` uses.
 SEED = 0
 MOST_SPLITS = 2 * SPLITS
+# No trial is on record for this. It decides how far a setting is measured.
 _COMFORT = 1.5  # times its interval, within which a figure on the first splits needs no more
 _NEVER_CLEARED = Estimate(
     1.0, 0.0, 1.0, None, f"Past {REVERSE_SITES:,} sites, no genome of the published method can be cleared.", True

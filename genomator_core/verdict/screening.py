@@ -22,6 +22,7 @@ REVERSE_SITES = 12_000
 _REVERSE_WORK = 2 * 10**12  # pairs of columns × words of people, over all genomes
 _LOCAL_WORK = 10_000  # a site of a local genome takes about as long as so many pairs
 _REVERSE_GENOMES = (20, 5000)
+# Enough to know a rate of 10% to within two points.
 _DRY_DRAWS = 600
 _NEGLIGIBLE = 0.05  # of the genomes: replacing so few moves no other figure
 _FIRST_LOOK = 60  # genomes examined before anything is replaced

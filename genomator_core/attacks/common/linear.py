@@ -80,6 +80,7 @@ def centred(products: Products) -> Products:
 
 # Ridge regression of each target on a set of rows, from their products.
 
+# A decade apart, and all tried: the best of them is chosen, and its luck taken out.
 RIDGES = (0.01, 0.1, 1.0)  # as shares of the rows' mean eigenvalue
 _LEAST = 1.0  # the smallest squared length that rounded dosages can have, but for 0
 
@@ -134,6 +135,7 @@ def left_by_reference(targets: Targets, weighted: bool, control: Control) -> dic
 
 # The release's leading principal components, which mostly tell ancestry.
 
+# Tuned on splits of the 1000 Genomes cohorts, other than those that docs/figures.md reports.
 COMPONENTS = 8
 _FITTED_GENOMES = 400
 

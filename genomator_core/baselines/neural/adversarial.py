@@ -19,6 +19,8 @@ from genomator_core.support.seeds import generator
 
 Network = list[tuple[Array, Array]]  # each layer's weights and biases
 
+# The two rates are the paper's. The rest are ours, tuned on 1kg-805 at seed 100: docs/generators.md says what each
+# mends.
 _FORGER_RATE, _CRITIC_RATE = 1e-4, 8e-4
 _STEPS_AT_FULL_RATE = 2000
 _WEIGHT_COST = 1e-3

@@ -7,6 +7,7 @@ from typing import NamedTuple
 GIBBS_STEPS = 50
 BOLTZMANN_BATCH = 500  # people, and as many chains
 NOISE_PLACES = 2**20
+# The paper's.
 LATENT = 600
 ADVERSARIAL_BATCH = 128  # the paper gives none
 _NARROWEST = 16  # a hidden layer of the GAN, however few the sites

@@ -16,6 +16,7 @@ from genomator_core.support.arrays import Floats, Members
 from genomator_core.support.compiled import inner_loop, kernel
 from genomator_core.support.seeds import mix, stream, uniform
 
+# Tuned with the rest of the local method on the 1000 Genomes cohorts. A change here changes what a seed gives.
 _COMPONENTS = 6
 _ROUNDS = 5  # of subspace iteration
 _CALLS = 3_000_000

@@ -33,6 +33,7 @@ from genomator_core.support.compiled import (
 from genomator_core.support.seeds import below, mix
 
 _RANKS = 1 << 24
+# Tuned with the rest of the local method on the 1000 Genomes cohorts. A change here changes what a seed gives.
 _STRIDE = 4  # sites between moves, on average and at most
 _LEAST_DEPTH = 4  # where linkage is shorter than this, each site is drawn by itself
 _TERM = 4  # ranks last for this many times the depth of linkage

@@ -19,6 +19,7 @@ from genomator_core.support.compiled import inner_loop, kernel, popcount, short_
 # How far linkage extends at each place in the genome. The guide remembers no more than that.
 
 PEOPLE = 128  # enough to tell an r² of 0.02 from none
+# Tuned with the rest of the local method on the 1000 Genomes cohorts. A change here changes what a seed gives.
 _DEEPEST = 256  # sites
 _MOST_WINDOWS = 512
 _LINKED = 0.02  # mean r², above that of unrelated sites

@@ -40,7 +40,9 @@ class Scan(NamedTuple):
 
 
 def fit(cases: Floats, controls: Floats) -> Scan:
-    """From sites × people with 0, 1 and 2 copies, by Newton's method on all sites at once."""
+    """Each site's log odds ratio for one ALT allele, with Wald's test, as `plink2 --glm no-firth` gives them. From
+    sites × people with 0, 1 and 2 copies, by Newton's method on all sites at once.
+    """
     people, copies = cases + controls, np.arange(3.0)
     base, effect = np.zeros((2, len(cases)))
     with np.errstate(all="ignore"):

@@ -77,4 +77,5 @@ class FrequencyEvaluator:
 
 @remembered
 def frequencies_of(run: Run, control: Control) -> Frequencies:
+    """Pearson's correlation of the genomes' ALT frequencies with the source's, and both sides' frequency spectra."""
     return run.study.shared(FrequencyEvaluator).measure(run.genomes(control))

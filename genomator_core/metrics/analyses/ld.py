@@ -158,4 +158,7 @@ def _two_triangles(above: Floats, below: Floats) -> Floats:
 
 @remembered
 def ld_of(run: Run, control: Control) -> Ld:
+    """How far the genomes' r² (Rogers and Huff 2009) is from the holdout's: the squared error, averaged within each
+    distance and then across them, as in Burgess et al.
+    """
     return run.study.shared(LdEvaluator).measure(run.genomes(control))

@@ -161,6 +161,9 @@ class Membership:
 
 
 def membership_of(runs: Sequence[Run], control: Control) -> Membership | None:
+    """How well each attack tells members from outsiders, pooled over the runs' splits. None where there is no
+    holdout.
+    """
     first = runs[0]
     if first.study.holdout is None:
         return None

@@ -61,4 +61,7 @@ class PcaEvaluator:
 
 @remembered
 def pca_of(run: Run, control: Control) -> Pca:
+    """The genomes and the holdout on the source's principal components (Patterson et al. 2006), with the distance
+    between the two clouds.
+    """
     return run.study.shared(PcaEvaluator).measure(run.genomes(control))

@@ -49,6 +49,9 @@ def population_shares(
     real_labels: tuple[str, ...] | None,
     synthetic_points: Floats,
 ) -> Shares:
+    """Each population's share of the genomes and of real people, by a vote of their nearest source people on the
+    principal components (Cover and Hart 1967).
+    """
     from sklearn.neighbors import KNeighborsClassifier
 
     labels = np.array(source_labels)

@@ -113,8 +113,12 @@ def _estimate(value: float, resampled: Floats, baseline: float | None) -> Estima
 
 
 def attribute(inside: Floats, outside: Floats | None, strangers: Floats | None, seed: int) -> Attribute:
-    """From distances, as shares of columns, to the nearest genome made with and without each person,
-    and to the nearest of as many real strangers."""
+    """Attribute inference, as in Section 3.3 of Burgess et al.: the median distance to the nearest genome for
+    members, and how much further it is for outsiders. The intervals are the bootstrap's (Efron 1979).
+
+    The distances are shares of columns: to the nearest genome made with and without each person, and to the nearest of
+    as many real strangers.
+    """
     random = generator(seed, "attribute")
     own, own_resampled = float(np.median(inside)), _resampled_medians(inside, random)
     in_distance = _estimate(own, own_resampled, None if strangers is None else float(np.median(strangers)))

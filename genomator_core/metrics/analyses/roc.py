@@ -11,6 +11,8 @@ from genomator_core.support.arrays import Floats, Indices
 from genomator_core.support.estimate import Estimate, around, binomial_interval, margin, pooled, widening
 from genomator_core.support.seeds import generator
 
+# The low rate at which Carlini et al. (2022) ask that membership attacks be judged, as low as a few hundred people
+# allow.
 FALSE_ALARMS = 0.01
 CURVE_POINTS = np.geomspace(0.001, 1, 37)  # a fixed grid, so that no step of a chart is one person
 DRAWS = 200
@@ -27,7 +29,9 @@ def share_further(distances: Floats, others: Floats) -> Floats:
 
 
 def auc_of(inside: Floats, outside: Floats, inside_persons: Indices, outside_persons: Indices) -> Estimate:
-    """With DeLong's interval, in which a person's two haplotypes count once."""
+    """The chance that a member is nearer than an outsider (Mann and Whitney 1947), with the interval of DeLong et
+    al. (1988), in which a person's two haplotypes count once.
+    """
     beats, beaten = share_further(inside, outside), share_further(outside, inside)
     auc, variance, people = float(beats.mean()), 0.0, []
     for placements, persons in ((beats, inside_persons), (beaten, outside_persons)):
@@ -66,7 +70,7 @@ def luck(values: Floats, noise: Floats) -> float:
     """How much of the highest value is chance, given draws of the values' noise.
 
     The best is chosen on the values plus a little noise, and scored on them less the opposite noise, which is
-    independent of the choice (data fission). A clear winner has none.
+    independent of the choice (data fission: Leiner et al. 2023). A clear winner has none.
     """
     noise = np.concatenate([noise, -noise])
     chosen = np.argmax(values + _SHAKE * noise, axis=1)

@@ -16,6 +16,7 @@ from genomator_core.support.seeds import below, derive, mix
 
 ORDERS = range(2, 8)
 WANTED = 100_000  # of each kind
+# A bound on time.
 MAX_DRAWS = 3_000_000
 
 
@@ -140,4 +141,7 @@ class TupleEvaluator:
 
 
 def tuples_of(run: Run, control: Control, order: int = 4) -> Tuples:
+    """The shares of private and of fictitious combinations of alleles that turn up in some genome, from a random
+    draw of each kind (Burgess et al.).
+    """
     return run.memo.get((Tuples, order), lambda: run.study.shared(TupleEvaluator, order).measure(run.genomes(control)))

@@ -16,7 +16,9 @@ _QUANTILES = (np.arange(400) + 0.5) / 400
 
 
 class Sliced:
-    """The distance from a fixed cloud of points."""
+    """The sliced Wasserstein distance from a fixed cloud of points: how far points must move to match it, averaged
+    over random directions (Bonneel et al. 2015).
+    """
 
     def __init__(self, reference: Floats, stand_ins: Floats | None, directions: Floats, note: str = "") -> None:
         self.directions, self._note = directions, note

@@ -14,7 +14,9 @@ _MOST = 2500
 
 
 def adversarial_accuracy(one: Cohort, other: Cohort, control: Control) -> float:
-    """A tie counts half."""
+    """How often the nearest neighbour of a real or a synthetic genome is of its own kind (Yale et al. 2020). It is
+    0.5 where the two cannot be told apart. A tie counts half.
+    """
     across = nearest(one.genotypes, other.genotypes, phase_free=True, control=control)
     within = (nearest(each.genotypes, None, phase_free=True, control=control)[0] for each in (one, other))
     return float(np.mean([np.mean(1 + np.sign(far - near)) / 2 for far, near in zip(across, within, strict=True)]))

@@ -14,7 +14,9 @@ from genomator_core.support.estimate import Estimate
 
 
 def hudson(by_label: list[Calls]) -> float | None:
-    """The mean over pairs of labels, each a ratio of sums over sites."""
+    """Hudson's F_ST, the share of variation that lies between two labels: a ratio of sums over sites (Bhatia et al.
+    2013), averaged over pairs of labels.
+    """
     import allel
 
     alleles = max(2, *(int(calls.max()) + 1 for calls in by_label))

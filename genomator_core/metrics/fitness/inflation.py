@@ -9,6 +9,7 @@ _MEDIAN_BY_CHANCE = 0.454936  # of chi-squared with one degree of freedom
 
 
 def inflation(_: Association, found: Scan) -> float | None:
+    """Genomic inflation, λ: the median test statistic over what chance gives (Devlin and Roeder 1999)."""
     tested = found.z[np.isfinite(found.z)]
     return float(np.median(tested**2) / _MEDIAN_BY_CHANCE) if len(tested) else None
 
