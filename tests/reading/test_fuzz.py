@@ -23,7 +23,7 @@ from genomator_core.verdict.limits import Limit
 from tests.factories import read, vcf_text
 from tests.reading.oddities import CALLS, zipped
 from tests.reading.test_reading import HAPT, LEGEND
-from tests.test_saved import STORED
+from tests.saved.test_saved import STORED
 
 SMALL = vcf_text(CALLS[:4, :3]).encode()
 PIECES = [
