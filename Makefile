@@ -1,7 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The quick tier: the core of each layer.
+QUICK := app/test_charts.py attacks/test_against_naive.py attacks/test_planted_leaks.py cohort engine lesson \
+	metrics/test_analyses.py metrics/test_planted_leaks.py reading/test_filters.py reading/test_second_pass.py \
+	release/test_share.py reverse saved search/test_recommendation.py support verdict/test_limits.py
 
-.PHONY: run neural test check test-install bench
+.PHONY: run neural test test-quick check test-install bench
 
 run: .venv/run-ready
 	$(BIN)/genomator-tuner serve $(ARGS)
@@ -11,6 +15,9 @@ neural: .venv/installed
 
 test: .venv/dev-ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal $(ARGS)
+
+test-quick:
+	@$(MAKE) --no-print-directory test ARGS="$(addprefix tests/,$(QUICK)) $(ARGS)"
 
 check: .venv/dev-installed
 	$(BIN)/ruff check
@@ -37,9 +44,12 @@ $(BIN)/pip:
 	$(BIN)/python -m genomator_app.dashboard.warm_up
 	@touch $@
 
-.venv/dev-installed: .venv/installed
-	$(BIN)/pip install -q -e ".[dev]"
-	@touch $@
+# uv takes seconds where pip takes minutes, and the install test shares its cache.
+.venv/dev-installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q uv
+	$(BIN)/uv pip install -q --python $(BIN)/python -e ".[dev]"
+	@touch .venv/installed $@
 
-.venv/dev-ready: .venv/dev-installed .venv/run-ready
+.venv/dev-ready: .venv/dev-installed
+	@$(MAKE) --no-print-directory .venv/run-ready
 	@touch $@

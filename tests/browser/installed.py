@@ -29,10 +29,11 @@ def contents(folder):
 
 def test_a_wheel_and_a_git_url_serve_the_same_dashboard(visit, tmp_path):
     run("git", "clone", ROOT, tmp_path / "clone")
-    run(sys.executable, "-m", "build", "--outdir", tmp_path, tmp_path / "clone")
+    run(sys.executable, "-m", "build", "--installer", "uv", "--outdir", tmp_path, tmp_path / "clone")
     run(sys.executable, "-m", "venv", tmp_path / "env")
     programs = tmp_path / "env" / "bin"
-    run(programs / "pip", "install", "--no-compile", *tmp_path.glob("*.whl"))
+    run(sys.executable, "-m", "uv", "pip", "install", "--python", programs / "python", *tmp_path.glob("*.whl"))
+    run(programs / "pip", "check")
     run(programs / "pip", "install", "--no-deps", "--target", tmp_path / "from-git", f"git+{ROOT.as_uri()}")
     packages = next(tmp_path.glob("env/lib/*/site-packages"))
     assert contents(packages) == contents(tmp_path / "from-git")
