@@ -41,8 +41,8 @@ def test_the_readme_example_runs(cohort_file, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("cohort.vcf.gz").write_bytes(cohort_file.read_bytes())
     exec(re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1], {})
-    assert "Membership AUC" in capsys.readouterr().out
-    assert gt.read_cohort("synthetic.vcf.gz").size == 1000
+    assert "Recommended: " in capsys.readouterr().out
+    assert gt.read_cohort("release/share/synthetic.vcf.gz").size == 100
 
 
 def test_every_public_name_is_documented_with_its_parameters_and_an_example():
