@@ -63,7 +63,9 @@ def sweep(options: Namespace, console: Console) -> Outcome:
         )
     elif saved:
         # A setting that a preview could not generate may do on the whole cohort.
-        final = (point for point in saved.points if not point.provisional and (point.feasible or not saved.preview))
+        final = (
+            point for point in saved.evaluations if not point.provisional and (point.feasible or not saved.preview)
+        )
         known = {point.settings: point for point in final}
     points = list(sweep_points(studies, settings, known, workers, control))
     front = pareto_front(points, *axes)

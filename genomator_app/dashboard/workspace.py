@@ -1,7 +1,6 @@
 """One visitor's results for one cohort, number of genomes and seed. All of it is bounded."""
 
 import threading
-import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import Any
@@ -24,7 +23,7 @@ from genomator_core.support.estimate import Estimate
 from genomator_core.support.memo import Memo
 from genomator_core.support.workers import Workers
 from genomator_core.verdict.cumulative import EarlierRelease
-from genomator_core.verdict.judge import SEED, Judge, Judgement
+from genomator_core.verdict.judge import Judge, Judgement
 from genomator_core.verdict.limits import Limit
 
 _TRIALS = 40
@@ -53,9 +52,7 @@ class Workspace:
         self._quick: LRUCache[Generator, Pool] = LRUCache(_TRIALS)
         self._full: LRUCache[Generator, Pool] = LRUCache(_FULLY_KEPT)
         self._lock, self._memo = threading.RLock(), Memo()
-        own = weakref.proxy(self)  # a cycle would hold a dropped cohort until the collector ran
-        begun = (lambda settings: own.pool(settings, Depth.FULL).trials) if seed == SEED else None
-        self.judge = Judge(cohort, 2 * count, workers, begun, earlier)
+        self.judge = Judge(cohort, 2 * count, workers, earlier)
         self.asked: set[Genomator] = set()  # settings judged at the visitor's wish, which a recommendation weighs too
 
     @property

@@ -7,17 +7,20 @@ from typing import Any
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
 from genomator_core.engine.synthetic import require_count
-from genomator_core.metrics.catalogue import metric_named
+from genomator_core.metrics.catalogue import METRICS, metric_named
 from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.saved import schema
 from genomator_core.saved.schema import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape, read_filters
 from genomator_core.study.pool import Point
+from genomator_core.study.study import SPLITS
 from genomator_core.support.errors import require_range
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.output import StrPath
 from genomator_core.support.seeds import MAX_SEED
 from genomator_core.verdict.limits import Limit
+from genomator_core.verdict.measurements import Measurement, rehearsal_stage
+from genomator_core.verdict.screening import AS_MADE
 
 VERSION = 4
 # Saved results are reused only while this stands: it changes whenever a figure would come out differently.
@@ -28,7 +31,8 @@ _ESTIMATE = {
     **dict.fromkeys(("upper_bound", "lower_bound", "provisional"), Maybe(bool)),
     "note": str,
 }
-_POINTS = [{"settings": SETTINGS, "metrics": ByName(_ESTIMATE), "warnings": [str]}]
+_POINT = {"settings": SETTINGS, "metrics": ByName(_ESTIMATE), "warnings": [str]}
+_POINTS = [_POINT]
 _SHAPE = {
     **dict.fromkeys(("count", "seed", "engine", "measures"), int),
     **dict.fromkeys(("cohort_digest", "context_digest"), str),
@@ -39,6 +43,7 @@ _SHAPE = {
     "points": _POINTS,
     "confirmations": Maybe(_POINTS),
     "replacing": Maybe(bool),
+    "measurements": Maybe([{"stage": str, "point": _POINT}]),
 }
 
 
@@ -63,6 +68,8 @@ class Exploration:
     context_digest: str = ""
     confirmations: tuple[Point, ...] = ()  # the figures of each verdict by these limits
     replacing: bool = False  # whether those verdicts count on exposing genomes being replaced
+    # What a verdict by any limits is read from. Where there are some, `points` are the best of them, as pages show.
+    measurements: tuple[Measurement, ...] = ()
 
     def still_holds(self, cohort: Cohort, count: int, seed: int) -> bool:
         """Whether its results are what this release would measure."""
@@ -77,6 +84,14 @@ class Exploration:
     def points_for(self, cohort: Cohort) -> tuple[Point, ...]:
         """For the record of what was considered. Those measured in another way are provisional."""
         return self.points if self._is_of(cohort) else tuple(map(_provisional, self.points))
+
+    @property
+    def evaluations(self) -> tuple[Point, ...]:
+        """The points whose figures are `evaluate`'s, none being from a dry run."""
+        if not self.measurements:
+            return self.points
+        pooled = (each.point for each in self.measurements if each.stage == rehearsal_stage(SPLITS))
+        return tuple(point for point in pooled if point.metrics.keys() >= METRICS.keys())
 
     def confirmations_for(self, cohort: Cohort, limits: Sequence[Limit]) -> tuple[Point, ...]:
         return self.confirmations if self._is_of(cohort) and set(limits) == set(self.limits) else ()
@@ -100,7 +115,10 @@ def _estimate(fields: Any) -> Estimate:
 
 
 def _point(fields: Any) -> Point:
-    metrics = {metric_named(key).key: _estimate(estimate) for key, estimate in fields["metrics"].items()}
+    metrics = {
+        key if key == AS_MADE.key else metric_named(key).key: _estimate(estimate)
+        for key, estimate in fields["metrics"].items()
+    }
     return Point(Genomator(**fields["settings"]), metrics, tuple(fields["warnings"]))
 
 
@@ -122,7 +140,7 @@ def _version_1(document: Any) -> Exploration:
 
 def _version_2(document: Any) -> Exploration:
     """Version 3 adds the reach to each setting, `keep_failed` to the filters, and the verdicts. Version 4 adds
-    a list's extents, and whether its alleles are in any order."""
+    a list's extents, whether its alleles are in any order, and the measurements."""
     check_shape(document, _SHAPE)
     require_count(document["count"])
     require_range("The seed", document["seed"], 0, MAX_SEED, whole=True)
@@ -140,4 +158,5 @@ def _version_2(document: Any) -> Exploration:
         document["context_digest"],
         tuple(map(_point, document.get("confirmations") or ())),
         bool(document.get("replacing")),
+        tuple(Measurement(each["stage"], _point(each["point"])) for each in document.get("measurements") or ()),
     )

@@ -12,6 +12,7 @@ from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.pca import Pca, pca_of
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.metrics.fitness.catalogue import ANALYSES
+from genomator_core.metrics.metric import Metric
 from genomator_core.study.study import SPLITS, Study
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
@@ -97,7 +98,9 @@ class Pool:
         return self.preview or (len(self.trials) < SPLITS and not isinstance(self.first.subject, Cohort))
 
     def estimate(self, key: str, control: Control) -> Estimate:
-        metric = METRICS[key]
+        return self.estimate_of(METRICS[key], control)
+
+    def estimate_of(self, metric: Metric, control: Control) -> Estimate:
         estimate = metric.measure(self.trials, control)
         partial = self.understates and metric.grows_with_sites and estimate.value is not None
         return replace(

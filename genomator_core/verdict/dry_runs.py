@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -111,13 +112,15 @@ class DryRuns:
 
     def forecast(self, keys: Sequence[str], control: Control) -> dict[str, Estimate]:
         """Replacing is slow, so its effect on the first run stands for its effect on the others."""
-        everyone, settings, first, runs = self._everyone, self._settings, self.first(keys, control), []
-        for number in range(RUNS if keys else 0):
+        everyone, settings, first = self._everyone, self._settings, self.first(keys, control)
+
+        def run(number: int) -> dict[str, Estimate]:
             part = control.part("", number / RUNS, (number + 1) / RUNS)
-            made = self._reliable(
-                settings.generate(everyone.source, everyone.count, self._seed(number), self._workers, part)
-            )
-            runs.append(own_figures(everyone, settings, made, keys, control, self._earlier))
+            made = settings.generate(everyone.source, everyone.count, self._seed(number), self._workers, part)
+            return own_figures(everyone, settings, self._reliable(made), keys, control, self._earlier)
+
+        # Each is kept, since a moved slider can interrupt them.
+        runs = [self._memo.get((number, *keys), partial(run, number)) for number in range(RUNS if keys else 0)]
         return {
             key: _predicted(
                 [run[key] for run in runs],
@@ -126,6 +129,9 @@ class DryRuns:
             )
             for key in keys
         }
+
+    def as_made(self, control: Control) -> Estimate:
+        return self._screened(control).as_made.estimate
 
     def exposure(self, control: Control) -> Estimate:
         """With the worst that a release's own check could find, by chance, for its high end."""

@@ -7,8 +7,9 @@
 """
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from cachetools import LRUCache
 
@@ -29,7 +30,15 @@ from genomator_core.support.workers import Workers
 from genomator_core.verdict.cumulative import EarlierRelease, cumulative_figures
 from genomator_core.verdict.dry_runs import EXPOSURE, OWN_KEYS, DryRuns, own_figures
 from genomator_core.verdict.limits import DRY_RUN, REHEARSAL, RELEASED, Check, Limit, all_pass, check_limits, in_brief
-from genomator_core.verdict.screening import REVERSE_SITES
+from genomator_core.verdict.measurements import (
+    GLANCE,
+    KNOWN_ONLY,
+    Measurements,
+    NotMeasuredError,
+    dry_run_stage,
+    rehearsal_stage,
+)
+from genomator_core.verdict.screening import AS_MADE, REVERSE_SITES
 
 # The splits turn on the cohort alone, so that nobody can shop for a verdict. The first are those that `evaluate` uses.
 SEED = 0
@@ -41,7 +50,7 @@ _NEVER_CLEARED = Estimate(
 )
 _FAR_BEYOND = 0.5  # of a limit: a first dry run that misses it by more needs no others
 _KEPT_VERDICTS = 400
-_KEPT = 3  # settings whose genomes are kept
+_KEPT, _KEPT_GLANCES = 3, 16  # settings whose genomes are kept
 
 
 @dataclass(frozen=True)
@@ -115,6 +124,7 @@ class Evidence:
     failed_forecasts: dict[str, Estimate] = field(default_factory=dict)  # the dry runs' figures that broke their limits
     together: dict[str, Estimate] = field(default_factory=dict)  # the figures that add up, with the earlier releases
     unmeasured: tuple[str, ...] = ()  # why any of it is missing
+    forecasts: dict[str, Estimate] = field(default_factory=dict)  # the dry runs' figures, for each limit that has one
 
     def figures_alone(self, own: dict[str, Estimate]) -> dict[str, Estimate]:
         """Each is the released genomes' `own`, where it can be."""
@@ -141,21 +151,14 @@ class Judge:
     Where there are `earlier` releases from these people, the privacy figures are of all of them together.
     """
 
-    def __init__(
-        self,
-        cohort: Cohort,
-        genomes: int,
-        workers: Workers,
-        begun: Callable[[Genomator], Sequence[Trial]] | None = None,
-        earlier: Sequence[EarlierRelease] = (),
-    ) -> None:
-        """`begun` gives a setting's trials on the first of these very splits, where they are held elsewhere."""
+    def __init__(self, cohort: Cohort, genomes: int, workers: Workers, earlier: Sequence[EarlierRelease] = ()) -> None:
         require_count(genomes)
-        self.cohort, self.count, self.workers, self._begun = cohort, (genomes + 1) // 2, workers, begun
+        self.cohort, self.count, self.workers = cohort, (genomes + 1) // 2, workers
         self.earlier = tuple(each for each in earlier if set(each.cohort.roster.names) & set(cohort.roster.names))
+        self.measured = Measurements()
         self._memo, self._lock = Memo(), threading.Lock()
         self._heavy: LRUCache[Genomator, Memo] = LRUCache(_KEPT)
-        self._glances: LRUCache[Genomator, Pool] = LRUCache(2 * _KEPT)
+        self._glances: LRUCache[Genomator, Trial] = LRUCache(_KEPT_GLANCES)
         self._points: LRUCache[tuple[Genomator, frozenset[Limit], bool], Point] = LRUCache(_KEPT_VERDICTS)
 
     def resized(self, cohort: Cohort, genomes: int) -> "Judge":
@@ -170,68 +173,110 @@ class Judge:
     def preview(self) -> Study:
         return self._memo.get("preview", lambda: Study.preview(self.cohort, self.count, SEED))
 
+    def split(self, number: int) -> Study:
+        if number == 0 and not self.preview.note:
+            return self.preview
+        return self._memo.get(number, lambda: split_number(number, self.cohort, self.count, SEED))
+
     def _held(self, settings: Genomator) -> Memo:
         with self._lock:
             memo: Memo = self._heavy.setdefault(settings, Memo())
             return memo
 
+    def glanced(self, settings: Genomator, *, thorough: bool = False) -> Trial:
+        """On one split of a preview. Only a setting that somebody chose is worth a `thorough` solver."""
+        subject = settings if thorough or settings.reach else Hasty.of(settings)  # the local method has one solver
+        fresh = Trial(self.preview, subject, self.workers)
+        with self._lock:
+            trial: Trial = self._glances.setdefault(subject, fresh)
+            return trial
+
     def rehearsal(self, settings: Genomator, splits: int) -> Pool:
-        held = self._held(settings)
-        begun = held.get("begun", lambda: self._begun(settings) if self._begun else ())
-
         def trial(number: int) -> Trial:
-            study = self._memo.get(number, lambda: split_number(number, self.cohort, self.count, SEED))
-            return held.get(number, lambda: Trial(study, settings, self.workers))
+            study = self.split(number)
+            return (
+                self.glanced(settings, thorough=True) if study is self.preview else Trial(study, settings, self.workers)
+            )
 
-        return Pool([*begun[:splits], *map(trial, range(len(begun), splits))])
+        held = self._held(settings)
+        return Pool([held.get(number, partial(trial, number)) for number in range(splits)])
 
     def rehearsed(self, settings: Genomator, keys: Sequence[str], splits: int, control: Control) -> dict[str, Estimate]:
         """A figure that the cohort is too small for has only a note."""
 
-        def measure() -> dict[str, Estimate]:
+        def measure(keys: list[str]) -> Point:
             try:
                 pool = self.rehearsal(settings, splits)
-                return pool.evaluation(control, keys).metrics | cumulative_figures(pool, self.earlier, keys, control)
+                found = pool.evaluation(control, keys)
+                together = cumulative_figures(pool, self.earlier, keys, control)
             except InputError as error:
-                return dict.fromkeys(keys, Estimate(note=str(error)))
+                return Point(settings, dict.fromkeys(keys, Estimate(note=str(error))))
+            return Point(settings, found.metrics | together, found.warnings)
 
-        return self._memo.get((settings, splits, *keys), measure)
+        return self.measured.get(settings, rehearsal_stage(splits), keys, measure, control)
 
-    def glance(self, settings: Genomator, keys: Sequence[str], control: Control) -> dict[str, Estimate]:
-        """On one split of a preview: enough to steer a search, and no more."""
-        fresh = Pool.of([self.preview], Hasty.of(settings), self.workers)
-        with self._lock:
-            pool: Pool = self._glances.setdefault(settings, fresh)
-        return self._memo.get((settings, "glance", *keys), lambda: pool.evaluation(control, keys).metrics)
+    def glance(
+        self, settings: Genomator, keys: Sequence[str], control: Control, *, thorough: bool = False
+    ) -> dict[str, Estimate]:
+        """Enough to steer a search or to colour a map, and no more."""
+
+        def measure(keys: list[str]) -> Point:
+            pool = Pool([self.glanced(settings, thorough=thorough)])
+            try:
+                found = pool.evaluation(control, [key for key in keys if key != AS_MADE.key])
+            except InputError as error:  # N is more than a split allows
+                raise InfeasibleError(str(error)) from None
+            as_made = {AS_MADE.key: pool.estimate_of(AS_MADE, control)} if AS_MADE.key in keys else {}
+            return Point(settings, found.metrics | as_made, found.warnings)
+
+        return self.measured.get(settings, GLANCE, keys, measure, control, again=thorough)
 
     def _forecast(
         self, settings: Genomator, limits: tuple[Limit, ...], replacing: bool, control: Control
     ) -> dict[str, Estimate]:
         """Whatever the limits, the first dry run is made: it shows that the whole cohort can be generated."""
-        runs = self._held(settings).get(
-            ("dry", replacing), lambda: DryRuns(self.everyone, settings, replacing, self.workers, self.earlier)
+
+        def runs() -> DryRuns:
+            return self._held(settings).get(
+                ("dry", replacing), lambda: DryRuns(self.everyone, settings, replacing, self.workers, self.earlier)
+            )
+
+        def first(keys: list[str]) -> Point:
+            own = runs().first([key for key in keys if key in OWN_KEYS], control)
+            exposure = {EXPOSURE: runs().exposure(control), AS_MADE.key: runs().as_made(control)}
+            return Point(settings, {key: replace(each, provisional=True) for key, each in own.items()} | exposure)
+
+        def every(keys: list[str]) -> Point:
+            return Point(settings, runs().forecast(keys, control))
+
+        keys, stage = (
+            sorted(limit.key for limit in limits if limit.key in OWN_KEYS),
+            partial(dry_run_stage, replacing=replacing),
         )
-        keys = sorted(limit.key for limit in limits if limit.key in OWN_KEYS)
-
-        def first() -> dict[str, Estimate]:
-            figures = {key: replace(each, provisional=True) for key, each in runs.first(keys, control).items()}
-            return figures | {EXPOSURE: runs.exposure(control)}
-
-        figures = self._memo.get((settings, replacing, "first", *keys), first)
+        figures = self.measured.get(settings, stage(first=True), [*keys, EXPOSURE], first, control)
         broken = Judgement(Point(settings, figures), limits).broken
         if any(check.limit.key == EXPOSURE or check.excess > _FAR_BEYOND for check in broken):
             return figures
-        return figures | self._memo.get((settings, replacing, *keys), lambda: runs.forecast(keys, control))
+        return figures | self.measured.get(settings, stage(first=False), keys, every, control)
 
     def judge(self, settings: Genomator, limits: Sequence[Limit], replacing: bool, control: Control) -> Judgement:
-        point = self.confirmations(limits, replacing).get(settings)
+        with self._lock:
+            point = self._points.get((settings, frozenset(limits), replacing))
         if point is None:
             try:
                 point = Point(settings, self._figures(settings, tuple(limits), replacing, control))
             except (InfeasibleError, InputError) as error:
                 point = Point(settings, warnings=(str(error),))
-            self.recall([point], limits, replacing)
+            if control is not KNOWN_ONLY:
+                self.recall([point], limits, replacing)
         return Judgement(point, tuple(limits))
+
+    def known(self, settings: Genomator, limits: Sequence[Limit], replacing: bool) -> Judgement | None:
+        """What `judge` would give, where it would have nothing more to measure."""
+        try:
+            return self.judge(settings, limits, replacing, KNOWN_ONLY)
+        except NotMeasuredError:
+            return None
 
     def _figures(
         self, settings: Genomator, limits: tuple[Limit, ...], replacing: bool, control: Control
@@ -264,12 +309,13 @@ class Judge:
         self, settings: Genomator, made: Synthetic, limits: tuple[Limit, ...], replacing: bool, control: Control
     ) -> Evidence:
         """For a release that was `made` at this setting."""
-        rehearsal, forecast, unmeasured = None, {}, []
+        rehearsal, failed, forecasts, unmeasured = None, {}, {}, []
         if limits:
             verdict = self.judge(settings, limits, replacing, control)
-            forecast = {check.limit.key: check.estimate for check in verdict.broken if check.where == DRY_RUN}
+            forecasts = {check.limit.key: check.estimate for check in verdict.checks if check.where == DRY_RUN}
+            failed = {check.limit.key: check.estimate for check in verdict.broken if check.where == DRY_RUN}
             if not verdict.point.feasible:
-                forecast = {limit.key: Estimate() for limit in limits}
+                failed = {limit.key: Estimate() for limit in limits}
                 unmeasured.append(f"The setting could not be judged. {verdict.reason}")
         try:
             pool = self.rehearsal(settings, self.decisive(settings, limits, control)[0])
@@ -282,7 +328,7 @@ class Judge:
         together = own_figures(everyone, settings, made, own, control, self.earlier)
         if adding and rehearsal:
             together |= self.rehearsed(settings, [key for key in adding if key not in own], len(pool.trials), control)
-        return Evidence(limits, rehearsal, forecast, together, tuple(unmeasured))
+        return Evidence(limits, rehearsal, failed, together, tuple(unmeasured), forecasts)
 
     def recall(self, points: Sequence[Point], limits: Sequence[Limit], replacing: bool) -> None:
         """Take in what `confirmations` gave for the same cohort and number of genomes."""

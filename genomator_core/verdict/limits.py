@@ -9,6 +9,7 @@ from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.estimate import Estimate
 
 MAX_BOUND = 1000
+_NOTICEABLE = 0.1  # stands in for the room that a limit of nothing lacks; it sets only a drawing's scale
 REHEARSAL, DRY_RUN, RELEASED = "rehearsal", "dry runs", "released genomes"  # what a figure is measured on
 
 
@@ -45,6 +46,21 @@ class Limit:
 
     def __str__(self) -> str:
         return f"{self.metric.name} {'at least' if self.metric.higher_is_better else 'at most'} {self.shown}"
+
+    def share_used(self, value: float) -> float:
+        """0 at the best that the measure can be, and 1 at the limit: a scale on which limits can be compared.
+
+        >>> Limit("strongest_auc", 0.75).share_used(0.625), Limit("copy_rate", 0).share_used(0)
+        (0.5, 0.0)
+        """
+        metric = self.metric
+        best = 1.0 if metric.higher_is_better else 0.5 if self.key.endswith("_auc") else 0.0
+        room, beyond = (
+            metric.cost(end) - metric.cost(start) for start, end in ((best, self.bound), (self.bound, value))
+        )
+        if room > 0:
+            return max(1 + beyond / room, 0.0)
+        return 1.05 + beyond / _NOTICEABLE if beyond > 0 else 0.0
 
     @staticmethod
     def parse(text: str) -> "Limit":

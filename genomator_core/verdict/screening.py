@@ -1,7 +1,7 @@
 """Reverse Genomator on genomes made from the whole cohort, and the replacement of those that it cannot clear."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +9,8 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
+from genomator_core.metrics.analyses.run import Run
+from genomator_core.metrics.metric import Metric
 from genomator_core.reverse.exact import Verdict
 from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal, reverse_cohort
@@ -26,6 +28,7 @@ _REVERSE_GENOMES = (20, 5000)
 _DRY_DRAWS = 600
 _NEGLIGIBLE = 0.05  # of the genomes: replacing so few moves no other figure
 _FIRST_LOOK = 60  # genomes examined before anything is replaced
+_GLANCED = 40  # genomes examined for a live panel
 _HOPELESS = 0.75  # of those; replacing more would leave a few easy clusters to stand for everyone
 _LONGEST_RUN = 5  # times the genomes wanted
 
@@ -165,3 +168,33 @@ def screen(
         run.worst_label(),
         kept if kept[-1] >= count else None,
     )
+
+
+def _first_genomes(runs: Sequence[Run], control: Control) -> Estimate:
+    run, settings = runs[0], runs[0].subject
+    assert isinstance(settings, Genomator)
+    made = run.synthetic(control).first(min(_GLANCED, run.study.count))
+    clusters = made.provenance.clusters if made.provenance else None
+    found = reverse_cohort(
+        run.study.source,
+        made.cohort,
+        settings.n,
+        run.workers,
+        control.silent(),
+        clusters=clusters,
+        reach=settings.reach,
+    )
+    return Exposure(settings.z, len(found.verdicts), found.exposing_genomes, found.undecided_genomes).estimate
+
+
+# It is not among the metrics, since a limit is on what is released. A verdict's figure is the first dry run's.
+AS_MADE = Metric(
+    "exposure_as_made",
+    "Exposing as made",
+    "privacy",
+    "The share of genomes that provably expose someone, or cannot be cleared, before any is replaced.",
+    "share",
+    measure=_first_genomes,
+    grows_with_sites=True,
+    per_genome=True,
+)
