@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 
-from genomator_core.baselines.frequencies_only import FrequenciesOnly
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.sites import Sites
 from genomator_core.cohort.split import halves
@@ -12,7 +12,6 @@ from genomator_core.engine.attempts import NEARBY_ATTEMPTS
 from genomator_core.engine.genomator import Genomator, Hasty
 from genomator_core.engine.settings import MAX_N
 from genomator_core.engine.synthetic import FAILURE_PRONE
-from genomator_core.study.pool import Pool
 from genomator_core.study.scaling import Curves, Scaling, Step
 from genomator_core.study.study import Study
 from genomator_core.study.trial import generation_seed
@@ -159,6 +158,20 @@ def stretch(sites: Sites, wanted: int) -> str | None:
     return f"{name}:{positions.min()}-{positions.max()}" if spare >= 0 else None
 
 
+def next_smaller(genomes: int, sites: int, kept: float = _MOST_KEPT) -> tuple[int | None, int | None]:
+    """The round numbers of genomes, and of sites, that keep at most this share; or else the fewest that are tried.
+
+    >>> next_smaller(1000, 1644), next_smaller(1000, 87_000, 0.01), next_smaller(40, 120)
+    ((300, 300), (30, 300), (None, None))
+    """
+
+    def step(steps: Sequence[int], whole: int) -> int | None:
+        fewer = [each for each in steps if each <= _MOST_KEPT * whole]
+        return max((each for each in fewer if each <= kept * whole), default=min(fewer, default=None))
+
+    return step(_GENOMES, genomes), step(_SITES, sites)
+
+
 def smaller_releases(judge: Judge, narrow: Narrow) -> Iterator[tuple[Judge, str | None]]:
     """Fewer genomes, then fewer sites, then fewer of both; each with its region."""
     cohort, genomes = judge.cohort, 2 * judge.count
@@ -187,6 +200,29 @@ class InherentLeak:
     most_sites: int | None  # that would pass with true frequencies and as many genomes; None if none was found to
     most_genomes: int | None  # likewise, on all sites
     reasons: tuple[str, ...]  # empty where nothing stands in every setting's way
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """The same two leaks, in seconds and with no search for a remedy. Each is None unless it is clearly too large."""
+
+    limit: Limit
+    frequencies: Estimate | None
+    site_list: Estimate | None
+
+    @property
+    def share_to_keep(self) -> float:
+        """Of the sites or genomes, roughly: members stand apart by the square root of either."""
+        if self.frequencies is None or self.limit.bound <= 0.5:
+            return _MOST_KEPT
+        apart = NormalDist().inv_cdf
+        return (apart(self.limit.bound) / apart(min(self.frequencies.value or 1, 0.999))) ** 2
+
+
+def find_obstacle(scaling: Scaling, limit: Limit, control: Control) -> Obstacle | None:
+    leaks = scaling.frequency_leak(scaling.sites, scaling.count, control), scaling.list_leak(control)
+    frequencies, listed = (leak if (leak.low or 0) > limit.bound else None for leak in leaks)
+    return Obstacle(limit, frequencies, listed) if frequencies or listed else None
 
 
 def attack_limit(limits: Sequence[Limit]) -> Limit | None:
@@ -225,7 +261,7 @@ def find_inherent_leak(scaling: Scaling, limit: Limit, control: Control) -> Inhe
             f"limit is {limit.bound:.0%}. A setting can pass only by getting the frequencies wrong.",
             _remedies(curves, limit, scaling.count),
         ]
-    listed = Pool.of(scaling.studies, FrequenciesOnly()).estimate("site_list_auc", control)
+    listed = scaling.list_leak(control)
     if (listed.value or 0) > limit.bound:
         reasons.append(
             f"The list of sites alone gives an AUC of {show(listed.value)}, whatever the setting. Release on a list "

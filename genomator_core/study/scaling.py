@@ -72,6 +72,10 @@ class Scaling:
             )
         return Membership(score_tables, self.studies[0].seed).auc
 
+    @remembered
+    def list_leak(self, control: Control) -> Estimate:
+        return Pool.of(self.studies, FrequenciesOnly()).estimate("site_list_auc", control)
+
     def _strongest(self, pool: Pool, sites: int, genomes: int, control: Control) -> Estimate:
         try:
             if sites < self.sites:
