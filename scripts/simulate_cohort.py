@@ -1,5 +1,7 @@
-"""Makes the built-in cohort with msprime: `python scripts/simulate_cohort.py`."""
+"""Makes a built-in cohort with msprime: `python scripts/simulate_cohort.py demo`, or `simulated`."""
 
+import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import msprime
@@ -10,12 +12,23 @@ from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.sites import Sites
 
 FOLDER = Path(__file__).parents[1] / "genomator_app" / "data"
-PEOPLE = {"Highland": 300, "Coast": 280, "Island": 240, "Admixed": 180}
-CHROMOSOMES = 8
 LENGTH = 120_000
-SITES_PER_CHROMOSOME = 150
-MIN_MAF = 0.02
-SEED = 20
+
+
+@dataclass(frozen=True)
+class Recipe:
+    people: dict[str, int]
+    chromosomes: int
+    sites: int  # on each
+    min_maf: float
+    seed: int
+
+
+RECIPES = {
+    "simulated": Recipe({"Highland": 300, "Coast": 280, "Island": 240, "Admixed": 180}, 8, 150, 0.02, 20),
+    # Enough people for its sites that a region of the map passes the example limits.
+    "demo": Recipe({"Highland": 660, "Coast": 620, "Island": 520, "Admixed": 400}, 8, 180, 0.02, 21),
+}
 
 
 def demography() -> msprime.Demography:
@@ -35,29 +48,30 @@ def demography() -> msprime.Demography:
     return model
 
 
-def main() -> None:
-    random, calls, rows = np.random.default_rng(SEED), [], []
-    for chromosome in range(1, CHROMOSOMES + 1):
-        seed = SEED * 100 + chromosome
+def main(name: str) -> None:
+    recipe = RECIPES[name]
+    random, calls, rows = np.random.default_rng(recipe.seed), [], []
+    for chromosome in range(1, recipe.chromosomes + 1):
+        seed = recipe.seed * 100 + chromosome
         trees = msprime.sim_ancestry(
-            PEOPLE, demography=demography(), sequence_length=LENGTH, recombination_rate=1e-8, random_seed=seed
+            recipe.people, demography=demography(), sequence_length=LENGTH, recombination_rate=1e-8, random_seed=seed
         )
         variants = [
             (int(variant.site.position) + 1, variant.alleles, variant.genotypes.copy())
             for variant in msprime.sim_mutations(trees, rate=1.3e-8, random_seed=seed).variants()
-            if len(variant.alleles) == 2 and MIN_MAF <= variant.genotypes.mean() <= 1 - MIN_MAF
+            if len(variant.alleles) == 2 and recipe.min_maf <= variant.genotypes.mean() <= 1 - recipe.min_maf
         ]
-        for index in np.sort(random.choice(len(variants), SITES_PER_CHROMOSOME, replace=False)):
+        for index in np.sort(random.choice(len(variants), recipe.sites, replace=False)):
             position, alleles, genotypes = variants[index]
             rows.append((str(chromosome), position, ".", alleles[0], alleles[1]))
             calls.append(genotypes.reshape(-1, 2))
-    labels = [name for name, count in PEOPLE.items() for _ in range(count)]
+    labels = [label for label, count in recipe.people.items() for _ in range(count)]
     names = tuple(f"SIM{number:04d}" for number in range(1, len(labels) + 1))
     cohort = Cohort(Genotypes.from_calls(np.array(calls, np.int8)), Sites.of(rows, True), names)
-    write_cohort(cohort, FOLDER / "simulated.vcf.gz", force=True)
-    table = "".join(f"{name},{label}\n" for name, label in zip(names, labels, strict=True))
-    (FOLDER / "simulated-populations.csv").write_text(f"sample,population\n{table}")
+    write_cohort(cohort, FOLDER / f"{name}.vcf.gz", force=True)
+    table = "".join(f"{person},{label}\n" for person, label in zip(names, labels, strict=True))
+    (FOLDER / f"{name}-populations.csv").write_text(f"sample,population\n{table}")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1])
