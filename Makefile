@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The quick tier: the core of each layer.
 QUICK := app/test_charts.py attacks/test_against_naive.py attacks/test_planted_leaks.py cohort engine lesson \
 	metrics/test_analyses.py metrics/test_planted_leaks.py reading/test_filters.py reading/test_second_pass.py \
-	release/test_share.py reverse saved search/test_recommendation.py support verdict/test_limits.py
+	release/test_share.py reverse saved search/test_boundary.py search/test_recommendation.py support verdict/test_limits.py
 
 .PHONY: run neural test test-quick check test-install bench
 
@@ -24,6 +24,7 @@ check: .venv/dev-installed
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
 test-install: .venv/dev-installed
 	$(BIN)/pytest -q tests/browser/installed.py

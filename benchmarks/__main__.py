@@ -24,15 +24,13 @@ BENCHMARKS = {
     "local-front": local.front,
     "local-speed": local.speed,
     "local-files": scale.local_file_to_file,
-    "local-sliders": dashboard.local_sliders,
     "engine": engine.against_transcription,
     "awkward": engine.awkward_data,
     "exposure": engine.exact_exposure,
     "large": scale.large_cohorts,
     "files": scale.file_to_file,
     "growth": scale.growth,
-    "sliders": dashboard.sliders,
-    "start": dashboard.start_and_map,
+    "tune": dashboard.tune,
     "visitors": dashboard.visitors,
 }
 

@@ -56,7 +56,7 @@ def _advice(dataset: Dataset) -> list[str]:
 
 def recommendations() -> None:
     def rows() -> Iterator[list[str]]:
-        yield ["built-in", *_advice(built_in())]
+        yield ["simulated", *_advice(built_in("simulated"))]
         for name in ("1kg-805.vcf.gz", "1kg-chr15.vcf.gz", "1kg-10k.vcf.gz", "1kg-eur.bed"):
             dataset = Dataset.load(input_files(real_file(name)), gt.Filters(), gt.Control())
             yield [f"`{name.split('.')[0]}`", *_advice(dataset)]

@@ -1,172 +1,184 @@
-"""The dashboard, timed in Chromium."""
+"""The dashboard, timed in Chromium. If GENOMATOR_EARLIER names a checkout of faf6bbe, that is timed too."""
 
 import os
 import random
 import statistics
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
-from dataclasses import astuple
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
 import psutil
 
 import genomator_core as gt
 from benchmarks.measuring import real_file, table
-from genomator_core.metrics.catalogue import HEADLINE
-from genomator_core.search.presets import PRESETS, REACH
-from genomator_core.support.arrays import Floats
+from genomator_core.search.presets import REACH
+from genomator_core.study.study import SPLITS
+from genomator_core.support.workers import Threads
+from genomator_core.verdict.judge import Judge
 from tests.browser.driver import PANELS, Visit, chromium, server
 
-FILES = ("1kg-805.vcf.gz", "1kg-chr15.vcf.gz", "1kg-10k.vcf.gz", "1kg-eur.bed")
-_SLIDES = {  # N, Z and the number of moves
-    "1kg-805.vcf.gz": ((10, 0, 9), (50, 3, 9)),
-    "1kg-chr15.vcf.gz": ((10, 0, 9),),
-    "1kg-10k.vcf.gz": ((50, 3, 5),),
-    "1kg-eur.bed": ((10, 0, 5),),
-}
 _N, _Z = "Cluster size N", "Privacy strength Z"
-# Seconds from the key press to the frame after each panel has drawn the setting.
-_WATCH = """([names, label]) => {
-    window.drawn = new Promise(finish => addEventListener('keydown', event => {
-        const times = {};
-        const look = () => {
-            for (const name of names) {
-                const panel = document.querySelector('.st-key-panel_' + name);
-                const drawn = panel?.querySelector('.js-plotly-plot')?._fullLayout?.meta === label;
-                if (!times[name] && drawn && !panel.querySelector('.gt-computing'))
-                    times[name] = (performance.now() - event.timeStamp) / 1000;
-            }
-            Object.keys(times).length === names.length ? finish(Object.values(times)) : requestAnimationFrame(look);
-        };
-        look();
-    }, {once: true, capture: true}));
+_CHR15 = "1kg-chr15.vcf.gz"
+# Each is true once the page shows what was asked for. faf6bbe draws its panels with plotly.
+_PANELS_SHOW = f"""label => {list(PANELS)}.every(name => {{
+    const old = document.querySelector('.st-key-panel_' + name);
+    if (!old) return document.querySelector(`[data-panel="${{name}}"]`)?.dataset.setting === label;
+    return old.querySelector('.js-plotly-plot')?._fullLayout?.meta === label && !old.querySelector('.gt-computing');
+}})"""
+_CELL_SAYS = """outcome => document.querySelector('[data-n="165"][data-z="2"]').dataset.outcome === outcome"""
+_USABLE = """() => {
+    const cells = [...document.querySelectorAll('.gt-cells > button')];
+    const measured = cells.filter(cell => cell.className !== 'gt-estimated');
+    return measured.length >= 9 && cells.every(cell => cell.dataset.outcome !== 'unknown');
 }"""
 
 
-def _timed_step(visit: Visit, step: int, n: int, z: float, settle: bool = True) -> list[float]:
+def _watch(visit: Visit, event: str, condition: str, argument: str) -> None:
+    """`window.drawn` becomes the seconds from the next such event to the end of the frame that meets the condition."""
+    visit.page.evaluate(
+        f"""argument => {{
+            window.drawn = new Promise(finish => addEventListener('{event}', event => {{
+                const done = () => finish((performance.now() - event.timeStamp) / 1000);
+                const look = () => ({condition})(argument) ? setTimeout(done) : requestAnimationFrame(look);
+                requestAnimationFrame(look);
+            }}, {{once: true, capture: true}}));
+        }}""",
+        argument,
+    )
+
+
+def _step(visit: Visit, key: str, settings: gt.Genomator) -> float:
+    visit.page.wait_for_timeout(1500)
     visit.slider(_N).focus()
-    visit.page.evaluate(_WATCH, [PANELS, gt.Genomator(n, z, reach=REACH if "reach=" in visit.page.url else None).label])
-    visit.page.keyboard.press("ArrowRight" if step > 0 else "ArrowLeft")
-    times: list[float] = visit.page.evaluate("window.drawn")
-    if settle:
-        visit.settle()
-    return times
+    _watch(visit, "keydown", _PANELS_SHOW, settings.label)
+    visit.page.keyboard.press(key)
+    return float(visit.page.evaluate("window.drawn"))
 
 
-def _slide(visits: Sequence[Visit], n: int, z: float, steps: int) -> Floats:
-    """Servers × (first panel, all four, all four on going back): medians over some steps down to `n`."""
-    new = [[_timed_step(visit, -1, size, z) for visit in visits] for size in range(n + steps - 1, n - 1, -1)]
-    back = [[max(_timed_step(visit, 1, size, z)) for visit in visits] for size in range(n + 1, n + 4)]
-    return np.array([np.median(each, axis=0) for each in (np.min(new, axis=2), np.max(new, axis=2), back)]).T
+@contextmanager
+def _opened(browser: Any, checkout: str | None, file: str | None, query: str = "") -> Iterator[tuple[Visit, float]]:
+    """With when it was opened, on a server that has finished starting."""
+    with server(*([real_file(file)] if file else []), cwd=checkout) as running:
+        process = psutil.Process(running.process.pid)
+        while process.cpu_percent(1) > 20:
+            pass
+        start, visit = time.perf_counter(), Visit(browser, f"{running.url}/{query}")
+        yield visit, start
+        visit.close()
 
 
-def sliders() -> None:
-    """N is moved, which is the slower slider: it makes the whole exposure curve anew. If GENOMATOR_EARLIER names a
-    checkout of an earlier release, that is timed too, turn and turn about."""
+def _slide(browser: Any, checkout: str | None, file: str, n: int, z: float, reach: int | None) -> tuple[float, float]:
+    """The medians of seven moves onto new settings, and of three back. Each cuts short the last one's further work."""
+    at = [gt.Genomator(n - step, z, reach=reach) for step in range(8)]
+    with _opened(browser, checkout, file, f"?n={n}&z={z}" + (f"&reach={reach}" if reach else "")) as (visit, _):
+        visit.page.wait_for_function(_PANELS_SHOW, arg=at[0].label)
+        visit.page.wait_for_timeout(3000)
+        new = [_step(visit, "ArrowLeft", settings) for settings in at[1:]]
+        return statistics.median(new), statistics.median(_step(visit, "ArrowRight", each) for each in at[6:3:-1])
+
+
+def _beside(now: float, earlier: float | None) -> list[str]:
+    def shown(seconds: float) -> str:
+        return f"{seconds:.2f} s" if seconds < 5 else f"{seconds:.0f} s"
+
+    return [shown(now), *([shown(earlier), f"{now / earlier:.2f}×"] if earlier else ["", ""])]
+
+
+def _map_page(browser: Any, checkout: str | None, file: str | None) -> tuple[float | None, float | None]:
+    """faf6bbe's recommendation, and its whole map."""
+    if not checkout:
+        return None, None
+    with _opened(browser, checkout, file, "map") as (visit, start):
+        visit.page.wait_for_selector(".st-key-body_recommendation .gt-notice", timeout=600_000)
+        recommended = time.perf_counter() - start
+        visit.page.wait_for_selector("text=settings measured", state="detached", timeout=600_000)
+        return recommended, time.perf_counter() - start
+
+
+def _on_the_default_cohort(browser: Any, earlier: str | None) -> Iterator[list[str]]:
+    with _opened(browser, None, None) as (visit, start):
+        visit.page.wait_for_function(_USABLE)
+        opened, clicks, drags, limits = time.perf_counter() - start, [], [], []
+        for z in (0, 3, 6, 1, 9):
+            _watch(visit.settle(), "click", _PANELS_SHOW, gt.Genomator(165, z, reach=REACH).label)
+            visit.cell(165, z).click()
+            clicks.append(visit.page.evaluate("window.drawn"))
+        for z in (4, 12, 2, 6, 0):
+            visit.settle().drag(_Z, float(visit.slider(_Z).input_value()))
+            _watch(visit, "pointermove", _PANELS_SHOW, gt.Genomator(165, z, reach=REACH).label)
+            visit.move(_Z, z)
+            drags.append(visit.page.evaluate("window.drawn"))
+            visit.page.mouse.up()
+        for bound, outcome in (("1", "inaccurate"), ("10", "passes")) * 3:
+            box = visit.settle().page.get_by_role("spinbutton", name="LD error")
+            box.fill(bound)
+            _watch(visit, "keydown", _CELL_SAYS, outcome)
+            box.press("Enter")
+            limits.append(visit.page.evaluate("window.drawn"))
+    yield ["The default cohort's map, from opening the page", *_beside(opened, _map_page(browser, earlier, None)[1])]
+    for name, times in (
+        ("A click onto a measured setting", clicks),
+        ("A drag onto one", drags),
+        ("A changed limit: the map recoloured", limits),
+    ):
+        yield [name, *_beside(statistics.median(times), None)]
+
+
+def tune() -> None:
     earlier = os.environ.get("GENOMATOR_EARLIER")
 
     def rows(browser: Any) -> Iterator[list[str]]:
-        for name, settings in _SLIDES.items():
-            with ExitStack() as stack:
-                urls = [
-                    stack.enter_context(
-                        server(real_file(name), "--populations", real_file("1kg.panel"), cwd=folder)
-                    ).url
-                    for folder in (None, *filter(None, [earlier]))
-                ]
-                for n, z, steps in settings:
-                    visits = [Visit(browser, f"{url}/tune?n={n + steps}&z={z}&limits=none").settle() for url in urls]
-                    runs = _slide(visits, n, z, steps)
-                    for visit in visits:
-                        visit.close()
-                    before = [f"{runs[1, 1]:.2f} s", f"{runs[0, 1] / runs[1, 1]:.2f}×"] if earlier else []
-                    yield [f"`{name.split('.')[0]}`", f"{n}, {z}", *(f"{each:.2f} s" for each in runs[0]), *before]
-
-    head = ("cohort", "N, Z", "first panel", "all four", "all four, visited before")
-    with chromium() as browser:
-        table(head + ("all four, earlier release", "ratio") * bool(earlier), rows(browser))
-
-
-def _one_method(browser: Any, url: str, n: int, z: float, reach: int | None) -> float:
-    """The median of five moves. Each cancels the last one's further measuring, as a visitor's would."""
-    visit, times = Visit(browser, f"{url}/?n={n + 5}&z={z}" + (f"&reach={reach}" if reach else "")), []
-    visit.wait_for_panels(n + 5, z, reach)
-    for size in range(n + 4, n - 1, -1):
-        visit.page.wait_for_selector(".gt-computing", state="detached")
-        times.append(max(_timed_step(visit, -1, size, z, settle=False)))
-    visit.go("Learn").close()  # closing the page would not stop its work at once
-    return statistics.median(times)
-
-
-def local_sliders() -> None:
-    """The two methods at the same N and Z."""
-
-    def rows(browser: Any) -> Iterator[list[str]]:
-        for name in FILES:
-            with server(real_file(name)) as running:
-                for n, z in ((160, 6), (60, 3)):
-                    local, published = (_one_method(browser, running.url, n, z, reach) for reach in (REACH, None))
-                    yield [
-                        f"`{name.split('.')[0]}`",
-                        f"{n}, {z}",
-                        f"{local:.2f} s",
-                        f"{published:.2f} s",
-                        f"{local / published:.2f}×",
-                    ]
+        yield from _on_the_default_cohort(browser, earlier)
+        for file, n, z, reach in ((_CHR15, 160, 3, REACH), (_CHR15, 60, 3, None), ("1kg-eur.bed", 160, 3, REACH)):
+            now, then = (
+                _slide(browser, None, file, n, z, reach),
+                _slide(browser, earlier, file, n, z, reach) if earlier else (None, None),
+            )
+            name = f"`{file.split('.')[0]}`, {'local' if reach else 'published'}"
+            yield [f"{name}: a key onto a new setting", *_beside(now[0], then[0])]
+            yield [f"{name}: and back onto a measured one", *_beside(now[1], then[1])]
+        with _opened(browser, None, _CHR15) as (visit, start):
+            times = []
+            for condition in (
+                _USABLE,
+                *(f"() => document.body.innerText.includes('{words}')" for words in ("★ ", "★ Recommended")),
+            ):
+                visit.page.wait_for_function(condition, polling=250)
+                times.append(time.perf_counter() - start)
+        recommended, mapped = _map_page(browser, earlier, _CHR15)
+        yield ["`1kg-chr15`: a usable map", *_beside(times[0], mapped)]
+        yield ["`1kg-chr15`: the first setting that is judged to pass", *_beside(times[1], recommended)]
+        yield ["`1kg-chr15`: the recommendation", *_beside(times[2], recommended)]
 
     with chromium() as browser:
-        table(("cohort", "N, Z", "all four panels, local", "published", "ratio"), rows(browser))
-
-
-def start_and_map() -> None:
-    def rows(browser: Any) -> Iterator[list[str]]:
-        for name in ("built-in", *FILES):
-            starts, swept = [], 0.0
-            for run in range(3):
-                start = time.perf_counter()
-                with server(*([] if name == "built-in" else [real_file(name)])) as running:
-                    visit = Visit(browser, running.url)
-                    visit.wait_for_panels(*astuple(PRESETS["local"])[:2], REACH)
-                    starts.append(time.perf_counter() - start)
-                    if run == 0:
-                        start = time.perf_counter()
-                        visit.go("Map")
-                        swept = time.perf_counter() - start
-                    visit.close()
-            cohort = name if name == "built-in" else f"`{name.split('.')[0]}`"
-            yield [cohort, f"{statistics.median(starts):.1f} s", f"{swept:.0f} s"]
-
-    with chromium() as browser:
-        table(("cohort", "server start to first full page", "default map, with its recommendation"), rows(browser))
+        table(("", "now", "faf6bbe", "ratio"), rows(browser))
 
 
 def visitors(duration: float = 120) -> None:
-    """Five visitors move sliders at once. Every headline that they are left with is checked against the library."""
-    path, dice = real_file("1kg-chr15.vcf.gz"), random.Random(0)
-    seen: list[tuple[int, gt.Genomator, list[str]]] = []
+    """Five visitors move sliders at once. Every figure that they are left with is checked against the library."""
+    path, dice, key = real_file(_CHR15), random.Random(0), "ld_error_percent"
+    seen: list[tuple[gt.Genomator, list[str]]] = []
     memory, moves = [], 0
     with server(path) as running, chromium() as browser:
-        visits = [Visit(browser, f"{running.url}/tune?n=60&z=2&seed={seed}&limits=none").settle() for seed in range(5)]
+        visits = [Visit(browser, f"{running.url}/tune?n=60&z=2&limits={key}:1").settle() for _ in range(5)]
         start = time.monotonic()
         while time.monotonic() - start < duration:
             for _ in range(2):  # the second move cancels the first one's work
                 for visit in visits:
                     visit.slide(dice.choice((_N, _Z)), dice.choice((-1, 1)))
                     moves += 1
-            for seed, visit in enumerate(visits):
+            for visit in visits:
                 settings = gt.Genomator(int(visit.slider(_N).input_value()), float(visit.slider(_Z).input_value()))
-                visit.wait_for_panels(settings.n, settings.z)
-                seen.append((seed, settings, visit.settle().headline()))
+                seen.append((settings, visit.wait_for_panels(settings.n, settings.z).headline()))
             memory.append(psutil.Process(running.process.pid).memory_info().rss / 1e9)
         errors = running.log.read_text().count("Traceback")
-    cohort, wrong = gt.read_cohort(path), 0
-    for seed, settings, shown in seen:
-        metrics = gt.evaluate(cohort, settings, count=500, seed=seed).metrics
-        wrong += shown != [gt.METRICS[key].show_value(metrics[key]) for key in HEADLINE if not gt.METRICS[key].scope]
+    judge, wrong = Judge(gt.read_cohort(path), 1000, Threads()), 0
+    for settings, shown in seen:
+        stages = (judge.rehearsed(settings, [key], splits, gt.Control())[key] for splits in (1, SPLITS))
+        wrong += shown not in ([gt.METRICS[key].show_value(each)] for each in stages)
     levels = ", ".join(f"{memory[round(share * (len(memory) - 1))]:.2f}" for share in (0, 0.25, 0.5, 0.75, 1))
     table(
-        ("five visitors, two minutes: moves", "errors", "wrong headlines", "server GB at each quarter"),
+        ("five visitors, two minutes: moves", "errors", "wrong figures", "server GB at each quarter"),
         [(moves, errors, f"{wrong} of {len(seen)}", levels)],
     )

@@ -48,22 +48,22 @@ def _figures(cohort: gt.Cohort, settings: gt.Genomator, seed: int) -> list[float
 
 def _rows(wanted: Sequence[tuple[str, gt.Genomator]], seeds: Sequence[int]) -> Iterator[list[str]]:
     for name, settings in wanted:
-        cohort = built_in().cohort if name == "built-in" else gt.read_cohort(real_file(f"{name}.vcf.gz"))
+        cohort = built_in("simulated").cohort if name == "simulated" else gt.read_cohort(real_file(f"{name}.vcf.gz"))
         ld, het, loss, ancestry, *aucs = np.median(
             np.array([_figures(cohort, settings, seed) for seed in seeds], float), axis=0
         )
         shown = f"{ld:.2f}%", f"{het:.1%}", f"{loss:.0%}", f"{ancestry:.1f}", *(f"{auc:.3f}" for auc in aucs)
-        yield [name if name == "built-in" else f"`{name}`", settings.label, *shown]
+        yield [name if name == "simulated" else f"`{name}`", settings.label, *shown]
 
 
 def preset() -> None:
-    wanted = [(name, LOCAL) for name in ("1kg-10k", "1kg-chr15", "built-in", "1kg-805")]
+    wanted = [(name, LOCAL) for name in ("1kg-10k", "1kg-chr15", "simulated", "1kg-805")]
     table(("cohort", "setting", *_HEAD), _rows([*wanted, ("1kg-805", gt.Genomator(100, 1))], _SEEDS))
 
 
 def front() -> None:
     settings = [*(replace(LOCAL, z=z) for z in (1, 2, 4)), PRESETS["guarded"]]
-    wanted = [(name, each) for name in ("1kg-10k", "1kg-chr15", "built-in") for each in settings]
+    wanted = [(name, each) for name in ("1kg-10k", "1kg-chr15", "simulated") for each in settings]
     table(("cohort", "setting", *_HEAD), _rows(wanted, _SEEDS[:1]))
 
 

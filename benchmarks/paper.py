@@ -63,7 +63,7 @@ def figures() -> None:
 
 def presets() -> None:
     keys = [key for key in HEADLINE if key not in ("pca_wasserstein", "copy_rate")]
-    cohorts = {"built-in": built_in().cohort} | {
+    cohorts = {"simulated": built_in("simulated").cohort} | {
         f"`{name}`": gt.read_cohort(real_file(f"{name}.vcf.gz")) for name in ("1kg-805", "1kg-chr15", "1kg-10k")
     }
     rows = (

@@ -105,12 +105,18 @@ def result(check: Check) -> Markup:
     return Markup('<strong class="gt-verdict gt-{}">{} {}</strong>').format(tone, _SIGNS[tone], word)
 
 
-def checks_table(checks: Iterable[Check]) -> Markup:
+def found(metric: Metric, estimate: Estimate, forecast: Estimate | None) -> Markup:
+    """A release's own figure, and beside it the dry runs', which is the one on Tune."""
+    beside = Markup("<br><small>forecast {}</small>").format(metric.show_value(forecast)) if forecast else ""
+    return Markup("{}{}").format(metric.show_value(estimate), "" if forecast == estimate else beside)
+
+
+def checks_table(checks: Iterable[Check], forecasts: Mapping[str, Estimate]) -> Markup:
     def row(check: Check) -> tuple[str, ...]:
         metric = check.limit.metric
         return (
             Markup("{}<br><small>{}</small>").format(check.limit, check.caveat) if check.caveat else str(check.limit),
-            metric.show_value(check.estimate),
+            found(metric, check.estimate, forecasts.get(metric.key)),
             "unknown" if check.estimate.lower_bound else metric.show(check.judged),
             result(check),
             f"only {check.covers}" if check.covers and check.covers == metric.scope else check.covers,
@@ -129,56 +135,3 @@ def card(name: str, value: str, *lines: str) -> Markup:
 
 def cards(items: Iterable[Markup]) -> Markup:
     return Markup('<div class="gt-cards">{}</div>').format(Markup("").join(items))
-
-
-def _change(metric: Metric, estimate: Estimate, earlier: Estimate | None) -> str:
-    # A preview's bound says nothing of how a figure on all sites has moved.
-    if not earlier or earlier.lower_bound != estimate.lower_bound or earlier.value is None or estimate.value is None:
-        return ""
-    if metric.show(estimate.value) == metric.show(earlier.value):
-        return ""
-    # Overlapping intervals cannot tell better from worse.
-    low, high = max(estimate.low or 0, earlier.low or 0), min(estimate.high or 0, earlier.high or 0)
-    word = (
-        "similar" if low <= high else "better" if metric.cost(estimate.value) < metric.cost(earlier.value) else "worse"
-    )
-    return f"{'▲' if estimate.value > earlier.value else '▼'} {word}"
-
-
-def _against_limit(check: Check) -> tuple[Tone, str]:
-    bound = check.limit.shown
-    if check.passed:
-        return "good", f"✓ within {bound}"
-    if check.promising:
-        return "warning", f"? looks within {bound}"
-    if check.estimate.value is None:
-        return "bad", "✕ not measurable"
-    return "bad", f"✕ {'beyond' if check.beyond_by(0) else 'may be beyond'} {bound}"
-
-
-def limit_card(key: str, estimate: Estimate | None, check: Check | None, earlier: Estimate | None) -> Markup:
-    """With no estimate, the figure is still to come. The change is since the setting that was visited before."""
-    metric = METRICS[key]
-    if estimate is None:
-        waiting = (
-            '<div class="gt-card gt-limit"><span>{}</span><div><b>…</b></div><small>awaits a dry run</small></div>'
-        )
-        return Markup(waiting).format(term(metric))
-    interval = metric.show_interval(estimate) or ("once replaced" if metric.scope and estimate.high == 0 else "\xa0")
-    if estimate.lower_bound:
-        interval = "at least: a preview" if estimate.provisional else "at least"
-    elif estimate.upper_bound:
-        interval = "includes undecided"
-    real = "" if estimate.baseline is None else f"Real people score {metric.show(estimate.baseline)}. "
-    tone, words = _against_limit(check) if check else ("quiet", "")
-    return Markup(
-        '<div class="gt-card gt-limit gt-limit-{}"><span>{}</span><div><b>{}</b> <small>{}</small></div>'
-        "<small>{}</small><strong>{}</strong></div>"
-    ).format(
-        tone,
-        term(metric, real + estimate.note),
-        metric.show_value(estimate),
-        _change(metric, estimate, earlier),
-        interval,
-        words,
-    )

@@ -6,20 +6,19 @@ import numpy as np
 
 from genomator_app.markup import Tone
 from genomator_core.metrics.analyses.frequencies import Frequencies
-from genomator_core.metrics.analyses.ld import Ld
 from genomator_core.metrics.analyses.populations import Shares
 from genomator_core.metrics.analyses.proximity import Copies
-from genomator_core.metrics.analyses.tuples import Tuples
 from genomator_core.metrics.analyses.verification import Verification
 from genomator_core.metrics.catalogue import ACCURACY, METRICS, PRIVACY
 from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.release.release import Release
-from genomator_core.reverse.exposure import Exposure
 from genomator_core.reverse.reversal import Reversal
 from genomator_core.study.pool import Evaluation
 from genomator_core.support.estimate import Estimate
+from genomator_core.verdict.dry_runs import EXPOSURE
 from genomator_core.verdict.judge import Judgement
-from genomator_core.verdict.limits import Check
+from genomator_core.verdict.limits import Check, Limit
+from genomator_core.verdict.screening import AS_MADE
 
 # Results in plain words, for people who are not geneticists.
 
@@ -49,23 +48,22 @@ def pca(distance: Estimate) -> str:
     return f"On this map of ancestry the synthetic genomes are {shown} from the real people{_against_real(distance)}."
 
 
-def ld(result: Ld) -> str:
-    """Of one split, as its chart is."""
-    if result.error.value is None:
-        return result.error.note
+def ld(figures: Mapping[str, Estimate]) -> str:
+    overall, nearby = (figures.get(key, Estimate()) for key in ("ld_error_percent", "nearby_ld_error_percent"))
+    if overall.value is None:
+        return overall.note
     show = METRICS["ld_error_percent"].show
-    error, real = show(result.error.value), show(result.error.baseline)
-    if (result.error.baseline or 0) > _NOISY_LD:
+    error, real = show(overall.value), show(overall.baseline)
+    if (overall.baseline or 0) > _NOISY_LD:
         return (
             f"The LD error is {error}, but real people score {real}: with so few people or such rare alleles, it "
             "says little."
         )
-    if result.nearby.value is None:
+    if nearby.value is None:
         return f"The links between sites come out with an error of {error}."
-    nearby = show(result.nearby.value)
-    sentence = f"On this split, LD error is {nearby} between nearby sites, and {error} over all distances."
-    if result.error.baseline is not None:
-        sentence += f" Real people score {show(result.nearby.baseline)} and {real}."
+    sentence = f"LD error is {show(nearby.value)} between nearby sites, and {error} over all distances."
+    if overall.baseline is not None:
+        sentence += f" Real people score {show(nearby.baseline)} and {real}."
     return sentence
 
 
@@ -75,35 +73,49 @@ def _rate(estimate: Estimate) -> str:
     return share(estimate.value) if estimate.value else f"under {share(estimate.high)}"
 
 
-def tuples(result: Tuples, previewed: bool = False) -> str:
-    return (
-        f"{'In the preview, ' * previewed}{counted(result.genomes, 'genome')} reveal {_rate(result.private)} of the "
-        f"allele combinations that single out one real person, and invent {_rate(result.fictitious)} of those that "
-        "nobody has."
-    )
+def tuples(figures: Mapping[str, Estimate]) -> str:
+    private, fictitious = (_rate(figures.get(key, Estimate())) for key in ("private_rate", "fictitious_rate"))
+    return f"It reveals {private} of one person's own quadruplets, and invents {fictitious} of those that nobody has."
 
 
-def exposure(result: Exposure) -> str:
-    if not result.genomes:
-        return f"Most test draws gave no genome at Z = {result.z:g} with this N, so exposure was not measured."
-    if result.undecided:
-        return (
-            f"Of {result.genomes} test genomes, {result.exposed} provably give away someone who was used, and "
-            f"{result.undecided} more could not be cleared, so they count as exposing."
-        )
-    if result.exposed:
-        return (
-            f"Of {result.genomes} test genomes, {result.exposed} let someone who holds all the real data prove that a "
-            f"person was used."
-        )
-    return (
-        f"None of {result.genomes} test genomes proves that a person was used, which alone is not privacy: see "
-        f"the strongest attack."
-    )
+def exposure(figures: Mapping[str, Estimate], replacing: bool) -> str:
+    made, released = figures.get(AS_MADE.key), figures.get(EXPOSURE)
+    if made is None or released is None:
+        return "Exposure is not measured yet."
+    worst = "" if made.lower_bound else f" (at worst {AS_MADE.show(made.high)})"
+    opening = f"As made, {AS_MADE.show_value(made)} of genomes{worst} {'may ' * made.upper_bound}expose someone"
+    if replacing and released.value == 0:
+        return f"{opening}; after replacing, {METRICS[EXPOSURE].show_value(released)}."
+    return f"{opening}, {'too many to replace' if replacing else 'and none is replaced'}."
+
+
+def unsettled(figures: Mapping[str, Estimate], *keys: str) -> list[str]:
+    return ["These figures are provisional."] * any(figures[key].provisional for key in keys if key in figures)
+
+
+def on_panels(figures: Mapping[str, Estimate], replacing: bool) -> dict[str, tuple[str, bool]]:
+    """A short sentence for each of Tune's panels, and whether it is provisional."""
+
+    def beside_strangers(key: str) -> str:
+        metric, estimate = METRICS[key], figures.get(key, Estimate())
+        if estimate.value is None:
+            return estimate.note
+        real = "" if estimate.baseline is None else f", where real strangers score {metric.show(estimate.baseline)}"
+        return f"{metric.name} is {metric.show_value(estimate)}{real}."
+
+    said = {
+        "pca": (beside_strangers("pca_wasserstein"), "pca_wasserstein"),
+        "ld": (beside_strangers("ld_error_percent"), "ld_error_percent"),
+        "tuples": (tuples(figures), "private_rate"),
+        "exposure": (exposure(figures, replacing), EXPOSURE),
+    }
+    return {name: (sentence, bool(unsettled(figures, key))) for name, (sentence, key) in said.items()}
 
 
 def membership(auc: Estimate, hits: Estimate) -> str:
-    right = f"{at_least(auc)}{auc.value:.0%} of the time (a coin gets 50%)"
+    if auc.value is None:
+        return auc.note
+    right = f"{at_least(auc)}{auc.value:.1%} of the time (a coin gets 50%)"
     return (
         f"Asked which of two people took part, our best attack is right {right}. It can identify "
         f"{at_least(hits)}{share(hits.value)} of participants while wrongly accusing 1% of outsiders."
@@ -141,11 +153,11 @@ def reversal(result: Reversal, people: int, unit: str) -> str:
     return sentence
 
 
-def frequencies(result: Frequencies) -> str:
-    if result.correlation.value is None:
-        return result.correlation.note
+def frequencies(correlation: Estimate) -> str:
+    if correlation.value is None:
+        return correlation.note
     return (
-        f"Allele frequencies follow the real ones with a correlation of {result.correlation.value:.3f}. Common "
+        f"Allele frequencies follow the real ones with a correlation of {correlation.value:.3f}. Common "
         "alleles decide that figure, so it stays high while rarer ones are lost."
     )
 
@@ -281,8 +293,8 @@ def leaders(found: Mapping[str, Evaluation]) -> list[str]:
     return [
         *_leader(found, ACCURACY, f"Of the {len(found)} below, keeps the links between sites best"),
         *_leader(found, PRIVACY, "Hardest to attack"),
-        "Read the two together: a generator that has learnt little also gives little away. These figures are from "
-        "one split of the people, and are no verdict."
+        "Read the two together: a generator that has learnt little also gives little away. Most of these figures "
+        "are from one split of the people, and are no verdict."
         + " One slow attack is not tried on the networks, which flatters their AUC a little."
         * any(each.training for each in found.values())
         + f" Trained for less than in the paper, so may yet gain accuracy or leak more: {', '.join(short)}."
@@ -302,16 +314,19 @@ def _fault(check: Check) -> str:
 
 
 def on_setting(
-    checks: Sequence[Check], judgement: Judgement | None, limited: bool, genomes: int
+    checks: Sequence[Check], judgement: Judgement | None, limits: Sequence[Limit], genomes: int
 ) -> tuple[Tone, str, str]:
     """A tone, a lead and the rest. Before the `judgement` is in, the `checks` are of figures that may yet move."""
-    if not limited:
-        return "warning", "No limits are set,", "so there is no verdict: set them on the Map page."
+    if not limits:
+        return "warning", "No limits are set,", "so there is no verdict."
     if judgement and judgement.passed:
         return "good", "Within all your limits:", f"a release of {genomes:,} genomes at this setting will pass."
     if judgement and not judgement.point.feasible:
         return "bad", "Do not release at this setting:", "it cannot be generated reliably on the whole cohort."
     broken = [check for check in checks if not check.promising]
+    broken = broken or list(judgement.broken if judgement else ())
+    if not broken and len(checks) < len(limits):
+        return "warning", "No verdict yet:", "not every limit has been measured."
     if not broken:
         return "warning", "No verdict yet:", "so far this setting looks within your limits, and that may change."
     first = min(broken, key=lambda check: (check.limit.key != "strongest_auc", check.limit.metric.family != "privacy"))

@@ -30,4 +30,5 @@ with sections(
     else:
         reverse.whole_cohort(board)
         reverse.one_genome(board)
+        reverse.small_draws(board)
 board.fill()

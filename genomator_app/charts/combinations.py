@@ -5,12 +5,10 @@ from collections.abc import Sequence
 from plotly.graph_objects import Figure
 
 from genomator_app.charts import style
-from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, axis, chart, dots, line
+from genomator_app.charts.style import REAL, SYNTHETIC, axis, chart, dots, line
 from genomator_core.metrics.analyses.tuples import Tuples
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.support.estimate import Estimate
-
-Visit = tuple[str, Estimate, Estimate]  # a setting's label, private rate and fictitious rate
 
 
 def or_upper_bound(estimate: Estimate) -> Estimate:
@@ -29,38 +27,25 @@ def _words(estimate: Estimate) -> str:
     return f"none seen, under {show(estimate.high)}" if estimate.value == 0 else show(estimate.value)
 
 
-def _visits(name: str, visits: Sequence[Visit], colour: str, size: int, **options: object) -> style.Part:
-    return dots(
-        name,
-        style.values([or_upper_bound(fictitious) for _, _, fictitious in visits], 100),
-        style.values([or_upper_bound(private) for _, private, _ in visits], 100),
-        {"color": colour, "size": size, "symbol": [_symbol(*visit[1:]) for visit in visits]},
-        hovertext=[
-            f"{text}<br>private: {_words(private)}<br>fictitious: {_words(fictitious)}"
-            for text, private, fictitious in visits
-        ],
-        hoverinfo="text",
-        **options,
-    )
-
-
-def trail_chart(trail: Sequence[Visit]) -> Figure:
-    """The last visit is the current setting."""
-    name, private, fictitious = trail[-1]
-    bars = {
-        "error_x": style.error_bars([or_upper_bound(fictitious)], 100, SYNTHETIC),
-        "error_y": style.error_bars([or_upper_bound(private)], 100, SYNTHETIC),
-    }
-    traces = [_visits(name, trail[-1:], SYNTHETIC, 13, **bars)]
-    if len(trail) > 1:
-        traces.insert(
-            0, _visits("Settings visited", trail, NEUTRAL, 8, mode="lines+markers", line={"color": style.GRID})
+def rates_chart(name: str, private: Estimate, fictitious: Estimate) -> Figure:
+    across, up, symbol = [or_upper_bound(fictitious)], [or_upper_bound(private)], _symbol(private, fictitious)
+    traces = [
+        dots(
+            name,
+            style.values(across, 100),
+            style.values(up, 100),
+            {"color": SYNTHETIC, "size": 13, "symbol": [symbol]},
+            hovertext=[f"private: {_words(private)}<br>fictitious: {_words(fictitious)}"],
+            hoverinfo="text",
+            error_x=style.error_bars(across, 100, SYNTHETIC),
+            error_y=style.error_bars(up, 100, SYNTHETIC),
         )
+    ]
     if private.baseline and fictitious.baseline:
         marker = {"color": REAL, "size": 11, "symbol": "diamond"}
         traces.append(dots("Real strangers", [100 * fictitious.baseline], [100 * private.baseline], marker))
     notes = [style.label("↙ better", 0.01, 0.01, xanchor="left", yanchor="bottom")]
-    if any(_symbol(*visit[1:]) != "circle" for visit in trail):
+    if symbol != "circle":
         notes.append(style.label("triangle: an upper bound", 1, 0.01, xanchor="right", yanchor="bottom"))
     return chart(
         traces,

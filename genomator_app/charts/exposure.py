@@ -7,7 +7,6 @@ from plotly.graph_objects import Figure
 
 from genomator_app.charts import style
 from genomator_app.charts.style import NEUTRAL, REAL, SYNTHETIC, Part, axis, chart, line
-from genomator_core.metrics.catalogue import METRICS
 from genomator_core.study.exposure_curve import Z_VALUES, CurvePoint
 
 _TICKS = (0, 1, 3, 8, 20)
@@ -95,7 +94,7 @@ def exposure_chart(curve: Sequence[CurvePoint], current_z: float) -> Figure:
     return chart(
         traces,
         xaxis=z_axis([0, 0.48], "y"),
-        yaxis=axis(METRICS["exposure_risk"].name, range=[-3, 103], ticksuffix="%"),
+        yaxis=axis("Exposure on small draws", range=[-3, 103], ticksuffix="%"),
         xaxis2=z_axis([0.68, 1], "y2"),
         yaxis2=axis("Wasserstein", range=[0, top], anchor="x2"),
         shapes=shapes,

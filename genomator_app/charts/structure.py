@@ -16,11 +16,11 @@ SMALLEST_CELL = 5  # people; an emptier cell of a density could point at one of 
 _MOST_POINTS = 600  # of each kind: browsers draw more than this too slowly for a slider
 
 
-def _thinned(count: int) -> np.ndarray:
-    return np.sort(np.random.default_rng(0).permutation(count)[:_MOST_POINTS])
+def thinned(count: int, most: int = _MOST_POINTS) -> np.ndarray:
+    return np.sort(np.random.default_rng(0).permutation(count)[:most])
 
 
-def _span(values: Floats) -> list[float]:
+def component_span(values: Floats) -> list[float]:
     """The real people's range with a margin, rounded so that no end is one person's coordinate."""
     low, high = float(values.min()), float(values.max())
     margin = max(0.2 * (high - low), 0.5)
@@ -29,11 +29,11 @@ def _span(values: Floats) -> list[float]:
 
 def _component_axis(result: Pca, component: int, **options: object) -> Part:
     title = f"Component {component + 1} ({result.explained[component]:.1%})"
-    return axis(title, range=_span(result.real[:, component]), **options)
+    return axis(title, range=component_span(result.real[:, component]), **options)
 
 
 def pca_chart(result: Pca, across: int = 0, up: int = 1, height: int = style.HEIGHT, *, legend: bool = True) -> Figure:
-    shown = _thinned(len(result.real))
+    shown = thinned(len(result.real))
     labels = np.array(result.real_populations or ["Real people"] * len(result.real))
     named = sorted(name for name, _ in Counter(labels.tolist()).most_common(len(style.POPULATIONS)))
     groups = [
@@ -48,9 +48,9 @@ def pca_chart(result: Pca, across: int = 0, up: int = 1, height: int = style.HEI
             marker = {"color": colour, "symbol": symbol, "size": 6, "opacity": 0.6}
             traces.append(dots(name, points[:, across], points[:, up], marker, hoverinfo="name"))
     # The axes stay still, so a genome beyond them is drawn at the edge rather than hidden.
-    ends = np.array([_span(component) for component in result.real.T])
+    ends = np.array([component_span(component) for component in result.real.T])
     inset = 0.01 * (ends[:, 1] - ends[:, 0])
-    points = np.clip(result.synthetic[_thinned(len(result.synthetic))], ends[:, 0] + inset, ends[:, 1] - inset)
+    points = np.clip(result.synthetic[thinned(len(result.synthetic))], ends[:, 0] + inset, ends[:, 1] - inset)
     beyond = np.any((result.synthetic < ends[:, 0]) | (result.synthetic > ends[:, 1]), axis=0)[[across, up]].any()
     notes = [style.label("marks on the edge lie beyond it", 1, 0, xanchor="right", yanchor="bottom")] * bool(beyond)
     marker = {"symbol": "x-thin", "size": 5, "color": SYNTHETIC, "line": {"color": SYNTHETIC, "width": 1.2}}
@@ -70,7 +70,7 @@ def pca_chart(result: Pca, across: int = 0, up: int = 1, height: int = style.HEI
 def pca_density_chart(result: Pca) -> Figure:
     """Both cohorts as counts in cells, with thin cells left empty: no mark is one person."""
     cells = int(np.clip(np.sqrt(min(len(result.real), len(result.synthetic))) / 1.5, 2, 24))
-    edges = [np.linspace(*_span(result.real[:, component]), cells + 1) for component in (0, 1)]  # type: ignore[call-overload]
+    edges = [np.linspace(*component_span(result.real[:, component]), cells + 1) for component in (0, 1)]  # type: ignore[call-overload]
     traces = []
     for points, colour, place in ((result.real, REAL, "x"), (result.synthetic, SYNTHETIC, "x2")):
         counts = np.histogram2d(points[:, 0], points[:, 1], edges)[0].T

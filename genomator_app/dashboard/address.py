@@ -34,7 +34,7 @@ def adopt_rules(visitor: Visitor, query: Mapping[str, str]) -> None:
     try:
         visitor.limits = _limits(query["limits"]) if "limits" in query else usual
     except InputError as error:
-        visitor.messages.append(f"The limits in this address were not used: set them again on the Map page. {error}")
+        visitor.messages.append(f"The limits in this address were not used: set them again on the Tune page. {error}")
     visitor.edition += (visitor.limits, visitor.replacing) != before
 
 

@@ -25,7 +25,7 @@ BROWSER_BOUNDS = Bounds(
     genotypes=4 * 10**9,
     way_round="Cut the file down with bcftools view, or start the dashboard on it with genomator-tuner serve FILE",
 )
-_DATA = Path(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[1] / "data"
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,10 +125,10 @@ class Dataset:
 
 
 @cache
-def built_in() -> Dataset:
-    dataset = Dataset.load([InputFile.of(_DATA / "simulated.vcf.gz")], Filters(), Control(), Bounds())
+def built_in(name: str = "demo") -> Dataset:
+    dataset = Dataset.load([InputFile.of(DATA / f"{name}.vcf.gz")], Filters(), Control(), Bounds())
     return replace(
-        dataset.labelled(Labelling(InputFile.of(_DATA / "simulated-populations.csv"))),
+        dataset.labelled(Labelling(InputFile.of(DATA / f"{name}-populations.csv"))),
         name="Simulated cohort",
         simulated=True,
     )

@@ -45,8 +45,8 @@ DIALS = {
         0,
         999_999_999,
         1,
-        "Chooses the split into source and holdout, and the draws, for the charts. It changes no verdict, and a "
-        "release uses its own secret seed.",
+        "Chooses the split into source and holdout for the charts of single runs, on Privacy, Accuracy and Compare. "
+        "It changes no figure on Tune and no verdict, and a release uses its own secret seed.",
     ),
     "min_distance": Dial(
         "Minimum distance",
@@ -125,13 +125,3 @@ def _number(dial: Dial, value: object) -> float:
         whole=isinstance(dial.step, int),
     )
     return number + 0.0  # -0.0 becomes 0.0
-
-
-def parse_values(name: str, text: str) -> list[float]:
-    """A typed list of values for one dial."""
-    values = [_number(DIALS[name], part) for part in text.replace(",", " ").replace(";", " ").split()]
-    if not 0 < len(set(values)) <= 12:
-        raise InputError(
-            f"Give from 1 to 12 values for {DIALS[name].label}, with commas between. The command line takes more."
-        )
-    return values

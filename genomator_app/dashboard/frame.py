@@ -71,7 +71,7 @@ def _say_cohort_has_gone(visitor: Visitor) -> None:
         st.button(f"Carry on with the {name} cohort", on_click=setattr, args=(visitor, "cohort_gone", False))
 
 
-def enter(*, dials: bool = True, figures: bool = True) -> Visitor:
+def enter(*, dials: bool = True, sliders: bool = True, figures: bool = True) -> Visitor:
     """Every page starts here. One with `figures` goes no further while the visitor's own cohort is missing."""
     if "navigated" not in st.session_state:
         # A deep link to a fresh server runs the page without app.py, until navigation is declared.
@@ -80,7 +80,8 @@ def enter(*, dials: bool = True, figures: bool = True) -> Visitor:
     st.html(f"<style>{_STYLES}</style>")
     first_run = "visitor" not in st.session_state
     with st.container(key="preload"):
-        if first_run:  # an unseen chart, so that the browser fetches plotly while the server computes
+        # An unseen chart, so that the browser fetches plotly while the server computes. Tune has no need of it.
+        if first_run and sliders:
             plot(chart([], 10), "preload")
     if first_run:
         st.session_state["visitor"] = _new_visitor()
@@ -97,7 +98,7 @@ def enter(*, dials: bool = True, figures: bool = True) -> Visitor:
     if st.query_params.to_dict() != address.query_of(visitor):
         st.query_params.from_dict(address.query_of(visitor))
     if dials and not visitor.cohort_gone:
-        sidebar.draw(visitor)
+        sidebar.draw(visitor, sliders=sliders)
     with st.container(key="messages"):
         if visitor.cohort_gone and dials:
             _say_cohort_has_gone(visitor)

@@ -8,37 +8,42 @@ from typing import Any
 from cachetools import LRUCache
 
 from genomator_app.dashboard.dataset import Dataset
+from genomator_app.dashboard.demo_map import start_from_shipped
 from genomator_app.dashboard.dials import DIALS, Dials
+from genomator_app.dashboard.explorer import Explorer, Question
 from genomator_app.dashboard.jobs import Job, Jobs, Result
+from genomator_app.dashboard.survey import Standings, Survey
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.cohort.split import halves
 from genomator_core.cohort.summary import Summary, summarise
 from genomator_core.engine.genomator import Genomator
+from genomator_core.metrics.catalogue import ACCURACY
 from genomator_core.release.decision import Attempt, Terms
 from genomator_core.saved.exploration import Exploration, Pin
-from genomator_core.search.fallbacks import Fallback, generates
-from genomator_core.search.grid import default_axes, grid, sweep_points
-from genomator_core.search.presets import candidates, local_axes, local_preset, presets_among
+from genomator_core.search.boundary import map_axes
+from genomator_core.search.fallbacks import Fallback
+from genomator_core.search.grid import grid
+from genomator_core.search.ladders import Brief
+from genomator_core.search.presets import local_preset
 from genomator_core.study.pool import Point, Pool
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.workers import Workers
-from genomator_core.verdict.assessment import Assessment, assess
-from genomator_core.verdict.judge import Judgement
+from genomator_core.verdict.assessment import as_hints
+from genomator_core.verdict.judge import SEED, Judge, Judgement
 from genomator_core.verdict.limits import EXAMPLE_LIMITS, LABEL_LIMITS, Limit
+from genomator_core.verdict.measurements import SAVED, Measurement
 
 MAX_PINS = 8
 _FEWEST_FOR_LOCAL = 30  # source people: among fewer, most stretches have no pairs that two people carry
-
-Axes = tuple[Sequence[int], Sequence[float]]
 
 
 class Visitor:
     def __init__(self, dataset: Dataset, dials: Dials, workers: Workers, *, unset: bool = False) -> None:
         """While N, Z and the method are `unset`, they are those that suit each cohort."""
         self.dials, self.workers, self._unset = dials, workers, unset
-        self.wanted_preset = ""  # while it is being found
+        self.accuracy = ACCURACY  # ranks the settings that pass
         self.limits: tuple[Limit, ...] = EXAMPLE_LIMITS
         self.replacing = True  # whether a release replaces the genomes that are not cleared of exposing someone
         self.notes, self.terms, self.show_names = "", Terms(), False
@@ -62,12 +67,13 @@ class Visitor:
         self.cohort_gone = False  # whether this one stands in for a cohort of the visitor's own, which was lost
         self.edition += 1
         source_size = dataset.cohort.take_people(halves(dataset.cohort, self.dials.seed)[0]).largest_cluster
+        self._source_size = source_size
         self.largest_n = int(min(DIALS["n"].high, source_size))
-        self.axes: dict[bool, Axes] = {True: local_axes(source_size), False: default_axes(source_size)}  # by `local`
         if self._unset:
             enough = source_size >= _FEWEST_FOR_LOCAL
             opening = local_preset(source_size) if enough else Genomator(min(Genomator().n, source_size))
-            self.dials = replace(self.dials, n=opening.n, z=opening.z, local=enough)
+            opening = next(iter(self.standings().passing(self.brief)), opening)
+            self.dials = replace(self.dials, n=opening.n, z=opening.z, local=bool(opening.reach))
         self.set_dials({})
 
     def _suit_limits(self, dataset: Dataset) -> None:
@@ -80,9 +86,12 @@ class Visitor:
         elif was_stratified and not self._stratified:
             self.limits = tuple(limit for limit in self.limits if limit.key != "label_advantage")
 
+    @property
+    def untouched(self) -> bool:
+        return self._unset
+
     def set_dials(self, values: Mapping[str, object]) -> None:
         self._unset &= not {"n", "z", "reach"} & values.keys()
-        self.wanted_preset = ""
         self.dials, refusals = self.dials.updated(values)
         self.messages += refusals
         if self.dials.n > self.largest_n:
@@ -98,30 +107,18 @@ class Visitor:
         )
 
     def grid(self, local: bool) -> list[Genomator]:
-        return grid(*self.axes[local], self.dials.min_distance, self.dials.reach if local else None)
+        return grid(*map_axes(self._source_size, local), self.dials.min_distance, self.dials.reach if local else None)
 
-    def preset_candidates(self) -> list[Genomator]:
-        return candidates(self.largest_n, self.dials.min_distance, self.settings.reach)
+    @property
+    def brief(self) -> Brief:
+        return Brief(self.limits, self.replacing, self.accuracy, self.dials.min_distance, self.dials.reach)
 
-    def presets(self) -> dict[str, Point] | None:
-        """Of the chosen method; None until they have been found."""
-        points: list[Point] | None = self.workspace.jobs.result(("presets", *self.preset_candidates()))
-        return None if points is None else presets_among(points)
+    def question(self) -> Question:
+        return Question(self.settings, tuple(self.grid(self.dials.local)), self.brief)
 
-    def find_presets(self) -> Job[list[Point]]:
-        """All on the same quick split, whatever has been measured more thoroughly, so that they can be compared."""
-        workspace, wanted = self.workspace, self.preset_candidates()
-
-        def work(control: Control) -> list[Point]:
-            points = list(sweep_points([workspace.study], wanted, {}, self.workers, control))
-            workspace.remember(points, Depth.QUICK)
-            return [
-                point
-                for point in points
-                if not workspace.previewed or (point.feasible and generates(workspace.cohort, point.settings, control))
-            ]
-
-        return workspace.jobs.start(("presets", *wanted), work)
+    def explore(self) -> Job[None]:
+        survey, dataset, question = self.survey, self.dataset, self.question()
+        return self.workspace.jobs.start(question, lambda control: Explorer(survey, dataset, question, control).run())
 
     @property
     def settings(self) -> Genomator:
@@ -132,33 +129,62 @@ class Visitor:
         key = (self.dials.count, self.dials.seed)
         if key not in self._workspaces:
             self.cancel_all_but(())
-            self._workspaces[key] = Workspace(self.dataset.cohort, *key, self.workers, self.dataset.history.counted)
+            alike = (each.survey for each in self._workspaces.values() if each.count == self.dials.count)
+            self._workspaces[key] = Workspace(next(alike, None) or self._new_survey(), self.dials.seed)
         workspace: Workspace = self._workspaces[key]
         return workspace
+
+    def _new_survey(self) -> Survey:
+        survey = Survey(Judge(self.dataset.cohort, 2 * self.dials.count, self.workers, self.dataset.history.counted))
+        if self.dataset.simulated:
+            start_from_shipped(survey)
+        return survey
+
+    @property
+    def survey(self) -> Survey:
+        return self.workspace.survey
+
+    def standings(self, only: Iterable[Genomator] | None = None) -> Standings:
+        return self.survey.standings(self.limits, self.replacing, only)
+
+    def figures(self) -> Point:
+        """Of the current dials, as far as they are measured."""
+        return self.standings([self.settings]).point(self.settings)
+
+    def verdict(self) -> Judgement | None:
+        return self.survey.judge.known(self.settings, self.limits, self.replacing)
+
+    def best(self) -> tuple[Depth, Pool]:
+        return self.workspace.best(self.settings, self.limits)
 
     def measure(self, key: Hashable, work: Callable[[Trial, Control], Result], *, live: bool = False) -> Job[Result]:
         """A job on one synthetic cohort of the current dials: of the whole cohort once that is ready, unless the
         work is too slow for anything but the `live` preview."""
-        workspace, settings = self.workspace, self.settings
-        pool = workspace.pool(settings) if live else workspace.best(settings)[1]
+        workspace, settings, (depth, pool) = self.workspace, self.settings, self.best()
+        if live or workspace.seed != SEED:
+            pool = workspace.pool(settings, Depth.QUICK if live else depth)
         return workspace.jobs.start((key, settings, pool.preview), partial(work, pool.first))
 
-    def pooled(
-        self, key: Hashable, work: Callable[[Pool, Control], Result], after: Sequence[Job[Any]] = ()
-    ) -> Job[Result]:
-        """A job on the most thorough measurement of the current dials that is ready."""
-        depth, pool = self.workspace.best(self.settings)
-        return self.workspace.jobs.start((key, self.settings, depth), partial(work, pool), after)
+    def pooled(self, key: Hashable, work: Callable[[Pool, Control], Result]) -> Job[Result]:
+        """A job on the most thorough measurement of the current dials that is ready. By its end, `figures` has each."""
+        survey, settings, pool = self.survey, self.settings, self.best()[1]
+
+        def with_figures(control: Control) -> Result:
+            pool.first.synthetic(control)
+            survey.glance(settings, control, thorough=True)
+            return work(pool, control)
+
+        return self.workspace.jobs.start((key, settings, pool.preview, len(pool.trials)), with_figures)
 
     def verdicts(self, settings: Sequence[Genomator], after: Sequence[Job[Any]] = ()) -> Job[list[Judgement]]:
-        return self.workspace.verdicts(settings, self.limits, self.replacing, after)
+        survey, limits, replacing = self.survey, self.limits, self.replacing
 
-    def confirmations(self) -> dict[Genomator, Point]:
-        return self.workspace.judge.confirmations(self.limits, self.replacing)
+        def work(control: Control) -> list[Judgement]:
+            shares = ((done / len(settings), (done + 1) / len(settings)) for done in range(len(settings)))
+            parts = (control.part("Judging", *share) for share in shares)
+            return [survey.settle(one, limits, replacing, part) for one, part in zip(settings, parts, strict=True)]
 
-    def assessments(self, settings: Iterable[Genomator]) -> dict[Genomator, Assessment]:
-        judged, known = self.confirmations(), self.workspace.points
-        return {one: assess(known.get(one), judged.get(one), self.limits, self.replacing) for one in settings}
+        return self.workspace.jobs.start(("verdicts", tuple(settings), limits, replacing), work, after)
 
     def take(self, way: Fallback, dataset: Dataset) -> None:
         """Switch to a smaller release, of this dataset. The verdict comes along, since it would be the same again."""
@@ -166,8 +192,9 @@ class Visitor:
             self.use(dataset)
         self.set_dials({"genomes": way.genomes})
         self.choose(way.judgement.settings)
-        self.workspace.judge.recall([way.judgement.point], self.limits, self.replacing)
-        self.workspace.asked.add(way.judgement.settings)
+        judge = self.survey.judge
+        judge.measured.add([Measurement(SAVED, way.judgement.point)])
+        judge.recall([way.judgement.point], self.limits, self.replacing)
         self.messages.append(f"The release is now {way}." + " The Data page undoes the region." * bool(way.region))
 
     def summary(self) -> Job[Summary]:
@@ -205,8 +232,8 @@ class Visitor:
             self.pins = (*others, Pin(self.settings, note))
 
     def exploration(self) -> Exploration:
-        workspace = self.workspace
-        return Exploration(
+        workspace, standings = self.workspace, self.standings()
+        saved = Exploration(
             self.dataset.cohort.digest,
             self.dataset.filters,
             workspace.count,
@@ -214,17 +241,21 @@ class Visitor:
             workspace.previewed,
             self.limits,
             self.pins,
-            tuple(workspace.points.values()),
+            tuple(standings.points.values()),
             context_digest=self.dataset.cohort.context_digest,
-            # A saved exploration does not name the earlier releases, so it neither gives nor takes verdicts on them.
-            confirmations=() if workspace.judge.earlier else tuple(self.confirmations().values()),
             replacing=self.replacing,
         )
+        if workspace.judge.earlier:  # it does not name those releases, so nothing in it may pass for final
+            return replace(
+                saved, points=tuple(replace(each, metrics=as_hints(each.metrics, False)) for each in saved.points)
+            )
+        verdicts = tuple(verdict.point for verdict in standings.verdicts.values())
+        return replace(saved, confirmations=verdicts, measurements=workspace.judge.measured.all())
 
     def restore(self, saved: Exploration) -> None:
         """Limits and pins always come back; results only where they would be measured the same again."""
         self.limits, self.pins = saved.limits, saved.pins
-        self.replacing = saved.replacing if saved.confirmations else self.replacing
+        self.replacing = saved.replacing if saved.confirmations or saved.measurements else self.replacing
         self.edition += 1
         dataset = self.dataset
         try:
@@ -247,31 +278,10 @@ class Visitor:
             reaches = [point.settings.reach for point in saved.points if point.settings.reach]
             reach = max(reaches, key=reaches.count, default=self.dials.reach)
             self.dials = replace(self.dials, reach=int(min(reach, DIALS["reach"].high)))
-            for local in self.axes:
-                self.axes[local] = _axes_of(saved, last.min_distance, reach if local else None) or self.axes[local]
         workspace = self.workspace
         if saved.still_holds(workspace.cohort, workspace.count, workspace.seed):
-            if not workspace.judge.earlier:
-                workspace.judge.recall(saved.confirmations, saved.limits, saved.replacing)
-            workspace.asked |= {point.settings for point in saved.confirmations}
-            workspace.remember(saved.points, Depth.QUICK)
-            workspace.remember(
-                (point for point in saved.points if point.feasible and not point.provisional), Depth.FULL
-            )
+            workspace.survey.recall(saved)
         else:
             self.messages.append(
                 "The saved results were measured in another way than this page measures, so they are measured again."
             )
-
-
-def _axes_of(saved: Exploration, min_distance: int, reach: int | None) -> Axes | None:
-    """The full grid among the saved points, which may also hold single settings."""
-    every = (point.settings for point in saved.points)
-    known = {(one.n, one.z) for one in every if (one.min_distance, one.reach) == (min_distance, reach)}
-    known = {(n, z) for n, z in known if DIALS["n"].low <= n <= DIALS["n"].high and z <= DIALS["z"].high}
-    best: tuple[list[int], list[float]] = ([], [])
-    for size in {n for n, _ in known}:
-        zs = sorted(z for n, z in known if n == size)
-        ns = sorted({n for n, _ in known if all((n, z) in known for z in zs)})
-        best = max(best, (ns[:12], zs[:12]), key=lambda axes: len(axes[0]) * len(axes[1]))
-    return best if best[0] else None

@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from genomator_app import markup, sentences
 from genomator_app.charts.association import manhattan_chart, qq_chart
-from genomator_app.charts.combinations import trail_chart
+from genomator_app.charts.combinations import rates_chart
 from genomator_app.charts.exposure import exposure_chart
 from genomator_app.charts.frequencies import spectrum_chart
 from genomator_app.charts.linkage import ld_chart
@@ -25,7 +25,6 @@ from genomator_core.metrics.analyses.frequencies import frequencies_of
 from genomator_core.metrics.analyses.ld import ld_of
 from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.pca import pca_of
-from genomator_core.metrics.analyses.tuples import tuples_of
 from genomator_core.metrics.catalogue import ACCURACY, METRICS, PRIVACY
 from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.metrics.worst_group_auc import FEWEST
@@ -56,14 +55,10 @@ class Exhibit:
 
 def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]:
     trial, control, settings = rehearsal.pool.first, Control(), release.settings
-    pca, ld, tuples, frequencies = (
-        pca_of(trial, control),
-        ld_of(trial, control),
-        tuples_of(trial, control),
-        frequencies_of(trial, control),
-    )
+    pca, ld, frequencies = pca_of(trial, control), ld_of(trial, control), frequencies_of(trial, control)
+    figures = rehearsal.evaluation.metrics
     spectra = frequencies.real_diversity.spectrum, frequencies.synthetic_diversity.spectrum
-    ancestry = sentences.pca(rehearsal.evaluation.metrics["pca_wasserstein"])
+    ancestry = sentences.pca(figures["pca_wasserstein"])
     exhibits = [
         Exhibit(
             "What does Z change?",
@@ -73,15 +68,15 @@ def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]
         ),
         Exhibit(
             "Does it reveal or invent rare combinations?",
-            sentences.tuples(tuples),
-            trail_chart([(settings.label, tuples.private, tuples.fictitious)]),
+            sentences.tuples(figures),
+            rates_chart(settings.label, figures["private_rate"], figures["fictitious_rate"]),
         ),
         Exhibit(
             "Does it look like the real populations?",
             f"{ancestry} Cells of fewer than {SMALLEST_CELL} are left empty.",
             pca_density_chart(pca),
         ),
-        Exhibit("Are the links between sites kept?", sentences.ld(ld), ld_chart(ld)),
+        Exhibit("Are the links between sites kept?", sentences.ld(figures), ld_chart(ld)),
         Exhibit("Is diversity lost?", sentences.rare_alleles(frequencies), spectrum_chart(*spectra)),
     ]
     if attack := membership_of(rehearsal.pool.trials, control):
@@ -142,7 +137,9 @@ def render_review(release: Release, decision: Decision, vcf_sha256: str) -> str:
         decision=decision,
         verified=sentences.verified(release.verification),
         own={key: estimate for key, estimate in release.own.items() if key != "copy_rate"},
-        rehearsed={key: estimate for key, estimate in figures.items() if key != EXPOSURE},
+        rehearsed={
+            key: estimate for key, estimate in figures.items() if key not in (EXPOSURE, *release.evidence.forecasts)
+        },
         attacks=markup.attacks_table(attack) if attack else "",
         nearness=Exhibit(
             "How near do the released genomes come to real people?",

@@ -31,7 +31,7 @@ def findings(release: Release, decision: Decision) -> Markup:
         rows.append(
             (
                 Markup("<strong>{}</strong><br><small>{}</small>").format(metric.name, metric.gist),
-                metric.show_value(estimate),
+                markup.found(metric, estimate, release.evidence.forecasts.get(key)),
                 "unknown" if estimate.lower_bound else metric.show(metric.worst_end(estimate)),
                 check.limit.shown if check else "none",
                 markup.result(check) if check else "",

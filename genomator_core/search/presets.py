@@ -1,14 +1,8 @@
-"""Named settings: fixed ones, and those found for a cohort by measurement."""
+"""Named settings, and how they shrink to fit a cohort."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from genomator_core.engine.genomator import Genomator
-from genomator_core.metrics.catalogue import ACCURACY, PRIVACY
-from genomator_core.search.grid import pareto_front
-from genomator_core.study.pool import Point
 
 # The local preset's, which docs/local-method.md accounts for.
 REACH = 50
@@ -19,7 +13,6 @@ PRESETS = {
     "guarded": Genomator(150, 10),
     "local": Genomator(165, 6, reach=REACH),
 }
-FOUND = {"Faithful": "Keeps most detail", "Balanced": "In between", "Guarded": "Hardest to attack"}
 _PUBLISHED_CANDIDATES = ((10, 0), (25, 1), (60, 3), (100, 1), (150, 10))
 _LOCAL_STRENGTHS = (1, 2, 4, 6, 9)
 
@@ -47,14 +40,3 @@ def candidates(largest_n: int, min_distance: int, reach: int | None) -> list[Gen
     pairs = [(PRESETS["local"].n, z) for z in _LOCAL_STRENGTHS] if reach else _PUBLISHED_CANDIDATES
     fitted = dict.fromkeys(shrunk(n, z, largest_n) for n, z in pairs)
     return [Genomator(n, z, min_distance, reach=reach) for n, z in fitted]
-
-
-def presets_among(points: Sequence[Point]) -> dict[str, Point]:
-    """The ends of the Pareto front and its best compromise, so that no preset is more accurate than Faithful, and
-    none harder to attack than Guarded. Two can be the same setting. Empty if nothing could be measured."""
-    front = pareto_front([point for point in points if not point.failure_prone]) or pareto_front(points)
-    if not front:
-        return {}
-    costs = np.array([[point.value(key) for key in (ACCURACY, PRIVACY)] for point in front], float)
-    regret = ((costs - costs.min(axis=0)) / np.maximum(np.ptp(costs, axis=0), 1e-12)).max(axis=1)
-    return dict(zip(FOUND, (front[0], front[int(regret.argmin())], front[-1]), strict=True))

@@ -18,6 +18,7 @@ from genomator_app.charts import (
     tradeoff,
 )
 from genomator_app.charts.lesson import pairs_chart
+from genomator_app.dashboard.views.tune.screen import standing
 from genomator_core.engine.synthetic import Training
 from genomator_core.lesson.lesson import PAPER_EXAMPLE, Lesson
 from genomator_core.metrics.analyses.frequencies import frequencies_of
@@ -32,7 +33,6 @@ from genomator_core.study.exposure_curve import Curve
 from genomator_core.study.pool import Entry, Pool
 from genomator_core.study.study import Study
 from genomator_core.study.trial import Trial, named_frequencies
-from genomator_core.verdict.assessment import Assessment, Rank
 from genomator_core.verdict.limits import EXAMPLE_LIMITS, Check, Limit
 from tests.factories import cohort_of
 
@@ -45,7 +45,7 @@ def tune_charts(study, settings):
     return [
         structure.pca_chart(pca_of(trial, control)),
         linkage.ld_chart(ld_of(trial, control)),
-        combinations.trail_chart([("a", rates.private, rates.fictitious)] * 2),
+        combinations.rates_chart("a", rates.private, rates.fictitious),
         exposure.exposure_chart(Curve(study).around(settings, control), settings.z),
     ]
 
@@ -80,13 +80,6 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
         nearness.distances_chart(copies_of(trial, control)),
         frequencies.frequency_chart(spectra),
         frequencies.spectrum_chart(spectra.real_diversity.spectrum, spectra.synthetic_diversity.spectrum),
-        tradeoff.map_chart(
-            cells,
-            {point.settings: point for point in points},
-            "ld_error_percent",
-            {one: Assessment(rank) for one, rank in zip(cells, Rank, strict=False)},
-            settings,
-        ),
         tradeoff.tradeoff_chart(
             points,
             "ld_error_percent",
@@ -107,10 +100,11 @@ def test_every_chart_is_valid_and_every_reading_is_words(kind, cohort, control):
         sentences.membership(figure["strongest_auc"], figure["membership_hit_rate"]),
         sentences.diversity(figure["heterozygosity_error"], figure["uncommon_allele_loss"]),
         sentences.kin(figure["kin_rate"]),
-        sentences.ld(ld_of(trial, control)),
-        sentences.tuples(tuples_of(trial, control)),
+        sentences.ld(figure),
+        sentences.tuples(figure),
+        *(sentence for sentence, _ in sentences.on_panels(figure, True).values()),
         sentences.copies(copies_of(trial, control)),
-        sentences.frequencies(spectra),
+        sentences.frequencies(spectra.correlation),
         sentences.rare_alleles(spectra),
         sentences.shares(shares_of(trial, control)),
     ):
@@ -130,9 +124,7 @@ def test_axes_stay_still_while_the_dials_move(cohort):
 
 
 def test_a_rate_of_zero_is_drawn_as_an_upper_bound():
-    mark = combinations.trail_chart([("a", gt.Estimate(0, 0, 3e-5), gt.Estimate(0.01, 0.009, 0.011))]).to_dict()[
-        "data"
-    ][0]
+    mark = combinations.rates_chart("a", gt.Estimate(0, 0, 3e-5), gt.Estimate(0.01, 0.009, 0.011)).to_dict()["data"][0]
     assert mark["y"] == pytest.approx([3e-3]) and list(mark["marker"]["symbol"]) == ["triangle-down"]
 
 
@@ -146,30 +138,18 @@ def test_text_stays_text():
 
 
 @pytest.mark.parametrize(
-    ("earlier", "word"),
-    [
-        ((0.9, 0.88, 0.92), "▼ better"),
-        ((0.5, 0.48, 0.52), "▲ worse"),
-        ((0.61, 0.59, 0.63), "▼ similar"),
-    ],
-)
-def test_a_change_is_called_better_only_beyond_the_noise(earlier, word):
-    assert word in markup.limit_card("membership_auc", gt.Estimate(0.6, 0.58, 0.62, 0.5), None, gt.Estimate(*earlier))
-
-
-@pytest.mark.parametrize(
     ("estimate", "words", "sentence"),
     [
-        (gt.Estimate(0.52, 0.5, 0.54), "✓ within 0.6", "No verdict yet"),
-        (gt.Estimate(0.52, 0.5, 0.54, provisional=True), "? looks within 0.6", "No verdict yet"),
-        (gt.Estimate(0.59, 0.57, 0.61), "✕ may be beyond 0.6", "could be 0.610"),
-        (gt.Estimate(0.99, 0.98, 1), "✕ beyond 0.6", "out of two 99.0% of the time"),
+        (gt.Estimate(0.52, 0.5, 0.54), "✓ within", "No verdict yet"),
+        (gt.Estimate(0.52, 0.5, 0.54, provisional=True), "? looks within", "No verdict yet"),
+        (gt.Estimate(0.59, 0.57, 0.61), "✕ may be beyond", "could be 0.610"),
+        (gt.Estimate(0.99, 0.98, 1), "✕ beyond", "out of two 99.0% of the time"),
     ],
 )
-def test_a_card_and_the_sentence_say_where_a_figure_stands_in_words(estimate, words, sentence):
+def test_a_bar_and_the_sentence_say_where_a_figure_stands_in_words(estimate, words, sentence):
     check = Check(Limit("strongest_auc", 0.6), estimate)
-    assert words in markup.limit_card("strongest_auc", estimate, check, None)
-    assert sentence in " ".join(sentences.on_setting([check], None, True, 100))
+    assert standing(check)[1] == words
+    assert sentence in " ".join(sentences.on_setting([check], None, [check.limit], 100))
 
 
 def test_the_ld_sentence_and_its_curve_agree(cohort, control):
@@ -180,7 +160,8 @@ def test_the_ld_sentence_and_its_curve_agree(cohort, control):
     nearby, overall = (pool.estimate(key, control).value for key in ("nearby_ld_error_percent", "ld_error_percent"))
     assert (drawn["Nearby"]["x"], drawn["Nearby"]["y"], drawn["All distances"]["y"][0]) == ([50_000], [nearby], overall)
     assert result.window_error[result.windows == 50_000] == nearby
-    assert f"{show(nearby)} between nearby sites, and {show(overall)} over all distances" in sentences.ld(result)
+    said = sentences.ld(pool.evaluation(control, ["ld_error_percent", "nearby_ld_error_percent"]).metrics)
+    assert f"{show(nearby)} between nearby sites, and {show(overall)} over all distances" in said
 
 
 def test_one_split_makes_no_comparison_with_real_people():

@@ -1,6 +1,7 @@
 import threading
 import weakref
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,13 +13,12 @@ from genomator_app.dashboard.dataset import Dataset, built_in
 from genomator_app.dashboard.dials import Dials
 from genomator_app.dashboard.jobs import Jobs, Pace
 from genomator_app.dashboard.reaper import Reaper
+from genomator_app.dashboard.survey import FIGURES
 from genomator_app.dashboard.visitor import Visitor
-from genomator_app.dashboard.workspace import Depth, Workspace
+from genomator_app.dashboard.workspace import Depth
 from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.saved.exploration import Exploration
-from genomator_core.search.presets import PRESETS
-from genomator_core.study.pool import Point
 from genomator_core.support.libraries import few_blas_threads, import_libraries
 from genomator_core.support.workers import Threads
 from genomator_core.verdict.limits import EXAMPLE_LIMITS, Limit
@@ -70,16 +70,17 @@ def test_work_that_is_no_longer_wanted_is_cancelled_and_finished_work_is_kept():
 
 def test_the_built_in_cohort_has_populations():
     cohort = built_in().cohort
-    assert cohort.size == 1000 and len(set(cohort.populations)) == 4 and built_in().simulated
+    assert cohort.size == 2200 and len(set(cohort.populations)) == 4 and built_in().simulated
 
 
 def test_a_first_visit_suits_each_cohort_until_a_dial_is_moved(cohort):
     visitor = Visitor(built_in(), Dials(), Threads(), unset=True)
-    seen = [visitor.settings]
+    assert visitor.verdict().passed
+    seen = []
     for people in (240, 12):
         visitor.use(replace(built_in(), cohort=cohort.take_people(np.arange(people))))
         seen.append(visitor.settings)
-    assert seen == [PRESETS["local"], gt.Genomator(120, 4.25, reach=50), gt.Genomator(6)] and not visitor.messages
+    assert seen == [gt.Genomator(120, 4.25, reach=50), gt.Genomator(6)] and not visitor.messages
     visitor.set_dials({"n": 5})
     visitor.use(built_in())
     assert visitor.settings == gt.Genomator(5)
@@ -100,30 +101,31 @@ def test_an_exploration_comes_back_with_its_filters_and_a_different_cohort_is_no
 
     second = visitor_of(cohort_file)
     second.restore(saved)
-    assert (second.exploration(), second.axes[False], second.messages) == (saved, ([10, 20], [0, 1]), [])
-    assert second.grid(True) == [gt.Genomator(50, 1, reach=9)]
-    stranger = Visitor(built_in(), Dials(), Threads())
+    assert (second.exploration(), len(saved.points), second.messages, second.dials.reach) == (saved, 6, [], 9)
+    stranger = Visitor(built_in("simulated"), Dials(), Threads())
     stranger.restore(saved)
-    assert "different cohort" in stranger.messages[0] and not stranger.workspace.points and stranger.pins == saved.pins
+    assert (
+        "different cohort" in stranger.messages[0] and not stranger.standings().points and stranger.pins == saved.pins
+    )
     outdated = visitor_of(cohort_file)
     outdated.restore(replace(saved, engine=0))
-    assert not outdated.workspace.points
+    assert not outdated.standings().points
 
 
 def test_a_preview_is_replaced_by_the_whole_cohort_and_then_by_pooled_splits(cohort, monkeypatch):
     monkeypatch.setattr("genomator_core.study.study.PREVIEW_SITES", 40)
-    workspace, settings, seen = Workspace(cohort, 30, 0, Threads()), gt.Genomator(20), []
+    visitor, seen = Visitor(replace(built_in(), cohort=cohort), Dials(20, count=30), Threads()), []
+    visitor.limits, workspace, settings = (), visitor.workspace, visitor.settings
     workspace.sweep([settings]).future.result()
     while True:
-        depth, pool = workspace.best(settings)
-        figure = workspace.points[settings].metrics["strongest_auc"]
+        (depth, pool), figure = visitor.best(), visitor.figures().metrics["strongest_auc"]
         seen.append((len(pool.first.study.source.sites), len(pool.trials), figure.lower_bound, figure.provisional))
         if depth == Depth.FULL:
             break
-        workspace.refine(settings, depth).future.result()
+        workspace.refine(settings, (), depth).future.result()
     assert seen == [(40, 1, True, True), (160, 1, False, True), (160, 4, False, False)]
-    workspace.remember([Point(settings)], Depth.QUICK)
-    assert workspace.points[settings].metrics == gt.evaluate(cohort, settings, count=30).metrics
+    expected = gt.evaluate(cohort, settings, count=30).metrics
+    assert all(visitor.figures().metrics[key] == expected[key] for key in FIGURES)
 
 
 def test_the_time_left_ignores_work_that_was_kept_from_before():
@@ -232,7 +234,7 @@ def test_the_verdict_is_the_same_under_any_seed_and_is_saved(cohort_file):
         verdicts.append(visitor.verdicts([gt.Genomator(30)]).future.result())
     assert verdicts[0] == verdicts[1] and verdicts[0][0].passed
     visitors[2].restore(Exploration.load(InputFile.in_memory("a.json", visitors[0].exploration().to_json().encode())))
-    assert visitors[2].confirmations() == {gt.Genomator(30): verdicts[0][0].point}
+    assert visitors[2].standings().verdicts == {gt.Genomator(30): verdicts[0][0]}
 
 
 def test_the_address_keeps_the_removal_of_the_limits_on_labels():
@@ -240,3 +242,16 @@ def test_the_address_keeps_the_removal_of_the_limits_on_labels():
     first.limits = EXAMPLE_LIMITS
     address.adopt_rules(second, address.query_of(first))
     assert second.limits == EXAMPLE_LIMITS
+
+
+@pytest.mark.parametrize("name", ["exploration-2.json", "exploration-3-verdicts.json", "exploration-4.json"])
+def test_a_stored_exploration_comes_back_with_its_results_and_verdicts(name):
+    stored = Path(__file__).parents[1] / "stored"
+    saved, visitor = Exploration.load(stored / name), visitor_of(stored / "source.vcf.gz")
+    visitor.restore(saved)
+    standings, holds = visitor.standings(), saved.still_holds(visitor.dataset.cohort, saved.count, saved.seed)
+    assert (visitor.limits, visitor.pins, bool(visitor.messages)) == (saved.limits, saved.pins, not holds)
+    for point in (*saved.points, *saved.confirmations) if holds else ():
+        assert standings.points[point.settings].feasible == point.feasible
+    for point in saved.confirmations if holds else ():
+        assert standings.verdicts[point.settings].point == point

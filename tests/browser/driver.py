@@ -120,7 +120,10 @@ class Visit:
         self.page.wait_for_function(
             """() => {
                 const app = document.querySelector('[data-testid="stApp"]');
-                const busy = !app || app.dataset.testScriptState !== 'notRunning'
+                const tune = document.querySelector('.gt-tune');
+                // Tune goes on filling its map, and keeps asking the server for it.
+                const busy = tune ? tune.dataset.pending !== 'false' : !app
+                    || app.dataset.testScriptState !== 'notRunning'
                     || !document.querySelector('.gt-notice, .gt-title, [data-testid="stException"]')
                     || document.querySelector('.gt-computing, .gt-working, [data-testid="stSkeleton"]');
                 window.idleSince = busy ? 0 : window.idleSince || performance.now();
@@ -181,23 +184,44 @@ class Visit:
         for _ in range(abs(steps)):
             self.slider(label).press("ArrowRight" if steps > 0 else "ArrowLeft")
 
-    def wait_for_panels(self, n, z, reach=None):
-        self.page.wait_for_function(
-            """([names, label]) => names.every(name => {
-                const panel = document.querySelector('.st-key-panel_' + name);
-                const drawn = panel?.querySelector('.js-plotly-plot')?.layout?.meta === label;
-                return drawn && !panel.querySelector('.gt-computing');
-            })""",
-            arg=[PANELS, f"N = {n}, Z = {z:g}" + (f", reach {reach}" if reach else "")],
+    def cell(self, n, z):
+        return self.page.locator(f'.gt-cells > [data-n="{n}"][data-z="{z:g}"]')
+
+    def cells(self):
+        """Tune's map, as each cell's outcome and certainty."""
+        return self.page.locator(".gt-cells > button").evaluate_all(
+            "cells => cells.map(cell => [cell.dataset.outcome, cell.className.slice(3)])"
         )
+
+    def move(self, label, value):
+        """The pointer, to a value on one of Tune's sliders."""
+        slider = self.slider(label)
+        box, (low, high) = slider.bounding_box(), slider.evaluate("slider => [slider.min, slider.max].map(Number)")
+        along = 8 + (box["width"] - 16) * (value - low) / (high - low)  # the handle is 16 pixels wide
+        self.page.mouse.move(box["x"] + along, box["y"] + box["height"] / 2)
+
+    def drag(self, label, value):
+        """Take hold of a slider, move it to a value, and keep hold of it."""
+        self.move(label, float(self.slider(label).input_value()))
+        self.page.mouse.down()
+        self.move(label, value)
+
+    def wait_for_panels(self, n, z, reach=None):
+        label = f"N = {n}, Z = {z:g}" + (f", reach {reach}" if reach else "")
+        expect(self.page.locator(f'.gt-panel[data-setting="{label}"]')).to_have_count(len(PANELS))
+        return self
+
+    def wait_for_final_figures(self):
+        """Those of Tune's limits and panels."""
+        expect(self.page.locator('.gt-tune[data-pending="false"]')).to_have_count(1)
+        expect(self.page.locator(".gt-unsure, .gt-panel > p > i, .gt-row[data-tone='']")).to_have_count(0)
+        return self
 
     def panel(self, name):
         """A panel's sentence, and what its chart has drawn."""
-        panel = self.page.locator(f".st-key-panel_{name}")
-        drawn = panel.locator(".js-plotly-plot").evaluate(
-            "chart => JSON.stringify(chart.data.map(trace => [trace.x, trace.y, trace.z]))"
-        )
-        return panel.locator(".gt-reading").inner_text(), drawn
+        panel = self.page.locator(f'.gt-panel[data-panel="{name}"]')
+        return panel.locator("p").inner_text(), panel.locator("svg").inner_html()
 
     def headline(self):
-        return self.page.locator(".st-key-panel_headline .gt-card b").all_inner_texts()
+        """The figure beside each of Tune's limits."""
+        return self.page.locator(".gt-rows:not(.gt-stale) .gt-found b").all_inner_texts()

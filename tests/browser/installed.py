@@ -7,8 +7,8 @@ from pathlib import Path
 import genomator_core as gt
 from genomator_app.dashboard.dataset import built_in
 from genomator_app.dashboard.frame import PAGES
-from genomator_core.metrics.catalogue import HEADLINE
-from genomator_core.search.presets import PRESETS
+from genomator_core.support.workers import Threads
+from genomator_core.verdict.judge import Judge
 from tests.browser import driver
 
 ROOT = Path(__file__).parents[2]
@@ -41,15 +41,19 @@ def test_a_wheel_and_a_git_url_serve_the_same_dashboard(visit, tmp_path):
         ROOT / ".streamlit/config.toml"
     ).read_text()
 
-    local = PRESETS["local"]
     with driver.server(
         command=[programs / "genomator-tuner", "serve"], cwd=tmp_path, env={"PYTHONPATH": ""}
     ) as installed:
-        visitor = visit("/?limits=none", installed.url)
-        visitor.wait_for_panels(local.n, local.z, local.reach)
-        expected = gt.evaluate(built_in().cohort, local, count=500).metrics
-        cards = [key for key in HEADLINE if not gt.METRICS[key].scope]
-        assert visitor.settle().headline() == [gt.METRICS[key].show_value(expected[key]) for key in cards]
+        visitor = visit("/", installed.url).sees("Within all your limits")
+        visitor.page.goto(f"{installed.url}/?n=40&z=1&reach=50&count=50&limits=ld_error_percent:500")
+        key = "ld_error_percent"
+        expected = Judge(built_in().cohort, 100, Threads()).rehearsed(
+            gt.Genomator(40, 1, reach=50), [key], 4, gt.Control()
+        )
+        visitor.wait_for_panels(40, 1, 50)
+        driver.expect(visitor.page.locator(".gt-row:not(.gt-unsure) b")).to_have_text(
+            gt.METRICS[key].show_value(expected[key])
+        )
         assert visitor.page.get_by_test_id("stTopNavLink").all_inner_texts() == list(PAGES)
         visitor.go("Compare", settled=False)
         driver.expect(visitor.page.locator("body")).to_contain_text('pip install ".[neural]"')

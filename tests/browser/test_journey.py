@@ -20,7 +20,7 @@ from tests.factories import cohort_of, random_calls
 LANDMARKS = {
     "Tune": "Can anyone prove who was used?",
     "Data": "Which genotypes?",
-    "Map": "How does each setting score?",
+    "Map": "What does privacy cost in accuracy?",
     "Privacy": "Can an attacker tell who took part?",
     "Accuracy": "Is finer ancestry kept?",
     "Compare": "How do the paper's other generators do",
@@ -33,38 +33,29 @@ A4_HEIGHT = (297 - 28) / 25.4 * 96  # pixels, within the margins
 LIMITS = "limits=strongest_auc:{},ld_error_percent:30,exposure_risk:0.1"
 
 
-def on_a_small_map(visitor):
-    visitor.go("Map", settled=False).page.get_by_text("Change the grid").click()
-    for label, values in {"N, local": "120", "Z, local": "1, 6", "N, published": "20, 60", "Z, published": "2"}.items():
-        visitor.page.get_by_label(f"Values of {label}").fill(values)
-    return visitor.click("Measure this grid")
-
-
 def test_from_upload_to_a_release_that_needs_no_override(visit, cohort_file, tmp_path, genetics_tools):
     visitor = visit(f"/data?{LIMITS.format(0.99)}").upload("genotypes", cohort_file).sees("240 people")
     visitor.type("Genomes to release", "120").go("Release").type("Strongest attack AUC ≤", "0.68")
-    on_a_small_map(visitor)
-    assert visitor.text().index("What will you accept?") < visitor.text().index("Recommended:")
-    assert "marked ?" not in visitor.click("marked ?").text()
+    label, reach = re.search(
+        r"Recommended: (N = \d+, Z = [\d.]+(?:, reach (\d+))?)[.,]", visitor.go("Tune").sees("★ Recommended: N").text()
+    ).groups()
+    visitor.click("Go there").sees("Within all your limits").go("Map", settled=False).click("Stop")
     rows = visitor.page.locator(".st-key-standings tbody tr").all_text_contents()
-    assert "passes" in rows[0] and "Strongest attack AUC" in rows[-1]
-    for chart in ("map", "tradeoff"):
-        before, mark = (
-            visitor.page.url,
-            visitor.page.locator(f'[class*="st-key-chart_{chart}_"] .scatterlayer .point').nth(
-                0 if chart == "map" else -2
-            ),
-        )
-        mark.evaluate("mark => mark.scrollIntoView({block: 'center'})")
-        mark.hover(force=True)
-        visitor.page.wait_for_timeout(300)
-        mark.click(force=True)
-        visitor.page.wait_for_url(lambda url, before=before: url != before)
-        visitor.settle()
-    label, reach = re.search(r"Recommended: (N = \d+, Z = [\d.]+(?:, reach (\d+))?)\. ", visitor.text()).groups()
-    visitor.click(f"Use {label}").type("Note", "=1+1 <b>x</b>").click(f"Pin {label}").sees("✓ Passes")
+    assert "passes" in rows[0] and len(rows) > 8
+    visitor.type("Note", "=1+1 <b>x</b>").click(f"Pin {label}").sees("✓ Passes")
+    before, mark = (
+        visitor.page.url,
+        visitor.page.locator('[class*="st-key-chart_tradeoff_"] .scatterlayer .point').first,
+    )
+    mark.evaluate("mark => mark.scrollIntoView({block: 'center'})")
+    mark.hover(force=True)
+    visitor.page.wait_for_timeout(300)
+    mark.click(force=True)
+    visitor.page.wait_for_url(lambda url: url != before)
+    visitor.settle().page.go_back()
+    visitor.sees(f"Pin {label}")
     assert "=1+1 <b>x</b>" in visitor.text()
-    assert visitor.download("Download the sweep as CSV", tmp_path).read_text().count("\n") == 5
+    assert visitor.download("Download the sweep as CSV", tmp_path).read_text().count("'=1+1") == 1
     saved = visitor.download("Save this exploration", tmp_path)
 
     visitor.go("Release").sees("120 genomes at this setting will pass").type("Seed (leave empty", "1")
@@ -108,8 +99,9 @@ def test_from_upload_to_a_release_that_needs_no_override(visit, cohort_file, tmp
 
 
 def test_a_meeting_that_is_told_not_to_release(visit, small_server, tmp_path):
-    visitor = on_a_small_map(visit(f"/release?n=60&z=1&count=20&{LIMITS.format(0.45)}", small_server.url))
-    assert "meets this limit even alone" in visitor.sees("Do not release.").text() and "Take it" not in visitor.text()
+    visitor = visit(f"/?n=60&z=1&count=20&{LIMITS.format(0.45)}", small_server.url).sees("Do not release.")
+    visitor.page.get_by_text("Why", exact=True).click()
+    assert "meets this limit even alone" in visitor.text() and "Take it" not in visitor.text()
     visitor.go("Release").click("Generate and check").sees("This release breaks your limits.")
     visitor.click("Generate and check").sees("will list 1 earlier attempt")
     visitor.type("Strongest attack AUC ≤", "0.99").sees("when it was generated still count")
@@ -149,8 +141,8 @@ def test_a_smaller_release_is_taken_with_one_click(visit, tmp_path):
     gt.write_cohort(cohort_of(random_calls(np.random.default_rng(0), 400, 200)), tmp_path / "unlinked.bcf")
     visitor = visit("/data?count=20&limits=strongest_auc:0.7,allele_frequency_r:0.8")
     visitor.upload("genotypes", tmp_path / "unlinked.bcf").sees("200 people")
-    on_a_small_map(visitor).sees("The nearest thing that was tried and passes").click("Take it")
-    assert "200 people, 100 sites" in visitor.sees("Recommended: ").text()
+    visitor.go("Tune").sees("No setting passes, but a smaller release does.").click("Take it")
+    assert "Within all your limits" in visitor.sees("200 people, 100 sites").sees("★ ").text()
 
 
 def test_a_deep_link_to_each_page_and_first_to_a_fresh_server(visit, cohort_file):
@@ -175,6 +167,7 @@ def test_the_sections_of_the_evidence_pages_and_an_audit(visit, small_server, co
         ("Guessing alleles", "more of their alleles"),
         ("Combinations", "At 7 alleles"),
         ("Reverse Genomator", "An approximation from"),
+        ("Reverse Genomator", "The paper's own test"),
     ):
         visitor.tab(tab).sees(words)
     visitor.go("Accuracy").tab("Allele frequencies").sees("Is diversity lost?").tab("Links between sites").sees(

@@ -34,7 +34,7 @@ def test_visitors_are_apart_and_nothing_is_left_or_sent(visit, server, tmp_path,
     second.page.keyboard.press("Escape")
     second.page.get_by_role("button", name="Load", exact=True).first.click()
     second.sees("240 people")
-    assert first.go("Tune").headline() != second.go("Tune").headline()
+    assert first.go("Tune").panel("pca") != second.go("Tune").panel("pca")
     assert "mine.bed" in first.text() and "mine.bed" not in second.text()
     linked = visit(first.page.url.removeprefix(server.url)).sees("Your cohort has gone.")
     assert "mine.bed" not in linked.text() and linked.headline() == []
@@ -72,8 +72,8 @@ def test_names_are_hidden_and_text_stays_text(visit, tmp_path):
     )
     visitor.upload("labels", tmp_path / "labels.csv").sees("12 samples are labelled")
     assert all(label in visitor.text() for label in HOSTILE)
-    legend = visitor.go("Tune").page.locator(".st-key-panel_pca .legendtext").all_text_contents()
-    assert len(legend) > 2 and set(legend) <= {*HOSTILE, "Synthetic"}
+    legend = visitor.go("Tune").page.locator(".gt-population").all_text_contents()
+    assert len(legend) > 1 and set(legend) <= {*HOSTILE} and not visitor.page.locator(".gt-tune svg b").count()
     for tab in ("Who is most at risk", "Reverse Genomator"):
         visitor.go("Privacy").tab(tab)
         assert "#" not in visitor.text() and "Person " in visitor.text()
@@ -84,8 +84,8 @@ def test_names_are_hidden_and_text_stays_text(visit, tmp_path):
 
 def test_filters_change_the_cohort_and_a_bad_one_changes_nothing(visit):
     visitor = visit("/data").type("Region", "chr99").sees("No site lies in the region")
-    assert "1,200 sites" in visitor.text()
-    assert "Outside the region\t1,050" in visitor.type("Region", "chr2").sees("150 sites").text()
+    assert "1,440 sites" in visitor.text()
+    assert "Outside the region\t1,260" in visitor.type("Region", "chr2").sees("180 sites").text()
 
 
 def test_duplicates_can_be_left_out_with_one_click(visit, tmp_path):

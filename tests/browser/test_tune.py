@@ -5,61 +5,139 @@ from pathlib import Path
 import psutil
 
 import genomator_core as gt
-from genomator_core.metrics.catalogue import HEADLINE
+from genomator_app.dashboard.dataset import built_in
+from genomator_app.dashboard.dials import Dials
+from genomator_app.dashboard.visitor import Visitor
+from genomator_core.support.workers import Threads
 from genomator_core.verdict.limits import EXAMPLE_LIMITS
 from tests.browser import driver
 from tests.browser.driver import PANELS
 from tests.factories import structured_cohort
 
-CARDS = [key for key in HEADLINE if not gt.METRICS[key].scope]  # where no limit is set
+N, Z = "Cluster size N", "Privacy strength Z"
+
+
+def demo():
+    return Visitor(built_in(), Dials(), Threads(), unset=True)
+
+
+def shown(point, keys=tuple(limit.key for limit in EXAMPLE_LIMITS)):
+    return [gt.METRICS[key].show_value(point.metrics[key]) for key in keys]
 
 
 def test_an_upload_and_both_sliders_change_all_four_panels(visit, cohort_file):
-    visitor = visit("/?count=100&limits=none", settled=False)
-    visitor.wait_for_panels(10, 0)
-    assert "Simulated cohort" in visitor.text()
-    seen = [[visitor.panel(name) for name in PANELS]]
-    visitor.go("Data").upload("genotypes", cohort_file).sees("240 people").go("Tune")
-    for slider, steps, n, z in (
-        ("Cluster size N", 0, 10, 0),
-        ("Cluster size N", 10, 20, 0),
-        ("Privacy strength Z", 4, 20, 1),
-    ):
+    visitor = visit("/data?count=100&limits=ld_error_percent:500,strongest_auc:0.5")
+    visitor.upload("genotypes", cohort_file).sees("240 people").go("Tune")
+    seen = []
+    for slider, steps, n, z in ((N, 0, 10, 0), (N, 10, 20, 0), (Z, 4, 20, 1)):
         visitor.slide(slider, steps)
-        visitor.wait_for_panels(n, z)
-        seen.append([visitor.settle().panel(name) for name in PANELS])
-        assert all(now != before for now, before in zip(seen[-1], seen[-2], strict=True))
+        seen.append([visitor.wait_for_panels(n, z).panel(name) for name in PANELS])
+    assert all(first != second != third for first, second, third in zip(*seen, strict=True))
 
-    expected = gt.evaluate(gt.read_cohort(cohort_file), gt.Genomator(20, 1), count=100).metrics
-    assert visitor.headline() == [gt.METRICS[key].show_value(expected[key]) for key in CARDS]
-    assert "n=20&z=1&" in visitor.page.url and re.search("[▲▼] (better|worse|similar)", visitor.text())
+    expected = gt.evaluate(gt.read_cohort(cohort_file), gt.Genomator(20, 1), count=100)
+    assert visitor.wait_for_final_figures().headline() == shown(expected, ["ld_error_percent", "strongest_auc"])
+    assert "n=20&z=1&" in visitor.page.url and "before: N = 20" in visitor.text()
     for page in ("Learn", "Accuracy"):
         visitor.go(page)
-    assert [visitor.slider(name).input_value() for name in ("Cluster size N", "Privacy strength Z")] == ["20", "1"]
+    assert [visitor.slider(name).input_value() for name in (N, Z)] == ["20", "1"]
     visitor.sees("At N = 20, Z = 1")
 
 
-def test_an_old_result_is_marked_until_the_new_one_is_in(visit):
-    visitor = visit("/?count=3000", settled=False)
-    visitor.wait_for_panels(10, 0)
-    visitor.slider("Cluster size N").press("End")
-    marked = visitor.page.wait_for_function(
-        """() => {
-            const panel = document.querySelector('.st-key-panel_exposure');
-            if (!panel.querySelector('.gt-computing')) return false;
-            const body = panel.querySelector('.st-key-body_exposure');
-            return [panel.querySelector('.js-plotly-plot').layout.meta, getComputedStyle(body).opacity];
-        }"""
+def test_the_first_visit_passes_and_all_of_it_is_on_one_screen(visit):
+    visitor, opening = visit("/"), demo()
+    page = visitor.sees("★ Recommended: this is").wait_for_panels(opening.dials.n, opening.dials.z, 50).page
+    assert "Within all your limits" in visitor.text() and "Drag a slider" in visitor.text()
+    assert visitor.headline() == shown(opening.figures())
+    assert {"passes", "risky", "inaccurate"} <= {outcome for outcome, _ in visitor.cells()}
+    assert {certainty for outcome, certainty in visitor.cells() if outcome == "passes"} == {"judged"}
+    box = page.locator(".gt-tune").bounding_box()
+    assert box["y"] + box["height"] <= 768 and box["x"] + box["width"] <= 1366
+    assert page.locator(".gt-rows, .gt-panel > p").evaluate_all(
+        "all => all.every(e => e.scrollHeight <= e.clientHeight + 1)"
     )
-    assert marked.json_value() == ["N = 10, Z = 0", "0.2"]
-    visitor.wait_for_panels(200, 0)
+    page.locator(".gt-term").first.focus()
+    assert "inherited together" in page.evaluate("getComputedStyle(document.activeElement, '::after').content")
+
+    page.set_viewport_size({"width": 390, "height": 1800})
+    page.wait_for_function(
+        """() => [...document.querySelectorAll('.gt-box')].every(box => {
+            const outer = box.getBoundingClientRect();
+            const parts = [...box.querySelectorAll('text, button, input')].map(part => part.getBoundingClientRect());
+            return outer.width > 300 && outer.right <= 390 && parts.every(part => part.right <= outer.right + 1);
+        })""",
+        timeout=20_000,
+    )
+
+
+def test_a_drag_is_followed_in_the_browser_on_axes_that_stay_still(visit):
+    visitor, standings = visit("/?n=165&z=2&reach=50").sees("★ Recommended"), demo().standings()
+    page, ticks = visitor.page, visitor.page.locator(".gt-tick")
+    before, address, ring = (
+        ticks.evaluate_all("all => all.map(e => e.outerHTML)"),
+        page.url,
+        page.locator(".gt-ring").bounding_box(),
+    )
+    for label, n, z, verdict in ((Z, 165, 9, "beyond"), (N, 55, 9, "beyond")):
+        visitor.drag(label, z if label == Z else n)
+        visitor.wait_for_panels(n, z, 50)
+        assert visitor.headline() == shown(standings.point(gt.Genomator(n, z, reach=50))) and verdict in visitor.text()
+        assert ticks.evaluate_all("all => all.map(e => e.outerHTML)") == before and page.url == address
+        assert page.locator(".gt-ring").bounding_box() != ring
+        page.mouse.up()
+        page.wait_for_url(re.compile(f"n={n}&z={z}&"))
+        before, address = (
+            visitor.settle().page.locator(".gt-tick").evaluate_all("all => all.map(e => e.outerHTML)"),
+            page.url,
+        )
+
+    # Between measured settings it says whose figures these are, and on letting go it shows none as the new one's.
+    visitor.drag(N, 140)
+    assert "Nearest measured: N = 165, Z = 9" in visitor.text()
+    page.evaluate("dispatchEvent(new Event('pointerup')); window.stale = document.querySelectorAll('.gt-stale').length")
+    page.mouse.up()
+    assert page.evaluate("stale") == len(PANELS) + 1
+    visitor.wait_for_panels(int(visitor.slider(N).input_value()), 9, 50)
+
+
+def test_the_map_and_its_keys_move_the_sliders_and_a_limit_recolours_it(visit):
+    visitor = visit("/")
+    page = visitor.page
+    visitor.cell(110, 2).click()
+    visitor.wait_for_panels(110, 2, 50).click("Pin").cell(110, 2).press("ArrowUp")
+    visitor.wait_for_panels(165, 2, 50).cell(165, 2).press("ArrowRight")
+    page.wait_for_url(re.compile("n=165&z=3&"))
+    assert [visitor.slider(name).input_value() for name in (N, Z)] == ["165", "3"]
+    assert "pinned: N = 110, Z = 2" in visitor.sees("Within all your limits").text()
+    assert abs(page.locator(".gt-ring").bounding_box()["x"] - visitor.cell(165, 3).bounding_box()["x"]) < 3
+
+    visitor.type("Strongest attack AUC ≤", "7")
+    assert "limits=" not in page.url
+    visitor.type("Strongest attack AUC ≤", "0.52").sees("an attacker picks the participant")
+    assert visitor.cell(165, 3).inner_text() == "risk" and ["passes", "judged"] not in visitor.cells()
+    visitor.click("Remove the limit on Strongest attack AUC").sees("Within all your limits")
+    assert visitor.cell(165, 0).inner_text() == "✓ pass" and "strongest_auc" not in page.url
+    page.get_by_label("Add a limit").select_option("strongest_auc")
+    driver.expect(visitor.cell(165, 0)).to_have_text("risk")
+
+
+def test_a_measure_has_one_value_on_every_page(visit, small_server, tmp_path):
+    limits = "ld_error_percent:500,heterozygosity_error:1,strongest_auc:0.99,exposure_risk:1"
+    visitor = visit(f"/?n=100&z=2&reach=20&count=20&seed=3&limits={limits}", small_server.url)
+    error, diversity, auc, exposure = visitor.wait_for_final_figures().sees("Within all").headline()
+    as_made = visitor.panel("exposure")[0]
+    assert f"after replacing, {exposure}" in as_made
+    assert as_made in visitor.go("Privacy").sees(f"right {float(auc):.1%} of the time").text()
+    assert f"Heterozygosity is {diversity}" in visitor.go("Accuracy").sees(f"LD error is {error}").text()
+    visitor.go("Release").click("Generate and check").sees(f"forecast {diversity}").click("Prepare the downloads")
+    review = visitor.download("Download the private review", tmp_path).read_text()
+    assert all(words in review for words in (f"<td>{auc}</td>", f"LD error is {error}", f"forecast {diversity}"))
 
 
 def test_a_setting_that_cannot_be_met_offers_one_that_works(visit, small_server):
     visitor = visit("/tune?n=6&z=4&count=50", small_server.url).sees("This setting cannot be met.")
-    assert "Raise N or lower Z" in visitor.text() and visitor.headline() == []
+    assert "Raise N or lower Z" in visitor.text() and set(visitor.headline()) == {"…"}
     visitor.click("which was tried and works")
-    assert "This setting cannot be met." not in visitor.text() and len(visitor.headline()) == len(EXAMPLE_LIMITS)
+    assert "This setting cannot be met." not in visitor.text() and visitor.headline()[0].endswith("%")
 
 
 def test_a_url_past_the_limits_is_refused_by_name(visit):
@@ -74,62 +152,29 @@ def test_plain_streamlit_serves_the_same_page_on_loopback(visit):
         assert {each.laddr.ip for each in psutil.Process(plain.process.pid).net_connections()} == {"127.0.0.1"}
 
 
-def test_a_first_visit_the_methods_the_presets_and_the_back_button(visit, small_server):
-    visitor = visit("/", small_server.url, settled=False)
-    visitor.wait_for_panels(120, 4.25, 50)
+def test_the_methods_and_the_back_button(visit, small_server):
+    visitor = visit("/", small_server.url).wait_for_panels(120, 4.25, 50)
     assert visitor.page.url.endswith("reach=50")
-    visitor.page.get_by_role("button", name="Faithful").click()
-    driver.expect(visitor.page.locator("body")).to_contain_text("from a quick look")
-    n, z = re.search(r"Faithful: N (\d+), Z ([\d.]+)", visitor.text()).groups()
-    visitor.wait_for_panels(n, float(z), 50)
-    errors = [float(error) for error in re.findall(r"LD error ([\d.]+)%, attack", visitor.text())]
-    assert len(errors) == 3 and errors == sorted(errors)
-
     visitor.page.get_by_test_id("stRadio").get_by_text("Published", exact=True).click()
-    visitor.wait_for_panels(n, float(z))
+    visitor.wait_for_panels(120, 4.25)
     assert "reach" not in visitor.page.url
     visitor.page.go_back()
-    visitor.wait_for_panels(n, float(z), 50)
+    visitor.wait_for_panels(120, 4.25, 50)
     driver.expect(visitor.page.get_by_role("radio", name="Local")).to_be_checked()
     visitor.page.go_forward()
-    visitor.wait_for_panels(n, float(z))
+    visitor.wait_for_panels(120, 4.25)
 
 
-def test_a_preview_says_at_least_and_gives_way_to_the_whole_cohort(visit, tmp_path):
-    wide = structured_cohort(120, 4000)
-    gt.write_cohort(wide, tmp_path / "wide.bcf")
-    visitor = (
-        visit("/data?n=30&count=60&limits=strongest_auc:0.6")
-        .upload("genotypes", tmp_path / "wide.bcf")
-        .sees("120 people")
-    )
-    visitor.go("Tune", settled=False)
+def test_a_preview_says_at_least_and_a_small_cohort_is_told_so_with_a_remedy(visit, tmp_path):
+    gt.write_cohort(structured_cohort(120, 4000), tmp_path / "wide.bcf")
+    visitor = visit("/data?n=30&count=60&limits=strongest_auc:0.6")
+    visitor.upload("genotypes", tmp_path / "wide.bcf").sees("120 people").go("Tune", settled=False)
     visitor.page.wait_for_function(
-        "() => ['Preview on 3,000', '≥ ', 'will replace these'].every(text => document.body.innerText.includes(text))"
+        """() => ['Preview on 3,000', '≥ ', 'Too few people for these sites', 'No passing setting in sight',
+            'Try 30 genomes'].every(text => document.body.innerText.includes(text))"""
     )
-    expected = gt.evaluate(gt.read_cohort(tmp_path / "wide.bcf"), gt.Genomator(30), count=60).metrics
-    assert "Preview" not in visitor.sees("Beyond 1 of your limits").text()
-    assert visitor.headline() == [gt.METRICS["strongest_auc"].show_value(expected["strongest_auc"])]
-    visitor.go("Privacy").sees("No N or Z keeps both the allele frequencies and privacy")
-
-
-def test_the_verdict_the_cards_and_four_charts_are_on_one_screen(visit, small_server):
-    visitor = visit("/?n=10&z=0&count=50", small_server.url).sees("of your limits: an attacker picks")
-    page = visitor.page
-    marks = page.locator(".gt-limit > strong").all_inner_texts()
-    assert len(marks) == len(EXAMPLE_LIMITS) and "✕ beyond 0.6" in marks
-    boxes = [page.locator(f".st-key-panel_{name}").bounding_box() for name in PANELS]
-    assert max(box["y"] + box["height"] for box in boxes) <= 768
-    page.locator(".gt-term").first.focus()
-    assert "linkage" in page.evaluate("getComputedStyle(document.activeElement, '::after').content")
-
-    page.set_viewport_size({"width": 390, "height": 1800})
-    page.wait_for_function(
-        """() => [...document.querySelectorAll('.st-key-tune .js-plotly-plot')].every(chart => {
-            const outer = chart.getBoundingClientRect();
-            const inside = box => box.top >= outer.top - 1 && box.right <= outer.right + 1;
-            const texts = [...chart.querySelectorAll('.legendtext, .infolayer [class^="g-"] text')];
-            return outer.width < 390 && texts.every(text => inside(text.getBoundingClientRect()));
-        })""",
-        timeout=20_000,
-    )
+    visitor.page.get_by_role("button", name=re.compile(r"Try \d+ sites")).click()
+    visitor.sees("Only the region").click("Load more people").sees("Which genotypes?")
+    visitor.type("Region", "").sees("3,990 sites").go("Privacy").sees("No N or Z keeps both the allele frequencies")
+    expected = gt.evaluate(gt.read_cohort(tmp_path / "wide.bcf"), gt.Genomator(30), count=60)
+    assert visitor.go("Tune").headline() == shown(expected, ["strongest_auc"]) and "Preview" not in visitor.text()

@@ -1,7 +1,5 @@
 """The Accuracy page's panels."""
 
-from functools import partial
-
 import streamlit as st
 
 from genomator_app import sentences
@@ -13,25 +11,24 @@ from genomator_core.metrics.analyses.frequencies import Frequencies, frequencies
 from genomator_core.metrics.analyses.ld import Ld, ld_of
 from genomator_core.metrics.analyses.pca import COMPONENTS, Pca, pca_of
 from genomator_core.metrics.analyses.populations import Shares, SiteFrequency, find_sites, shares_of
-from genomator_core.study.pool import Pool
 from genomator_core.study.trial import named_frequencies
-from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 
 _NO_LABELS = "Add population labels on the Data page to see this."
 
 
 def answer(board: Board) -> None:
-    def measure(pool: Pool, control: Control) -> list[str]:
-        figure = partial(pool.estimate, control=control)
-        return [
-            sentences.diversity(figure("heterozygosity_error"), figure("uncommon_allele_loss")),
-            sentences.ld(ld_of(pool.first, control)),
-            sentences.pca(figure("pca_wasserstein")),
+    def lines(_: None) -> list[str]:
+        point = board.visitor.figures()
+        found = [
+            sentences.diversity(point.estimate("heterozygosity_error"), point.estimate("uncommon_allele_loss")),
+            sentences.ld(point.metrics),
+            sentences.pca(point.estimate("pca_wasserstein")),
+            *sentences.unsettled(point.metrics, "heterozygosity_error", "ld_error_percent"),
         ]
+        return found if point.feasible else list(point.warnings)
 
-    lead = f"At {board.visitor.settings.label}:"
-    board.answer(lead, board.visitor.pooled("accuracy answer", measure))
+    board.answer(f"At {board.visitor.settings.label}:", board.visitor.pooled("figures", lambda *_: None), lines)
 
 
 def ancestry(board: Board) -> None:
@@ -67,11 +64,10 @@ def _shares(board: Board) -> None:
 def frequencies(board: Board) -> None:
     def draw(result: Frequencies) -> str:
         plot(frequency_chart(result), "frequencies")
-        return sentences.frequencies(result)
+        return sentences.frequencies(board.visitor.figures().estimate("allele_frequency_r"))
 
-    board.panel(
-        "frequencies", "Are allele frequencies kept?", board.visitor.measure("frequencies", frequencies_of), draw
-    )
+    job = board.visitor.pooled("frequencies", lambda pool, control: frequencies_of(pool.first, control))
+    board.panel("frequencies", "Are allele frequencies kept?", job, draw)
 
 
 def spectrum(board: Board) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import streamlit as st
 from markupsafe import Markup
@@ -114,12 +114,12 @@ class Board:
             self._show_progress(panel)
             self._pending.append(panel)
 
-    def answer(self, lead: str, job: Job[list[str]]) -> None:
+    def answer(self, lead: str, job: Job[Result], lines: Callable[[Result], list[str]]) -> None:
         """The page's answer, in words."""
-        self.panel("answer", "", job, lambda lines: say("answer", *lines, lead=lead), border=False)
+        self.panel("answer", "", job, lambda result: say("answer", *lines(result), lead=lead), border=False)
 
-    def row(self, *panels: Callable[["Board"], None], gap: Literal["xsmall", "small"] = "small") -> None:
-        for column, panel in zip(st.columns(len(panels), gap=gap), panels, strict=True):
+    def row(self, *panels: Callable[["Board"], None]) -> None:
+        for column, panel in zip(st.columns(len(panels)), panels, strict=True):
             with column:
                 panel(self)
 

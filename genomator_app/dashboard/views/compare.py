@@ -61,14 +61,15 @@ def _best(name: str, measured: Sequence[Measured], accuracy: str, privacy: str) 
     if not scored:
         return ""
     value, text, metrics = min(scored, key=lambda entry: across.cost(entry[0]))
-    copying = {label: rate for _, label, figures in scored if (rate := figures["copy_rate"].value)}
+    risk = metrics.get(privacy, Estimate())
+    copying = {label: rate for _, label, figures in scored if (rate := figures.get("copy_rate", Estimate()).value)}
     copies = "".join(
         f" At {label}, {sentences.share(rate)} of its genomes are copies of real people."
         for label, rate in copying.items()
     )
     return (
         f"{name} at its most accurate ({text}): {across.name} {across.show(value)}, {up.name} "
-        f"{sentences.at_least(metrics[privacy])}{up.show(metrics[privacy].value)}.{copies}"
+        f"{sentences.at_least(risk)}{up.show(risk.value)}.{copies}"
     )
 
 
@@ -101,7 +102,7 @@ def draw(board: Board) -> None:
             say(
                 "warning", "Figures marked ≥ are from a preview. Each generator is being measured on all sites in turn."
             )
-    points = [point for point in known_points(visitor, []) if point.feasible]
+    points = [point for point in known_points(visitor) if PRIVACY in point.metrics]
     # A preview's lower bounds would look better than a rival's figures on all sites, so the two are never mixed.
     if any(not _is_bound(metrics) for _, metrics in found.values()):
         points = [point for point in points if not _is_bound(point.metrics)]
@@ -128,12 +129,12 @@ def draw(board: Board) -> None:
     shown = {one.label for one in (visitor.settings, *local, *reference_settings(visitor.largest_n, 1)[::2])}
     current = {name: [entry for entry in measured if entry[0] in shown] for name, measured in own.items()}
     rows = [
-        (f"{name}, {text}", *(METRICS[key].show_value(metrics[key]) for key in _COLUMNS))
+        (f"{name}, {text}", *(METRICS[key].show_value(metrics.get(key, Estimate())) for key in _COLUMNS))
         for name, measured in (current | rivals).items()
         for text, metrics in measured
     ]
     st.html(markup.table(("Generator", *(markup.term(METRICS[key]) for key in _COLUMNS)), rows))
     st.caption(
-        "All are made from the same source and measured by the same code, most on one split. A network "
+        "All are measured by the same code, the rivals on one split of the people. A network "
         "appears here once it has been trained on all of the cohort."
     )

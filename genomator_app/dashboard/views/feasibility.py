@@ -11,7 +11,6 @@ from genomator_app.dashboard.workspace import Depth
 from genomator_core.cohort.summary import size_warning
 from genomator_core.engine.genomator import Genomator
 from genomator_core.search.fallbacks import feasible_alternative_for_study
-from genomator_core.study.study import SPLITS
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
@@ -36,29 +35,32 @@ def preview_note(board: Board) -> None:
             say("warning", note)
 
 
-def thoroughness(board: Board, *, brief: bool = False) -> None:
-    """Says how far the page's figures can be relied on, and has them measured further. A `brief` one takes a line."""
-    workspace, settings = board.visitor.workspace, board.visitor.settings
-    depth, pool = workspace.best(settings)
-    sites = f"all {len(workspace.cohort.sites):,} sites"
+def thoroughness(board: Board) -> None:
+    """Says how far the page's figures can be relied on, and has them measured further."""
+    visitor, workspace, settings = board.visitor, board.visitor.workspace, board.visitor.settings
+    (depth, pool), sites = visitor.best(), f"all {len(workspace.cohort.sites):,} sites"
     with st.container(gap="xsmall"):
-        if depth == Depth.FULL:
-            text = f"From {sites}, and pooled over {len(pool.trials)} splits of the people."
-            if brief:
-                text = f"From {sites} and several splits of the people, with intervals. Limits are set on Map."
-            st.html(Markup('<p class="gt-status">{}</p>').format(text))
-            return
-        if pool.preview and not brief:
-            say("warning", workspace.study.note)
-        elif not brief:
+        if pool.preview:
+            say("warning", workspace.judge.preview.note)
+        else:
             st.empty()  # keeps the line below in its place, or its last text would linger under it
-        board.background(
-            f"{'This is a preview, which decides nothing. ' * brief}The figures on {sites} will replace these."
-            if pool.preview
-            else f"From one split of the people, on {sites}. Figures pooled over {SPLITS} splits will replace these.",
-            lambda panels: workspace.refine(settings, depth, panels),
-            "The whole cohort could not be measured." if pool.preview else "Not every split could be measured.",
-        )
+        if depth != Depth.FULL:
+            board.background(
+                f"The figures on {sites} will replace these."
+                if pool.preview
+                else f"Charts and tables are from one split of the people, on {sites}. Pooled ones will replace them.",
+                lambda panels: workspace.refine(settings, visitor.limits, depth, panels),
+                "The whole cohort could not be measured." if pool.preview else "Not every split could be measured.",
+            )
+        elif visitor.verdict() is None:
+            board.background(
+                "The last figures follow dry runs on all of the people.",
+                lambda panels: visitor.verdicts([settings], panels),
+                "This setting could not be judged.",
+            )
+        else:
+            text = f"From {sites}, and pooled over {len(pool.trials)} splits of the people."
+            st.html(Markup('<p class="gt-status">{}</p>').format(text))
 
 
 def draw(board: Board) -> None:

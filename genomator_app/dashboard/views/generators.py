@@ -9,6 +9,7 @@ from markupsafe import Markup
 from genomator_app import markup, sentences
 from genomator_app.charts import generators as charts
 from genomator_app.charts.generators import Entries
+from genomator_app.dashboard.survey import FIGURES
 from genomator_app.dashboard.views import training
 from genomator_app.dashboard.views.board import Board, explain, plot, say, title
 from genomator_app.dashboard.visitor import Visitor
@@ -16,7 +17,7 @@ from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.baselines.markov import Markov
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator
-from genomator_core.metrics.catalogue import METRICS
+from genomator_core.metrics.catalogue import METRICS, PRIVACY
 from genomator_core.search.presets import local_preset
 from genomator_core.study.pool import Entry
 from genomator_core.support.control import Control
@@ -66,8 +67,21 @@ def _table(entries: Entries) -> Markup:
     return markup.table(head, (row(*each) for each in entries.items()))
 
 
-def _show(networks: Entries, others: dict[str, Entry | str]) -> None:
-    entries = {name: each for name, each in others.items() if isinstance(each, Entry)} | dict(networks)
+def _as_on_tune(visitor: Visitor, generator: Generator, entry: Entry) -> Entry:
+    """A setting keeps the final figures that it has on the other pages, unless its rivals' are from a preview."""
+    if not isinstance(generator, Genomator) or entry.evaluation.metrics[PRIVACY].lower_bound:
+        return entry
+    known = visitor.standings([generator]).point(generator).metrics
+    final = {key: known[key] for key in FIGURES if key in known and not known[key].provisional}
+    return replace(entry, evaluation=replace(entry.evaluation, metrics=entry.evaluation.metrics | final))
+
+
+def _show(visitor: Visitor, networks: Entries, others: dict[str, Entry | str]) -> None:
+    wanted = _untrained(visitor)
+    entries = {
+        name: _as_on_tune(visitor, wanted[name], each) for name, each in others.items() if isinstance(each, Entry)
+    }
+    entries |= networks
     for name, reason in others.items():
         if isinstance(reason, str):
             say("bad", reason, lead=f"{name}:")
@@ -104,4 +118,4 @@ def draw(board: Board) -> None:
     training.draw(board, depth)
     wanted = _untrained(visitor)
     job = workspace.jobs.start(("entries", *wanted.values(), depth), partial(_enter, workspace, wanted, depth))
-    board.panel("generators", "", job, partial(_show, training.trained(visitor, depth)), border=False)
+    board.panel("generators", "", job, partial(_show, visitor, training.trained(visitor, depth)), border=False)

@@ -1,20 +1,23 @@
-"""The editor of limits, on the Map and Release pages."""
+"""The editor of limits, on the Release page."""
 
 import streamlit as st
 
 from genomator_app.dashboard.views.board import say, title
 from genomator_app.dashboard.visitor import Visitor
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.verdict.limits import EXAMPLE_LIMITS, MAX_BOUND, Limit
+from genomator_core.verdict.limits import MAX_BOUND, Limit, example_limits
 
 _FIRST_BOUNDS = {"share": 0.01, "percent": 10.0, "number": 0.5}
 
 
+def first_limit(key: str) -> Limit:
+    examples = (limit for limit in example_limits(labelled=True) if limit.key == key)
+    return next(examples, Limit(key, _FIRST_BOUNDS[METRICS[key].style]))
+
+
 def _choose_metrics(visitor: Visitor, key: str) -> None:
-    known = {limit.key: limit for limit in (*EXAMPLE_LIMITS, *visitor.limits)}
-    visitor.limits = tuple(
-        known.get(name) or Limit(name, _FIRST_BOUNDS[METRICS[name].style]) for name in st.session_state[key]
-    )
+    known = {limit.key: limit for limit in visitor.limits}
+    visitor.limits = tuple(known.get(name) or first_limit(name) for name in st.session_state[key])
 
 
 def _set_bound(visitor: Visitor, name: str, key: str) -> None:

@@ -1,19 +1,16 @@
 """Pinned settings, and saving and opening an exploration."""
 
-from typing import Any
-
 import streamlit as st
 
 from genomator_app import markup
-from genomator_app.dashboard.jobs import Job
 from genomator_app.dashboard.views.board import Board, say, title
 from genomator_app.dashboard.views.uploads import take_upload
 from genomator_app.dashboard.visitor import Visitor
-from genomator_app.dashboard.workspace import Depth
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.saved.exploration import Exploration, Pin
 from genomator_core.support.errors import InputError
 from genomator_core.verdict.assessment import Rank
+from genomator_core.verdict.screening import AS_MADE
 
 
 def _unpin(visitor: Visitor, pin: Pin) -> None:
@@ -24,19 +21,18 @@ def side_by_side(board: Board) -> None:
     visitor, pins = board.visitor, board.visitor.pins
 
     def draw(_: object) -> None:
-        if not judging.succeeded:
-            return
-        points = measuring.future.result()
+        standings = visitor.standings(pinned)
+        points = list(standings.points.values())
         verdicts = [
             f"{'✓' if each.rank == Rank.PASSES else '✕'} {each.rank.value.capitalize()}. {each.reason}"
             if visitor.limits
             else "No limits are set."
-            for each in visitor.assessments(pinned).values()
+            for each in map(standings.assessment, pinned)
         ]
         rows: list[list[object]] = [["Note", *(pin.note for pin in pins)], ["Within your limits", *verdicts]]
         rows += [
             [markup.term(metric), *(markup.figure(metric, point.estimate(key)) for point in points)]
-            for key, metric in METRICS.items()
+            for key, metric in (METRICS | {AS_MADE.key: AS_MADE}).items()
         ]
         st.html(markup.table(["", *(pin.settings.label for pin in pins)], rows))
 
@@ -52,12 +48,9 @@ def side_by_side(board: Board) -> None:
             )
         if pins:
             pinned = [pin.settings for pin in pins]
-            measuring = visitor.workspace.sweep(pinned, Depth.FULL)
-            judging = visitor.verdicts(pinned, [measuring])
-            board.redraw_after(measuring)
+            judging = visitor.verdicts(pinned)
             board.redraw_after(judging)
-            latest: Job[Any] = judging if measuring.succeeded else measuring
-            board.panel("pins", "", latest, draw, border=False)
+            board.panel("pins", "", judging, draw, border=False)
             with st.container(horizontal=True):
                 for index, pin in enumerate(pins):
                     st.button(

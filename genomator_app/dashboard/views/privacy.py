@@ -19,26 +19,32 @@ from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.metrics.analyses.proximity import Copies, copies_of
 from genomator_core.metrics.analyses.tuples import ORDERS, Tuples, tuples_of
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.metrics.exposure_risk import exposure_of
 from genomator_core.search.grid import reference_settings
 from genomator_core.study.pool import Point, Pool
 from genomator_core.support.control import Control
 
 
 def answer(board: Board) -> None:
-    def measure(pool: Pool, control: Control) -> list[str]:
-        auc, hits = (pool.estimate(key, control) for key in ("strongest_auc", "membership_hit_rate"))
-        figures = (pool.estimate(key, control) for key in ("label_advantage", "worst_group_auc"))
-        return [
-            sentences.membership(auc, hits),
-            f"{sentences.copies(copies_of(pool.first, control))} {sentences.kin(pool.estimate('kin_rate', control))}",
-            sentences.exposure(exposure_of(pool.first.study, settings, control)),
-            *(sentences.labels(*figures) if pool.first.study.source.quotas else ()),
-        ]
+    visitor = board.visitor
 
-    settings = board.visitor.settings
-    lead = f"At {settings.label}, rehearsing a release of {sentences.counted(board.visitor.dials.genomes, 'genome')}:"
-    board.answer(lead, board.visitor.pooled("privacy answer", measure))
+    def lines(copies: Copies) -> list[str]:
+        point = visitor.figures()
+        figure = point.estimate
+        labels = sentences.labels(figure("label_advantage"), figure("worst_group_auc"))
+        found = [
+            sentences.membership(figure("strongest_auc"), figure("membership_hit_rate")),
+            f"{sentences.copies(copies)} {sentences.kin(figure('kin_rate'))}",
+            sentences.exposure(point.metrics, visitor.replacing),
+            *(labels if visitor.dataset.cohort.quotas else ()),
+            *sentences.unsettled(point.metrics, "strongest_auc", "exposure_risk"),
+        ]
+        return found if point.feasible else list(point.warnings)
+
+    together = ", with the earlier releases" * bool(visitor.survey.judge.earlier)
+    lead = (
+        f"At {visitor.settings.label}, for a release of {sentences.counted(visitor.dials.genomes, 'genome')}{together}:"
+    )
+    board.answer(lead, visitor.pooled("copies", lambda pool, control: copies_of(pool.first, control)), lines)
 
 
 def _membership(pool: Pool, control: Control) -> tuple[Membership, bool]:
@@ -90,9 +96,8 @@ def distances(board: Board) -> None:
     )
 
 
-def known_points(visitor: Visitor, measured: Sequence[Point]) -> list[Point]:
-    """These points, and any that the map has measured at the same minimum distance."""
-    points = {point.settings: point for point in measured} | visitor.workspace.points
+def known_points(visitor: Visitor) -> list[Point]:
+    points = visitor.standings().points
     return [point for one, point in points.items() if one.min_distance == visitor.dials.min_distance]
 
 
@@ -110,9 +115,9 @@ def on_all_sites(board: Board, settings: Sequence[Genomator]) -> bool:
 def frontier(board: Board) -> None:
     visitor = board.visitor
 
-    def draw(points: list[Point]) -> str:
-        plot(tradeoff_chart(known_points(visitor, points), "in_distance", "distance_gap", visitor.settings), "frontier")
-        gap = visitor.workspace.points.get(visitor.settings, points[0]).value("distance_gap")
+    def draw(_: None) -> str:
+        plot(tradeoff_chart(known_points(visitor), "in_distance", "distance_gap", visitor.settings), "frontier")
+        gap = visitor.figures().value("distance_gap")
         here = (
             ""
             if gap is None
@@ -123,7 +128,7 @@ def frontier(board: Board) -> None:
         )
         return f"{here}Each mark is a setting; the ideal is the lower left corner."
 
-    if visitor.workspace.previewed and visitor.workspace.best(visitor.settings)[0] == Depth.FULL:
+    if visitor.workspace.previewed and visitor.best()[0] == Depth.FULL:
         on_all_sites(board, landmarks(visitor))
     board.panel(
         "frontier",

@@ -25,8 +25,7 @@ from genomator_core.release.release import Release, judged, make_release
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.seeds import MAX_SEED
-from genomator_core.verdict.judge import Judgement
-from genomator_core.verdict.limits import strictest
+from genomator_core.verdict.limits import check_limits, strictest
 
 _FILESETS = {"": "Nothing", "bed": "PLINK 1", "pgen": "PLINK 2"}
 MAX_GENOTYPES = 2 * 10**9
@@ -129,15 +128,12 @@ def earlier_releases(board: Board) -> None:
 
 
 def _forecast(visitor: Visitor) -> None:
-    verdict = visitor.confirmations().get(visitor.settings) if visitor.limits else None
+    verdict = visitor.verdict() if visitor.limits else None
     if verdict is None:
-        say(
-            "answer",
-            "Nothing has been generated yet. Choose the setting on the Map page, check the limits, then generate.",
-        )
+        say("answer", "Nothing has been generated yet. Choose the setting on Tune, check the limits, then generate.")
     else:
-        judgement = Judgement(verdict, visitor.limits)
-        tone, lead, rest = sentences.on_setting(judgement.checks, judgement, True, visitor.dials.genomes)
+        checks = check_limits(visitor.figures().metrics, (check.limit for check in verdict.checks))
+        tone, lead, rest = sentences.on_setting(checks, verdict, visitor.limits, visitor.dials.genomes)
         say(tone, f"{rest} Nothing has been generated yet.", lead=lead)
 
 
@@ -196,7 +192,7 @@ def _outcome(board: Board, made: Made) -> None:
         say("warning", lead="No limits are set, so nothing was checked against them.")
     left, right = st.columns([5, 3], gap="medium")
     with left:
-        st.html(markup.checks_table(checks))
+        st.html(markup.checks_table(checks, release.evidence.forecasts))
         say("quiet", *sentences.cumulative(release))
     with right:
         title("In the released genomes themselves")
@@ -225,8 +221,8 @@ def _outcome(board: Board, made: Made) -> None:
     if broken and not override:
         say("warning", "The downloads need both a reason and the override.")
         return
-    points, origin = tuple(visitor.workspace.points.values()), visitor.dataset.origin
-    confirmations = tuple(visitor.workspace.judge.confirmations(limits, visitor.replacing).values())
+    standings, origin = visitor.survey.standings(limits, visitor.replacing), visitor.dataset.origin
+    points, confirmations = tuple(standings.points.values()), tuple(each.point for each in standings.verdicts.values())
     decision = Decision(
         notes,
         override,

@@ -4,11 +4,13 @@ import numpy as np
 import streamlit as st
 
 from genomator_app import markup, sentences
+from genomator_app.charts.exposure import exposure_chart
 from genomator_app.dashboard.views import sidebar
-from genomator_app.dashboard.views.board import Board, say
+from genomator_app.dashboard.views.board import Board, plot, say
 from genomator_core.reverse.reversal import Reversal
 from genomator_core.reverse.sampled import SETS, SampledSets
 from genomator_core.study import reversing
+from genomator_core.study.exposure_curve import CurvePoint
 from genomator_core.study.reversing import GenomeAttack
 
 _MOST_ROWS = 25
@@ -26,12 +28,24 @@ def whole_cohort(board: Board) -> None:
             f"The attacker holds every source genome and knows N{' and the reach' * visitor.dials.local}. Here "
             f"{len(source.sites):,} sites count, not 400.{some}",
         )
-        return sentences.reversal(reversal, source.size, source.unit) + _PREVIEWED * visitor.workspace.previewed
+        counts = sentences.reversal(reversal, source.size, source.unit)
+        return f"In one rehearsal, with none replaced, {counts}{_PREVIEWED * visitor.workspace.previewed}"
 
     job = visitor.measure(
         "reversal", lambda trial, control: reversing.whole_cohort(trial, visitor.workers, control), live=True
     )
     board.panel("reversal", "How many real people does the whole cohort expose?", job, draw)
+
+
+def small_draws(board: Board) -> None:
+    workspace, settings = board.visitor.workspace, board.visitor.settings
+
+    def draw(curve: list[CurvePoint]) -> str:
+        plot(exposure_chart(curve, settings.z), "exposure")
+        return "The paper's own test, on draws of 400 people and 400 sites. It is no figure of your release."
+
+    job = workspace.jobs.start(("curve", settings), lambda control: workspace.curve.around(settings, control))
+    board.panel("exposure", "How does Z change exposure on small draws?", job, draw)
 
 
 def one_genome(board: Board) -> None:

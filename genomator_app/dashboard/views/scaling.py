@@ -7,9 +7,9 @@ import streamlit as st
 
 from genomator_app.charts.scaling import scaling_chart
 from genomator_app.dashboard.views.board import Board, plot, say
-from genomator_app.dashboard.workspace import Depth
 from genomator_core.search.fallbacks import attack_limit, find_inherent_leak, most_that_pass
 from genomator_core.study.scaling import Curves, Step
+from genomator_core.study.study import SPLITS
 from genomator_core.verdict.limits import Limit
 
 
@@ -26,7 +26,7 @@ def inherent_leak(board: Board) -> None:
             board.background(
                 "Checking whether any setting could meet the limit on the strongest attack.",
                 lambda panels: workspace.jobs.start(
-                    key, lambda control: find_inherent_leak(workspace.scaling(), limit, control), panels
+                    key, lambda control: find_inherent_leak(workspace.survey.scaling, limit, control), panels
                 ),
                 "The frequencies' own leak could not be measured.",
             )
@@ -34,7 +34,7 @@ def inherent_leak(board: Board) -> None:
 
 def _reading(unit: str, setting: Sequence[Step], frequencies: Sequence[Step], limit: Limit | None) -> str:
     if limit is None:
-        return "Set a limit on the strongest attack, on the Map page, to see what would pass."
+        return "Set a limit on the strongest attack, on the Tune page, to see what would pass."
     parts = []
     for name, steps in (("At this setting", setting), ("With true frequencies alone", frequencies)):
         if steps:
@@ -48,10 +48,10 @@ def _reading(unit: str, setting: Sequence[Step], frequencies: Sequence[Step], li
 
 def charts(board: Board) -> None:
     workspace, settings, limit = board.visitor.workspace, board.visitor.settings, attack_limit(board.visitor.limits)
-    floor = workspace.jobs.start("frequency curves", lambda control: workspace.scaling().frequency_curves(control))
+    floor = workspace.jobs.start("frequency curves", lambda control: workspace.survey.scaling.frequency_curves(control))
     own = workspace.jobs.start(
         ("setting curves", settings),
-        lambda control: workspace.scaling().setting_curves(workspace.pool(settings, Depth.FULL), control),
+        lambda control: workspace.survey.scaling.setting_curves(workspace.judge.rehearsal(settings, SPLITS), control),
         [floor],
     )
     setting = own.future.result() if own.succeeded else Curves([], [])

@@ -6,7 +6,6 @@ import streamlit as st
 
 from genomator_app import sentences
 from genomator_app.dashboard.dials import DIALS
-from genomator_app.dashboard.views import presets
 from genomator_app.dashboard.views.board import say
 from genomator_app.dashboard.visitor import Visitor
 
@@ -50,7 +49,8 @@ def _method(visitor: Visitor) -> None:
     )
 
 
-def draw(visitor: Visitor) -> None:
+def draw(visitor: Visitor, *, sliders: bool) -> None:
+    """Tune has `sliders` of its own."""
     dataset, cohort = visitor.dataset, visitor.dataset.cohort
     with st.sidebar:
         size = f"{cohort.size:,} {cohort.unit}, {len(cohort.sites):,} sites"
@@ -64,16 +64,14 @@ def draw(visitor: Visitor) -> None:
             icon=":material/upload_file:",
         )
         _method(visitor)
-        st.slider(**_widget_options(visitor, "n", max(visitor.largest_n, 3)))
-        st.slider(**_widget_options(visitor, "z"), format="%g")
+        if sliders:
+            st.slider(**_widget_options(visitor, "n", max(visitor.largest_n, 3)))
+            st.slider(**_widget_options(visitor, "z"), format="%g")
         st.number_input(**_widget_options(visitor, "genomes"))
-        place = st.container(gap="xsmall")
         with st.expander("More settings"):
             for name in ("seed", "min_distance"):
                 st.number_input(**_widget_options(visitor, name))
             st.number_input(**_widget_options(visitor, "reach"), disabled=not visitor.dials.local)
-        with place:
-            presets.draw(visitor)
 
 
 def names_toggle(visitor: Visitor) -> None:

@@ -39,7 +39,7 @@ def trained(visitor: Visitor, depth: Depth) -> dict[str, Entry]:
 
 
 def _train(workspace: Workspace, network: Neural, depth: Depth, control: Control) -> Entry:
-    return Entry.of(network.label, Pool.of(workspace.studies(depth), network, workspace.workers), control)
+    return Entry.of(network.label, Pool.of([workspace.study_at(depth)], network, workspace.workers), control)
 
 
 def _start(visitor: Visitor, depth: Depth) -> None:
