@@ -38,11 +38,12 @@ def _watch(visit: Visit, event: str, condition: str, argument: str) -> None:
     """`window.drawn` becomes the seconds from the next such event to the end of the frame that meets the condition."""
     visit.page.evaluate(
         f"""argument => {{
-            window.drawn = new Promise(finish => addEventListener('{event}', event => {{
+            const late = new Promise((_, fail) => setTimeout(fail, 20000, `Never drawn: ${{argument}}`));
+            window.drawn = Promise.race([late, new Promise(finish => addEventListener('{event}', event => {{
                 const done = () => finish((performance.now() - event.timeStamp) / 1000);
                 const look = () => ({condition})(argument) ? setTimeout(done) : requestAnimationFrame(look);
                 requestAnimationFrame(look);
-            }}, {{once: true, capture: true}}));
+            }}, {{once: true, capture: true}}))]);
         }}""",
         argument,
     )

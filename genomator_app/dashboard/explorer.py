@@ -38,7 +38,7 @@ class Explorer:
         survey, settings, limits = self._survey, self._settings, self._brief.limits
         feasible = survey.glance(settings, self._stage(f"Measuring {settings.label}"), thorough=True, attacks=False)
         if feasible:
-            self._glance("Attacking it", [settings], also=[self._look_for_obstacle])
+            self._glance("Trying the attacks", [settings], also=[self._look_for_obstacle])
         else:
             self._together("Looking for a setting that works", [self._find_alternative, self._look_for_obstacle])
         path = sorted({replace(settings, z=one.z) for one in self._grid}, key=lambda one: abs(one.z - settings.z))

@@ -106,7 +106,8 @@ class Survey:
     def rehearse(self, settings: Genomator, limits: Sequence[Limit], control: Control) -> int:
         """Every figure, on as many splits as the limits call for, which it returns."""
         splits = self.judge.decisive(settings, limits, control)[0]
-        self.judge.rehearsed(settings, FIGURES, splits, control)
+        for each in sorted({SPLITS, splits}):  # other limits may call for fewer
+            self.judge.rehearsed(settings, FIGURES, each, control)
         return splits
 
     def settle(self, settings: Genomator, limits: Sequence[Limit], replacing: bool, control: Control) -> Judgement:

@@ -14,7 +14,7 @@ from genomator_core.support.errors import InfeasibleError
 from genomator_core.support.estimate import Estimate
 from genomator_core.verdict.dry_runs import EXPOSURE, REPLACEABLE
 from genomator_core.verdict.judge import MOST_SPLITS, Judge, Judgement
-from genomator_core.verdict.limits import Limit, check_limits, in_brief, promising
+from genomator_core.verdict.limits import Check, Limit, check_limits, in_brief, promising
 from genomator_core.verdict.measurements import (
     GLANCE,
     KNOWN_ONLY,
@@ -98,8 +98,10 @@ def best_figures(judge: Judge, settings: Genomator, limits: Sequence[Limit], rep
     for first in (True, False):
         dry = at(dry_run_stage(first=first, replacing=replacing))
         figures |= {key: each for key, each in dry.items() if key in of_release}
-    for key, estimate in verdict.point.metrics.items() if verdict else ():  # a saved verdict may have no stages
-        if key not in figures or figures[key].provisional:
-            figures[key] = estimate
+    for check in verdict.checks if verdict else ():
+        key, known = check.limit.key, figures.get(check.limit.key)
+        # A saved verdict may have no stages. And one that fails elsewhere leaves a close call open.
+        if known is None or known.provisional or check.promising != Check(check.limit, known).promising:
+            figures[key] = check.estimate
     said = (point.warnings for point in reversed(stages.values()) if point.feasible == bool(figures))
     return Point(settings, figures, next(filter(None, said), ()))

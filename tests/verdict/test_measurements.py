@@ -48,6 +48,15 @@ def test_a_figure_is_provisional_until_it_is_the_reviews(cohort, control):
     assert shown[DIVERSITY] == release.evidence.forecasts[DIVERSITY] and not shown[DIVERSITY].provisional
 
 
+def test_a_close_call_stays_open_where_another_limit_decides(cohort, control):
+    judge = Judge(cohort, 40, Threads())
+    seen = judge.rehearsed(LOCAL, [AUC], 4, control)[AUC]
+    asked = (Limit(AUC, (seen.value + seen.high) / 2), Limit("ld_error_percent", 0))
+    assert [check.limit.key for check in judge.judge(LOCAL, asked, True, control).broken] == ["ld_error_percent"]
+    figures = best_figures(judge, LOCAL, asked, True).metrics
+    assert figures[AUC] == replace(seen, provisional=True) and not figures["ld_error_percent"].provisional
+
+
 def test_exposure_as_made_rises_where_rare_pairs_are_let_through_and_is_not_the_releases(cohort, control):
     judge, bare = Judge(cohort, 100, Threads()), replace(LOCAL, z=0)
     rates = [judge.glance(one, [AS_MADE.key], control)[AS_MADE.key] for one in (replace(LOCAL, z=6), bare)]

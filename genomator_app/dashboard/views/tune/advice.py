@@ -70,7 +70,7 @@ def advice(visitor: Visitor, standings: Standings, cells: Mapping[Genomator, Cel
 
     limit, outcomes = attack_limit(brief.limits), {cell.outcome for cell in cells.values()}
     obstacle = survey.obstacles.get(limit) if limit else None
-    remedies = _remedies(visitor, obstacle, smaller=bool(obstacle or outcomes & {Outcome.RISKY, Outcome.BOTH}))
+    remedies = _remedies(visitor, obstacle, smaller=bool(obstacle or Outcome.RISKY in outcomes))
     why = _in_the_way(obstacle) if obstacle else ""
     if searched and (way := searched.found.fallback):
         offer = (f"Take it: {way.genomes:,} genomes at {way.sites:,} sites", {"kind": "fallback"})

@@ -20,7 +20,7 @@ from genomator_app.dashboard.visitor import Visitor
 
 _FOLDER = Path(__file__).parent
 _SCRIPTS = ("elements.js", "chart.js", "panels.js", "limits.js", "map.js", "main.js")
-_PATIENCE_SECONDS = 0.6  # for a new setting's panels. The next request waits behind this one.
+_PATIENCE_SECONDS = 1.0  # for a new setting's panels. The next request waits behind this one.
 
 
 @cache

@@ -48,7 +48,6 @@ function buildMap(sizes, strengths, choose) {
       downwards.flatMap((n) => strengths.map((z) => button(n, z))),
       html("i", { class: "gt-ring" }),
       html("i", { class: "gt-star", title: "Recommended" }, "★"),
-      html("b", { class: "gt-barren" }),
     ),
     html(
       "div",
@@ -82,5 +81,5 @@ export function drawMap(root, data, at, choose) {
     style.bottom = `${(100 * among(sizes, place.n)) / sizes.length}%`;
     [style.width, style.height] = [strengths, sizes].map((stops) => `${100 / stops.length}%`);
   }
-  map.querySelector(".gt-barren").textContent = data.advice.barren ? "No passing setting in sight" : "";
+  root.querySelector(".gt-barren").textContent = data.advice.barren ? "✕ No passing setting in sight" : "";
 }
