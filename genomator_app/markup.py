@@ -107,8 +107,8 @@ def result(check: Check) -> Markup:
 
 def found(metric: Metric, estimate: Estimate, forecast: Estimate | None) -> Markup:
     """A release's own figure, and beside it the dry runs', which is the one on Tune."""
-    beside = Markup("<br><small>forecast {}</small>").format(metric.show_value(forecast)) if forecast else ""
-    return Markup("{}{}").format(metric.show_value(estimate), "" if forecast == estimate else beside)
+    own, foreseen = metric.show_value(estimate), metric.show_value(forecast or estimate)
+    return Markup("{}" if own == foreseen else "{}<br><small>forecast {}</small>").format(own, foreseen)
 
 
 def checks_table(checks: Iterable[Check], forecasts: Mapping[str, Estimate]) -> Markup:

@@ -44,8 +44,7 @@ class Explorer:
         path = sorted({replace(settings, z=one.z) for one in self._grid}, key=lambda one: abs(one.z - settings.z))
         self._glance("Following it as Z varies", path, attacks=False)
         if limits:
-            if not any(survey.obstacles.get(limit) for limit in limits):
-                self._fill(_FIRST_CELLS)
+            self._fill(_FIRST_CELLS)
             if promising(self._standings().point(settings).metrics, limits):
                 self._settle(settings)
             self._recommend()

@@ -27,6 +27,7 @@ from genomator_core.verdict.screening import AS_MADE
 # Exposure on the paper's small draws is no figure of a release.
 FIGURES = tuple(key for key, metric in METRICS.items() if not metric.scope)
 PANEL_FIGURES = ("pca_wasserstein", "ld_error_percent", "private_rate", "fictitious_rate")
+_QUICK = (*PANEL_FIGURES, AS_MADE.key, "heterozygosity_error", "uncommon_allele_loss")
 _MOST_PICTURES = 200
 _MOST_ADVICE = 4  # each can hold a cohort
 
@@ -92,13 +93,13 @@ class Survey:
         """Returns whether it can be generated. The panels go first: the `attacks` take three times as long."""
         judge = self.judge
         try:
-            judge.glance(settings, [*PANEL_FIGURES, AS_MADE.key], control, thorough=thorough)
+            judge.glance(settings, _QUICK, control, thorough=thorough)
             if settings not in self.pictures:
                 trial = judge.glanced(settings, thorough=thorough)
                 self.backdrop = self.backdrop or backdrop_of(trial, control)
                 self.pictures = dict([*self.pictures.items(), (settings, picture_of(trial, control))][-_MOST_PICTURES:])
-            keys = [key for key in FIGURES if attacks or not METRICS[key].by_attacks]
-            judge.glance(settings, keys, control, thorough=thorough)
+            if attacks:
+                judge.glance(settings, FIGURES, control, thorough=thorough)
         except InfeasibleError:
             return False
         return True

@@ -17,7 +17,7 @@ from genomator_core.verdict.limits import Limit, check_limits
 # They run through the rungs of the search's first ladder, so that the two share their work.
 _LOCAL_SIZES, _LOCAL_STRENGTHS = (25, 55, 110, 165, 200), (0, 1, 2, 3, 4, 6, 9, 12)
 # No trial is on record for these three. They decide what is guessed and what is measured first, and no verdict.
-_FEWEST_TO_ESTIMATE = 4
+_FEWEST_TO_ESTIMATE = 3
 _OFFSET = 0.1  # of a limit, so that a figure of 0 has a logarithm
 _CURIOSITY = 0.3  # how much being far from every measured cell counts, against being near the boundary
 
@@ -105,11 +105,10 @@ def _cell(point: Point, verdict: Judgement | None, estimates: Mapping[Limit, flo
         return Cell(outcome, Certainty.JUDGED, used)
     if point.feasible and not lacking:
         return Cell(_outcome(broken), Certainty.PROVISIONAL, used)
-    if not estimates or np.isnan(list(lacking.values())).any():
+    broken += [limit for limit, share in lacking.items() if share > 1]
+    if not estimates or (not broken and np.isnan(list(lacking.values())).any()):
         return Cell(Outcome.UNKNOWN)
-    return Cell(
-        _outcome([*broken, *(limit for limit, share in lacking.items() if share > 1)]), Certainty.ESTIMATED, used
-    )
+    return Cell(_outcome(broken), Certainty.ESTIMATED, used)
 
 
 def cells_of(

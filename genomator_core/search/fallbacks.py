@@ -204,25 +204,27 @@ class InherentLeak:
 
 @dataclass(frozen=True)
 class Obstacle:
-    """The same two leaks, in seconds and with no search for a remedy. Each is None unless it is clearly too large."""
+    """One of the same two leaks that is clearly too large, found in seconds and with no search for a remedy."""
 
     limit: Limit
-    frequencies: Estimate | None
-    site_list: Estimate | None
+    leak: Estimate
+    by_frequencies: bool  # or else by the list of sites
 
     @property
     def share_to_keep(self) -> float:
         """Of the sites or genomes, roughly: members stand apart by the square root of either."""
-        if self.frequencies is None or self.limit.bound <= 0.5:
+        if not self.by_frequencies or self.limit.bound <= 0.5:
             return _MOST_KEPT
         apart = NormalDist().inv_cdf
-        return (apart(self.limit.bound) / apart(min(self.frequencies.value or 1, 0.999))) ** 2
+        return (apart(self.limit.bound) / apart(min(self.leak.value or 1, 0.999))) ** 2
 
 
 def find_obstacle(scaling: Scaling, limit: Limit, control: Control) -> Obstacle | None:
-    leaks = scaling.frequency_leak(scaling.sites, scaling.count, control), scaling.list_leak(control)
-    frequencies, listed = (leak if (leak.low or 0) > limit.bound else None for leak in leaks)
-    return Obstacle(limit, frequencies, listed) if frequencies or listed else None
+    leak = scaling.frequency_leak(scaling.sites, scaling.count, control)
+    if (leak.low or 0) > limit.bound:
+        return Obstacle(limit, leak, by_frequencies=True)
+    leak = scaling.list_leak(control)
+    return Obstacle(limit, leak, by_frequencies=False) if (leak.low or 0) > limit.bound else None
 
 
 def attack_limit(limits: Sequence[Limit]) -> Limit | None:

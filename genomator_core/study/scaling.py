@@ -9,7 +9,7 @@ import numpy as np
 
 from genomator_core.attacks import frequency
 from genomator_core.baselines.frequencies_only import FrequenciesOnly
-from genomator_core.metrics.analyses.attack_scores import attack_release, challenge_set_of, imitation
+from genomator_core.metrics.analyses.attack_scores import ScoreTable, attack_release, challenge_set_of, imitation
 from genomator_core.metrics.analyses.membership import Membership
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study, splits_of
@@ -63,13 +63,15 @@ class Scaling:
     @remembered
     def frequency_leak(self, sites: int, genomes: int, control: Control) -> Estimate:
         """The frequency attack on genomes that keep the source's allele frequencies and nothing else."""
+
+        def attack(_: None, study: Study, control: Control) -> ScoreTable:
+            made = FrequenciesOnly().generate(study.source, genomes, study.seed, Threads(1), control)
+            return attack_release(challenge_set_of(study), made, None, control, [frequency.ATTACK])
+
         score_tables = []
-        for number, study in enumerate(self._on(sites)):
-            control.report("Measuring the frequencies' own leak", number, len(self.studies))
-            made = FrequenciesOnly().generate(study.source, genomes, study.seed, Threads(1), control.silent())
-            score_tables.append(
-                attack_release(challenge_set_of(study), made, None, control.silent(), [frequency.ATTACK])
-            )
+        for score_table in Threads().map(attack, None, self._on(sites), control):
+            score_tables.append(score_table)
+            control.report("Measuring the frequencies' own leak", len(score_tables), len(self.studies))
         return Membership(score_tables, self.studies[0].seed).auc
 
     @remembered

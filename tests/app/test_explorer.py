@@ -83,7 +83,7 @@ def test_a_cohort_that_is_too_small_is_told_so_before_any_grid():
     control = gt.Control(watch)
     with pytest.raises(gt.CancelledError):
         Explorer(visitor.survey, visitor.dataset, visitor.question(), control).run()
-    assert seen[0][0] == [visitor.settings] and seen[0][1][visitor.limits[0]].frequencies.value > 0.7
+    assert seen[0][0] == [visitor.settings] and seen[0][1][visitor.limits[0]].leak.value > 0.7
     assert all(cell.certainty != Certainty.JUDGED for cell in cells(visitor).values())
 
 

@@ -128,7 +128,9 @@ def test_a_measure_has_one_value_on_every_page(visit, small_server, tmp_path):
     assert f"after replacing, {exposure}" in as_made
     assert as_made in visitor.go("Privacy").sees(f"right {float(auc):.1%} of the time").text()
     assert f"Heterozygosity is {diversity}" in visitor.go("Accuracy").sees(f"LD error is {error}").text()
-    visitor.go("Release").click("Generate and check").sees(f"forecast {diversity}").click("Prepare the downloads")
+    visitor.go("Release").type("Seed (leave empty", "1").click("Generate and check").sees(
+        f"forecast {diversity}"
+    ).click("Prepare the downloads")
     review = visitor.download("Download the private review", tmp_path).read_text()
     assert all(words in review for words in (f"<td>{auc}</td>", f"LD error is {error}", f"forecast {diversity}"))
 
@@ -174,7 +176,7 @@ def test_a_preview_says_at_least_and_a_small_cohort_is_told_so_with_a_remedy(vis
             'Try 30 genomes'].every(text => document.body.innerText.includes(text))"""
     )
     visitor.page.get_by_role("button", name=re.compile(r"Try \d+ sites")).click()
-    visitor.sees("Only the region").click("Load more people").sees("Which genotypes?")
+    visitor.sees("Only the region").click("Add people").sees("Which genotypes?")
     visitor.type("Region", "").sees("3,990 sites").go("Privacy").sees("No N or Z keeps both the allele frequencies")
     expected = gt.evaluate(gt.read_cohort(tmp_path / "wide.bcf"), gt.Genomator(30), count=60)
     assert visitor.go("Tune").headline() == shown(expected, ["strongest_auc"]) and "Preview" not in visitor.text()

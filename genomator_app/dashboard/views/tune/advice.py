@@ -34,16 +34,15 @@ def _remedies(visitor: Visitor, obstacle: Obstacle | None, *, smaller: bool) -> 
         if sites and not visitor.dataset.fixed.region and stretch(cohort.sites, sites := min(sites, longest)):
             buttons.append((f"Try {sites:,} sites", {"kind": "fewer sites", "sites": sites}))
     if smaller and (cohort.near_threshold or cohort.ordered_by_frequency):
-        buttons.append(("Use a list of sites from outside", {"kind": OPEN_DATA}))
-    return [*buttons, ("Load more people", {"kind": OPEN_DATA})]
+        buttons.append(("Add a site list", {"kind": OPEN_DATA}))
+    return [*buttons, ("Add people", {"kind": OPEN_DATA})]
 
 
 def _in_the_way(obstacle: Obstacle) -> str:
-    cause, leak = "Too few people for these sites: true allele frequencies alone give", obstacle.frequencies
-    if leak is None:
-        cause, leak = "The list of sites alone gives", obstacle.site_list
-    assert leak
-    return f"{cause} an attack AUC of {obstacle.limit.metric.show(leak.value)} (limit {obstacle.limit.shown})."
+    cause = "The list of sites alone gives"
+    if obstacle.by_frequencies:
+        cause = "Too few people for these sites: true allele frequencies alone give"
+    return f"{cause} an attack AUC of {obstacle.limit.metric.show(obstacle.leak.value)} (limit {obstacle.limit.shown})."
 
 
 def _star(visitor: Visitor, best: Genomator, searched: bool) -> dict[str, Any]:

@@ -82,9 +82,13 @@ export function chart(width, top, bottom, across, up, title, foot = "") {
     crosses: (points, style) => path(points.map((point) => `M${at(point)}m-2 -2l4 4m0 -4l-4 4`).join(""), style),
     level: (value, style) => value != null && path(`M${left} ${y(value)}H${right}`, style),
     diamond: (point, style) => known([point]).length && path(`M${at(point)}m0 -6l6 6l-6 6l-6 -6z`, style),
-    label: (words, [first, second], style, rise = 0) =>
+    label: (words, [first, second], style, [aside, down]) =>
       node.append(
-        text(words, { x: clamp(x(first), left + 20, right - 20), y: y(second) - rise }, `gt-middle gt-label ${style}`),
+        text(
+          words,
+          { x: clamp(x(first) + aside, left + 20, right - 20), y: y(second) + down },
+          `gt-middle gt-label ${style}`,
+        ),
       ),
     mark(point, radius, style, tip) {
       if (!known([point]).length) return;

@@ -59,7 +59,7 @@ function ancestry(view, width, height) {
   for (const [, colour, people] of populations) cloud.dots(people, "gt-people", colour);
   cloud.crosses(view.ghost?.picture?.genomes ?? [], "gt-ghosts");
   cloud.crosses(view.shown.picture.genomes, "gt-genomes");
-  for (const [name, , people] of populations) cloud.label(name, centre(people), "gt-population", 8);
+  for (const [name, , people] of populations) cloud.label(name, centre(people), "gt-population", [0, -8]);
   return [
     cloud,
     overStrength(view, key, [width, split, height], logAxis(everyValue(view, key)), "Ancestry distance, ↓ better"),
@@ -100,7 +100,10 @@ function combinations(view, width, height) {
   );
   trace(plot, view, "private_rate", place);
   const placed = view.path.filter((setting) => place(setting).every(Boolean));
-  for (const end of new Set([placed[0], placed.at(-1)])) if (end) plot.label(`Z ${end.z}`, place(end), "", -16);
+  if (placed.length > 1) {
+    plot.label(`Z ${placed[0].z}`, place(placed[0]), "", [-26, -4]);
+    plot.label(`Z ${placed.at(-1).z}`, place(placed.at(-1)), "", [20, 6]);
+  }
   return [plot];
 }
 
@@ -109,11 +112,7 @@ function exposure(view, width, height) {
   const plot = overStrength(view, AS_MADE, [width, 0, height], up, "Genomes exposing as made, ↓ better");
   plot.level(0, "gt-real gt-dashed");
   const released = view.shown.figures.exposure_risk?.value;
-  if (view.replacing && released != null) {
-    plot.diamond([view.shown.z, released], "gt-replaced");
-    if (released < view.shown.figures[AS_MADE]?.value)
-      plot.label("after replacing", [view.shown.z + 0.6, released], "", 9);
-  }
+  if (view.replacing && released === 0) plot.diamond([view.shown.z, released], "gt-replaced");
   return [plot];
 }
 
@@ -147,6 +146,7 @@ export function drawPanels(root, data, { shown, ghost, all, stale }) {
     ["bound", "your limit"],
   ];
   if (ghost) entries.push(["ghost", `${pinned ? "pinned" : "before"}: ${ghost.label}`]);
+  if (data.replacing) entries.push(["replaced", "after replacing"]);
   entries.push(["hollow", "provisional"]);
   refill(root.querySelector(".gt-legend"), entries, () =>
     entries.map(([kind, words]) => html("span", { "data-mark": kind }, words)),

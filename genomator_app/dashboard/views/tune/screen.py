@@ -131,7 +131,7 @@ def screen(visitor: Visitor, job: Job[None]) -> Data:
     star = next((one for one in standings.passing(visitor.brief)[:1] if one in alike), None)
     error = None if working else job.future.exception()
     return {
-        "working": (progress_text(job) or "Starting") if working else "",
+        "working": (progress_text(job).removesuffix(": 0%") or "Starting") if working else "",
         "subject": f"{id(visitor.survey):x}",  # a ghost of another cohort would mislead
         "failure": explain(error) if error and not isinstance(error, CancelledError) else "",
         "dials": {
