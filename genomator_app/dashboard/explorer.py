@@ -16,7 +16,8 @@ from genomator_core.support.control import Control
 from genomator_core.support.workers import cores
 from genomator_core.verdict.limits import promising
 
-_FIRST_CELLS = 9  # attacked before any verdict: enough to sketch the boundary
+# Before any verdict. Risk turns mostly on Z, so few cells are attacked; error turns on both, and is cheap to measure.
+_ATTACKED_ON_THE_PATH, _DRAWN_FIRST, _ATTACKED_FIRST = 3, 14, 5
 _NEAR = 1.1  # of a limit: one split can overstate a figure by as much, so such a cell is judged too
 
 
@@ -44,13 +45,17 @@ class Explorer:
         path = sorted({replace(settings, z=one.z) for one in self._grid}, key=lambda one: abs(one.z - settings.z))
         self._glance("Following it as Z varies", path, attacks=False)
         if limits:
-            self._fill(_FIRST_CELLS)
+            self._fill(_ATTACKED_ON_THE_PATH, among=path)
+            self._fill(_DRAWN_FIRST, attacks=False)
+            self._fill(_ATTACKED_FIRST)
             if promising(self._standings().point(settings).metrics, limits):
                 self._settle(settings)
             self._recommend()
         if feasible:
             self._settle(settings)
         self._fill(len(self._grid))
+        # The search, or a saved exploration, can leave a cell with figures and no picture.
+        self._glance("Filling in the map", [one for one in self._grid if one not in survey.pictures])
         while limits and (doubtful := self._doubtful()):
             self._settle(doubtful)
 
@@ -97,14 +102,17 @@ class Explorer:
         if limit and limit not in survey.obstacles and not self._standings().passing(self._brief):
             survey.obstacles = survey.obstacles | {limit: find_obstacle(survey.scaling, limit, control)}
 
-    def _fill(self, wanted: int) -> None:
+    def _fill(self, wanted: int, *, attacks: bool = True, among: Sequence[Genomator] = ()) -> None:
+        """Until so many of the grid are measured, or none is left."""
         survey = self._survey
-        while len(measured := [one for one in self._grid if survey.has_glanced(one)]) < min(wanted, len(self._grid)):
-            stage = f"Filling in the map, {len(measured)} of {len(self._grid)}"
-            self._glance(stage, next_to_measure(self._cells(), measured, cores()))
-        # The search, or a saved exploration, can leave a cell with figures and no picture.
-        bare = [one for one in measured if one not in survey.pictures]
-        self._glance("Filling in the map", bare if wanted == len(self._grid) else ())
+        while True:
+            done = [one for one in self._grid if survey.has_glanced(one) or (not attacks and one in survey.pictures)]
+            if len(done) >= wanted:
+                return
+            cells = {one: cell for one, cell in self._cells().items() if one in (among or self._grid)}
+            if not (batch := next_to_measure(cells, done, cores())):
+                return
+            self._glance("Filling in the map", batch, attacks=attacks)
 
     def _settle(self, settings: Genomator) -> None:
         self._survey.settle(

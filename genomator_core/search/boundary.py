@@ -105,10 +105,10 @@ def _cell(point: Point, verdict: Judgement | None, estimates: Mapping[Limit, flo
         return Cell(outcome, Certainty.JUDGED, used)
     if point.feasible and not lacking:
         return Cell(_outcome(broken), Certainty.PROVISIONAL, used)
-    broken += [limit for limit, share in lacking.items() if share > 1]
-    if not estimates or (not broken and np.isnan(list(lacking.values())).any()):
+    outcome = _outcome([*broken, *(limit for limit, share in lacking.items() if share > 1)])
+    if not estimates or (outcome == Outcome.OPEN and np.isnan(list(lacking.values())).any()):
         return Cell(Outcome.UNKNOWN)
-    return Cell(_outcome(broken), Certainty.ESTIMATED, used)
+    return Cell(outcome, Certainty.PROVISIONAL if broken and outcome == _outcome(broken) else Certainty.ESTIMATED, used)
 
 
 def cells_of(

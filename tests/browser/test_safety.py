@@ -73,7 +73,7 @@ def test_names_are_hidden_and_text_stays_text(visit, tmp_path):
     visitor.upload("labels", tmp_path / "labels.csv").sees("12 samples are labelled")
     assert all(label in visitor.text() for label in HOSTILE)
     legend = visitor.go("Tune").page.locator(".gt-population").all_text_contents()
-    assert len(legend) > 1 and set(legend) <= {*HOSTILE} and not visitor.page.locator(".gt-tune svg b").count()
+    assert legend and set(legend) <= {*HOSTILE} and not visitor.page.locator(".gt-tune svg b").count()
     for tab in ("Who is most at risk", "Reverse Genomator"):
         visitor.go("Privacy").tab(tab)
         assert "#" not in visitor.text() and "Person " in visitor.text()

@@ -62,6 +62,7 @@ export function chart(width, top, bottom, across, up, title, foot = "") {
   );
   const known = (points) => points.filter((point) => point.every((value) => value != null));
   const path = (d, style, colour) => node.append(svg("path", { d, class: style, stroke: colour }));
+  const labels = [];
   return {
     node,
     line: (points, style) =>
@@ -82,14 +83,18 @@ export function chart(width, top, bottom, across, up, title, foot = "") {
     crosses: (points, style) => path(points.map((point) => `M${at(point)}m-2 -2l4 4m0 -4l-4 4`).join(""), style),
     level: (value, style) => value != null && path(`M${left} ${y(value)}H${right}`, style),
     diamond: (point, style) => known([point]).length && path(`M${at(point)}m0 -6l6 6l-6 6l-6 -6z`, style),
-    label: (words, [first, second], style, [aside, down]) =>
-      node.append(
-        text(
-          words,
-          { x: clamp(x(first) + aside, left + 20, right - 20), y: y(second) + down },
-          `gt-middle gt-label ${style}`,
-        ),
-      ),
+    // One that would lie over another is left out.
+    label(words, [first, second], style, [aside, down]) {
+      const where = {
+        x: clamp(x(first) + aside, left + 20, right - 20),
+        y: y(second) + down,
+        half: 3.5 * words.length,
+      };
+      const over = (other) => Math.abs(other.x - where.x) < other.half + where.half && Math.abs(other.y - where.y) < 11;
+      if (labels.some(over)) return;
+      labels.push(where);
+      node.append(text(words, { x: where.x, y: where.y }, `gt-middle gt-label ${style}`));
+    },
     mark(point, radius, style, tip) {
       if (!known([point]).length) return;
       node.append(svg("circle", { cx: x(point[0]), cy: y(point[1]), r: radius, class: style }, svg("title", {}, tip)));
