@@ -27,11 +27,8 @@ _PANELS_SHOW = f"""label => {list(PANELS)}.every(name => {{
     return old.querySelector('.js-plotly-plot')?._fullLayout?.meta === label && !old.querySelector('.gt-computing');
 }})"""
 _CELL_SAYS = """outcome => document.querySelector('[data-n="165"][data-z="2"]').dataset.outcome === outcome"""
-_USABLE = """() => {
-    const cells = [...document.querySelectorAll('.gt-cells > button')];
-    const measured = cells.filter(cell => cell.className !== 'gt-estimated');
-    return measured.length >= 9 && cells.every(cell => cell.dataset.outcome !== 'unknown');
-}"""
+_MARKED = """() => document.querySelector('.gt-cells') && !document.querySelector('[data-outcome="unknown"]')"""
+_USABLE = f"() => ({_MARKED})() && document.querySelectorAll('.gt-cells > button:not(.gt-estimated)').length >= 9"
 
 
 def _watch(visit: Visit, event: str, condition: str, argument: str) -> None:
@@ -141,16 +138,13 @@ def tune() -> None:
             yield [f"{name}: and back onto a measured one", *_beside(now[1], then[1])]
         with _opened(browser, None, _CHR15) as (visit, start):
             times = []
-            for condition in (
-                _USABLE,
-                *(f"() => document.body.innerText.includes('{words}')" for words in ("★ ", "★ Recommended")),
-            ):
+            for condition in (_MARKED, _USABLE, "() => document.body.innerText.includes('★ Recommended')"):
                 visit.page.wait_for_function(condition, polling=250)
                 times.append(time.perf_counter() - start)
         recommended, mapped = _map_page(browser, earlier, _CHR15)
-        yield ["`1kg-chr15`: a usable map", *_beside(times[0], mapped)]
-        yield ["`1kg-chr15`: the first setting that is judged to pass", *_beside(times[1], recommended)]
-        yield ["`1kg-chr15`: the recommendation", *_beside(times[2], recommended)]
+        yield ["`1kg-chr15`: every cell of the map marked", *_beside(times[0], mapped)]
+        yield ["`1kg-chr15`: and nine of them measured", *_beside(times[1], mapped)]
+        yield ["`1kg-chr15`: the judged recommendation", *_beside(times[2], recommended)]
 
     with chromium() as browser:
         table(("", "now", "faf6bbe", "ratio"), rows(browser))
