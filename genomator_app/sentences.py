@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from genomator_app.markup import Tone
+from genomator_core.cohort.summary import Summary
 from genomator_core.metrics.analyses.frequencies import Frequencies
 from genomator_core.metrics.analyses.populations import Shares
 from genomator_core.metrics.analyses.proximity import Copies
@@ -30,6 +31,25 @@ share = METRICS["copy_rate"].show
 
 def counted(number: int, one: str, many: str = "") -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def understood(summary: Summary, unit: str) -> list[tuple[str, str]]:
+    """What was read, as the rows of a small table."""
+
+    def listed(counts: Mapping[str, int], form: str = "{count:,} {name}") -> str:
+        return ", ".join(form.format(count=count, name=name) for name, count in counts.items() if count)
+
+    phased = {None: "", 0: ", unphased", 1: ", phased"}.get(summary.phased_share, ", partly phased")  # type: ignore[arg-type]
+    statuses = f"{listed(summary.statuses)}, from {summary.status_from}" if summary.statuses else summary.status_from
+    return [
+        (unit.capitalize(), f"{summary.samples:,}"),
+        ("Sexes", listed(summary.sexes)),
+        ("Cases and controls", statuses or "not given"),
+        ("Genome build", summary.build or "not named"),
+        ("Sites", f"{summary.sites:,} ({summary.multi_allelic:,} multi-allelic)"),
+        ("Calls", f"{summary.ploidy}{phased}, {share(summary.missing_share)} missing"),
+        ("Sites left out", listed(summary.skipped, "{count:,} ({name})") or "none"),
+    ]
 
 
 def _against_real(estimate: Estimate) -> str:

@@ -14,7 +14,6 @@ from genomator_core.metrics.analyses.verification import Verification, verify_co
 from genomator_core.metrics.catalogue import ACCURACY, metric_named
 from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
-from genomator_core.reading.formats.write_plink import check_sites
 from genomator_core.reading.labels import Labelling
 from genomator_core.reading.read import Files, Origin, read_genotypes, read_roster, within_region
 from genomator_core.reading.write import Output
@@ -295,7 +294,7 @@ def write_cohort(cohort: Cohort, path: StrPath, *, force: bool = False, control:
         control: To watch the work, or cancel it.
 
     Raises:
-        InputError: The file exists or cannot be written, or a .bed cannot hold the sites.
+        InputError: The file exists or cannot be written.
 
     Example:
         >>> import genomator_core as gt
@@ -308,7 +307,7 @@ def write_cohort(cohort: Cohort, path: StrPath, *, force: bool = False, control:
         >>> scratch.cleanup()
     """
     labels = cohort.populations if cohort.quotas else None
-    with Output.named(path).drafted(cohort.sites, bool(labels), force=force, inputs=cohort.paths) as draft:
+    with Output.named(path).drafted(bool(labels), force=force, inputs=cohort.paths) as draft:
         draft.write(cohort.sites, cohort.samples, labels, cohort.genotypes.chunks(), control or Control())
 
 
@@ -503,7 +502,6 @@ def release(
     earlier, count = _paths(earlier), cohort.size if count is None else count
     protected = [*cohort.paths, *earlier, *filter(None, [exploration])]
     check_folder(folder, force=force, inputs=protected)
-    check_sites(f".{plink}", cohort.sites)
     saved = Exploration.load(exploration) if exploration else None
     asked, history = _judge_of(cohort, count, earlier, workers, control)
     with suggesting(cohort, settings, control):

@@ -12,5 +12,5 @@ else:
     labels.releasing(board.visitor)
     data.filters(board.visitor)
     board.row(lambda _: data.sample_list(board.visitor), lambda _: data.site_list(board.visitor))
-    board.row(data.spectrum, data.tallies)
+    data.spectrum(board)
 board.fill()

@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from genomator_app.cli.labels import labelled, not_dropped
-from genomator_core.cohort.cohort import Cohort, Roster
+from genomator_core.cohort.cohort import Cohort, Roster, withdrawn
 from genomator_core.engine.genomator import Genomator
 from genomator_core.reading.assemble import with_every_site
 from genomator_core.reading.filters import Filters
@@ -28,6 +28,10 @@ def _given_filters(options: Namespace) -> dict[str, Any]:
         is_file = os.path.exists(listed) or os.sep in listed or listed.endswith((".txt", ".xlsx"))
         roster = read_roster(options.files) if options.files else Roster((), {})
         given["samples"] = read_sample_list(listed, roster) if is_file else _names(listed)
+    if options.drop_withdrawn and options.files:
+        everyone = given["samples"] or read_roster(options.files).names
+        gone = set(withdrawn(everyone))
+        given["samples"] = tuple(name for name in everyone if name not in gone) if gone else given["samples"]
     if options.drop_labels:
         given["samples"] = not_dropped(options, given["samples"])
     return {name: value for name, value in given.items() if value is not None and value is not False}

@@ -35,12 +35,7 @@ def inspect(options: Namespace, console: Console) -> Outcome:
     cohort = inputs.cohort(options, console.control, for_attacks=False)
     summary = summarise(cohort, console.control)
     rows = [
-        [cohort.unit.capitalize(), f"{summary.samples:,}"],
-        ["Sites", f"{summary.sites:,} ({summary.multi_allelic:,} multi-allelic)"],
-        ["Ploidy", summary.ploidy],
-        ["Phased sites", sentences.share(summary.phased_share)],
-        ["Missing calls", sentences.share(summary.missing_share)],
-        *([f"Left out: {reason}", f"{count:,}"] for reason, count in summary.skipped.items()),
+        *map(list, sentences.understood(summary, cohort.unit)),
         *([f"Population {name}", f"{count:,}"] for name, count in summary.populations.items()),
     ]
     if summary.duplicates_or_relatives:

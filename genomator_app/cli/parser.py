@@ -63,6 +63,7 @@ def _cohort(parser: argparse.ArgumentParser, files: str = "+") -> None:
     group.add_argument(
         "--keep-duplicates", action="store_true", help="keep sites that repeat an earlier one's position and alleles"
     )
+    group.add_argument("--drop-withdrawn", action="store_true", help="leave out people with negative IDs")
     group.add_argument("--keep-failed", action="store_true", help="keep records whose FILTER is not PASS")
     group.add_argument("--region", help="such as 15 or chr15:66185803-66547776; several with commas")
     group.add_argument(

@@ -11,7 +11,7 @@ from genomator_core.cohort.split import halves
 from genomator_core.reading.assemble import refilter
 from genomator_core.reading.filters import KEEP_ALL, Filters
 from genomator_core.reading.formats.files import InputFile
-from genomator_core.reading.labels import Labelling, Labels
+from genomator_core.reading.labels import Labelling, Labels, UnchosenColumnError
 from genomator_core.reading.read import Origin, read_raw
 from genomator_core.reading.size_limits import Bounds
 from genomator_core.release.earlier import AtHand, History, with_records
@@ -85,11 +85,14 @@ class Dataset:
         )
 
     def _relabelled(self, labels: Labels | None) -> "Dataset":
-        outdated = self.labels.notes if self.labels else ()
+        outdated = (self.labels.account, *self.labels.notes) if self.labels else ()
         cohort = replace(
-            self.cohort, notes=tuple(note for note in self.cohort.notes if note not in outdated), quotas=None
+            self.cohort,
+            notes=tuple(note for note in self.cohort.notes if note not in outdated),
+            quotas=None,
+            populations=None,
         )
-        cohort = labels.attach(cohort) if labels else cohort
+        cohort = labels.attach(cohort) if labels and labels.by_person else cohort
         for group in self.merges:  # of whom a filter may have left some out
             cohort = merged(cohort, [[name for name in group if name in (cohort.populations or ())]])
         if self.counts is not None:
@@ -101,6 +104,13 @@ class Dataset:
         """New labels are not released until that is asked for again."""
         dataset = replace(self, labelling=labelling, merges=(), counts=None)._relabelled(labelling.read(self.roster))
         return reduce(Dataset.merging, merges, dataset)
+
+    def with_table(self, table: InputFile) -> "Dataset":
+        """Where its label column is in doubt, the table is kept unread, so that the visitor can choose."""
+        try:
+            return self.labelled(Labelling(table))
+        except UnchosenColumnError as error:
+            return replace(self, labelling=Labelling(table), merges=(), counts=None)._relabelled(error.table)
 
     def merging(self, labels: Sequence[str]) -> "Dataset":
         group = tuple(label_called(name, set(self.cohort.populations or ())) for name in labels)

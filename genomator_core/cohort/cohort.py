@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -20,18 +22,46 @@ from genomator_core.support.errors import InputError, excerpt
 # The people of an input, with what its .fam or .psam says of them.
 
 UNKNOWN, MALE, FEMALE = 0, 1, 2
+_NUMBER_OR_DATE = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+|[0-9]{1,2}-[A-Z][a-z]{2}(-[0-9]{2,4})?|[A-Z][a-z]{2}-[0-9]{2}")
 
 
 class Person(NamedTuple):
     family: str
     individual: str
     sex: int = UNKNOWN
-    traits: tuple[tuple[str, str], ...] = ()  # the phenotype and any further columns, by heading
+    traits: tuple[str, ...] = ()  # the phenotype and any further columns
+    codes: Mapping[str, Counter[str]] = {}
+    parents: tuple[str, ...] = ()  # their names, or for one who is not in the file, anything that tells them apart
 
 
 class Roster(NamedTuple):
     names: tuple[str, ...]
     pedigree: Mapping[str, Person]  # by name; empty where the format has none
+
+
+def loosely(name: str) -> str:
+    """A name after what spreadsheets do to it: case, leading zeros, a trailing .0, ="…"."""
+    name = re.sub(r'^="(.*)"$|^\'(.*)', r"\1\2", name).casefold()
+    number = re.fullmatch(r"0*([0-9]+?)([.,]0+)?", name)
+    return number[1] if number else name
+
+
+def _why_absent(unknown: Sequence[str], names: Sequence[str]) -> str:
+    """Who is in a release is never guessed, so a likely match is only named."""
+    alike = {loosely(name): name for name in names}
+    if changed := [name for name in unknown if loosely(name) in alike]:
+        cause = f"{len(changed):,} differ from the input's only in leading zeros, decimals or letter case"
+        cause += f" ({excerpt(changed[0])} for {excerpt(alike[loosely(changed[0])])})"
+    elif changed := [name for name in unknown if _NUMBER_OR_DATE.fullmatch(name)]:
+        cause = f"{len(changed):,} look like rounded numbers or dates ({excerpt(changed[0])})"
+    else:
+        return "Correct the list, or take them off it."
+    return f"{cause}, as when a spreadsheet has changed them. Export the list again, with that column as text."
+
+
+def withdrawn(names: Sequence[str]) -> tuple[str, ...]:
+    """Those with a negative ID, which is how the UK Biobank marks people whose data must not be used."""
+    return tuple(name for name in names if re.fullmatch(r"-[0-9]+(_-[0-9]+)?", name))
 
 
 def places_of(names: Sequence[str], wanted: Collection[str] | None) -> Indices:
@@ -42,7 +72,7 @@ def places_of(names: Sequence[str], wanted: Collection[str] | None) -> Indices:
     if unknown := sorted(kept - set(names)):
         raise InputError(
             f"The input lacks {len(unknown):,} of the samples asked for: {excerpt(', '.join(unknown), 120)}. "
-            "Correct the list, or take them off it."
+            + _why_absent(unknown, names)
         )
     return np.flatnonzero([name in kept for name in names])
 
@@ -83,7 +113,8 @@ class Cohort:
     near_threshold: NearThreshold | None = None  # where the list of sites depends on these people
     sites_from_outside: bool = False  # where it is known not to
     ordered_by_frequency: tuple[str, ...] = ()  # the chromosomes where these people decided which allele is REF
-    build: str = ""  # of the reference genome, where the input names one that we know
+    sexes: Mapping[str, int] = field(default_factory=dict)  # by name, as the input gives them or its calls show
+    parents: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # by name, as the input declares them
     pedigree: Mapping[str, Person] = field(default_factory=dict)  # by name, from a .fam or a .psam
     # Where labels are kept apart and released, the relative number of genomes for each.
     quotas: Mapping[str, int] | None = None
@@ -94,6 +125,10 @@ class Cohort:
     @property
     def size(self) -> int:
         return len(self.samples)
+
+    @property
+    def build(self) -> str:
+        return self.sites.genome.build
 
     @property
     def unit(self) -> str:

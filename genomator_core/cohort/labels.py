@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from genomator_core.cohort.cohort import FEMALE, MALE, UNKNOWN, UNLABELLED, Cohort, Roster
+from genomator_core.cohort.traits import Trait, is_measurement, names_status, read_trait
 from genomator_core.support.arrays import Members
 from genomator_core.support.errors import InputError, excerpt, require_range
 
@@ -25,7 +26,7 @@ _STATUSES = {
     "affected": CASE,
 }
 _SEXES = {"male": MALE, "female": FEMALE}
-_MISSING = {"-9", "na", "nan", "none", "."}
+_NO_VALUE = {"-9", "0", "na", "nan", "none", "."}
 
 
 def _told(label: str, codes: Mapping[str, int]) -> int:
@@ -46,56 +47,50 @@ def sex_of(label: str) -> int:
     return _told(label, _SEXES)
 
 
-def as_code(value: str) -> str:
-    """However a spreadsheet spelled it.
-
-    >>> [as_code(value) for value in ("2.0", "1E+00", "-9,0", "M")]
-    ['2', '1', '-9', 'm']
-    """
-    try:
-        return f"{float(value.replace(',', '.')):g}"
-    except ValueError:
-        return value.casefold()
+def fileset_headings(roster: Roster) -> list[str]:
+    """The columns of a .fam or a .psam that have any value."""
+    people = [roster.pedigree[name] for name in roster.names if name in roster.pedigree]
+    filled = [heading for heading, codes in people[0].codes.items() if codes.keys() - _NO_VALUE] if people else []
+    return [*filled, *[SEX_COLUMN] * any(person.sex for person in people)]
 
 
-def _in_words(values: Mapping[str, str]) -> dict[str, str]:
-    """A phenotype of 1 and 2 is case status, in which 0 is missing. Any other numbers are no labels."""
-    known = {name: value for name, value in values.items() if as_code(value) not in _MISSING}
-    codes = {name: as_code(value) for name, value in known.items()}
-    if set(codes.values()) <= {"0", "1", "2"}:
-        return {name: ("control", "case")[int(code) - 1] for name, code in codes.items() if code != "0"}
-    return {} if all(re.fullmatch(r"[-+0-9.eE]+", value) for value in known.values()) else known
-
-
-def fileset_columns(roster: Roster) -> dict[str, dict[str, str]]:
-    """The columns of a .fam or a .psam that can serve as labels: for each, everyone's that is known."""
+def fileset_trait(roster: Roster, heading: str) -> Trait:
     people = {name: roster.pedigree[name] for name in roster.names if name in roster.pedigree}
-    columns: dict[str, dict[str, str]] = {}
-    for name, person in people.items():
-        for column, value in person.traits:
-            columns.setdefault(column, {})[name] = value
-    words = {code: word for word, code in _SEXES.items()}
-    found = {column: _in_words(values) for column, values in columns.items()}
-    found[SEX_COLUMN] = {name: words[person.sex] for name, person in people.items() if person.sex}
-    return {column: values for column, values in found.items() if values}
+    if heading == SEX_COLUMN:
+        words = {code: word for word, code in _SEXES.items()}
+        return Trait({name: words[person.sex] for name, person in people.items() if person.sex})
+    codes = next(iter(people.values())).codes
+    place = list(codes).index(heading)
+    return read_trait(heading, {name: person.traits[place] for name, person in people.items()}, codes[heading])
 
 
 def tells_status(labels: Collection[str]) -> bool:
     return {CONTROL, CASE} <= set(map(status_of, set(labels)))
 
 
-def status_column(columns: Mapping[str, Mapping[str, str]]) -> str | None:
-    return next((column for column, values in columns.items() if tells_status(values.values())), None)
+def status_column(roster: Roster) -> str | None:
+    """The fileset's one column that is named for case status. One that is a measurement does not count."""
+    named = [heading for heading in fileset_headings(roster) if names_status(heading)]
+    codes = next(iter(roster.pedigree.values())).codes if named else {}
+    coded = [heading for heading in named if not is_measurement(heading, codes[heading])]
+    if len(coded) > 1:
+        raise InputError(
+            f"Any of {excerpt(', '.join(coded), 200)} could be the case status. Name one with --label-column."
+        )
+    return next(iter(coded or named), None)
 
 
 def statuses(cohort: Cohort) -> Members | None:
     """Each row's, from its label or else its fileset; None unless there are both cases and controls."""
     labels = cohort.populations or ()
     if not tells_status(labels):
-        columns = fileset_columns(cohort.roster)
-        if (column := status_column(columns)) is None:
+        try:
+            told = fileset_trait(cohort.roster, column).by_person if (column := status_column(cohort.roster)) else {}
+        except InputError:
             return None
-        labels = tuple(columns[column].get(name, "") for name in cohort.owners or cohort.samples)
+        labels = tuple(told.get(name, "") for name in cohort.owners or cohort.samples)
+    if not tells_status(labels):
+        return None
     return np.array(list(map(status_of, labels)), np.int32)
 
 

@@ -1,6 +1,7 @@
 """Duplicates and close relatives."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -35,9 +36,40 @@ class Relatives:
     related: tuple[str, ...] | None  # further people with a first-degree relative; None where the sites cannot tell
     surplus: tuple[str, ...] = ()  # those of them to leave out, so that one of each group stays
     groups: tuple[tuple[str, ...], ...] = ()  # of the duplicates
+    declared: tuple[str, ...] = ()  # those whom the input itself gives a close relative in the cohort
+
+
+def declared_relatives(cohort: Cohort) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Those whom the input gives a parent, a child or a sibling in the cohort; and few of them to leave out, so that no
+    two such stay. Whoever has most relatives goes first, so a trio keeps both parents."""
+    names, children = cohort.roster.names, defaultdict(set)
+    present, kin = set(names), defaultdict[str, set[str]](set)
+    for child in present & cohort.parents.keys():
+        for parent in cohort.parents[child]:
+            children[parent].add(child)
+    for parent, own in children.items():
+        family = own | ({parent} & present)
+        for member in family:
+            kin[member] |= family - {member}
+    related, surplus = tuple(name for name in names if kin[name]), set[str]()
+    for name in reversed(sorted(related, key=lambda name: len(kin[name]))):  # noqa: C413 (of equals, the first stays)
+        if kin[name] - surplus:
+            surplus.add(name)
+    return related, tuple(name for name in related if name in surplus)
 
 
 def find_relatives(cohort: Cohort, control: Control) -> Relatives:
+    """By the genotypes, and by what the input declares."""
+    found, (declared, surplus) = _by_genotypes(cohort, control), declared_relatives(cohort)
+    if not declared:
+        return found
+    gone = set(surplus)
+    stay = np.flatnonzero([name not in gone for name in cohort.owners or cohort.samples])
+    further = _by_genotypes(cohort.take_people(stay), control).surplus if found.surplus else ()
+    return replace(found, declared=declared, surplus=(*surplus, *further))
+
+
+def _by_genotypes(cohort: Cohort, control: Control) -> Relatives:
     cohort = some_people(cohort, _MOST_PEOPLE, 0, "relatives")
     genotypes = cohort.genotypes.take_sites(sample(len(cohort.sites), _MOST_SITES, 0, "relatives"))
     first = np.arange(cohort.size)

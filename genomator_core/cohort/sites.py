@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 from urllib.parse import unquote
@@ -19,6 +19,7 @@ MAX_REACH = 1_000_000_000
 UNNAMED_ALLELE = "<ALT>"  # of sites that came with no alleles
 UNPLACED = "0"  # as in PLINK: the chromosome of sites that came with no coordinates
 
+_COLUMNS = ("chromosome", "position", "id", "ref", "alt", "phased", "record", "extent", "passed")
 _ALIASES = {"M": "MT"}
 PLINK_NUMBERS = {"23": "X", "24": "Y", "25": "XY", "26": "MT"}
 _RANKS = {"X": 1000, "Y": 1001, "XY": 1002, "MT": 1003}
@@ -53,6 +54,15 @@ def _chromosome_rank(name: str) -> tuple[int, str, str]:
     return int(key) if re.fullmatch(r"[0-9]{1,3}", key) else _RANKS.get(key, 2000), key, name
 
 
+@dataclass(frozen=True)
+class Genome:
+    """What is known of the reference. None of it turns on who is in a cohort, and all of it may be released."""
+
+    build: str = ""  # in our own word for it
+    lengths: Mapping[str, int] = field(default_factory=dict)  # by `chromosome_key`
+    numbers_are_autosomes: bool = False  # 23 to 26, which in a human genome are PLINK's X, Y, XY and MT
+
+
 @dataclass(frozen=True, eq=False)
 class Sites:
     chromosome: NDArray[Any]
@@ -64,6 +74,7 @@ class Sites:
     record: NDArray[np.int32]  # the site's place in the input, to match files that have no coordinates
     extent: NDArray[Any]  # of a structural variant, as INFO has it: "END=900;SVLEN=-800"; or empty
     passed: Flags  # the variant caller's own filters
+    genome: Genome = field(default_factory=Genome)
 
     @staticmethod
     def of(rows: Sequence[tuple[Any, ...]], phased: Flags | bool, first_record: int = 0) -> "Sites":
@@ -84,13 +95,18 @@ class Sites:
 
     @staticmethod
     def join(parts: Sequence["Sites"]) -> "Sites":
-        return Sites(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Sites)))
+        columns: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS}
+        return replace(parts[0], **columns)
 
     def __len__(self) -> int:
         return len(self.position)
 
     def take(self, which: Indices | Flags | slice) -> "Sites":
-        return Sites(*(getattr(self, field.name)[which] for field in fields(self)))
+        return replace(self, **{name: getattr(self, name)[which] for name in _COLUMNS})
+
+    @property
+    def aliases(self) -> Mapping[str, str]:
+        return {} if self.genome.numbers_are_autosomes else plink_aliases(name for name, _ in self.runs())
 
     @property
     def placed(self) -> bool:

@@ -1,15 +1,18 @@
 """What a cohort holds, and what about it would mislead a review."""
 
 from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.cohort import FEMALE, MALE, UNKNOWN, Cohort, withdrawn
 from genomator_core.cohort.counts import allele_counts, minor_frequency, missing_calls
 from genomator_core.cohort.genotypes import ABSENT
+from genomator_core.cohort.labels import CASE, CONTROL, fileset_trait, status_column, status_of
 from genomator_core.cohort.relatives import Relatives, find_relatives
 from genomator_core.support.control import Control
+from genomator_core.support.errors import InputError, excerpt
 
 SPECTRUM_EDGES = (0, 1e-12, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5001)
 SPECTRUM_LABELS = ("0", "<0.5%", "0.5–1%", "1–2%", "2–5%", "5–10%", "10–20%", "20–30%", "30–40%", "40–50%")
@@ -31,6 +34,11 @@ class Summary:
     duplicates_or_relatives: tuple[str, ...]  # real names, which the warnings leave out
     surplus: tuple[str, ...]  # those of them to leave out, so that one of each group stays
     duplicate_groups: tuple[tuple[str, ...], ...]
+    sexes: dict[str, int]  # male, female and unknown
+    statuses: dict[str, int]  # case, control and unknown; empty where there is no case status
+    status_from: str  # where that is from
+    build: str
+    withdrawn: tuple[str, ...]
 
 
 def spectrum(counts: np.ndarray) -> np.ndarray:
@@ -76,10 +84,37 @@ def summarise(cohort: Cohort, control: Control) -> Summary:
         dict(Counter(cohort.populations or ()).most_common()),
         dict(cohort.skipped),
         (*warnings, *cohort.notes),
-        kin.duplicates + (kin.related or ()),
+        tuple(dict.fromkeys((*kin.duplicates, *kin.declared, *(kin.related or ())))),
         kin.surplus,
         kin.groups,
+        _counted((cohort.sexes.get(name, UNKNOWN) for name in cohort.roster.names), {MALE: "male", FEMALE: "female"}),
+        *_statuses(cohort),
+        cohort.build,
+        withdrawn(cohort.roster.names),
     )
+
+
+def _counted(codes: Iterable[int], words: Mapping[int, str]) -> dict[str, int]:
+    counts = Counter(codes)
+    return {word: counts[code] for code, word in {**words, UNKNOWN: "unknown"}.items()}
+
+
+def _statuses(cohort: Cohort) -> tuple[dict[str, int], str]:
+    roster, origin = cohort.roster, "the labels"
+    told = dict(zip(cohort.owners or cohort.samples, cohort.populations or (), strict=False))
+    if not any(map(status_of, set(told.values()))):
+        try:
+            if not (column := status_column(roster)):
+                return {}, ""
+            trait = fileset_trait(roster, column)
+        except InputError as error:
+            return {}, str(error)
+        told, origin = (
+            trait.by_person,
+            f"the column '{excerpt(column)}'" + f", with {trait.coding}" * bool(trait.coding),
+        )
+    counts = _counted((status_of(told.get(name, "")) for name in roster.names), {CASE: "case", CONTROL: "control"})
+    return (counts, origin) if counts["case"] or counts["control"] else ({}, "")
 
 
 def _kinship_warnings(cohort: Cohort, found: Relatives) -> list[str]:
@@ -94,8 +129,14 @@ def _kinship_warnings(cohort: Cohort, found: Relatives) -> list[str]:
             f"{len(found.duplicates):,} {cohort.unit}{among} are duplicates or replicates, in {len(found.groups):,} "
             f"group{'s' * (len(found.groups) > 1)}: identical to another at these sites, or nearly so. {harm}"
         )
-    if found.related:
-        warnings.append(f"{len(found.related):,} people{among} appear to have a close relative in the cohort. {harm}")
+    if found.declared:
+        warnings.append(
+            f"By the input's own pedigree, {len(found.declared):,} people have a parent, a child or a sibling in the "
+            f"cohort. {harm}"
+        )
+    if further := set(found.related or ()) - set(found.declared):
+        people = f"{len(further):,} {'more ' * bool(found.declared)}people{among}"
+        warnings.append(f"{people} appear to have a close relative in the cohort. {harm}")
     if found.related is None and cohort.genotypes.ploidy == 2:
         warnings.append(
             "These sites are too few or too closely linked to reveal relatives. Check for them on genome-wide "

@@ -19,6 +19,7 @@ from genomator_core.support.arrays import Flags
 
 _TAG = "unplaced-"
 _BASES = re.compile(r"[ACGTN]+")
+_COMPLEMENT = str.maketrans("ACGT", "TGCA")
 _FIELD = re.compile(r"(?:^|;)(END|SVLEN)=((?:-?[0-9]{1,10}|\.)(?:,(?:-?[0-9]{1,10}|\.))*)(?=;|$)")
 _NO_VARIANT = re.compile(r"<(NON_REF|\*|X)>")  # a gVCF's END is of a block of reference calls
 
@@ -49,6 +50,10 @@ def extent_for(extent: str, kept: Flags) -> str:
 
 def is_bases(allele: str) -> bool:
     return bool(_BASES.fullmatch(allele.upper()))
+
+
+def other_strand(allele: str) -> str:
+    return allele.translate(_COMPLEMENT)[::-1]
 
 
 def variants(sites: Sites, site: int) -> list[Variant]:
@@ -140,14 +145,16 @@ def renumbering(standard: Sites, own: int, follower: Sites, theirs: int) -> list
     return None
 
 
-def repeated_sites(sites: Sites) -> Flags:
-    """Which of some sorted sites are an earlier one again."""
+def repeated_sites(sites: Sites, *, in_either_order: bool = True) -> dict[int, int]:
+    """Those of some sorted sites that are an earlier one again, each with that one."""
     coordinates, adrift = sites.coordinates(), unplaced(sites)
-    repeated, seen = np.zeros(len(sites), bool), set()
+    repeated, first = {}, dict[object, int]()
     shared = np.flatnonzero(coordinates[1:] == coordinates[:-1])
     for site in np.union1d(shared, shared + 1).tolist():
-        held = frozenset(variants(sites, site)) or sites.ref[site].upper()
+        held: object = frozenset(own := variants(sites, site)) or sites.ref[site].upper()
+        if in_either_order and len(own) == 1 and len(own[0].ref) == len(own[0].alt):
+            held = frozenset(own[0][:2])
         identity = (coordinates[site], held, adrift[site] and tag(sites, site))
-        repeated[site] = identity in seen
-        seen.add(identity)
+        if first.setdefault(identity, site) != site:
+            repeated[site] = first[identity]
     return repeated

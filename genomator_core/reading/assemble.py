@@ -14,8 +14,10 @@ from genomator_core.cohort.genotypes import ABSENT, Genotypes
 from genomator_core.cohort.sites import MAX_POSITION, PLINK_NUMBERS, Sites, chromosome_key, parse_region, plink_aliases
 from genomator_core.cohort.variants import repeated_sites, trimmed
 from genomator_core.reading.ascertainment import ListWatcher
+from genomator_core.reading.consistency import GenomeWatcher, cautions, require_ligated
 from genomator_core.reading.filters import (
     DUPLICATE,
+    FAILED,
     KEEP_ALL,
     OUTSIDE_REGION,
     Block,
@@ -24,7 +26,9 @@ from genomator_core.reading.filters import (
     apply_thresholds,
     select_sites,
 )
+from genomator_core.reading.formats.header import Header
 from genomator_core.reading.harmonise import conform_to_list
+from genomator_core.reading.list_mismatch import NoListedSiteError, require_one_build, require_overlap
 from genomator_core.reading.second_pass import SecondPass, in_whole_positions
 from genomator_core.reading.size_limits import Bounds
 from genomator_core.support.arrays import Calls, Flags, Indices
@@ -40,12 +44,13 @@ class Reading(IntEnum):
     RAW = 0  # as the file has it: for a synthetic cohort, or for one that is to be filtered later
     # Keeps failed records, the phase of each site, split records and diploid men, and knows no extents or aliases.
     FIRST = 1
-    SECOND = 2  # keeps the input's own spelling of alleles, with or without a list
+    # Keeps the input's spelling of alleles, failed calls and swapped repeats, and takes sex from the cohort as a whole.
+    SECOND = 2
     CURRENT = 3
 
-
-class NoListedSiteError(InputError):
-    """The list of sites and the input have none in common."""
+    @property
+    def is_old(self) -> bool:
+        return self in (Reading.FIRST, Reading.SECOND)
 
 
 class _Assembly:
@@ -53,7 +58,7 @@ class _Assembly:
         self.filters = replace(filters, keep_failed=True) if reading == Reading.FIRST else filters
         self.watcher, self.second_pass = (
             ListWatcher(0 if filters.site_list else filters.min_maf, for_attacks),
-            SecondPass(),
+            SecondPass(as_before=reading.is_old),
         )
         self._bounds, self._reading = bounds, reading
         self.samples: tuple[str, ...] = ()
@@ -63,14 +68,21 @@ class _Assembly:
         self.changes: Counter[str] = Counter()
         self.chromosomes: dict[str, str] = {}  # as each was first spelled, by key
         self.unmet = parse_region(filters.region) if filters.region else []
-        self.builds: set[str] = set()
+        self.genome, self.parents = GenomeWatcher(), dict[str, tuple[str, ...]]()
+        self.in_region = GenomeWatcher()
         self.diploid, self._total = False, 0
 
     def _selected(self, blocks: Iterable[Block]) -> Iterator[Block]:
         order: tuple[str, ...] = ()
+        header = None
         aliases: Mapping[str, str] = {} if self._reading == Reading.FIRST else PLINK_NUMBERS
         for block in blocks:
-            self.builds |= {block.build} - {""}
+            if block.header and block.header is not header:
+                header = block.header
+                self.genome.hear(header.genome)
+                self.parents |= header.parents
+            self.genome.hear(block.sites.genome)
+            self.genome.see(block.sites)
             if block.samples is not order:
                 order, places = block.samples, {name: place for place, name in enumerate(block.samples)}
                 self.samples = self.samples or tuple(order[place] for place in places_of(order, self.filters.samples))
@@ -85,9 +97,11 @@ class _Assembly:
                     block.sites.chromosome[run] = spelled
             if self._reading == Reading.FIRST:
                 block.sites.extent[:] = ""
+            inside = block.sites
             if self.filters.region:
-                inside = block.sites.take(block.sites.within(self.filters.region, aliases))
+                inside = inside.take(inside.within(self.filters.region, aliases))
                 self.unmet = [span for span in self.unmet if not inside.within_spans([span], aliases).any()]
+            self.in_region.see(inside)
             select_sites(block, self.filters, aliases, by_spelling=self._reading != Reading.CURRENT)
             yield block
 
@@ -113,9 +127,29 @@ class _Assembly:
             self._bounds.enforce("genotypes", (self._total + self.second_pass.put_aside(block)) * len(self.samples))
             yield self._kept(block)
             self.second_pass.see_phase(block)
-        for block, deferred in self.second_pass.deferred(self.filters.region, plink_aliases(self.chromosomes)):
+        autosomal = self.genome.genome.numbers_are_autosomes and not self._reading.is_old
+        aliases = {} if autosomal else plink_aliases(self.chromosomes)
+        for block, deferred in self.second_pass.deferred(self.filters.region, aliases):
             yield self._kept(block, deferred)
             self.second_pass.see_phase(block)
+
+    def with_what_was_declared(self, cohort: Cohort) -> Cohort:
+        genome, pedigree, listed = self.genome.genome, self.pedigree, self.filters.site_list
+        genome = replace(
+            genome,
+            build=genome.build or (listed.build if listed else ""),
+            numbers_are_autosomes=genome.numbers_are_autosomes or self.second_pass.numbers_are_autosomes,
+        )
+        parents = {
+            name: self.parents.get(name) or (pedigree[name].parents if name in pedigree else ())
+            for name in self.samples
+        }
+        return replace(
+            cohort,
+            sites=replace(cohort.sites, genome=genome),
+            sexes={name: person.sex for name, person in pedigree.items()} | self.second_pass.sexes,
+            parents={name: each for name, each in parents.items() if each},
+        )
 
     def notes(self) -> tuple[str, ...]:
         filters, notes = self.filters, [sentence.format(count) for sentence, count in (+self.changes).items()]
@@ -153,28 +187,36 @@ def assemble(
     if genotypes.ploidy == 2 and genotypes.sites and not made.diploid:
         genotypes = Genotypes.from_chunks(calls[:, :, :1] for _, calls in genotypes.chunks())
     cohort = Cohort(genotypes, Sites.join(made.sites), made.samples, notes=made.notes(), pedigree=made.pedigree)
-    cohort = replace(cohort, build=min(made.builds) if len(made.builds) == 1 else "")
+    cohort = made.with_what_was_declared(cohort)
+    if not reading.is_old:
+        made.genome.require_one_build()
     made.sites.clear()
     if not len(cohort.sites) and set(+made.skipped) == {OUTSIDE_REGION}:
         raise InputError(
             f"No site lies in the region {excerpt(filters.region)}. The input has sites on "
             f"{excerpt(', '.join(made.chromosomes.values()), 120)}: check the name and the genome build."
         )
-    if filters.site_list and not len(cohort.sites):
-        raise NoListedSiteError(
-            "No site of the input is on the list of sites. Check that the two are on the same genome build, and that "
-            "a BED file counts from 0."
-        )
+    if (listed := filters.site_list) and (reading == Reading.CURRENT or not len(cohort.sites)):
+        require_one_build(cohort.build, listed)
+        seen, within = made.in_region.records - made.skipped[FAILED], listed.count_within(made.in_region.spans)
+        require_overlap(len(cohort.sites), seen, within, listed, made.changes)
     order: Indices = np.lexsort((cohort.sites.record, cohort.sites.coordinates()))
-    if not filters.keep_duplicates:
+    if reading == Reading.CURRENT or not filters.keep_duplicates:
         in_order = cohort.sites if np.all(order[1:] > order[:-1]) else cohort.sites.take(order)
-        repeated = (_first_reading_repeats if reading == Reading.FIRST else repeated_sites)(in_order)
-        made.skipped[DUPLICATE] += int(repeated.sum())
-        order = order[~repeated]
+        if reading == Reading.FIRST:
+            repeated = np.flatnonzero(_first_reading_repeats(in_order))
+        else:
+            repeats = repeated_sites(in_order, in_either_order=not reading.is_old)
+            repeated = np.fromiter(repeats, np.int64)
+            if reading == Reading.CURRENT and made.second_pass.is_phased:
+                require_ligated(cohort, order, repeats)
+        if not filters.keep_duplicates:
+            made.skipped[DUPLICATE] += len(repeated)
+            order = np.delete(order, repeated)
     cohort = replace(cohort.take_sites(order), skipped=dict(+made.skipped))
     if reading >= Reading.SECOND:
         cohort = made.second_pass.with_one_phase(cohort)
-    if listed := filters.site_list:
+    if listed:
         held = cohort.sites
         if reading == Reading.CURRENT:
             cohort, held = conform_to_list(cohort, listed, filters.keep_duplicates)
@@ -184,22 +226,26 @@ def assemble(
     if reading != Reading.RAW:
         is_listed = reading == Reading.CURRENT and bool(listed and listed.names_alleles)
         cohort = made.watcher.with_allele_order(cohort, is_listed)
+    if reading == Reading.CURRENT:
+        cohort = replace(cohort, notes=(*cohort.notes, *cautions(cohort)))
     return as_haplotypes(cohort) if filters.haplotypes else cohort
 
 
 def refilter(cohort: Cohort, filters: Filters, control: Control, *, for_attacks: bool = True) -> Cohort:
     """What reading with these filters would have given, from a raw cohort of the same people."""
 
+    header = Header(parents=dict(cohort.parents))
+
     def blocks() -> Iterator[Block]:
         order = np.argsort(cohort.sites.record, kind="stable")
         for part, calls in cohort.genotypes.chunks(order):
             control.report("Filtering", part.start, len(cohort.sites))
-            yield Block(cohort.samples, cohort.sites.take(order[part]), calls, pedigree=cohort.pedigree)
+            yield Block(cohort.samples, cohort.sites.take(order[part]), calls, pedigree=cohort.pedigree, header=header)
 
     unbounded = Bounds(sites=len(cohort.sites), genotypes=len(cohort.sites) * cohort.size)
     filtered = assemble(blocks(), filters, unbounded, for_attacks)
     skipped, notes = Counter(cohort.skipped) + Counter(filtered.skipped), dict.fromkeys(cohort.notes + filtered.notes)
-    return replace(filtered, skipped=dict(skipped), notes=tuple(notes), paths=cohort.paths, build=cohort.build)
+    return replace(filtered, skipped=dict(skipped), notes=tuple(notes), paths=cohort.paths)
 
 
 # A source as checks need it: with whatever sites a synthetic file may have, whichever filters it was made with.

@@ -13,7 +13,9 @@ from genomator_core.cohort.counts import allele_counts, hardy_weinberg, minor_fr
 from genomator_core.cohort.genotypes import ABSENT, MISSING
 from genomator_core.cohort.sites import Sites, parse_region
 from genomator_core.cohort.variants import extent_for
+from genomator_core.reading.formats.header import Header
 from genomator_core.reading.formats.site_list import read_site_list
+from genomator_core.reading.list_mismatch import near_misses
 from genomator_core.reading.site_list import SiteList
 from genomator_core.support.arrays import Calls, Flags, Floats, Indices
 from genomator_core.support.errors import InputError, require_range
@@ -45,8 +47,8 @@ class Filters:
         samples: The names of the people to keep.
         keep_duplicates: Whether to keep repeats of a site.
         haplotypes: Whether to count each haplotype as a person.
-        sites: A VCF, BED or .bim from outside the cohort. The sites are then the listed ones, whatever their frequency
-            or quality.
+        sites: A VCF, BED, .bim or manifest from outside the cohort. The sites are then the listed ones, whatever their
+            frequency or quality.
         keep_failed: Whether to keep records whose FILTER is not PASS.
 
     Raises:
@@ -107,7 +109,7 @@ class Block:
     skipped: Counter[str] = field(default_factory=Counter)
     changes: Counter[str] = field(default_factory=Counter)  # by a sentence with a place for the count
     pedigree: Mapping[str, Person] = field(default_factory=dict)
-    build: str = ""  # of the reference genome, in at least one block of a file that names it
+    header: Header | None = None  # in at least one block of a file that has one
 
     def keep(self, wanted: Flags, reason: str) -> None:
         if not wanted.all():
@@ -132,7 +134,9 @@ def select_sites(block: Block, filters: Filters, aliases: Mapping[str, str], *, 
         _keep_spelled_alike(block, filters.site_list, aliases)
     elif filters.site_list:
         listed = filters.site_list.records_for(block.sites, aliases, bool(block.pedigree))
-        block.keep(np.isin(np.arange(len(block.sites)), list(listed)), NOT_LISTED)
+        kept = np.isin(np.arange(len(block.sites)), list(listed))
+        block.changes.update(near_misses(block.sites.take(~kept), filters.site_list, aliases))
+        block.keep(kept, NOT_LISTED)
 
 
 def apply_thresholds(

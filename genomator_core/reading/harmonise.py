@@ -25,9 +25,9 @@ from genomator_core.support.arrays import Calls
 
 _UNNAMED = "{:,} listed ALT alleles that the input does not name, at positions that it has, are carried by nobody."
 _OTHER_REF = (
-    "At {:,} sites the list's REF is the input's ALT, and the list's order is used. A .bim's need not be the reference "
-    "genome's: a list in VCF says which is."
+    "At {:,} sites the list's REF is the input's ALT: the alleles are in the other order, and the list's is used."
 )
+_ANY_ORDER = " A .bim's or a manifest's need not be the reference genome's: a list in VCF says which is."
 _OWN_EXTENTS = (
     "The list gives no END or SVLEN for {:,} structural variants, so theirs are the input's. A caller may take those "
     "from a carrier, and that leak is not measured: add them to the list."
@@ -58,7 +58,9 @@ class _Rewriter:
 
     def rows(self) -> Iterator[_Row]:
         sites = self._sites
-        found = self._list.records_for(sites, PLINK_NUMBERS, self._is_fileset)
+        found = self._list.records_for(
+            sites, {} if sites.genome.numbers_are_autosomes else PLINK_NUMBERS, self._is_fileset
+        )
         for name, run in sites.runs():
             places: dict[tuple[int, int], dict[Listed, list[int]]] = defaultdict(lambda: defaultdict(list))
             for site in range(run.start, run.stop):
@@ -112,7 +114,7 @@ class _Rewriter:
         if not parts:
             parts = [Part(neighbour, [min(each, 0) for each in self._numbers(entry, neighbour, beside)])]
         self.changes[_UNNAMED] += len(wanted) * (self._sites.alt[parts[0].site] != ".")
-        self.changes[_OTHER_REF] += bool(parts[0].numbers[0]) and not self._is_fileset
+        self.changes[_OTHER_REF + _ANY_ORDER * entry.any_order] += bool(parts[0].numbers[0])
         yield _Row(entry, parts)
 
 

@@ -1,36 +1,49 @@
 """People's labels, such as their population or case status: from a table, a .fam or a .psam."""
 
 import re
+import unicodedata
 from collections import Counter
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from genomator_core.cohort.cohort import UNLABELLED, Cohort, Roster
-from genomator_core.cohort.labels import BETWEEN_COLUMNS, as_code, fileset_columns, status_column
+from genomator_core.cohort.labels import BETWEEN_COLUMNS, fileset_headings, fileset_trait, status_column, tells_status
+from genomator_core.cohort.traits import Trait, head, is_measurement, names_sex, names_status, read_trait, tally
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.formats.tables import Rows, read_tables
-from genomator_core.reading.sample_lists import LABEL_HEADS, Directory, People, column_called, find_people, head
+from genomator_core.reading.sample_lists import LABEL_HEADS, Directory, People, column_called, find_people
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.output import StrPath
 
-# Population labels.
+Column = int | str  # a number is always the table's
 
 _SEXES = {"m", "f", "male", "female"}
 _NO_LABEL = {"", ".", "na", "n/a", "#n/a", "nan", "null"}
+_SUMMARIES = {"total", "totals", "sum", "mean", "average", "count"}
+_DRESS = re.compile(r"\x1b\[[0-9;]*m|</?[a-z]{1,6}>|&nbsp;|^\*\*|\*\*$|(?<=[^\W\d])\.$")
+_MOST_COUNTED = 8  # labels, in a note
 
 
 @dataclass(frozen=True)
 class Labels:
-    """A table of labels matched to a cohort's people."""
+    """Labels matched to a cohort's people. The columns are the table's, if there is one."""
 
-    columns: tuple[str, ...]
-    sample_column: int
-    label_column: int
-    by_person: dict[str, str]
-    unmatched_rows: tuple[str, ...]
-    unlabelled: tuple[str, ...]
-    guessed_encoding: bool
-    merged: tuple[str, ...]  # labels that were spelled in more than one way
+    columns: tuple[str, ...] = ()
+    sample_column: int = 0
+    label_column: int = 0
+    by_person: dict[str, str] = field(default_factory=dict)
+    unmatched_rows: tuple[str, ...] = ()
+    unlabelled: tuple[str, ...] = ()
+    guessed_encoding: bool = False
+    merged: tuple[str, ...] = ()  # labels that were spelled in more than one way
+    origin: str = ""  # which columns they are from, and how those were read
+
+    @property
+    def account(self) -> str:
+        counts = Counter(self.by_person.values()).most_common()
+        listed = [f"{excerpt(label)} ({count:,})" for label, count in counts[:_MOST_COUNTED]]
+        listed += [f"{len(counts) - _MOST_COUNTED:,} more labels"] * (len(counts) > _MOST_COUNTED)
+        return f"The labels are from {self.origin}: {', '.join(listed)}."
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -42,7 +55,7 @@ class Labels:
             )
         if self.merged:
             notes.append(
-                "Labels that differ only in letter case or outer spaces are taken as one: "
+                "Labels that differ only in letter case, outer spaces or marks are taken as one: "
                 f"{excerpt(', '.join(self.merged), 200)}."
             )
         if self.guessed_encoding:
@@ -51,44 +64,128 @@ class Labels:
 
     def attach(self, cohort: Cohort) -> Cohort:
         populations = tuple(self.by_person.get(name, UNLABELLED) for name in cohort.owners or cohort.samples)
-        return replace(cohort, populations=populations, notes=cohort.notes + self.notes)
+        return replace(cohort, populations=populations, notes=(*cohort.notes, self.account, *self.notes))
+
+
+class UnchosenColumnError(InputError):
+    """A table's people were found, but its headings do not say which column has their labels."""
+
+    def __init__(self, message: str, table: Labels | None = None) -> None:
+        super().__init__(message)
+        self.table = table  # with its columns, and no labels
+
+
+def _origin(column: str, of: str, trait: Trait) -> str:
+    return f"{of} column '{excerpt(column)}'" + (f", read with {trait.coding}" if trait.coding else "")
+
+
+class _Table:
+    """With its delimiter, its headings and its people found."""
+
+    def __init__(self, file: InputFile, roster: Roster, sample_column: Column | None) -> None:
+        self._file, self._roster, self._directory = file, roster, Directory(roster, forgiving=True)
+        tables = read_tables(file, self._fit)
+        with file.blamed():
+            table = max(tables, key=lambda each: self._fit(each.rows), default=None)
+            if table is None or not self._fit(table.rows):
+                raise InputError(
+                    "No row has one of the cohort's sample names beside a label. Give a table with a column of each."
+                )
+            remedy = "Put the heading `sample` above the one that is meant, or name it with --sample-column."
+            self._found = found = find_people(table, self._directory, strict=False, remedy=remedy, column=sample_column)
+        self._names = [self._directory.person(row, found.key) for row in found.rows]
+        strangers = (
+            row for row, name in zip(found.rows, self._names, strict=True) if not name and sum(map(bool, row)) > 1
+        )
+        unmatched = tuple(map(found.spelled, strangers))
+        self.bare = Labels(
+            found.columns, found.key[-1], unmatched_rows=unmatched, guessed_encoding=table.guessed_encoding
+        )
+
+    def _fit(self, rows: Rows) -> int:
+        return self._directory.fit(rows) if rows and len(rows[0]) > 1 else 0
+
+    def _tally(self, column: int) -> Counter[str]:
+        """Of the rows that name someone, in this cohort or not: a line of totals has no say."""
+        found = self._found
+        people = (row for row in found.rows if row[found.key[-1]] and head(row[found.key[-1]]) not in _SUMMARIES)
+        return tally(row[column] for row in people)
+
+    def usual_column(self) -> int:
+        """By its heading. Without a known one, there must be no other column that could be meant."""
+        found, directory = self._found, self._directory
+        others = [column for column in range(found.has_row_numbers, len(found.headings)) if column != found.key[-1]]
+        if not others:
+            with self._file.blamed():
+                raise InputError("The table has names and row numbers, but no labels. Add a column of them.")
+        values = {column: {row[column].casefold() for row in found.rows} - _NO_LABEL for column in others}
+        heads = {column: head(found.headings[column]) for column in others if values[column]}
+        if known := [column for column, name in heads.items() if name in LABEL_HEADS]:
+            return min(known, key=lambda column: LABEL_HEADS.index(heads[column]))
+        named = directory.found(found.rows, found.key)
+        rest = [one for one in heads if one not in found.key and directory.found(found.rows, (one,)) != named]
+        options = [column for column in rest if names_status(heads[column])] or rest
+        if not any(found.headings):  # as in a 1000 Genomes panel, the first column of words will do
+            words = [one for one in rest if not values[one] <= _SEXES and any(map(str.isalpha, "".join(values[one])))]
+            options = [column for column in words if 1 < len(values[column]) < len(found.rows)][:1] or options
+        if empty := [column for column in others if head(found.headings[column]) in LABEL_HEADS or not heads]:
+            return empty[0]  # which is refused as labelling nobody
+        only = options[0] if len(options) == 1 else None
+        if only is not None and not (names_sex(heads[only]) or is_measurement(heads[only], self._tally(only))):
+            return only
+        offered = excerpt(", ".join(found.columns[column] for column in others), 200)
+        raise UnchosenColumnError(
+            f"{excerpt(self._file.name)}: No heading, such as population or status, says which one column has the "
+            f"labels. Add that column, or name one with --label-column. It has: {offered}.",
+            self.bare,
+        )
+
+    def labels(self, column: int, *, as_written: bool = False) -> Labels:
+        found, heading = self._found, self._found.columns[column]
+        with self._file.blamed():
+            by_person, merged = _labels(found, self._names, column)
+            trait = Trait(by_person) if as_written else read_trait(heading, by_person, self._tally(column))
+            if not trait.by_person:
+                raise InputError(
+                    f"The columns {excerpt(found.columns[found.key[-1]])} and {excerpt(heading)} label nobody. Choose "
+                    "others."
+                )
+        return replace(
+            self.bare,
+            label_column=column,
+            by_person=trait.by_person,
+            unlabelled=tuple(name for name in self._roster.names if name not in trait.by_person),
+            merged=merged,
+            origin=_origin(heading, "the table's", trait),
+        )
 
 
 def read_labels(
     file: StrPath | InputFile,
     people: Cohort | Roster,
-    sample_column: int | str | None = None,
-    label_column: int | str | None = None,
+    sample_column: Column | None = None,
+    label_column: Column | None = None,
+    *,
+    as_written: bool = False,
 ) -> Labels:
-    """Find the delimiter, the header and the two columns. A column can be given by index or by name."""
-    file, roster = InputFile.of(file), people.roster if isinstance(people, Cohort) else people
-    directory = Directory(roster, loosely=True)
-
-    def fit(rows: Rows) -> int:
-        return directory.fit(rows) if rows and len(rows[0]) > 1 else 0
-
-    tables = read_tables(file, fit)
+    """From one column of a table, given by index or by name. Labels that we wrote ourselves are taken `as_written`."""
+    file = InputFile.of(file)
+    table = _Table(file, people.roster if isinstance(people, Cohort) else people, sample_column)
+    if label_column is None:
+        return table.labels(table.usual_column())
     with file.blamed():
-        table = max(tables, key=lambda each: fit(each.rows), default=None)
-        if table is None or not fit(table.rows):
-            raise InputError(
-                "No row has one of the cohort's sample names beside a label. Give a table with a column of each."
-            )
-        remedy = "Put the heading `sample` above the one that is meant, or name it with --sample-column."
-        found = find_people(table, directory, strict=False, remedy=remedy, column=sample_column)
-        names = [directory.person(row, found.key) for row in found.rows]
-        at = _label_column(found, directory) if label_column is None else column_called(label_column, found.columns)
-        by_person, merged = _labels(found, names, at)
-        if not by_person:
-            one, other = (excerpt(found.columns[column]) for column in (found.key[-1], at))
-            raise InputError(f"The columns {one} and {other} label nobody. Choose others.")
-    unmatched = (
-        found.spelled(row) for row, name in zip(found.rows, names, strict=True) if not name and sum(map(bool, row)) > 1
-    )
-    unlabelled = tuple(name for name in roster.names if name not in by_person)
-    return Labels(
-        found.columns, found.key[-1], at, by_person, tuple(unmatched), unlabelled, table.guessed_encoding, merged
-    )
+        column = column_called(label_column, table.bare.columns)
+    return table.labels(column, as_written=as_written)
+
+
+@lru_cache(1000)
+def _bare(label: str) -> str:
+    """Less what typing, pasting or a terminal adds to a word.
+
+    >>> {_bare(label) for label in ("South.", "**south**", "<b>South</b>&nbsp;", "Ｓｏｕｔｈ")}
+    {'south'}
+    """
+    return _DRESS.sub("", unicodedata.normalize("NFKC", label)).strip().casefold() or label
 
 
 def _labels(found: People, names: list[str | None], column: int) -> tuple[dict[str, str], tuple[str, ...]]:
@@ -98,114 +195,75 @@ def _labels(found: People, names: list[str | None], column: int) -> tuple[dict[s
         for name, row, typed in zip(names, found.rows, found.spellings, strict=True)
         if name and row[column].casefold() not in _NO_LABEL
     ]
-    usual = {label.casefold(): label for label, _ in reversed(Counter(label for _, label, _ in given).most_common())}
-    ways = Counter(label for label, _ in {(usual[label.casefold()], typed) for _, label, typed in given})
+    usual = {_bare(label): label for label, _ in reversed(Counter(label for _, label, _ in given).most_common())}
+    ways = Counter(label for label, _ in {(usual[_bare(label)], typed) for _, label, typed in given})
     by_person: dict[str, str] = {}
     for name, label, _ in given:
-        if by_person.setdefault(name, usual[label.casefold()]) != usual[label.casefold()]:
+        if by_person.setdefault(name, usual[_bare(label)]) != usual[_bare(label)]:
             raise InputError(
                 f"{excerpt(name)} is labelled both {excerpt(by_person[name])} and {excerpt(label)}. Keep one row."
             )
     return by_person, tuple(sorted(label for label, count in ways.items() if count > 1))
 
 
-def _label_column(found: People, directory: Directory) -> int:
-    rows, named = found.rows, directory.found(found.rows, found.key)
-
-    def rank(column: int) -> tuple[bool, int, bool, bool, bool]:
-        name, values = head(found.headings[column]), {row[column].casefold() for row in rows} - _NO_LABEL
-        return (
-            column in found.key,
-            LABEL_HEADS.index(name) if name in LABEL_HEADS and values else len(LABEL_HEADS),
-            not values or values <= _SEXES or directory.found(rows, (column,)) == named,
-            all(re.fullmatch(r"[-+0-9.,]+", value) for value in values),
-            not 1 < len(values) < len(rows),
-        )
-
-    columns = [column for column in range(found.has_row_numbers, len(found.headings)) if column != found.key[-1]]
-    if not columns:
-        raise InputError("The table has names and row numbers, but no labels. Add a column of them.")
-    return min(columns, key=rank)
-
-
-# Labels from several columns together, of a table or of a .fam or .psam.
-
-Column = int | str  # a number is always the table's
-
-_STATUS_HEADS = ("pheno", "pheno1", "phenotype", "status", "case", "casestatus", "casecontrol", "affected", "affection")
-_CODINGS = {
-    **dict.fromkeys(_STATUS_HEADS, ({"1": "control", "2": "case"}, {"0": "control", "1": "case"})),
-    **dict.fromkeys(("sex", "gender"), ({"1": "male", "2": "female"}, {"m": "male", "f": "female"})),
-}
-
-
-def _in_words(labels: Labels) -> Labels:
-    """Codes, under a heading that says what they are of."""
-    known = {name: code for name, label in labels.by_person.items() if (code := as_code(label)) != "-9"}
-    for coding in _CODINGS.get(head(labels.columns[labels.label_column]), ()):
-        if set(known.values()) == coding.keys():
-            return replace(labels, by_person={name: coding[code] for name, code in known.items()})
-    return labels
-
-
 @dataclass(frozen=True)
 class Labelling:
-    """With no `columns`: the one that is found in the table, or without a table, the fileset's case status."""
+    """From several columns together, of a table or of a .fam or .psam. With no `columns`: the one that is found in the
+    table, or without a table, the fileset's case status."""
 
     table: InputFile | None = None
     sample_column: Column | None = None
     columns: tuple[Column, ...] = ()
 
     def read(self, roster: Roster) -> Labels:
-        own = fileset_columns(roster)
-        first = self._of_table(self.table, roster) if self.table else None
-        if first and not self.columns:
-            return _in_words(first)
-        parts = [self._part(column, roster, first, own) for column in self._split(first) or ("status",)]
+        table = _Table(self.table, roster, self.sample_column) if self.table else None
+        if table and not self.columns:
+            return table.labels(table.usual_column())
+        bare = table.bare if table else Labels()
+        parts = [self._part(column, roster, table) for column in self._split(bare.columns) or ("status",)]
         by_person = {
-            name: BETWEEN_COLUMNS.join(part[name] for part in parts)
+            name: BETWEEN_COLUMNS.join(part.by_person[name] for part in parts)
             for name in roster.names
-            if all(name in part for part in parts)
+            if all(name in part.by_person for part in parts)
         }
         if not by_person:
             raise InputError("Nobody has a value in every one of those columns. Choose others.")
-        unlabelled = tuple(name for name in roster.names if name not in by_person)
-        return replace(first or Labels((), 0, 0, {}, (), (), False, ()), by_person=by_person, unlabelled=unlabelled)
+        return replace(
+            next((part for part in parts if part.columns), bare),
+            by_person=by_person,
+            unlabelled=tuple(name for name in roster.names if name not in by_person),
+            origin=", and ".join(part.origin for part in parts),
+        )
 
-    def _of_table(self, table: InputFile, roster: Roster) -> Labels:
-        """The first column that was named, if the table has it: the one that would be found may be unusable."""
-        for column in self.columns[:1]:
-            with suppress(InputError):
-                return read_labels(table, roster, self.sample_column, column)
-        return read_labels(table, roster, self.sample_column)
-
-    def _split(self, first: Labels | None) -> list[Column]:
+    def _split(self, headings: tuple[str, ...]) -> list[Column]:
         """A comma parts two names, unless a heading has it."""
-        whole = set(map(head, first.columns if first else ()))
+        whole = set(map(head, headings))
         return [
             part
             for column in self.columns
             for part in (column.split(",") if isinstance(column, str) and head(column) not in whole else [column])
         ]
 
-    def _part(
-        self, column: Column, roster: Roster, first: Labels | None, own: dict[str, dict[str, str]]
-    ) -> dict[str, str]:
-        if self.table and first:
+    def _part(self, column: Column, roster: Roster, table: _Table | None) -> Labels:
+        headings, own = table.bare.columns if table else (), fileset_headings(roster)
+        if table:
             try:
-                number = column_called(column, first.columns)
+                number = column_called(column, headings)
             except InputError:
                 pass
             else:
-                return _in_words(read_labels(self.table, roster, self.sample_column, number)).by_person
-        name = next((name for name in own if head(name) == head(str(column))), None)
-        if name := name or (status_column(own) if head(str(column)) in _STATUS_HEADS else None):
-            return own[name]
-        offered = [*(first.columns if first else ()), *own]
-        if not offered:
+                return table.labels(number)
+        name = next((name for name in own if head(name) == head(str(column))), None) if self.columns else None
+        # "pheno" stands for the case status under any of its names, but PHENO2 for no other column.
+        if name is None and names_status(str(column)) and not re.search("[02-9]$", str(column)):
+            name = status_column(roster)
+        if name and (self.columns or tells_status(fileset_trait(roster, name).by_person.values())):
+            trait = fileset_trait(roster, name)
+            return Labels(by_person=trait.by_person, origin=_origin(name, "the fileset's", trait))
+        if not (headings or own):
             raise InputError(
                 "The cohort has no labels. Give a table of them with --populations, or a PLINK fileset whose .fam or "
                 ".psam has case status or sex."
             )
         lack = f"There is no column '{excerpt(column)}'" if self.columns else "The fileset has no case status"
-        raise InputError(f"{lack}. Choose from: {excerpt(', '.join(offered), 200)}.")
+        raise InputError(f"{lack}. Choose from: {excerpt(', '.join([*headings, *own]), 200)}.")

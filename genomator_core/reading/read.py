@@ -13,8 +13,9 @@ from genomator_core.reading.filters import Block, Filters
 from genomator_core.reading.formats import bcf, hapt, plink, vcf
 from genomator_core.reading.formats.detect import FILESETS, FORMATS, kind_of
 from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.formats.header import Header
 from genomator_core.reading.formats.plink import read_people, read_sites
-from genomator_core.reading.formats.records import NO_GT
+from genomator_core.reading.formats.records import NO_GT, why_no_genotypes
 from genomator_core.reading.size_limits import Bounds, Request
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
@@ -66,12 +67,13 @@ def _fileset(file: InputFile, kinds: dict[InputFile, str]) -> tuple[InputFile, I
 
 def _blocks_of(file: InputFile, kinds: dict[InputFile, str], request: Request) -> Generator[Block, None, None]:
     bounds, control = request.bounds, request.control
-    chunks = file.chunks(bounds, control)
+    chunks, header = file.chunks(bounds, control), None
     if kinds[file] in ("bed", "pgen"):
         of_sites, of_people = _fileset(file, kinds)
         roster = read_people(of_people, bounds, control)
         read = plink.read_bed if kinds[file] == "bed" else plink.read_pgen
-        blocks = read(file, roster, read_sites(of_sites, bounds, control), request)
+        header = Header()
+        blocks = read(file, roster, read_sites(of_sites, request, header), request)
     elif kinds[file] == "hapt":
         sites = None
         if legend := _companion(file, "legend", kinds):
@@ -86,11 +88,13 @@ def _blocks_of(file: InputFile, kinds: dict[InputFile, str], request: Request) -
         for block in blocks:
             records += len(block.sites) + block.skipped.total()
             without_gt += block.skipped[NO_GT]
+            block.header = header = block.header or header
             yield block
         if not records:
             raise InputError("The file has no records: there is a header but no site. Export it again.")
         if records == without_gt:
-            raise InputError("The file has no genotypes: no record has a GT field. Call genotypes first.")
+            remedy = why_no_genotypes(header.formats if header else ())
+            raise InputError(f"The file has no genotypes: no record has a GT field. {remedy}")
 
 
 def _blocks(kinds: dict[InputFile, str], request: Request) -> Generator[Block, None, None]:
@@ -142,9 +146,9 @@ def read_genotypes(
     reading: Reading = Reading.CURRENT,
 ) -> Cohort:
     bounds = (bounds or Bounds()).with_environment()
-    request = (
-        Request(bounds, control, None, False) if reading == Reading.FIRST else Request(bounds, control, filters.samples)
-    )
+    request = Request(bounds, control, filters.samples, as_before=reading.is_old)
+    if reading == Reading.FIRST:
+        request = request._replace(people=None, phase_sets=False)
     try:
         given = input_files(files)
         with closing(_blocks(_kinds(given, bounds), request)) as blocks:

@@ -3,12 +3,12 @@
 It goes by headings where there are any, and never guesses between two columns that name different people.
 """
 
-import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from genomator_core.cohort.cohort import Roster
+from genomator_core.cohort.cohort import Roster, loosely
+from genomator_core.cohort.traits import head
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.formats.tables import Rows, Table, read_tables, table_of_lines
 from genomator_core.support.errors import InputError, excerpt
@@ -26,6 +26,8 @@ LABEL_HEADS = (
     "pop",
     "populationcode",
     "ancestry",
+    "geneticancestry",
+    "ethnicity",
     "label",
     "group",
 )
@@ -33,38 +35,27 @@ _TITLE_ROWS = 20
 _ONLY_FAMILIES = "It names families (FID), not people. Add their IIDs, under the heading `IID`."
 
 
-def head(cell: str) -> str:
-    return re.sub(r"[\W_]", "", cell.casefold())
-
-
-def _loose(name: str) -> str:
-    """A name after what spreadsheets do to it: case, leading zeros, a trailing .0, ="…"."""
-    name = re.sub(r'^="(.*)"$|^\'(.*)', r"\1\2", name).casefold()
-    number = re.fullmatch(r"0*([0-9]+?)([.,]0+)?", name)
-    return number[1] if number else name
-
-
 class Directory:
-    """Who a row names. `loosely` forgives what spreadsheets do to names, where that leaves no doubt."""
+    """Who a row names. A `forgiving` one undoes what spreadsheets do to names, where that leaves no doubt."""
 
-    def __init__(self, roster: Roster, loosely: bool) -> None:
+    def __init__(self, roster: Roster, forgiving: bool) -> None:
         self._names = {" ".join(unicodedata.normalize("NFC", name).split()): name for name in roster.names}
-        spellings = Counter(map(_loose, self._names))
+        spellings = Counter(map(loosely, self._names))
         self._loosely = {
-            _loose(key): name for key, name in self._names.items() if loosely and spellings[_loose(key)] == 1
+            loosely(key): name for key, name in self._names.items() if forgiving and spellings[loosely(key)] == 1
         }
         self._families = {name: roster.pedigree[name].family for name in roster.names if name in roster.pedigree}
         self.knows_families = bool(set(self._families.values()) - {"0"})
 
     def _named(self, cell: str) -> str | None:
-        return self._names.get(cell) or self._loosely.get(_loose(cell))
+        return self._names.get(cell) or self._loosely.get(loosely(cell))
 
     def person(self, row: list[str], key: Key) -> str | None:
         if len(key) == 1:
             return self._named(row[key[0]])
         family, individual = row[key[0]], row[key[1]]
         name = self._named(individual)
-        if name and (not self.knows_families or _loose(self._families.get(name, family)) == _loose(family)):
+        if name and (not self.knows_families or loosely(self._families.get(name, family)) == loosely(family)):
             return name
         return self._named(f"{family}_{individual}")
 
@@ -214,13 +205,13 @@ def _listed(table: Table, directory: Directory) -> tuple[str, ...]:
 
 def parse_sample_list(lines: list[str], roster: Roster) -> tuple[str, ...]:
     """Names on one line, or the people of a table. Those who are not on the roster stay as they were spelled."""
-    directory = Directory(roster, loosely=False)
+    directory = Directory(roster, forgiving=False)
     table = table_of_lines([unicodedata.normalize("NFC", line) for line in lines], directory.fit)
     return tuple(dict.fromkeys(_listed(table, directory))) if table.rows else ()
 
 
 def read_sample_list(file: StrPath | InputFile, roster: Roster) -> tuple[str, ...]:
-    file, directory = InputFile.of(file), Directory(roster, loosely=False)
+    file, directory = InputFile.of(file), Directory(roster, forgiving=False)
     tables = [table for table in read_tables(file, directory.fit) if table.rows]
     with file.blamed():
         if len(naming := [table for table in tables if directory.fit(table.rows)]) > 1:

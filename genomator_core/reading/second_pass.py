@@ -14,7 +14,7 @@ from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.sites import PLINK_NUMBERS, Sites, aliased
 from genomator_core.reading.filters import OUTSIDE_REGION, Block, Deferred
 from genomator_core.reading.multiallelic import follows_its_position, join_split_records
-from genomator_core.reading.sex import Sexes
+from genomator_core.reading.sex import Sexes, SexesAsBefore, numbers_look_autosomal
 from genomator_core.support.arrays import Calls
 
 _PARTLY_PHASED = (
@@ -44,14 +44,20 @@ def _denies_phase(block: Block) -> bool:
 
 
 class SecondPass:
-    def __init__(self) -> None:
+    def __init__(self, *, as_before: bool) -> None:
         self.notes: list[str] = []
+        self.sexes: dict[str, int] = {}
+        self.numbers_are_autosomes, self._as_before = False, as_before
         self._waiting: list[tuple[Block, Genotypes]] = []
         self._claimed = self._denied = self._denied_by_waiting = False
 
     def see_phase(self, block: Block) -> None:
         self._claimed = self._claimed or bool(block.sites.phased.any())
         self._denied = self._denied or _denies_phase(block)
+
+    @property
+    def is_phased(self) -> bool:
+        return self._claimed and not self._denied
 
     def put_aside(self, block: Block) -> int:
         """Returns how many sites are waiting now."""
@@ -72,10 +78,14 @@ class SecondPass:
         """The sites that were put aside."""
         if not self._waiting:
             return
-        sexes = Sexes(self._waiting[0][0].samples, self._waiting[0][0].pedigree, aliases)
+        if not self._as_before and numbers_look_autosomal((block.sites, each) for block, each in self._waiting):
+            self.numbers_are_autosomes, aliases = True, {}
+        samples = self._waiting[0][0].samples
+        sexes = (SexesAsBefore if self._as_before else Sexes)(samples, self._waiting[0][0].pedigree, aliases)
         for block, genotypes in self._waiting:
             sexes.count(block.sites, genotypes.calls())
         self.notes += sexes.infer()
+        self.sexes = dict(zip(samples, sexes.sexes.tolist(), strict=True))
         for block, genotypes in self._waiting:
             sexes.weigh(block.sites, genotypes.calls())
         while self._waiting:

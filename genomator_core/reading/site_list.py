@@ -76,21 +76,22 @@ class Listed(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class SiteList:
-    """Held as text, a line to an entry, so that it compares, hashes and saves as the other filters do. The other two
+    """Held as text, a line to an entry, so that it compares, hashes and saves as the other filters do. The other
     fields do not count in comparing, since a list that was saved without them is still the same list."""
 
     text: str
     extents: str = field(default="", compare=False)  # a line for each structural variant that has an END or an SVLEN
     any_order: bool = field(default=False, compare=False)  # as in a .bim, which does not say which allele is REF
+    build: str = field(default="", compare=False)
 
     @staticmethod
-    def of(entries: Iterable[tuple], any_order: bool = False) -> "SiteList":
+    def of(entries: Iterable[tuple], any_order: bool = False, build: str = "") -> "SiteList":
         spelling = cache(lambda name: " ".join(chromosome_key(name).split()))
         every = {(spelling(each[0]), each[1], each[2], each[3].upper(), "".join(each[4:])) for each in entries}
         lines = sorted({entry[:4] for entry in every})
         extents = sorted((name, first, alleles, extent) for name, first, _, alleles, extent in every if extent)
         text, extent_text = ("".join("\t".join(map(str, row)) + "\n" for row in rows) for rows in (lines, extents))
-        return SiteList(text, extent_text, any_order)
+        return SiteList(text, extent_text, any_order, build)
 
     def __repr__(self) -> str:
         return f"<List of {len(self):,} sites>"
@@ -141,6 +142,11 @@ class SiteList:
         alike = (key for key in self._by_chromosome if aliased(key, aliases) == aliased(name, aliases))
         key = chromosome_key(name)
         return key if key in self._by_chromosome or not plink_aliases(self._by_chromosome) else next(alike, key)
+
+    def count_within(self, spans: Mapping[str, tuple[int, int]]) -> int:
+        """Of the entries, by each chromosome's first and last position."""
+        entries = ((self._by_chromosome.get(self._own_key(name, PLINK_NUMBERS)), span) for name, span in spans.items())
+        return sum(int(np.sum((each[1] >= first) & (each[0] <= last))) for each, (first, last) in entries if each)
 
     def alleles_at(self, sites: Sites, aliases: Mapping[str, str]) -> dict[int, set[str]]:
         """For each site at a listed position, the alleles listed there. An empty set allows any."""

@@ -61,3 +61,4 @@ class Request(NamedTuple):
     control: Control
     people: Collection[str] | None = None  # a reader never looks at anyone else's calls
     phase_sets: bool = True  # whether a change of PS counts as a break in the phase
+    as_before: bool = False  # for old records: FT and PSL are not read, and any word in FILTER but PASS is a failure

@@ -11,7 +11,7 @@ import numpy as np
 
 from genomator_core.cohort.genotypes import Genotypes, Layout, make_layout
 from genomator_core.cohort.sites import Sites
-from genomator_core.reading.formats.write_plink import Chunks, check_sites, write_bed, write_pgen
+from genomator_core.reading.formats.write_plink import Chunks, write_bed, write_pgen
 from genomator_core.reading.formats.write_vcf import write_genotypes
 from genomator_core.support.arrays import Calls, Words
 from genomator_core.support.control import Control
@@ -54,8 +54,7 @@ class Output:
             check_target(path, force=force, inputs=inputs)
 
     @contextmanager
-    def drafted(self, sites: Sites, labelled: bool, *, force: bool, inputs: Iterable[StrPath]) -> Iterator["Output"]:
-        check_sites(self.suffix, sites)
+    def drafted(self, labelled: bool, *, force: bool, inputs: Iterable[StrPath]) -> Iterator["Output"]:
         inputs = tuple(inputs)
         with ExitStack() as stack:
             drafts = [stack.enter_context(staged(path, force=force, inputs=inputs)) for path in self.paths(labelled)]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.sites import TEXT
+from genomator_core.cohort.sites import TEXT, chromosome_key
 from genomator_core.cohort.variants import tag, unplaced
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.metrics.metric import Metric
@@ -57,7 +57,12 @@ def released_genomes(release: Release) -> Cohort:
     for site in np.flatnonzero(unplaced(made.sites)).tolist():
         ids[site] = tag(made.sites, site)
     sites = replace(made.sites, id=ids, record=np.arange(len(ids), dtype=np.int32), passed=np.ones(len(ids), bool))
-    return Cohort(made.genotypes, sites, made.samples, made.populations)
+    # The lengths of other chromosomes are not written either.
+    written = {chromosome_key(name) for name, _ in sites.runs()}
+    lengths = {key: length for key, length in sites.genome.lengths.items() if key in written}
+    return Cohort(
+        made.genotypes, replace(sites, genome=replace(sites.genome, lengths=lengths)), made.samples, made.populations
+    )
 
 
 def facts_of(release: Release, decision: Decision) -> Facts:

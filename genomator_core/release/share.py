@@ -6,7 +6,7 @@ all that it is handed. `disclosure.py` decides what that is.
 
 import hashlib
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -14,7 +14,6 @@ from typing import Literal, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.reading.formats.write_plink import check_sites
 from genomator_core.reading.formats.write_vcf import write_index
 from genomator_core.reading.write import Output
 from genomator_core.support.control import Control
@@ -124,12 +123,10 @@ def _datasheet(genomes: Cohort, facts: Facts, sha256: str) -> str:
 
 def write_share(folder: Path, genomes: Cohort, facts: Facts, control: Control) -> str:
     """Into an empty folder. Returns the SHA-256 of the VCF."""
-    vcf = folder / "synthetic.vcf.gz"
+    vcf, sites = folder / "synthetic.vcf.gz", genomes.sites
+    sites = replace(sites, genome=replace(sites.genome, build=facts.build))
     for path in (vcf, *([folder / f"synthetic.{facts.plink}"] if facts.plink else [])):
-        check_sites(path.suffix, genomes.sites)
-        Output.named(path).write(
-            genomes.sites, genomes.samples, genomes.populations, genomes.genotypes.chunks(), control
-        )
+        Output.named(path).write(sites, genomes.samples, genomes.populations, genomes.genotypes.chunks(), control)
     write_index(vcf, genomes.sites)
     with vcf.open("rb") as stream:
         sha256 = hashlib.file_digest(stream, "sha256").hexdigest()

@@ -27,7 +27,7 @@ def generate_file(
     output, labelled = Output.named(path), bool(source.quotas)
     require_count(count)
     with (
-        output.drafted(source.sites, labelled, force=force, inputs=(*source.paths, *inputs)) as draft,
+        output.drafted(labelled, force=force, inputs=(*source.paths, *inputs)) as draft,
         tempfile.TemporaryFile(dir=draft.genotypes[0].parent) as scratch,
     ):
         spool = Spool(scratch, source.genotypes.layout, count)
@@ -51,7 +51,7 @@ def generate_whole_then_write(
 ) -> Synthetic:
     """For the other generators. The output is opened first, so that no training is lost to a file that cannot be."""
     output = Output.named(path)
-    with output.drafted(source.sites, bool(source.quotas), force=force, inputs=(*source.paths, *inputs)) as draft:
+    with output.drafted(bool(source.quotas), force=force, inputs=(*source.paths, *inputs)) as draft:
         made = generator.generate(source, count, seed, workers, control)
         draft.write(source.sites, made.cohort.samples, made.cohort.populations, made.cohort.genotypes.chunks(), control)
     return made

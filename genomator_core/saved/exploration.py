@@ -140,7 +140,7 @@ def _version_1(document: Any) -> Exploration:
 
 def _version_2(document: Any) -> Exploration:
     """Version 3 adds the reach to each setting, `keep_failed` to the filters, and the verdicts. Version 4 adds
-    a list's extents, whether its alleles are in any order, and the measurements."""
+    a list's extents and build, whether its alleles are in any order, and the measurements."""
     check_shape(document, _SHAPE)
     require_count(document["count"])
     require_range("The seed", document["seed"], 0, MAX_SEED, whole=True)

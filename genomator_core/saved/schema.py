@@ -48,7 +48,7 @@ FILTERS = {
     **dict.fromkeys(("keep_duplicates", "haplotypes"), bool),
     "region": Maybe(str),
     "samples": Maybe([str]),
-    "sites": Maybe({"text": str, "extents": Maybe(str), "any_order": Maybe(bool)}),
+    "sites": Maybe({"text": str, "extents": Maybe(str), "any_order": Maybe(bool), "build": Maybe(str)}),
     "keep_failed": Maybe(bool),
 }
 

@@ -7,7 +7,7 @@ from tests.browser import driver
 from tests.factories import vcf_text
 from tests.reading.oddities import CALLS, CLEAN, REFUSED, SAME_AS_CLEAN
 
-HOSTILE = ["<b>x</b>", "**x**", "![](x)", "=1+1"]
+HOSTILE = ["<b>x</b>", "**y**", "![](x)", "=1+1"]
 
 
 def test_broken_files_are_refused_and_the_cohort_stays(visit, tmp_path):
@@ -79,13 +79,13 @@ def test_names_are_hidden_and_text_stays_text(visit, tmp_path):
         assert "#" not in visitor.text() and "Person " in visitor.text()
     visitor.page.get_by_text("Show real sample names").click()
     assert sum(name in visitor.sees("#").text() for name in names) >= 4
-    assert not visitor.page.locator("img[src='x'], b:text-is('x'), strong:text-is('x')").count()
+    assert not visitor.page.locator("img[src='x'], b:text-is('x'), strong:text-is('x'), strong:text-is('y')").count()
 
 
 def test_filters_change_the_cohort_and_a_bad_one_changes_nothing(visit):
     visitor = visit("/data").type("Region", "chr99").sees("No site lies in the region")
     assert "1,440 sites" in visitor.text()
-    assert "Outside the region\t1,260" in visitor.type("Region", "chr2").sees("180 sites").text()
+    assert "1,260 (outside the region)" in visitor.type("Region", "chr2").sees("180 sites").text()
 
 
 def test_duplicates_can_be_left_out_with_one_click(visit, tmp_path):
@@ -102,3 +102,17 @@ def test_a_list_of_sites_can_be_uploaded_and_dropped(visit, tmp_path):
     visitor.upload("sites", tmp_path / "array.bed").sees("12 people, 2 sites")
     assert "12 people, 2 sites" in visitor.upload("sites", tmp_path / "other.bed").sees("same genome build").text()
     visitor.click("Stop using the list").sees("12 people, 30 sites")
+
+
+def test_data_says_what_was_understood_and_asks_where_it_is_in_doubt(visit, tmp_path):
+    names = ["-1", *(f"P{person}" for person in range(11))]
+    (tmp_path / "a.vcf").write_text(vcf_text(CALLS, names).replace("##contig", "##reference=hg38\n##contig"))
+    (tmp_path / "a.csv").write_text("id,town,origin\n" + "".join(f"{name},Ely,North\n" for name in names))
+    visitor = visit("/data").upload("genotypes", tmp_path / "a.vcf").sees("1 people have negative IDs")
+    assert "Genome build\tGRCh38" in visitor.click("Leave out the 1 who").sees("11 people, ").text()
+    visitor.upload("labels", tmp_path / "a.csv").sees("No heading says which column")
+    visitor.page.get_by_role("button", name="Use these columns").scroll_into_view_if_needed()
+    visitor.settle().page.get_by_role("combobox", name="Label columns").click()
+    visitor.page.get_by_role("option", name="origin").click()
+    visitor.page.keyboard.press("Escape")
+    visitor.click("Use these columns").sees("from the table's column 'origin': North (12)")

@@ -51,8 +51,6 @@ def test_plink_reads_a_fileset_with_its_labels_and_so_do_we(tmp_path, genetics_t
 
 
 def test_nothing_is_written_unless_all_can_be(tmp_path, cohort):
-    with pytest.raises(gt.InputError, match="more than two alleles"):
-        gt.write_cohort(cohort_of(random_calls(np.random.default_rng(0), 30, 9, alleles=3)), tmp_path / "a.bed")
     (tmp_path / "a.fam").write_text("mine")
     with pytest.raises(gt.InputError, match=r"a\.fam already exists"):
         gt.write_cohort(cohort, tmp_path / "a.bed")

@@ -1,7 +1,7 @@
 import pytest
 
 import genomator_core as gt
-from genomator_core.cohort.labels import fileset_columns
+from genomator_core.cohort.labels import fileset_headings, fileset_trait
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.formats.plink import read_people
 from genomator_core.reading.size_limits import Bounds
@@ -11,7 +11,8 @@ from genomator_core.reading.size_limits import Bounds
 def columns(tmp_path):
     def read(content):
         (tmp_path / "a.psam").write_text(content)
-        return fileset_columns(read_people(InputFile.of(tmp_path / "a.psam"), Bounds(), gt.Control()))
+        roster = read_people(InputFile.of(tmp_path / "a.psam"), Bounds(), gt.Control())
+        return {heading: fileset_trait(roster, heading).by_person for heading in fileset_headings(roster)}
 
     return read
 

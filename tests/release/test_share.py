@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import genomator_core as gt
+from genomator_core.cohort.sites import Genome
 from genomator_core.reading.read import Origin
 from genomator_core.release.bundle import write_bundle
 from genomator_core.release.decision import Decision, Terms
@@ -32,7 +33,13 @@ def release(cohort):
     labels = ("Few",) * 3 + cohort.populations[3:]
     people = replace(cohort.take_people(np.arange(237)), populations=labels[:237], notes=("SECRET: 2 duplicates",))
     return make_release(
-        replace(people, build="GRCh37"), gt.Genomator(31, 2), 77, 5, Threads(), gt.Control(), limits=LIMITS
+        replace(people, sites=replace(people.sites, genome=Genome("GRCh37"))),
+        gt.Genomator(31, 2),
+        77,
+        5,
+        Threads(),
+        gt.Control(),
+        limits=LIMITS,
     )
 
 
@@ -90,9 +97,10 @@ def test_every_file_and_every_number(release, tmp_path):
     }
     assert "<!--" not in files["report.html"].decode()
     lines = gzip.decompress(files["synthetic.vcf.gz"]).decode().splitlines()
-    assert [line.partition("=")[0] for line in lines[:4]] == ["##fileformat", "##source", "##contig", "##FORMAT"]
-    assert lines[4].split("\t")[9:] == [f"SYN{number:06d}" for number in range(1, 78)]
-    assert {(cells[2], *cells[5:9]) for cells in (line.split("\t") for line in lines[5:])} == {
+    assert [line.partition("=")[0] for line in lines[:2]] == ["##fileformat", "##source"]
+    assert lines[2:4] == ["##reference=GRCh37", "##contig=<ID=1>"] and lines[4].startswith("##FORMAT=<ID=GT")
+    assert lines[5].split("\t")[9:] == [f"SYN{number:06d}" for number in range(1, 78)]
+    assert {(cells[2], *cells[5:9]) for cells in (line.split("\t") for line in lines[6:])} == {
         (".", ".", ".", ".", "GT")
     }
     assert files["synthetic.psam"].decode().splitlines()[:2] == ["#IID\tSEX", "SYN000001\tNA"]
@@ -117,7 +125,7 @@ def test_what_writes_it_is_handed_nothing_that_leads_to_the_cohort(release):
             reached[id(each)] = each
             waiting += [*gc.get_referents(each), getattr(each, "base", None)]
     ours = {type(each).__name__ for each in reached.values() if type(each).__module__.startswith("genomator")}
-    assert ours == {"Cohort", "Genotypes", "Layout", "Sites", "Facts", "Figure"}
+    assert ours == {"Cohort", "Genotypes", "Layout", "Sites", "Genome", "Facts", "Figure"}
     assert [each for each in reached.values() if isinstance(each, gt.Cohort)] == [handed[0]]
     arrays = [each for each in reached.values() if isinstance(each, np.ndarray)]
     assert not any(np.shares_memory(each, release.source.genotypes.words) for each in arrays if each.dtype == np.int64)

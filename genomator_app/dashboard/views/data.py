@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -48,31 +49,25 @@ def overview(board: Board) -> None:
     visitor, cohort = board.visitor, board.visitor.dataset.cohort
 
     def draw(summary: Summary) -> None:
-        phased = "n/a" if summary.phased_share is None else {0: "No", 1: "Yes"}.get(summary.phased_share, "Partly")  # type: ignore[call-overload]
-        facts = [
-            markup.card(cohort.unit.capitalize(), f"{summary.samples:,}"),
-            markup.card("Sites", f"{summary.sites:,}", f"{summary.multi_allelic:,} multi-allelic"),
-            markup.card("Sites left out", f"{sum(summary.skipped.values()):,}"),
-            markup.card("Ploidy", summary.ploidy.capitalize()),
-            markup.card(
-                "Phased", phased, f"{sentences.share(summary.phased_share)} of sites" if phased == "Partly" else ""
-            ),
-            markup.card("Missing calls", sentences.share(summary.missing_share)),
-        ]
-        st.html(markup.cards(facts))
+        labels, rows = visitor.dataset.labels, sentences.understood(summary, cohort.unit)
+        account = labels.account if labels and labels.by_person else ""
+        if account:
+            rows.insert(3, ("Labels", account.removeprefix("The labels are ")))
+        st.html(markup.table(("What was understood", ""), rows, "gt-understood"))
         crowded = not visitor.dials.local and size_warning(
             visitor.workspace.study.source.size, visitor.dials.n, cohort.unit
         )
-        say("warning", *([crowded] if crowded else []), *summary.warnings)
+        say("warning", *([crowded] if crowded else []), *(each for each in summary.warnings if each != account))
         names_on_request(visitor, "Duplicates or relatives", summary.duplicates_or_relatives)
-        if (
-            summary.surplus
-            and not cohort.owners
-            and st.button(f"Keep one of each group (leaves out {len(summary.surplus):,})")
+        dataset = visitor.dataset
+        for words, names in (
+            (f"Leave out the {len(summary.withdrawn):,} who have withdrawn", summary.withdrawn),
+            (f"Keep one of each group (leaves out {len(summary.surplus):,})", () if cohort.owners else summary.surplus),
         ):
-            dataset, surplus = visitor.dataset, set(summary.surplus)
-            kept = tuple(name for name in cohort.samples if name not in surplus)
-            change(visitor, lambda control: dataset.filtered(replace(dataset.filters, samples=kept), control))
+            if names and st.button(words):
+                gone = set(names)
+                kept = tuple(name for name in cohort.roster.names if name not in gone)
+                change(visitor, partial(dataset.filtered, replace(dataset.filters, samples=kept)))
 
     simulated = " It was simulated with msprime: nobody in it is real." if visitor.dataset.simulated else ""
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -127,7 +122,7 @@ def site_list(visitor: Visitor) -> None:
         title("A list of sites from outside?")
         files = take_files(
             "Or a list on the server",
-            "Optional: a VCF, BED or .bim of sites that were chosen without these people, such as an array's",
+            "Optional: a VCF, BED, .bim or array's manifest, of sites that were chosen without these people",
             "sites",
             several=False,
         )
@@ -207,19 +202,3 @@ def spectrum(board: Board) -> None:
         board.visitor.summary(),
         lambda summary: plot(spectrum_chart(summary.spectrum), "spectrum"),
     )
-
-
-def tallies(board: Board) -> None:
-    def draw(summary: Summary) -> None:
-        st.html(
-            markup.table(
-                ("Reason", "Sites"),
-                [(reason[0].upper() + reason[1:], f"{count:,}") for reason, count in summary.skipped.items()]
-                or [("Nothing", 0)],
-            )
-        )
-        if summary.populations:
-            rows = [(name, f"{count:,}") for name, count in list(summary.populations.items())[:100]]
-            st.html(markup.table(("Population", "People"), rows, "gt-scroll"))
-
-    board.panel("tallies", "What was left out, and who is in?", board.visitor.summary(), draw)

@@ -13,7 +13,7 @@ from genomator_app.dashboard.views.data import change, names_on_request
 from genomator_app.dashboard.views.uploads import take_files
 from genomator_app.dashboard.visitor import Visitor
 from genomator_core.cohort.cohort import schedule
-from genomator_core.cohort.labels import MAX_LABELS, fileset_columns, require_room
+from genomator_core.cohort.labels import MAX_LABELS, fileset_headings, require_room
 from genomator_core.cohort.split import halves
 from genomator_core.reading.labels import Column, Labelling
 from genomator_core.support.control import Control
@@ -25,10 +25,10 @@ def _columns(visitor: Visitor) -> None:
     dataset, labels, labelling = visitor.dataset, visitor.dataset.labels, visitor.dataset.labelling or Labelling()
     headings = dict(enumerate(labels.columns if labels else ()))
     names: dict[Column, str] = {number: f"{number + 1}. {name}" for number, name in headings.items()}
-    names |= {name: f"{name}, of the fileset" for name in fileset_columns(dataset.roster)}
+    names |= {name: f"{name}, of the fileset" for name in fileset_headings(dataset.roster)}
     if not names:
         return
-    found = [labels.label_column] if labels and headings and not labelling.columns else []
+    found = [labels.label_column] if labels and labels.by_person and headings and not labelling.columns else []
     with st.form(f"label_columns_{visitor.edition}", border=False):
         left, right = st.columns([2, 3])
         sample = (
@@ -50,9 +50,11 @@ def sources(board: Board) -> None:
         title("Which labels?")
         about = "Optional: a CSV, TSV, .xlsx or 1000 Genomes panel of samples and their population or case status"
         if files := take_files("Or a table on the server", about, "labels", several=False, most_megabytes=100):
-            change(visitor, lambda _: dataset.labelled(Labelling(files[0])))
+            change(visitor, lambda _: dataset.with_table(files[0]))
         _columns(visitor)
-        if labels := dataset.labels:
+        if dataset.labels and not dataset.labels.by_person:
+            say("warning", "No heading says which column has the labels, so none is used yet. Choose it above.")
+        elif labels := dataset.labels:
             say("quiet", f"{len(labels.by_person):,} samples are labelled. {' '.join(labels.notes)}")
             names_on_request(visitor, "Rows that match no sample", labels.unmatched_rows)
             names_on_request(visitor, "Samples with no label", labels.unlabelled)

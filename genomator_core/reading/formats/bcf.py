@@ -25,7 +25,7 @@ class _Frames:
         preamble = self.take(_PREAMBLE)
         header = self.take(int.from_bytes(preamble[5:], "little"))
         self.head = preamble + header
-        self.names, self.build = read_header(text.lines([header.rstrip(b"\0")], bounds), bounds)
+        self.names, self.header = read_header(text.lines([header.rstrip(b"\0")], bounds), bounds)
 
     def fill(self, size: int) -> bool:
         while len(self._held) < size and (chunk := next(self._chunks, b"")):
@@ -68,8 +68,14 @@ def read_bcf(chunks: Iterator[bytes], request: Request) -> Generator[Block, None
 
     done = 0
     for ploidies, sites, raw in htslib.decode("bcf", content(), kept, request):
-        block = to_block(samples, [(*site[:5], *marks_of(*site[4:])) for site in sites], ploidies, raw, done)
-        yield replace(block, build=frames.build)
+        block = to_block(
+            samples,
+            [(*site[:5], *marks_of(site[4], site[5], site[6], request.as_before)) for site in sites],
+            ploidies,
+            raw,
+            done,
+        )
+        yield replace(block, header=frames.header)
         done += len(ploidies)
     if done != sent:
         raise InputError(f"Record {done + 1:,} is damaged. Export the file again.")

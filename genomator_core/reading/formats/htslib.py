@@ -37,7 +37,9 @@ def _environment() -> dict[str, str]:
 
 
 def decode(kind: str, content: Iterator[bytes], kept: Indices, request: Request) -> Frames:
-    return _run([*_COMMAND, kind, str(int(request.phase_sets))], content, kept, request.control)
+    return _run(
+        [*_COMMAND, kind, str(int(request.phase_sets)), str(int(not request.as_before))], content, kept, request.control
+    )
 
 
 def decode_pgen(path: Path, people: int, alleles: Indices, kept: Indices, control: Control) -> Frames:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 _MEMORY_BYTES = 4 << 30
+_FAILED = 2  # as in records.py
 _NO_CALL = (-1, -2, 0)
 
 Record = tuple[Any, list[Any] | None]  # people × (alleles, phased) or None, and the site if it is wanted
@@ -53,7 +54,15 @@ def _unphase_later_sets(values: np.ndarray, sets: np.ndarray, first: np.ndarray)
     values[phased & (first != sets), -1] = 0
 
 
-def _htslib_records(kept: np.ndarray, with_sites: bool, phase_sets: bool) -> Iterator[Record]:
+def _fail_calls(values: np.ndarray, verdicts: np.ndarray) -> None:
+    """They become missing, at their own ploidy, with a mark in place of the phase so that they can be counted."""
+    if verdicts.dtype.kind in "SU":
+        failed = ~np.isin(np.char.upper(verdicts.astype(str)), ("PASS", ".", "")) & (values[:, 0] >= 0)
+        values[failed] = np.where(values[failed] == -2, -2, -1)
+        values[failed, -1] = _FAILED
+
+
+def _htslib_records(kept: np.ndarray, with_sites: bool, phase_sets: bool, call_filters: bool) -> Iterator[Record]:
     from cyvcf2 import VCF
 
     reader = VCF("-")
@@ -62,6 +71,8 @@ def _htslib_records(kept: np.ndarray, with_sites: bool, phase_sets: bool) -> Ite
     for record in reader:
         keys = record.FORMAT
         values = record.genotype.array()[chosen] if "GT" in keys else None
+        if call_filters and values is not None and "FT" in keys:
+            _fail_calls(values, record.format("FT").reshape(len(reader.samples), -1)[chosen, 0])
         if phase_sets and values is not None and values.shape[1] > 2 and "PS" in keys:
             chromosome = record.CHROM if with_sites else record.POS
             first = first_sets.setdefault(chromosome, np.full(len(kept), None, object))
@@ -102,7 +113,7 @@ def send(records: Iterator[Record], size: int, people: int) -> None:
                 values, ploidy = values[:, [0, 1, -1]], 2
             row[:] = values if ploidy == 2 else _NO_CALL
             if ploidy == 1:
-                row[:, 0] = values[:, 0]
+                row[:, 0], row[:, 2] = values[:, 0], values[:, 1] * (values[:, 1] == _FAILED)
             sites += [site] if site else []
             ploidies.append(ploidy)
             if len(ploidies) == size:
@@ -117,7 +128,7 @@ def decode(kind: str, *arguments: str) -> None:
     if kind == "pgen":
         send(_pgen_records(own[0], int(own[1]), kept), int(size), len(kept))
     else:
-        send(_htslib_records(kept, kind == "bcf", own[0] == "1"), int(size), len(kept))
+        send(_htslib_records(kept, kind == "bcf", own[0] == "1", own[1] == "1"), int(size), len(kept))
 
 
 def convert(source: str, target: str) -> None:

@@ -10,11 +10,12 @@ import numpy as np
 
 from genomator_core.cohort.cohort import FEMALE, MALE, UNKNOWN, Person, Roster, places_of
 from genomator_core.cohort.genotypes import MISSING, chunk_sites
-from genomator_core.cohort.labels import as_code
 from genomator_core.cohort.sites import Sites
+from genomator_core.cohort.traits import as_code, tally
 from genomator_core.reading.filters import Block
 from genomator_core.reading.formats import htslib, text
 from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.formats.header import Header
 from genomator_core.reading.formats.records import UNNAMED_ALT, calls_as_block, checked_sites, marks_of
 from genomator_core.reading.size_limits import Bounds, Request
 from genomator_core.support.control import Control
@@ -26,19 +27,26 @@ _FAM = ("FID", "IID", "PAT", "MAT", "SEX", "PHENO")
 _BIM = ("CHROM", "ID", "CM", "POS", "ALT", "REF")  # allele 2 is REF, as plink2 writes it
 _SEXES = {"1": MALE, "m": MALE, "male": MALE, "2": FEMALE, "f": FEMALE, "female": FEMALE}
 _PEDIGREE = {*_FAM[:5], "SID"}
-_MOST_TRAITS = 30
-_MOST_COLUMNS = 1000
+_NO_PARENT = ("0", "-9", "NA", ".")
+_MOST_COLUMNS = 100_000
 _MOST_COMMENTS = 2_000_000
 
 
 def _rows(
-    file: InputFile, columns: tuple[str, ...], needed: set[str], bound: str, bounds: Bounds, control: Control
+    file: InputFile,
+    columns: tuple[str, ...],
+    needed: set[str],
+    bound: str,
+    bounds: Bounds,
+    control: Control,
+    header: Header,
 ) -> Iterator[tuple[int, dict[str, str]]]:
     """Each line's number and cells. A line such as #IID or #CHROM names the columns, in place of those given."""
     count, tabbed_heading = 0, False
     with closing(file.chunks(bounds, control.silent())) as chunks:
         for number, line, _ in text.lines(chunks, bounds):
             if not count and line.startswith((b"##", b"# ")) and number < _MOST_COMMENTS:
+                header.see(line)
                 continue
             cells = list(map(text.decode, text.cells(line, len(columns), tabbed_heading, _MOST_COLUMNS)))
             if not count and cells[0].upper() in ("#FID", "#IID", "#CHROM"):
@@ -49,6 +57,8 @@ def _rows(
                         f"Line {number} names no {min(lacking)} column. Export the file again with plink2."
                     )
                 continue
+            if not count and columns is _BIM and len(cells) == len(columns) - 1:
+                columns = tuple(column for column in columns if column != "CM")  # plink2 does without it
             count += 1
             bounds.enforce(bound, count)
             if len(cells) < len(columns):
@@ -58,35 +68,42 @@ def _rows(
             yield number, dict(zip(columns, cells, strict=False))
 
 
-def _traits(row: dict[str, str]) -> tuple[tuple[str, str], ...]:
-    return tuple((column, value) for column, value in row.items() if column not in _PEDIGREE)[:_MOST_TRAITS]
-
-
 def read_people(file: InputFile, bounds: Bounds, control: Control) -> Roster:
     """Their names are their individual IDs, or family and individual together where the IDs alone repeat."""
     with file.blamed():
-        people = [
-            Person(row.get("FID", "0"), row["IID"], _SEXES.get(as_code(row.get("SEX", "")), UNKNOWN), _traits(row))
-            for _, row in _rows(file, _FAM, {"IID"}, "people", bounds, control)
-        ]
+        people, headings = list[Person](), list[str]()
+        for _, row in _rows(file, _FAM, {"IID"}, "people", bounds, control, Header()):
+            headings = headings or [column for column in row if column not in _PEDIGREE]
+            sex, traits = _SEXES.get(as_code(row.get("SEX", "")), UNKNOWN), tuple(map(row.__getitem__, headings))
+            parents = tuple(row[column] for column in ("PAT", "MAT") if row.get(column, "0") not in _NO_PARENT)
+            people.append(Person(row.get("FID", "0"), row["IID"], sex, traits, parents=parents))
         if not people:
             raise InputError("The file has no genotypes: it names no samples. Export it again with its samples.")
         unique = len({person.individual for person in people}) == len(people)
         names = text.sample_names(
             (each.individual if unique else f"{each.family}_{each.individual}" for each in people), bounds
         )
-    return Roster(names, dict(zip(names, people, strict=True)))
+    codes = {heading: tally(person.traits[place] for person in people) for place, heading in enumerate(headings)}
+    by_ids = {(person.family, person.individual): name for name, person in zip(names, people, strict=True)}
+
+    def completed(person: Person) -> Person:
+        """A parent's ID counts within the family."""
+        parents = tuple(by_ids.get((person.family, each), f"{person.family}\t{each}") for each in person.parents)
+        return person._replace(codes=codes, parents=parents)
+
+    return Roster(names, dict(zip(names, map(completed, people), strict=True)))
 
 
-def read_sites(file: InputFile, bounds: Bounds, control: Control) -> Sites:
+def read_sites(file: InputFile, request: Request, header: Header) -> Sites:
     with file.blamed():
         rows = []
-        for number, row in _rows(file, _BIM, {"POS", "REF", "ALT"}, "sites", bounds, control):
+        for number, row in _rows(file, _BIM, {"POS", "REF", "ALT"}, "sites", request.bounds, request.control, header):
             ref, alt = "N" if row["REF"] in ("0", ".") else row["REF"], "." if row["ALT"] == "0" else row["ALT"]
-            marks = marks_of(alt, row.get("FILTER", "."), row.get("INFO", ""))
-            rows.append(
-                (row["CHROM"], text.position(row["POS"].encode(), number), row.get("ID", "."), ref, alt, *marks)
-            )
+            marks = marks_of(alt, row.get("FILTER", "."), row.get("INFO", ""), request.as_before)
+            # A minus sign is PLINK's way of leaving a variant out.
+            position = text.position(row["POS"].removeprefix("-").encode(), number)
+            passed = marks[1] and not row["POS"].startswith("-")
+            rows.append((row["CHROM"], position, row.get("ID", "."), ref, alt, marks[0], passed))
         return checked_sites(rows, False)
 
 

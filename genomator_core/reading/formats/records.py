@@ -1,7 +1,7 @@
 """From a decoder's raw calls to a checked block, for VCF, BCF and .pgen alike."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,13 +20,19 @@ POLYPLOID = "more than two alleles in a call"
 UNNAMED_ALT = "calls of an ALT allele that is not named"
 TOO_MANY_ALLELES = f"more than {MAX_ALLELES} alleles"
 
+_FAILED_CALLS = "{:,} calls that failed the caller's own filter (FT) are read as missing."
+_FAILED = 2  # in place of a call's phase
+_PASSED = {"PASS", ".", "0", ""}
+# Imputation servers use FILTER to say where a record came from.
+_ORIGINS = {"GENOTYPED", "GENOTYPED_ONLY", "TYPED", "TYPED_ONLY", "IMPUTED", "IMP"}
 _NAME = re.compile(r"[^\x00-\x1f\x7f]+")
 _ALLELES = re.compile(r"[!-+\--~]+\t[!-+\--~]+(,[!-+\--~]+)*")
 
 
-def marks_of(alt: str, verdict: str, info: str) -> tuple[str, bool]:
+def marks_of(alt: str, verdict: str, info: str, as_before: bool) -> tuple[str, bool]:
     """From FILTER and INFO, a record's extent and whether it passed."""
-    return extent_of(alt, info), verdict.strip(' "').upper() in ("PASS", ".", "0", "")
+    words = verdict.strip(' "').upper()
+    return extent_of(alt, info), words in _PASSED or (not as_before and set(words.split(";")) <= _PASSED | _ORIGINS)
 
 
 def checked_sites(rows: Sequence[tuple[Any, ...]], phased: Flags | bool, first_record: int = 0) -> Sites:
@@ -84,6 +90,7 @@ def calls_as_block(samples: tuple[str, ...], sites: Sites, ploidies: Sequence[in
     halves = _normalise(raw, calls, phased, extremes)
     block = Block(samples, replace(sites, phased=phased), calls)
     block.changes[HALF_CALLS] = halves
+    block.changes[_FAILED_CALLS] = int(np.sum(raw[extremes[:, 0] < 0, :, 2] == _FAILED))
     totals, ploidy = block.sites.allele_totals(), np.array(ploidies, np.int64)
     # The VCF specification's own valid examples call allele 1 where ALT is ".".
     unnamed = (totals == 1) & (extremes[:, 1] == 1)
@@ -101,3 +108,21 @@ def calls_as_block(samples: tuple[str, ...], sites: Sites, ploidies: Sequence[in
         block.keep(~flawed[left], reason)
         left &= ~flawed
     return block
+
+
+def why_no_genotypes(formats: Collection[str]) -> str:
+    """For a file with these keys of FORMAT, and no GT."""
+    for key, what in (("DS", "dosages"), ("HDS", "dosages"), ("GP", "genotype probabilities")):
+        if key in formats:
+            return (
+                f"It has {what} ({key}) alone. Make hard calls from them: plink2 --vcf FILE dosage={key} --make-bed "
+                "--out called (with --bcf for a BCF). Uncertain ones become missing; see --hard-call-threshold."
+            )
+    if "LGT" in formats:
+        return (
+            "Its calls are in local alleles (LGT, with LA or LAA). Export it with GT: in Hail, densify it and apply "
+            "hl.vds.lgt_to_gt."
+        )
+    if likelihoods := sorted({"PL", "GL", "LPL"} & set(formats)):
+        return f"It has likelihoods ({likelihoods[0]}) alone. Call genotypes first, as bcftools call does."
+    return "Call genotypes first."

@@ -1,4 +1,4 @@
-"""Reads a list of sites from VCF, BED or .bim."""
+"""Reads a list of sites from VCF, BED, .bim or an array's manifest."""
 
 import re
 from collections.abc import Iterator
@@ -9,15 +9,18 @@ from pathlib import PurePath
 from genomator_core.cohort.variants import extent_of
 from genomator_core.reading.formats import text
 from genomator_core.reading.formats.files import InputFile
+from genomator_core.reading.formats.header import Header
+from genomator_core.reading.formats.manifest import manifest_entries
 from genomator_core.reading.site_list import Entry, SiteList
 from genomator_core.reading.size_limits import Bounds
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.output import StrPath
 
-_FORMATS = "a VCF (its sites alone will do), a BED file named .bed, or a PLINK .bim"
+_FORMATS = "a VCF (its sites alone will do), a BED file named .bed, a PLINK .bim, or an array's manifest as CSV"
 _BINARY = {
     b"\x6c\x1b": "This is PLINK's binary .bed, which lists no sites. Give its .bim.",
+    b"BPM\x01": "This is Illumina's binary manifest. Give the CSV form of it, which Illumina offers beside it.",
     b"BCF\x02": "This is BCF. Convert it first: bcftools view -G -o sites.vcf",
 }
 _ALLELE = re.compile(r"[!-+\--~]+")
@@ -64,21 +67,26 @@ def _suffix(file: InputFile) -> str:
     return PurePath(re.sub(r"\.(gz|bgz|bz2|xz)$", "", file.name.lower())).suffix
 
 
-def _entries(file: InputFile, bounds: Bounds) -> Iterator[Entry]:
+def _entries(file: InputFile, bounds: Bounds, header: Header) -> Iterator[Entry]:
     with closing(file.chunks(bounds, Control())) as chunks:
         start = next(chunks, b"")
         for magic, refusal in _BINARY.items():
             if start.startswith(magic):
                 raise InputError(refusal)
         kind, count, tabbed_heading = _suffix(file), 0, False
-        for number, line, _ in text.lines(chain([start], chunks), bounds):
+        lines = text.lines(chain([start], chunks), bounds)
+        for number, line, _ in lines:
+            if line.startswith(b"##"):
+                header.see(line)
             fields = [field.strip(b'"') for field in text.cells(line, _NEEDED, tabbed_heading, _WIDTH)[:_WIDTH]]
             if fields[0].startswith(b"##fileformat=VCF") or [f.upper() for f in fields[:2]] == [b"#CHROM", b"POS"]:
                 kind, tabbed_heading = ".vcf", b" " not in line
             if fields[0].startswith(b"#") or fields[0] in (b"track", b"browser"):
                 continue
             if kind not in _READERS:
-                raise InputError(f"Its format cannot be told. Give {_FORMATS}.")
+                rest = chain([(number, line)], (each[:2] for each in lines))
+                yield from manifest_entries(rest, bounds, header, f"Its format cannot be told. Give {_FORMATS}.")
+                return
             read, columns = _READERS[kind]
             if len(fields) < columns:
                 raise InputError(
@@ -92,10 +100,11 @@ def _entries(file: InputFile, bounds: Bounds) -> Iterator[Entry]:
 
 def read_site_list(file: StrPath | InputFile) -> SiteList:
     bounds, file = Bounds().with_environment(), InputFile.of(file)
-    entries: list[Entry] = []
+    entries, header = list[Entry](), Header()
     for member in (members := file.unzipped(bounds)):
         with member.blamed():
-            entries += _entries(member, bounds)
+            entries += _entries(member, bounds, header)
     if not entries:
         raise InputError(f"{excerpt(file.name)} lists no site. Give {_FORMATS}.")
-    return SiteList.of(entries, any_order=".bim" in map(_suffix, members))
+    any_order = header.of_manifest or ".bim" in map(_suffix, members)
+    return SiteList.of(entries, any_order, header.genome.build)

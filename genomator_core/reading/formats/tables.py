@@ -17,7 +17,6 @@ Rows = list[list[str]]
 
 _BOUNDS = Bounds(bytes=100 * 2**20, line_bytes=2**20, way_round="Keep only the sample and label columns")
 _MOST_CELLS = 10_000_000
-_MOST_COLUMNS = 200
 _DELIMITERS = "\t,;| "
 
 
@@ -27,12 +26,31 @@ class Table(NamedTuple):
     guessed_encoding: bool = False
 
 
+def _is_oxford(headings: list[str], second: list[str]) -> bool:
+    """A .sample file has a line of column types under its headings."""
+    return (
+        headings[0].upper() in ("ID_1", "ID")
+        and second[0] == "0"
+        and set(second) <= set("0DCPB")
+        and (headings[0].upper() == "ID_1" or len(set(second)) > 1)
+    )
+
+
+def _with_plink_headings(headings: list[str], rows: Rows) -> list[str]:
+    paired = "".join(headings[1:2]).upper() == "ID_2" and any(row[1:2] not in (["0"], ["NA"]) for row in rows)
+    return ["FID", "IID", *headings[2:]] if paired else ["IID", *headings[1:]]
+
+
 def _tidied(cells: Rows, typed: Rows) -> Table:
-    pairs = [(row[:_MOST_COLUMNS], own) for row, own in zip(cells, typed, strict=True) if any(map(str.strip, row))]
+    pairs = [(row, own) for row, own in zip(cells, typed, strict=True) if any(map(str.strip, row))]
     widths = [len(row) for row, _ in pairs]
     if len(pairs) > 1 and set(widths[1:]) == {widths[0] + 1} and pairs[0][0][0][:1] != "#":
         pairs[0] = ["", *pairs[0][0]], ["", *pairs[0][1]]  # R gives its column of row names no heading
+    if len(pairs) > 1 and _is_oxford(pairs[0][0], pairs[1][0]):
+        del pairs[1]
+        pairs[0] = _with_plink_headings(pairs[0][0], [row for row, _ in pairs[1:]]), pairs[0][1]
     width = max((len(row) for row, _ in pairs), default=0)
+    _limit_cells(width * len(pairs))
     rows = [[" ".join(cell.split()) for cell in row] + [""] * (width - len(row)) for row, _ in pairs]
     return Table(
         rows,
@@ -87,8 +105,9 @@ def _sheets(file: InputFile) -> list[Table]:
                 for row in sheet.iter_rows(values_only=True) if sheet.sheet_state == "visible" else ():
                     total += len(row) + 1
                     _limit_cells(total)
-                    cells.append([spelled(value) for value in row[:_MOST_COLUMNS]])
+                    cells.append([spelled(value) for value in row])
                 width = max(map(len, cells), default=0)
+                _limit_cells(width * len(cells))
                 cells = [row + [""] * (width - len(row)) for row in cells]
                 tables.append(_tidied(cells, cells))
         except InputError:

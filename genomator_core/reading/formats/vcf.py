@@ -4,7 +4,6 @@ cyvcf2 decodes the genotypes."""
 import re
 from collections import deque
 from collections.abc import Generator, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from genomator_core.cohort.cohort import places_of
 from genomator_core.reading.filters import Block
 from genomator_core.reading.formats import htslib, text
 from genomator_core.reading.formats.files import truncated
-from genomator_core.reading.formats.genome_build import BuildWatcher
+from genomator_core.reading.formats.header import Header
 from genomator_core.reading.formats.records import NO_GT, marks_of, to_block
 from genomator_core.reading.size_limits import Bounds, Request
 from genomator_core.support.errors import InputError, excerpt
@@ -23,17 +22,14 @@ Row = tuple[str, int, str, str, str, str, bool]
 _COLUMNS = [b"#CHROM", b"POS", b"ID", b"REF", b"ALT", b"QUAL", b"FILTER", b"INFO", b"FORMAT"]
 _MOST_COMMENTS = 2_000_000
 _MOST_FORMAT_KEYS = 200
+_READ_KEYS = (b"GT", b"PS", b"FT")
 _DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"000000000")
 _HUGE_ALLELE = re.compile(rb"(?:^|\t)[0-9.|/+]*?([0-9]{5,})")
 
 
-class Header(NamedTuple):
-    names: tuple[str, ...]
-    build: str
-
-
-def read_header(lines: Lines, bounds: Bounds) -> Header:
-    size, watcher = 0, BuildWatcher()
+def read_header(lines: Lines, bounds: Bounds) -> tuple[tuple[str, ...], Header]:
+    """The samples' names, and what the lines above them say."""
+    size, header = 0, Header()
     for count, (number, line, _) in enumerate(lines):
         size += len(line)
         bounds.enforce("line_bytes", size)
@@ -44,7 +40,7 @@ def read_header(lines: Lines, bounds: Bounds) -> Header:
                 f"Line {number} comes before any #CHROM line. Restore the header, which names the samples."
             )
         if line[:6].upper() != _COLUMNS[0]:
-            watcher.see(line)
+            header.see(line)
             continue
         bounds.enforce("people", line.count(b"\t") + 1 - len(_COLUMNS))
         names = [name.strip() for name in line.split(b"\t")]
@@ -55,7 +51,7 @@ def read_header(lines: Lines, bounds: Bounds) -> Header:
             )
         if len(names) <= len(_COLUMNS):
             raise InputError("The file has no genotypes: it names no samples. Export it again with its samples.")
-        return Header(text.sample_names(map(text.decode, names[len(_COLUMNS) :]), bounds), watcher.build)
+        return text.sample_names(map(text.decode, names[len(_COLUMNS) :]), bounds), header
     raise truncated("it ends before the #CHROM line")
 
 
@@ -67,7 +63,8 @@ def _limit_comments(count: int) -> None:
 class Records:
     """Checks each record, keeps its site, and passes its calls on under made-up names."""
 
-    def __init__(self, lines: Lines, columns: int, kept: list[int]) -> None:
+    def __init__(self, lines: Lines, columns: int, kept: list[int], as_before: bool) -> None:
+        self._as_before, self.formats = as_before, set[bytes]()  # the keys of records that have no GT
         self._lines, self._columns, self._kept, self._people = lines, columns, kept, len(kept)
         self._chromosomes: dict[str, bytes] = {}  # each passed on as a made-up position
         self.sites: deque[tuple[int, Row]] = deque()  # line and site of each record passed on
@@ -77,6 +74,7 @@ class Records:
         yield (
             b'##fileformat=VCFv4.4\n##contig=<ID=1>\n##FORMAT=<ID=GT,Number=1,Type=String,Description="">\n'
             b'##FORMAT=<ID=PS,Number=1,Type=String,Description="">\n'
+            b'##FORMAT=<ID=FT,Number=1,Type=String,Description="">\n'
             + b"\t".join(_COLUMNS + [b"%d" % person for person in range(self._people)])
             + b"\n"
         )
@@ -124,17 +122,22 @@ class Records:
         else:
             names = keys.strip().split(b":")
             if b"GT" not in names:
+                self.formats.update(names[:_MOST_FORMAT_KEYS] if len(self.formats) < _MOST_FORMAT_KEYS else ())
                 return b"", calls
             if len(names) > _MOST_FORMAT_KEYS:
                 raise InputError(f"Line {number} is over the limit of {_MOST_FORMAT_KEYS} FORMAT keys. Keep only GT.")
+            if b"PS" not in names and not self._as_before:  # VCF 4.4's list of phase sets does as well
+                names = [b"PS" if name == b"PSL" else name for name in names]
             if names[0] != b"GT":
-                names, places = (
-                    [b"GT", b"PS"],
-                    [names.index(name) if name in names else len(names) for name in (b"GT", b"PS")],
-                )
+                places = [names.index(name) if name in names else len(names) for name in _READ_KEYS]
                 cells = ([*call.split(b":"), *[b"."] * (1 + max(places))] for call in calls.split(b"\t"))
-                calls = b"\t".join(cell[places[0]] + b":" + cell[places[1]] for cell in cells)
-            renamed = (b":PS" if name == b"PS" else b":F%d" % place for place, name in enumerate(names[1:]))
+                names, calls = (
+                    list(_READ_KEYS),
+                    b"\t".join(b":".join(cell[place] for place in places) for cell in cells),
+                )
+            renamed = (
+                b":" + name if name in _READ_KEYS[1:] else b":F%d" % place for place, name in enumerate(names[1:])
+            )
             keys = b"GT" + b"".join(renamed) + b"\t"
         if len(calls) != 4 * self._people - 1 or calls[0] in b"|/":  # VCF 4.4 may mark the first allele's phase too
             calls = (b"\t" + calls).replace(b"\t|", b"\t").replace(b"\t/", b"\t")[1:]
@@ -152,7 +155,9 @@ class Records:
             text.decode(fields[2]),
             text.decode(fields[3].strip()),
             text.decode(alt),
-            *marks_of(text.decode(alt), text.decode(fields[6]), text.decode(fields[7]) if b"<" in alt else ""),
+            *marks_of(
+                text.decode(alt), text.decode(fields[6]), text.decode(fields[7]) if b"<" in alt else "", self._as_before
+            ),
         )
         self._last_chromosome = site[0]
         self.sites.append((number, site))
@@ -177,14 +182,18 @@ def _check_last_call(number: int, calls: bytes, previous: bytes) -> None:
 
 
 def read_names(chunks: Iterator[bytes], bounds: Bounds) -> tuple[str, ...]:
-    return read_header(text.lines(chunks, bounds), bounds).names
+    return read_header(text.lines(chunks, bounds), bounds)[0]
 
 
 def read_vcf(chunks: Iterator[bytes], request: Request) -> Generator[Block, None, None]:
     lines = text.lines(chunks, request.bounds)
-    names, build = read_header(lines, request.bounds)
+    names, header = read_header(lines, request.bounds)
     kept = places_of(names, request.people).tolist()
-    records, done, samples = Records(lines, len(names), kept), 0, tuple(names[place] for place in kept)
+    records, done, samples = (
+        Records(lines, len(names), kept, request.as_before),
+        0,
+        tuple(names[place] for place in kept),
+    )
     try:
         for ploidies, _, raw in htslib.decode("vcf", records.content(), np.arange(len(samples)), request):
             yield to_block(samples, [records.sites.popleft()[1] for _ in ploidies], ploidies, raw, done)
@@ -199,5 +208,6 @@ def read_vcf(chunks: Iterator[bytes], request: Request) -> Generator[Block, None
             "Write genotypes as 0|1, 0/1, 1 or ./., with no more fields than FORMAT lists."
         )
     last = to_block(samples, [], [], raw[:0], done)
-    last.skipped[NO_GT], last.build = records.without_gt, build
+    header.formats.update(map(text.decode, records.formats))
+    last.skipped[NO_GT], last.header = records.without_gt, header
     yield last

@@ -12,12 +12,11 @@ import numpy as np
 from genomator_core.cohort.cohort import FEMALE, MALE, UNKNOWN
 from genomator_core.cohort.genotypes import ABSENT
 from genomator_core.cohort.labels import sex_of, status_of
-from genomator_core.cohort.sites import PLINK_NUMBERS, Sites
-from genomator_core.cohort.variants import tag, unplaced
-from genomator_core.reading.formats.write_vcf import EXTENT_HEADER, contig_name
+from genomator_core.cohort.sites import Sites
+from genomator_core.cohort.variants import extent_for, is_bases, tag, unplaced
+from genomator_core.reading.formats.write_vcf import EXTENT_HEADER, contig_name, reference_lines
 from genomator_core.support.arrays import Calls
 from genomator_core.support.control import Control
-from genomator_core.support.errors import InputError
 
 Chunks = Iterable[tuple[slice, Calls]]
 
@@ -25,9 +24,19 @@ _LONGEST_ALLELES = 40  # in an ID
 _BED_MISSING, _PGEN_MISSING = -127, -9
 
 
-def check_sites(suffix: str, sites: Sites) -> None:
-    if suffix == ".bed" and (many := int(np.sum(sites.allele_totals() > 2))):
-        raise InputError(f"A .bed cannot hold the {many:,} sites that have more than two alleles. Write .pgen or VCF.")
+def _one_alt_to_a_line(sites: Sites) -> Sites:
+    """As a .bim must have them, and as `bcftools norm -m-` splits them. Reading joins them again."""
+    site_of, numbers = sites.alt_alleles()
+    lines = sites.take(site_of)
+    for line in np.flatnonzero(lines.allele_totals() > 2).tolist():
+        ref, *alts = lines.alleles(line)
+        alt = alts[numbers[line] - 1]
+        lines.extent[line] = extent_for(lines.extent[line], np.arange(len(alts)) == numbers[line] - 1)
+        # Only the end is trimmed, so that the lines keep their one position.
+        while min(len(ref), len(alt)) > 1 and ref[-1] == alt[-1] and is_bases(alt):
+            ref, alt = ref[:-1], alt[:-1]
+        lines.ref[line], lines.alt[line] = ref, alt
+    return lines
 
 
 def _words(labels: Sequence[str]) -> list[str]:
@@ -44,7 +53,7 @@ class _Sexes:
     """From the calls on their way to the file: PLINK holds a haploid call as a homozygous one of a man."""
 
     def __init__(self, sites: Sites, people: int) -> None:
-        self._x, self._y = (sites.on(name, PLINK_NUMBERS) for name in "XY")
+        self._x, self._y = (sites.on(name, sites.aliases) for name in "XY")
         self._male = np.zeros(people, bool)
 
     def watch(self, chunks: Chunks, control: Control) -> Iterator[tuple[slice, Calls]]:
@@ -62,7 +71,7 @@ class _Sexes:
     def of(self, labels: Sequence[str] | None) -> list[int]:
         others = FEMALE if self._male.any() else UNKNOWN
         told = map(sex_of, labels or [""] * len(self._male))
-        return [MALE if male else sex or others for male, sex in zip(self._male.tolist(), told, strict=True)]
+        return [sex or (MALE if male else others) for male, sex in zip(self._male.tolist(), told, strict=True)]
 
 
 def _variants(sites: Sites) -> Iterator[tuple[str, int, str, str, str, str]]:
@@ -102,16 +111,19 @@ def write_bed(
     from bed_reader import create_bed
 
     (bed, bim, fam), sexes = paths, _Sexes(sites, len(samples))
-    writer = create_bed(bed, len(samples), len(sites), fam_location=fam, bim_location=bim, num_threads=1)
+    lines = _one_alt_to_a_line(sites)
+    writer = create_bed(bed, len(samples), len(lines), fam_location=fam, bim_location=bim, num_threads=1)
     try:
-        for _, calls in sexes.watch(chunks, control):
-            for copies in np.where((calls < 0).any(axis=2), _BED_MISSING, calls.sum(axis=2)).astype(np.int8):
+        for part, calls in sexes.watch(chunks, control):
+            site_of, numbers = sites.take(part).alt_alleles()
+            counts = np.sum(calls[site_of] == numbers[:, None, None], axis=2)
+            for copies in np.where((calls[site_of] < 0).any(axis=2), _BED_MISSING, counts).astype(np.int8):
                 writer.write(copies)
     finally:
         with suppress(ValueError):  # that too few sites were written, which would hide the reason
             writer.close()
     _write_rows(
-        bim, ((name, key, 0, at, "0" if alt == "." else alt, ref) for name, at, key, ref, alt, _ in _variants(sites))
+        bim, ((name, key, 0, at, "0" if alt == "." else alt, ref) for name, at, key, ref, alt, _ in _variants(lines))
     )
     names, statuses = _names(samples), [status_of(label) or -9 for label in labels or [""] * len(samples)]
     people = zip(_words(labels) if labels else names, names, sexes.of(labels), statuses, strict=True)
@@ -145,7 +157,8 @@ def write_pgen(
     except RuntimeError as error:  # how pgenlib reports a full disk
         raise OSError(str(error)) from None
     extents = bool(np.any(sites.extent != ""))
-    head = [*([line] for line in EXTENT_HEADER if extents), ["#CHROM", "POS", "ID", "REF", "ALT", *["INFO"] * extents]]
+    above = [*reference_lines(sites), *EXTENT_HEADER * extents]
+    head = [*([line] for line in above), ["#CHROM", "POS", "ID", "REF", "ALT", *["INFO"] * extents]]
     _write_rows(pvar, chain(head, ((*row[:5], *[row[5] or "."] * extents) for row in _variants(sites))))
     columns: dict[str, Sequence[object]] = {"#IID": _names(samples), "SEX": [sex or "NA" for sex in sexes.of(labels)]}
     if labels and any(map(status_of, set(labels))):

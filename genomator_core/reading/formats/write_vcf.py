@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genomator_core.cohort.genotypes import ABSENT
-from genomator_core.cohort.sites import TEXT, Sites
+from genomator_core.cohort.sites import TEXT, Sites, chromosome_key
 from genomator_core.cohort.variants import tag, unplaced
 from genomator_core.reading.formats import htslib
 from genomator_core.support.arrays import Calls, Flags
@@ -29,6 +29,14 @@ def contig_name(name: str) -> str:
     """Percent-encode whatever could break out of a header line."""
     first, rest = quote(name[0], safe="%"), quote(name[1:], safe="!#$%&*+/:;=?@^|")
     return first + rest
+
+
+def reference_lines(sites: Sites) -> list[str]:
+    """A build can be in its owner's own words."""
+    build, lengths = quote(sites.genome.build, safe=" ()+/:"), sites.genome.lengths
+    contigs = {contig_name(name): lengths.get(chromosome_key(name)) for name, _ in sites.runs()}
+    lines = [f"##contig=<ID={contig}{f',length={length}' if length else ''}>" for contig, length in contigs.items()]
+    return [f"##reference={build}", *lines] if build else lines
 
 
 @loop
@@ -65,7 +73,7 @@ def _text(
     header = [
         "##fileformat=VCFv4.2",
         f"##source=genomator-tuner {__version__}",
-        *(f"##contig=<ID={contig}>" for contig in dict.fromkeys(contigs.values())),
+        *reference_lines(sites),
         *(EXTENT_HEADER if np.any(sites.extent != "") else ()),
         '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
         "\t".join(["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT", *samples]),
