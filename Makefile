@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+WORKERS ?= 2
 # The quick tier: the core of each layer.
 QUICK := app/test_charts.py attacks/test_against_naive.py attacks/test_planted_leaks.py cohort engine lesson \
 	metrics/test_analyses.py metrics/test_planted_leaks.py reading/test_filters.py reading/test_second_pass.py \
@@ -14,7 +15,7 @@ neural: .venv/installed
 	$(BIN)/pip install -q -e ".[neural]"
 
 test: .venv/dev-ready
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n $(WORKERS) --dist worksteal $(ARGS)
 
 test-quick:
 	@$(MAKE) --no-print-directory test ARGS="$(addprefix tests/,$(QUICK)) $(ARGS)"

@@ -2,6 +2,7 @@ import json
 import os
 import random
 import shutil
+import subprocess
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,7 +11,9 @@ from hypothesis import HealthCheck, settings
 
 import genomator_core as gt
 from genomator_app.cli.main import main
+from genomator_core.reading.formats import htslib
 from genomator_core.support import seeds
+from tests.decoder import ForkedChild
 from tests.factories import structured_cohort
 
 settings.register_profile(
@@ -35,6 +38,11 @@ def require(present, reason):
 def repeatable_secrets(monkeypatch):
     """Secret seeds differ within a test, and are the same in every run. Another process must be given its seed."""
     monkeypatch.setattr(seeds, "secrets", SimpleNamespace(randbits=random.Random(0).getrandbits))
+
+
+@pytest.fixture(autouse=True)
+def forked_decoder(monkeypatch):
+    monkeypatch.setattr(htslib, "subprocess", SimpleNamespace(**vars(subprocess) | {"Popen": ForkedChild}))
 
 
 @pytest.fixture(scope="session")
