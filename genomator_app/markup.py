@@ -111,12 +111,12 @@ def found(metric: Metric, estimate: Estimate, forecast: Estimate | None) -> Mark
     return Markup("{}" if own == foreseen else "{}<br><small>forecast {}</small>").format(own, foreseen)
 
 
-def checks_table(checks: Iterable[Check], forecasts: Mapping[str, Estimate]) -> Markup:
+def checks_table(checks: Iterable[Check], forecasts: Mapping[str, Estimate] | None = None) -> Markup:
     def row(check: Check) -> tuple[str, ...]:
         metric = check.limit.metric
         return (
             Markup("{}<br><small>{}</small>").format(check.limit, check.caveat) if check.caveat else str(check.limit),
-            found(metric, check.estimate, forecasts.get(metric.key)),
+            found(metric, check.estimate, (forecasts or {}).get(metric.key)),
             "unknown" if check.estimate.lower_bound else metric.show(check.judged),
             result(check),
             f"only {check.covers}" if check.covers and check.covers == metric.scope else check.covers,

@@ -104,15 +104,17 @@ class Explorer:
 
     def _fill(self, wanted: int, *, attacks: bool = True, among: Sequence[Genomator] = ()) -> None:
         """Until so many of the grid are measured, or none is left."""
-        survey = self._survey
+        survey, tried = self._survey, set[Genomator]()
         while True:
-            done = [one for one in self._grid if survey.has_glanced(one) or (not attacks and one in survey.pictures)]
+            known = tried if attacks else tried | survey.pictures.keys()
+            done = [one for one in self._grid if one in known or survey.has_glanced(one)]
             if len(done) >= wanted:
                 return
             cells = {one: cell for one, cell in self._cells().items() if one in (among or self._grid)}
             if not (batch := next_to_measure(cells, done, cores())):
                 return
             self._glance("Filling in the map", batch, attacks=attacks)
+            tried.update(batch)
 
     def _settle(self, settings: Genomator) -> None:
         self._survey.settle(

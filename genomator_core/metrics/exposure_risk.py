@@ -47,9 +47,9 @@ METRIC = Metric(
     "exposure_risk",
     "Exposure risk",
     "privacy",
-    "The chance that one synthetic genome proves that some particular person was used to make it, on a draw of "
-    "400 people and 400 sites (contiguous ones, for the local method). Genomes "
-    "that could not be cleared count as exposing.",
+    "The chance that one synthetic genome proves that some particular person was used to make it. Genomes that could "
+    "not be cleared count as exposing. A verdict's is of the release, after any replacing; evaluate's is of draws of "
+    "400 people and 400 sites.",
     "share",
     measure=measure,
     place=130,

@@ -216,9 +216,9 @@ def test_saved_results_are_not_reused_with_other_labels(run, cohort, cohort_file
     sweep = ["sweep", cohort_file, "--n-values", "30", "--z-values", "0", "--count", 20]
     run(*sweep, "--save", "a.json")
     again = run(*sweep, "--exploration", "a.json", "--populations", "labels.csv")
-    assert "not reused" in again["warnings"][0] and again["points"][0]["metrics"]["worst_group_auc"]["note"].startswith(
-        "In "
-    )
+    assert "not reused" in again["warnings"][-1] and again["points"][0]["metrics"]["worst_group_auc"][
+        "note"
+    ].startswith("In ")
 
 
 def test_the_local_method_through_every_command(run, cohort, cohort_file):

@@ -184,7 +184,7 @@ def test_the_guide_remembers_only_as_far_as_linkage_goes(cohort):
 
 
 def test_it_keeps_the_diversity_that_the_published_method_loses_and_z_buys_privacy():
-    people, dials = built_in().cohort, ((5, None), (0, 50), (5, 50))
+    people, dials = built_in("simulated").cohort, ((5, None), (0, 50), (5, 50))
     published, light, strong = (
         gt.evaluate(people, gt.Genomator(125, z, reach=reach), splits=1).metrics for z, reach in dials
     )

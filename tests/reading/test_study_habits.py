@@ -209,17 +209,9 @@ def test_a_length_that_a_tool_took_from_the_last_variant_is_not_released(lines):
     assert read(headed(PLAIN, *lines)).sites.genome.lengths == {}
 
 
-def test_the_owners_words_for_the_build_stay_text_in_the_header(tmp_path):
-    (tmp_path / "a.vcf").write_text(PLAIN)
-    gt.release(
-        gt.read_cohort(tmp_path / "a.vcf"),
-        gt.Genomator(),
-        tmp_path / "r",
-        count=2,
-        limits={},
-        build="b1\n##x=<y>",
-        plink="pgen",
-    )
+def test_the_owners_words_for_the_build_stay_text_in_the_header(cohort_file, tmp_path):
+    asked = {"count": 2, "limits": {}, "build": "b1\n##x=<y>", "plink": "pgen"}
+    gt.release(gt.read_cohort(cohort_file), gt.Genomator(50, 1, reach=10), tmp_path / "r", **asked)
     assert (tmp_path / "r/share/synthetic.pvar").read_text().startswith("##reference=b1%0A%23%23x%3D%3Cy%3E\n")
 
 
