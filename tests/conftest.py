@@ -28,6 +28,17 @@ def pytest_make_parametrize_id(val, argname):
     return argname if isinstance(val, bytes) else None
 
 
+def pytest_collection_modifyitems(config, items):
+    """The browser's tests are long and often wait, so two workers start on them while the rest fill the gaps. Each
+    worker is first given an equal run of the list."""
+    workers = getattr(config, "workerinput", {}).get("workercount", 1)
+    journeys = [item for item in items if item.path.name == "test_journey.py"]
+    others = [item for item in items if item.path.parent.name == "browser" and item not in journeys]
+    rest = [item for item in items if item.path.parent.name != "browser"]
+    cut = max(len(items) // workers - len(journeys), 0)
+    items[:] = [*journeys, *rest[:cut], *others, *rest[cut:]]
+
+
 def require(present, reason):
     """Skip for want of something, except in CI, where everything must run."""
     if not present:
