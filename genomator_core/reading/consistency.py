@@ -36,19 +36,23 @@ class GenomeWatcher:
             ends = (*self.spans.get(key, ()), int(positions.min()), int(positions.max()))
             self.spans[key] = min(ends), max(ends)
 
+    @property
+    def _builds(self) -> list[str]:
+        return sorted({genome.build for genome in self._genomes} - {""})
+
     def require_one_build(self) -> None:
-        if len(builds := sorted({genome.build for genome in self._genomes} - {""})) > 1:
+        if len(builds := self._builds) > 1:
             raise InputError(f"The files are on different builds: {' and '.join(builds)}. Lift them over to one.")
 
     @property
     def genome(self) -> Genome:
         """A length is dropped where files disagree on it, or where a tool may have taken it from the last variant."""
-        builds, claims = {genome.build for genome in self._genomes} - {""}, dict[str, set[int]]()
+        builds, claims = self._builds, dict[str, set[int]]()
         for genome in self._genomes:
             for key in genome.lengths.keys() & self.spans.keys():
                 claims.setdefault(key, set()).add(genome.lengths[key])
         return Genome(
-            builds.pop() if len(builds) == 1 else "",
+            builds[0] if len(builds) == 1 else "",
             {key: min(each) for key, each in claims.items() if len(each) == 1 and min(each) > self.spans[key][1] + 1},
             any(genome.numbers_are_autosomes for genome in self._genomes) or not plink_aliases(self.spans),
         )
