@@ -29,7 +29,7 @@ class Person(NamedTuple):
     family: str
     individual: str
     sex: int = UNKNOWN
-    traits: tuple[str, ...] = ()  # the phenotype and any further columns
+    cells: tuple[str, ...] = ()  # the phenotype and any further columns
     codes: Mapping[str, Counter[str]] = {}
     parents: tuple[str, ...] = ()  # their names, or for one who is not in the file, anything that tells them apart
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from genomator_core.cohort.cohort import FEMALE, MALE, UNKNOWN, UNLABELLED, Cohort, Roster
-from genomator_core.cohort.traits import Trait, is_measurement, names_status, read_trait
+from genomator_core.cohort.columns import Groups, is_measurement, names_status, read_groups
 from genomator_core.support.arrays import Members
 from genomator_core.support.errors import InputError, excerpt, require_range
 
@@ -54,14 +54,14 @@ def fileset_headings(roster: Roster) -> list[str]:
     return [*filled, *[SEX_COLUMN] * any(person.sex for person in people)]
 
 
-def fileset_trait(roster: Roster, heading: str) -> Trait:
+def fileset_groups(roster: Roster, heading: str) -> Groups:
     people = {name: roster.pedigree[name] for name in roster.names if name in roster.pedigree}
     if heading == SEX_COLUMN:
         words = {code: word for word, code in _SEXES.items()}
-        return Trait({name: words[person.sex] for name, person in people.items() if person.sex})
+        return Groups({name: words[person.sex] for name, person in people.items() if person.sex})
     codes = next(iter(people.values())).codes
     place = list(codes).index(heading)
-    return read_trait(heading, {name: person.traits[place] for name, person in people.items()}, codes[heading])
+    return read_groups(heading, {name: person.cells[place] for name, person in people.items()}, codes[heading])
 
 
 def tells_status(labels: Collection[str]) -> bool:
@@ -85,7 +85,7 @@ def statuses(cohort: Cohort) -> Members | None:
     labels = cohort.populations or ()
     if not tells_status(labels):
         try:
-            told = fileset_trait(cohort.roster, column).by_person if (column := status_column(cohort.roster)) else {}
+            told = fileset_groups(cohort.roster, column).by_person if (column := status_column(cohort.roster)) else {}
         except InputError:
             return None
         labels = tuple(told.get(name, "") for name in cohort.owners or cohort.samples)

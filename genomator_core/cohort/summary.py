@@ -9,7 +9,7 @@ import numpy as np
 from genomator_core.cohort.cohort import FEMALE, MALE, UNKNOWN, Cohort, withdrawn
 from genomator_core.cohort.counts import allele_counts, minor_frequency, missing_calls
 from genomator_core.cohort.genotypes import ABSENT
-from genomator_core.cohort.labels import CASE, CONTROL, fileset_trait, status_column, status_of
+from genomator_core.cohort.labels import CASE, CONTROL, fileset_groups, status_column, status_of
 from genomator_core.cohort.relatives import Relatives, find_relatives
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
@@ -106,12 +106,12 @@ def _statuses(cohort: Cohort) -> tuple[dict[str, int], str]:
         try:
             if not (column := status_column(roster)):
                 return {}, ""
-            trait = fileset_trait(roster, column)
+            groups = fileset_groups(roster, column)
         except InputError as error:
             return {}, str(error)
         told, origin = (
-            trait.by_person,
-            f"the column '{excerpt(column)}'" + f", with {trait.coding}" * bool(trait.coding),
+            groups.by_person,
+            f"the column '{excerpt(column)}'" + f", with {groups.coding}" * bool(groups.coding),
         )
     counts = _counted((status_of(told.get(name, "")) for name in roster.names), {CASE: "case", CONTROL: "control"})
     return (counts, origin) if counts["case"] or counts["control"] else ({}, "")

@@ -7,19 +7,16 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from genomator_core.cohort.cohort import UNLABELLED, Cohort, Roster
-from genomator_core.cohort.labels import BETWEEN_COLUMNS, fileset_headings, fileset_trait, status_column, tells_status
-from genomator_core.cohort.traits import Trait, head, is_measurement, names_sex, names_status, read_trait, tally
+from genomator_core.cohort.columns import Groups, head, is_measurement, names_sex, names_status, read_groups
+from genomator_core.cohort.labels import BETWEEN_COLUMNS, fileset_groups, fileset_headings, status_column, tells_status
 from genomator_core.reading.formats.files import InputFile
-from genomator_core.reading.formats.tables import Rows, read_tables
-from genomator_core.reading.sample_lists import LABEL_HEADS, Directory, People, column_called, find_people
+from genomator_core.reading.people_table import Column, PeopleTable
+from genomator_core.reading.sample_lists import LABEL_HEADS, People, column_called
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.output import StrPath
 
-Column = int | str  # a number is always the table's
-
 _SEXES = {"m", "f", "male", "female"}
 _NO_LABEL = {"", ".", "na", "n/a", "#n/a", "nan", "null"}
-_SUMMARIES = {"total", "totals", "sum", "mean", "average", "count"}
 _DRESS = re.compile(r"\x1b\[[0-9;]*m|</?[a-z]{1,6}>|&nbsp;|^\*\*|\*\*$|(?<=[^\W\d])\.$")
 _MOST_COUNTED = 8  # labels, in a note
 
@@ -75,48 +72,26 @@ class UnchosenColumnError(InputError):
         self.table = table  # with its columns, and no labels
 
 
-def _origin(column: str, of: str, trait: Trait) -> str:
-    return f"{of} column '{excerpt(column)}'" + (f", read with {trait.coding}" if trait.coding else "")
+def _origin(column: str, of: str, groups: Groups) -> str:
+    return f"{of} column '{excerpt(column)}'" + (f", read with {groups.coding}" if groups.coding else "")
 
 
-class _Table:
-    """With its delimiter, its headings and its people found."""
-
-    def __init__(self, file: InputFile, roster: Roster, sample_column: Column | None) -> None:
-        self._file, self._roster, self._directory = file, roster, Directory(roster, forgiving=True)
-        tables = read_tables(file, self._fit)
-        with file.blamed():
-            table = max(tables, key=lambda each: self._fit(each.rows), default=None)
-            if table is None or not self._fit(table.rows):
-                raise InputError(
-                    "No row has one of the cohort's sample names beside a label. Give a table with a column of each."
-                )
-            remedy = "Put the heading `sample` above the one that is meant, or name it with --sample-column."
-            self._found = found = find_people(table, self._directory, strict=False, remedy=remedy, column=sample_column)
-        self._names = [self._directory.person(row, found.key) for row in found.rows]
-        strangers = (
-            row for row, name in zip(found.rows, self._names, strict=True) if not name and sum(map(bool, row)) > 1
+class _Table(PeopleTable):
+    @property
+    def bare(self) -> Labels:
+        return Labels(
+            self.found.columns,
+            self.found.key[-1],
+            unmatched_rows=self.unmatched_rows,
+            guessed_encoding=self.guessed_encoding,
         )
-        unmatched = tuple(map(found.spelled, strangers))
-        self.bare = Labels(
-            found.columns, found.key[-1], unmatched_rows=unmatched, guessed_encoding=table.guessed_encoding
-        )
-
-    def _fit(self, rows: Rows) -> int:
-        return self._directory.fit(rows) if rows and len(rows[0]) > 1 else 0
-
-    def _tally(self, column: int) -> Counter[str]:
-        """Of the rows that name someone, in this cohort or not: a line of totals has no say."""
-        found = self._found
-        people = (row for row in found.rows if row[found.key[-1]] and head(row[found.key[-1]]) not in _SUMMARIES)
-        return tally(row[column] for row in people)
 
     def usual_column(self) -> int:
         """By its heading. Without a known one, there must be no other column that could be meant."""
-        found, directory = self._found, self._directory
+        found, directory = self.found, self.directory
         others = [column for column in range(found.has_row_numbers, len(found.headings)) if column != found.key[-1]]
         if not others:
-            with self._file.blamed():
+            with self.file.blamed():
                 raise InputError("The table has names and row numbers, but no labels. Add a column of them.")
         values = {column: {row[column].casefold() for row in found.rows} - _NO_LABEL for column in others}
         heads = {column: head(found.headings[column]) for column in others if values[column]}
@@ -131,21 +106,21 @@ class _Table:
         if empty := [column for column in others if head(found.headings[column]) in LABEL_HEADS or not heads]:
             return empty[0]  # which is refused as labelling nobody
         only = options[0] if len(options) == 1 else None
-        if only is not None and not (names_sex(heads[only]) or is_measurement(heads[only], self._tally(only))):
+        if only is not None and not (names_sex(heads[only]) or is_measurement(heads[only], self.tally(only))):
             return only
         offered = excerpt(", ".join(found.columns[column] for column in others), 200)
         raise UnchosenColumnError(
-            f"{excerpt(self._file.name)}: No heading, such as population or status, says which one column has the "
+            f"{excerpt(self.file.name)}: No heading, such as population or status, says which one column has the "
             f"labels. Add that column, or name one with --label-column. It has: {offered}.",
             self.bare,
         )
 
     def labels(self, column: int, *, as_written: bool = False) -> Labels:
-        found, heading = self._found, self._found.columns[column]
-        with self._file.blamed():
-            by_person, merged = _labels(found, self._names, column)
-            trait = Trait(by_person) if as_written else read_trait(heading, by_person, self._tally(column))
-            if not trait.by_person:
+        found, heading = self.found, self.found.columns[column]
+        with self.file.blamed():
+            by_person, merged = _labels(found, self.names, column)
+            groups = Groups(by_person) if as_written else read_groups(heading, by_person, self.tally(column))
+            if not groups.by_person:
                 raise InputError(
                     f"The columns {excerpt(found.columns[found.key[-1]])} and {excerpt(heading)} label nobody. Choose "
                     "others."
@@ -153,10 +128,10 @@ class _Table:
         return replace(
             self.bare,
             label_column=column,
-            by_person=trait.by_person,
-            unlabelled=tuple(name for name in self._roster.names if name not in trait.by_person),
+            by_person=groups.by_person,
+            unlabelled=tuple(name for name in self.roster.names if name not in groups.by_person),
             merged=merged,
-            origin=_origin(heading, "the table's", trait),
+            origin=_origin(heading, "the table's", groups),
         )
 
 
@@ -257,9 +232,9 @@ class Labelling:
         # "pheno" stands for the case status under any of its names, but PHENO2 for no other column.
         if name is None and names_status(str(column)) and not re.search("[02-9]$", str(column)):
             name = status_column(roster)
-        if name and (self.columns or tells_status(fileset_trait(roster, name).by_person.values())):
-            trait = fileset_trait(roster, name)
-            return Labels(by_person=trait.by_person, origin=_origin(name, "the fileset's", trait))
+        if name and (self.columns or tells_status(fileset_groups(roster, name).by_person.values())):
+            groups = fileset_groups(roster, name)
+            return Labels(by_person=groups.by_person, origin=_origin(name, "the fileset's", groups))
         if not (headings or own):
             raise InputError(
                 "The cohort has no labels. Give a table of them with --populations, or a PLINK fileset whose .fam or "

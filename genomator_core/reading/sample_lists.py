@@ -8,7 +8,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from genomator_core.cohort.cohort import Roster, loosely
-from genomator_core.cohort.traits import head
+from genomator_core.cohort.columns import head
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.formats.tables import Rows, Table, read_tables, table_of_lines
 from genomator_core.support.errors import InputError, excerpt

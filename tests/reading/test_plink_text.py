@@ -1,7 +1,7 @@
 import pytest
 
 import genomator_core as gt
-from genomator_core.cohort.labels import fileset_headings, fileset_trait
+from genomator_core.cohort.labels import fileset_groups, fileset_headings
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.formats.plink import read_people
 from genomator_core.reading.size_limits import Bounds
@@ -12,7 +12,7 @@ def columns(tmp_path):
     def read(content):
         (tmp_path / "a.psam").write_text(content)
         roster = read_people(InputFile.of(tmp_path / "a.psam"), Bounds(), gt.Control())
-        return {heading: fileset_trait(roster, heading).by_person for heading in fileset_headings(roster)}
+        return {heading: fileset_groups(roster, heading).by_person for heading in fileset_headings(roster)}
 
     return read
 

@@ -15,7 +15,8 @@ from genomator_app.dashboard.visitor import Visitor
 from genomator_core.cohort.cohort import schedule
 from genomator_core.cohort.labels import MAX_LABELS, fileset_headings, require_room
 from genomator_core.cohort.split import halves
-from genomator_core.reading.labels import Column, Labelling
+from genomator_core.reading.labels import Labelling
+from genomator_core.reading.people_table import Column
 from genomator_core.support.control import Control
 
 _NUMBERS = ("In proportion to the people", "Equal", "As in the table")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from genomator_core.cohort.traits import as_code, head
+from genomator_core.cohort.columns import as_code, head
 from genomator_core.cohort.variants import other_strand
 from genomator_core.reading.formats import text
 from genomator_core.reading.formats.header import Header

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from genomator_core.cohort.cohort import FEMALE, MALE, UNKNOWN, Person, Roster, places_of
+from genomator_core.cohort.columns import as_code, tally
 from genomator_core.cohort.genotypes import MISSING, chunk_sites
 from genomator_core.cohort.sites import Sites
-from genomator_core.cohort.traits import as_code, tally
 from genomator_core.reading.filters import Block
 from genomator_core.reading.formats import htslib, text
 from genomator_core.reading.formats.files import InputFile
@@ -74,16 +74,16 @@ def read_people(file: InputFile, bounds: Bounds, control: Control) -> Roster:
         people, headings = list[Person](), list[str]()
         for _, row in _rows(file, _FAM, {"IID"}, "people", bounds, control, Header()):
             headings = headings or [column for column in row if column not in _PEDIGREE]
-            sex, traits = _SEXES.get(as_code(row.get("SEX", "")), UNKNOWN), tuple(map(row.__getitem__, headings))
+            sex, cells = _SEXES.get(as_code(row.get("SEX", "")), UNKNOWN), tuple(map(row.__getitem__, headings))
             parents = tuple(row[column] for column in ("PAT", "MAT") if row.get(column, "0") not in _NO_PARENT)
-            people.append(Person(row.get("FID", "0"), row["IID"], sex, traits, parents=parents))
+            people.append(Person(row.get("FID", "0"), row["IID"], sex, cells, parents=parents))
         if not people:
             raise InputError("The file has no genotypes: it names no samples. Export it again with its samples.")
         unique = len({person.individual for person in people}) == len(people)
         names = text.sample_names(
             (each.individual if unique else f"{each.family}_{each.individual}" for each in people), bounds
         )
-    codes = {heading: tally(person.traits[place] for person in people) for place, heading in enumerate(headings)}
+    codes = {heading: tally(person.cells[place] for person in people) for place, heading in enumerate(headings)}
     by_ids = {(person.family, person.individual): name for name, person in zip(names, people, strict=True)}
 
     def completed(person: Person) -> Person:

@@ -24,7 +24,7 @@ _FEWEST_ZEROS = 0.1  # of a column of 0 and 1: fewer could as well be PLINK's co
 _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 
 
-class Trait(NamedTuple):
+class Groups(NamedTuple):
     by_person: dict[str, str]  # of those who have a value
     coding: str = ""  # how codes were put into words, as a clause
 
@@ -97,7 +97,7 @@ def _status_coding(heading: str, codes: Counter[str]) -> dict[str, str | None]:
     return {"0": "control", "1": "case"}
 
 
-def read_trait(heading: str, values: Mapping[str, str], codes: Counter[str]) -> Trait:
+def read_groups(heading: str, values: Mapping[str, str], codes: Counter[str]) -> Groups:
     """`codes` are the `tally` of the whole column, so that its coding does not turn on who is kept."""
     if is_measurement(heading, codes):
         raise InputError(
@@ -116,4 +116,4 @@ def read_trait(heading: str, values: Mapping[str, str], codes: Counter[str]) -> 
         for value in set(values.values())
     }
     clauses = (f"{code} as {word or 'missing'}" for code, word in coding.items())
-    return Trait({name: word for name, value in values.items() if (word := words[value])}, ", ".join(clauses))
+    return Groups({name: word for name, value in values.items() if (word := words[value])}, ", ".join(clauses))
