@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,16 +13,19 @@ import numpy as np
 
 import genomator_core as gt
 from benchmarks.measuring import real_file, table
-from genomator_core.metrics.analyses.association import by_status, simulated_statuses
+from genomator_core.metrics.analyses.association import simulated_trait
 from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.search.presets import PRESETS
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import Study, splits_of
+from genomator_core.study.trial import Trial
 from genomator_core.support.arrays import Floats
 from genomator_core.support.workers import Threads
+from genomator_core.traits.fitting import with_drawn_traits
 
 _SEED = 4001
 _LOCAL = PRESETS["local"]
+_ANALYSES = ("effect_agreement", "hits_found", "false_hits", "inflation")
 
 
 def _frequencies(cohort: gt.Cohort) -> Floats:
@@ -40,28 +43,43 @@ def labels() -> None:
     table(("`1kg-805` at (80, 1)", *rows), [["frequencies correlate at", *(f"{each:.3f}" for each in found)]])
 
 
+def _with_trait(bare: Sequence[Trial], plain: gt.Cohort, is_status: bool, number: int) -> Pool:
+    """The same genomes, with a simulated trait that is another on each split."""
+    trials = []
+    for trial in bare:
+        seed, control = trial.study.seed, gt.Control()
+        study = Study.of(simulated_trait([plain], seed + 100 * number, is_status=is_status)[0], None, seed)
+        made = with_drawn_traits(trial.synthetic(control), study.source, control)
+        trials.append(Trial(study, trial.subject, trial.workers, made))
+    return Pool(trials)
+
+
+def _beside_real(pools: Sequence[Pool]) -> Iterator[str]:
+    for key in _ANALYSES:
+        found = [ANALYSES[key].measure([trial], gt.Control()) for pool in pools for trial in pool.trials]
+        value, real = np.nanmean(np.array([(each.value, each.baseline) for each in found], float), axis=0)
+        yield f"{ANALYSES[key].show(value)} ({ANALYSES[key].show(real)})"
+
+
 def association() -> None:
-    plain = gt.read_cohort(real_file("1kg-10k.vcf.gz"))
-    cohort, metrics = by_status(plain, simulated_statuses([plain], _SEED)[0]), ANALYSES | gt.METRICS
-    keys = (
-        "effect_agreement",
-        "hits_found",
-        "false_hits",
-        "inflation",
-        "strongest_auc",
-        "membership_hit_rate",
-        "label_advantage",
-    )
-    studies = splits_of(cohort, None, _SEED)
-
     def rows() -> Iterator[list[str]]:
-        for settings in (_LOCAL, *(replace(_LOCAL, z=z) for z in (2, 1, 0))):
-            pool, control = Pool.of(studies, settings, Threads()), gt.Control()
-            found = pool.evaluation(control, keys[4:]).metrics | pool.analyses(control)
-            yield [settings.label, *(metrics[key].show(found[key].value) for key in keys)]
-        yield ["real people", *(metrics[key].show(found[key].baseline) for key in keys)]
+        for name in ("1kg-10k.vcf.gz", "../cohorts/1kg-pgx.vcf.gz"):
+            plain, control = gt.read_cohort(real_file(name)), gt.Control()
+            for settings in (_LOCAL, replace(_LOCAL, z=2)):
+                bare = Pool.of([Study.of(plain, None, _SEED + split) for split in range(4)], settings, Threads())
+                without = bare.estimate("strongest_auc", control).value
+                for kind, is_status in (("status", True), ("measurement", False)):
+                    pools = [_with_trait(bare.trials, plain, is_status, number) for number in range(2)]
+                    auc, told = (pools[0].estimate(key, control).value for key in ("strongest_auc", "trait_advantage"))
+                    row = f"`{Path(name).name[:-7]}`, Z = {settings.z:g}, {kind}"
+                    yield [row, *_beside_real(pools), f"{auc:.3f} ({without:.3f})", f"{told:.1%}"]
 
-    table(("`1kg-10k`, a simulated trait", *(metrics[key].name for key in keys)), rows())
+    names = [ANALYSES[key].name for key in _ANALYSES]
+    table(("(real people)", *names, "Strongest AUC (with no trait)", "Trait given away"), rows())
+    mice = gt.with_traits(
+        gt.read_cohort(real_file("../cohorts/hs-mice.bed")), "Biochem.HDL", real_file("../cohorts/hs-mice.pheno.tsv")
+    )
+    table(("(real mice)", *names), [["`hs-mice`, HDL", *_beside_real([Pool.of(splits_of(mice, None, _SEED), _LOCAL)])]])
 
 
 def _imputed_r2(panel: gt.Cohort, study: Study, folder: Path) -> list[str]:

@@ -274,9 +274,18 @@ def labels(advantage: Estimate, worst: Estimate) -> list[str]:
     if advantage.value is None or worst.value is None:
         return []
     return [
-        f"{advantage.note} Taking part adds {at_least(advantage)}{advantage.value:.1%} (at worst {advantage.high:.1%}) "
-        "to the chance that it is guessed. Within the worst-off label, the participant is picked out of two "
+        f"{given_away(advantage)[0]} Within the worst-off label, the participant is picked out of two "
         f"{at_least(worst)}{worst.value:.0%} of the time."
+    ]
+
+
+def given_away(advantage: Estimate) -> list[str]:
+    """Of a label or a trait."""
+    if advantage.value is None:
+        return []
+    return [
+        f"{advantage.note} Taking part adds {at_least(advantage)}{advantage.value:.1%} (at worst {advantage.high:.1%}) "
+        "to the chance that it is guessed."
     ]
 
 

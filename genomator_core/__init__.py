@@ -26,6 +26,7 @@ from genomator_core.api import (
     release,
     sweep,
     verify,
+    with_traits,
     write_cohort,
 )
 from genomator_core.baselines.markov import Markov
@@ -89,5 +90,6 @@ __all__ = [
     "release",
     "sweep",
     "verify",
+    "with_traits",
     "write_cohort",
 ]

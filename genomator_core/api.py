@@ -16,6 +16,7 @@ from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.labels import Labelling
 from genomator_core.reading.read import Files, Origin, read_genotypes, read_roster, within_region
+from genomator_core.reading.traits import TraitChoice
 from genomator_core.reading.write import Output
 from genomator_core.release.bundle import check_folder, write_bundle
 from genomator_core.release.decision import Decision, Terms, with_alternatives
@@ -35,6 +36,7 @@ from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.output import StrPath
 from genomator_core.support.seeds import fresh_seed
 from genomator_core.support.workers import Workers, as_workers
+from genomator_core.traits.fitting import with_drawn_traits
 from genomator_core.verdict.judge import Judge, Judgement
 from genomator_core.verdict.limits import Limit, Limits, as_limits
 
@@ -108,6 +110,37 @@ def by_label(cohort: Cohort, counts: Mapping[str, int] | None = None, *, merge: 
     return stratified(merged(labelled, merge), counts)
 
 
+def with_traits(cohort: Cohort, columns: str | Sequence[str], table: StrPath | Iterable[StrPath] = ()) -> Cohort:
+    """Give a cohort traits: whatever is generated from it then carries its own, drawn from a model of these.
+
+    Args:
+        cohort: The real people.
+        columns: Each a case status or a measurement, in the table or else in the cohort's .fam or .psam.
+        table: A CSV, TSV or .xlsx file with a row for each person, or several.
+
+    Returns:
+        The same people, for any other function here.
+
+    Raises:
+        InputError: A column is unknown or constant, has text for numbers, or has too few cases.
+
+    Example:
+        >>> import genomator_core as gt
+        >>> import pathlib, tempfile
+        >>> scratch, cohort = tempfile.TemporaryDirectory(), gt.example_cohort()
+        >>> table = pathlib.Path(scratch.name, "traits.csv")
+        >>> rows = (f"{name},{40 + row % 30}" for row, name in enumerate(cohort.samples))
+        >>> _ = table.write_text("\\n".join(["sample,age", *rows]))
+        >>> ages = gt.generate(gt.with_traits(cohort, "age", table), count=50).cohort.traits["age"]
+        >>> bool(40 <= ages.min() < ages.max() <= 69)
+        True
+        >>> scratch.cleanup()
+    """
+    chosen, tables = (columns,) if isinstance(columns, str) else tuple(columns), tuple(map(InputFile.of, _paths(table)))
+    read = TraitChoice(chosen, tables).read(cohort.roster).attach(cohort)
+    return replace(read, paths=(*cohort.paths, *(file.path for file in tables if file.path)))
+
+
 def generate(
     cohort: Cohort,
     generator: Generator | None = None,
@@ -128,7 +161,7 @@ def generate(
         control: To watch the work, or cancel it.
 
     Returns:
-        The genomes, with their seed and warnings.
+        The genomes and any traits, with their seed and warnings.
 
     Raises:
         InputError: The count is out of range, or N is more than the people.
@@ -140,7 +173,9 @@ def generate(
         'SYN000005'
     """
     seed = fresh_seed() if seed is None else seed
-    return (generator or Genomator()).generate(cohort, count, seed, as_workers(workers), control or Control())
+    control = control or Control()
+    made = (generator or Genomator()).generate(cohort, count, seed, as_workers(workers), control)
+    return with_drawn_traits(made, cohort, control)
 
 
 def evaluate(
@@ -285,7 +320,7 @@ def verify(
 
 
 def write_cohort(cohort: Cohort, path: StrPath, *, force: bool = False, control: Control | None = None) -> None:
-    """Write a cohort whole or not at all, and beside it any labels that are released.
+    """Write a cohort whole or not at all, and beside it any labels and traits that are released.
 
     Args:
         cohort: Usually a `Synthetic`'s.
@@ -306,9 +341,8 @@ def write_cohort(cohort: Cohort, path: StrPath, *, force: bool = False, control:
         ['.bed', '.bim', '.fam']
         >>> scratch.cleanup()
     """
-    labels = cohort.populations if cohort.quotas else None
-    with Output.named(path).drafted(bool(labels), force=force, inputs=cohort.paths) as draft:
-        draft.write(cohort.sites, cohort.samples, labels, cohort.genotypes.chunks(), control or Control())
+    with Output.beside(path, cohort).drafted(force=force, inputs=cohort.paths) as draft:
+        draft.write_cohort(cohort, control or Control())
 
 
 def _judge_of(
@@ -323,7 +357,7 @@ def _paths(records: Records) -> list[StrPath]:
 
 
 def _some_limits(limits: Limits | None, cohort: Cohort) -> tuple[Limit, ...]:
-    if chosen := as_limits(limits, bool(cohort.quotas)):
+    if chosen := as_limits(limits, cohort):
         return chosen
     raise InputError("There are no limits to judge by. Give at least one, or None for the example limits.")
 
@@ -451,7 +485,7 @@ def release(
     """Generate from everyone, check the limits, and write `share/` for the recipient and `private/` to keep.
 
     Args:
-        cohort: The real people, as `read_cohort` or `by_label` gave them.
+        cohort: The real people, as `read_cohort`, `by_label` or `with_traits` gave them.
         settings: Such as `recommend` gave.
         folder: A new one.
         count: The number of genomes to be released. By default, as many as there are people.
@@ -496,7 +530,7 @@ def release(
     from genomator_app.report.render import render_review
 
     _require_genomator(settings)
-    origin, chosen, control = Origin.of(cohort), as_limits(limits, bool(cohort.quotas)), control or Control()
+    origin, chosen, control = Origin.of(cohort), as_limits(limits, cohort), control or Control()
     if plink not in ("", "bed", "pgen"):
         raise InputError(f"The fileset is '{excerpt(plink)}'. Give 'bed' or 'pgen', or leave it out.")
     earlier, count = _paths(earlier), cohort.size if count is None else count

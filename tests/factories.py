@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 import genomator_core as gt
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.sites import TEXT, Sites
+from genomator_core.cohort.traits import Traits
+from genomator_core.metrics.analyses.association import simulated_trait
 from genomator_core.reading.filters import KEEP_ALL
 from genomator_core.reading.formats.files import InputFile
 
@@ -76,6 +78,19 @@ def structured_cohort(people=240, sites=160, seed=0):
     return replace(
         cohort_of(calls.transpose(2, 0, 1)), populations=tuple(("North", "South", "East")[each] for each in population)
     )
+
+
+def with_values(cohort, **columns):
+    """A column of just 0 and 1 is a case status."""
+    values = np.column_stack(list(columns.values())).astype(float)
+    statuses = tuple(set(column[~np.isnan(column)]) <= {0, 1} for column in values.T)
+    return replace(cohort, traits=Traits(tuple(columns), statuses, values))
+
+
+def by_status(cohort):
+    """With a simulated case status as its released label."""
+    cases = simulated_trait([cohort], 0)[0].traits["trait"]
+    return gt.by_label(replace(cohort, populations=tuple("case" if each else "control" for each in cases)))
 
 
 def vcf_text(calls, names=None, separator="|"):

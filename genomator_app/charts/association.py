@@ -9,7 +9,7 @@ from genomator_core.metrics.analyses.association import Association
 from genomator_core.support.arrays import Floats
 
 _STRENGTH = "−log₁₀ p"
-_QUANTILES = 40
+_QUANTILES = _EFFECT_STEPS = 40
 _MOST_NAMED = 24  # chromosomes
 
 
@@ -45,6 +45,25 @@ def manhattan_chart(study: Association, windows: int = 100) -> Figure:
         yaxis=axis(_STRENGTH, range=[-top, top], tickvals=ticks, ticktext=np.abs(ticks).astype(str), zeroline=True),
         shapes=shapes,
         annotations=[label("a hit", 1, study.threshold, yref="y", xanchor="right", yanchor="bottom")],
+    )
+
+
+def effects_chart(study: Association) -> Figure:
+    """Sites on a coarse grid, with one mark to a cell."""
+    effects = np.array([study.source.effect, study.synthetic.effect])
+    known = np.isfinite(effects).all(axis=0)
+    top = float(f"{1.1 * np.abs(effects[:, known]).max(initial=1e-9):.2g}")
+    cells, hits = np.round(effects / top * _EFFECT_STEPS) * top / _EFFECT_STEPS, study.hits(study.source)
+    traces = [line("Equal", [-top, top], [-top, top], NEUTRAL, "dot", showlegend=False)]
+    for name, sites, colour in (("Other sites", known & ~hits, NEUTRAL), ("The source's hits", known & hits, REAL)):
+        marker = {"color": colour, "size": 5, "opacity": 0.8 if colour == REAL else 0.35}
+        real, made = np.unique(cells[:, sites], axis=1)
+        traces.append(dots(name, real, made, marker, hoverinfo="skip"))
+    unit = "log odds ratio" if study.is_status else "per allele"
+    return chart(
+        traces,
+        xaxis=axis(f"Effect in the source ({unit})", range=[-top, top], zeroline=True),
+        yaxis=axis("Synthetic", range=[-top, top], zeroline=True),
     )
 
 

@@ -11,8 +11,10 @@ from genomator_core.cohort.cohort import Cohort, Roster, withdrawn
 from genomator_core.engine.genomator import Genomator
 from genomator_core.reading.assemble import with_every_site
 from genomator_core.reading.filters import Filters
+from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.read import Files, input_files, read_genotypes, read_raw, read_roster
 from genomator_core.reading.sample_lists import read_sample_list
+from genomator_core.reading.traits import TraitChoice
 from genomator_core.saved.exploration import Exploration
 from genomator_core.search.presets import PRESETS, local_preset
 from genomator_core.support.control import Control
@@ -56,9 +58,15 @@ def filters(options: Namespace, saved: Exploration | None = None, *, binding: bo
 
 
 def cohort(options: Namespace, control: Control, chosen: Filters | None = None, *, for_attacks: bool = True) -> Cohort:
-    return labelled(
-        read_genotypes(options.files, chosen or filters(options), control, for_attacks=for_attacks), options
-    )
+    wanted = trait_choice(options)
+    traits = wanted and wanted.read(read_roster(options.files))  # a bad one is refused before a long read
+    people = read_genotypes(options.files, chosen or filters(options), control, for_attacks=for_attacks)
+    return traits.attach(labelled(people, options)) if traits else labelled(people, options)
+
+
+def trait_choice(options: Namespace) -> TraitChoice | None:
+    columns, tables = getattr(options, "trait", []), getattr(options, "traits", [])
+    return TraitChoice(tuple(columns), tuple(map(InputFile.of, tables))) if columns or tables else None
 
 
 def other_cohort(files: Files, options: Namespace, control: Control) -> Cohort:
@@ -76,7 +84,7 @@ def source_and_synthetic(options: Namespace, control: Control) -> tuple[Cohort, 
 def paths(options: Namespace) -> list[str]:
     """Everything that a command reads, and so must not write over."""
     named = [getattr(options, name, None) for name in ("populations", "samples", "sites", "record", "exploration")]
-    named += getattr(options, "earlier", [])
+    named += [*getattr(options, "earlier", []), *getattr(options, "traits", [])]
     return [str(file.path) for file in input_files(options.files)] + [
         name for name in named if name and os.path.exists(name)
     ]

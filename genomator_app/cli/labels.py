@@ -73,7 +73,7 @@ def rehearsal_count(options: Namespace) -> int | None:
 
 def with_released_labels(synthetic: Cohort, path: str, source: Cohort) -> Cohort:
     """From the table that was written beside it."""
-    table = read_labels(Output.named(path).labels, synthetic, "sample", "label", as_written=True)
+    table = read_labels(str(Output.named(path).labels), synthetic, "sample", "label", as_written=True)
     known = set(source.populations or ())
     labels = [
         label if label in known else label.removeprefix("'") for label in table.attach(synthetic).populations or ()

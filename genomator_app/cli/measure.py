@@ -61,7 +61,7 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
         workers=workers,
         control=console.control,
         splits=(1 if isinstance(generator, Neural) else SPLITS) if options.splits is None else options.splits,
-        analyses=options.analyses,
+        analyses=options.analyses or bool(cohort.traits),
     )
     warnings = [*result.warnings, *methods.notes(generator)]
     if isinstance(generator, Genomator):
@@ -79,9 +79,9 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
 
 
 def _audit(options: Namespace, console: Console) -> Outcome:
-    if options.by_label or options.analyses:
+    if options.by_label or options.analyses or inputs.trait_choice(options):
         raise InputError(
-            "--by-label and --analyses measure a generator, and do not go with --synthetic. Leave them out."
+            "--by-label, --trait and --analyses measure a generator, and do not go with --synthetic. Leave them out."
         )
     control = console.control
     chosen = inputs.filters(options)

@@ -96,12 +96,30 @@ def _cohort(parser: argparse.ArgumentParser, files: str = "+") -> None:
     group.add_argument(
         "--by-label",
         action="store_true",
-        help="make each genome within one label, and release its label (default labels: a fileset's case status)",
+        help="make each genome within one population or other label, and release that (for case status, see --trait)",
     )
     group.add_argument(
         "--label-counts",
         metavar="A=K,B=K",
         help="with --by-label, the genomes for each, or 'equal' (default: in proportion); --count scales them",
+    )
+
+
+def _traits(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("traits")
+    group.add_argument(
+        "--trait",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="give the genomes this case status or measurement, of --traits or of the .fam or .psam; may be repeated",
+    )
+    group.add_argument(
+        "--traits",
+        action="append",
+        default=[],
+        metavar="TABLE",
+        help="a CSV, TSV or .xlsx file with a row for each person",
     )
 
 
@@ -238,6 +256,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     parser = command("serve", "open the dashboard")
     _cohort(parser, "*")
+    _traits(parser)
     _computing(parser)
     parser.add_argument("--port", type=int, default=8501, metavar="P", help="default 8501")
     parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: this machine only)")
@@ -250,10 +269,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--data-dir", metavar="DIR", help="a folder whose files visitors may open")
 
-    _cohort(command("inspect", "say what a cohort holds and what was left out"))
+    parser = command("inspect", "say what a cohort holds and what was left out")
+    _cohort(parser)
+    _traits(parser)
 
     parser = command("generate", "write a synthetic cohort")
     _cohort(parser)
+    _traits(parser)
     _output(parser, "OUT", vcf)
     _setting(parser, "as many as there are people")
     _computing(parser, secret=True, cluster=True)
@@ -261,6 +283,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     parser = command("evaluate", "measure a setting, another generator, or a synthetic file")
     _cohort(parser)
+    _traits(parser)
     _setting(parser, half)
     _splits(parser, networks=True)
     _computing(parser, cluster=True)
@@ -300,6 +323,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     parser = command("sweep", "measure a grid of N and Z, and recommend a setting within limits")
     _cohort(parser)
+    _traits(parser)
     parser.add_argument(
         "--n-values", type=_list_of(int), metavar="LIST", help="default: about six that suit the cohort"
     )
@@ -327,6 +351,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     parser = command("recommend", "search for the most accurate setting within limits, or the nearest release that is")
     _cohort(parser)
+    _traits(parser)
     _count(parser, "as many as there are people; this is the number to be released")
     _reach(parser, f"the local method's reach (default {REACH})")
     _distance(parser)
@@ -338,6 +363,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     parser = command("release", "write a synthetic cohort with its datasheet, and the private review and record")
     _cohort(parser)
+    _traits(parser)
     _output(parser, "DIR", "a new folder")
     _setting(parser, "as many as there are people")
     _computing(parser, secret=True, cluster=True)

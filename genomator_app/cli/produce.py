@@ -34,17 +34,18 @@ _RELEASE_OPTIONS = (
 )
 
 
-def _check_output(options: Namespace, labelled: bool) -> list[str]:
+def _check_output(options: Namespace, labels: bool, traits: bool) -> list[str]:
     protected = inputs.paths(options)
     check_target(options.output, force=options.force, inputs=protected)
-    Output.named(options.output).check(labelled, force=options.force, inputs=protected)
+    Output.named(options.output, labels=labels, traits=traits).check(force=options.force, inputs=protected)
     return protected
 
 
 def generate(options: Namespace, console: Console) -> Outcome:
     if not isinstance(methods.chosen(options), Genomator):  # a bad one is refused before a long read
         methods.refuse_protections(options)
-    control, workers, protected = console.control, inputs.workers(options), _check_output(options, options.by_label)
+    control, workers = console.control, inputs.workers(options)
+    protected = _check_output(options, options.by_label, bool(options.trait))
     cohort = inputs.cohort(options, control, for_attacks=False)
     settings, count = methods.chosen(options, cohort), labels.release_count(options, cohort)
     seed = fresh_seed() if options.seed is None else options.seed
@@ -64,11 +65,13 @@ def generate(options: Namespace, console: Console) -> Outcome:
         details = methods.training_json(other.training)
         how = f"({options.method}, {settings.label}). {other.training or ''}".rstrip()
         warnings = *methods.notes(settings, written=True), *other.warnings
-    table = Output.named(options.output).labels
-    stale = [f"{table} is from an earlier run, and is not of these genomes."] * (table.exists() and not cohort.quotas)
+    written = Output.beside(options.output, cohort)
+    others = (path for path in Output.named(options.output).paths if path not in written.paths and path.exists())
+    stale = [f"{path} is from an earlier run, and is not of these genomes." for path in others]
     data = {
         "output": options.output,
-        "labels": str(table) if cohort.quotas else None,
+        "labels": written.labels and str(written.labels),
+        "traits": written.traits and str(written.traits),
         "genomes": count,
         "sites": len(cohort.sites),
         "skipped": dict(cohort.skipped),
@@ -77,7 +80,8 @@ def generate(options: Namespace, console: Console) -> Outcome:
     }
     text = (
         f"Wrote {sentences.counted(count, 'genome')} at {len(cohort.sites):,} sites to {options.output} {how}\n"
-        + f"Their labels are in {table}.\n" * bool(cohort.quotas)
+        + f"Their labels are in {written.labels}.\n" * bool(written.labels)
+        + f"Their traits are in {written.traits}, for plink2 --pheno.\n" * bool(written.traits)
         + f"The seed is {seed}. Keep it secret: with the cohort, it replays the run."
     )
     return Outcome(data, text, (*warnings, *cohort.notes, *stale))
@@ -127,6 +131,7 @@ def release(options: Namespace, console: Console) -> Outcome:
         "sites": len(cohort.sites),
         **inputs.setting_json(settings),
         "labels": f"{options.output}/share/synthetic.labels.tsv" if cohort.quotas else None,
+        "traits": f"{options.output}/share/synthetic.traits.tsv" if cohort.traits else None,
         "review": f"{options.output}/private/review.html",
         "overridden": overridden,
         "analyses": metrics_json(made.rehearsal.evaluation.analyses) if made.rehearsal else None,
@@ -143,13 +148,13 @@ def release(options: Namespace, console: Console) -> Outcome:
 
 def remake(options: Namespace, console: Console) -> Outcome:
     record, workers = Record.load(options.record), inputs.workers(options)
-    _check_output(options, bool(record.labels))
+    _check_output(options, bool(record.labels), bool(record.traits))
     source = record.read_source(options.files, console.control)
     again = record.remake(source, workers, console.control)
     api.write_cohort(again, options.output, force=options.force, control=console.control)
     return Outcome(
         {"output": options.output, "genomes": again.size},
-        f"Wrote {options.output}. Its genotypes match the release's digest.",
+        f"Wrote {options.output}. Its genotypes{' and traits' * bool(again.traits)} match the release's digest.",
     )
 
 

@@ -63,8 +63,9 @@ def advice(found: Recommendation, genomes: int, brief: Brief) -> Outcome:
 
 def recommend_command(options: Namespace, console: Console) -> Outcome:
     given, workers = inputs.limits(options, None), inputs.workers(options)
-    brief = brief_of(options, given or example_limits(options.by_label), options.replace_exposing)
+    brief = brief_of(options, given, options.replace_exposing)
     cohort = inputs.cohort(options, console.control)
+    brief = replace(brief, limits=given or example_limits(cohort))
     count = labels.release_count(options, cohort)
     found = api.recommend(
         cohort,

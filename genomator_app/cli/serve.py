@@ -57,8 +57,10 @@ def serve(options: Namespace, console: Console) -> Outcome:
             HOSTING.dataset = HOSTING.dataset.labelled(wanted, labels.merges(options))
         if options.by_label:
             HOSTING.dataset = HOSTING.dataset.stratify(labels.counts(options, HOSTING.dataset.cohort) or {})
-    elif options.populations or inputs.filters(options) != Filters():
-        raise InputError("Filters and labels need a FILE to apply to. Give one, or set them on the Data page.")
+        if traits := inputs.trait_choice(options):
+            HOSTING.dataset = HOSTING.dataset.with_traits(traits)
+    elif options.populations or inputs.trait_choice(options) or inputs.filters(options) != Filters():
+        raise InputError("Filters, labels and traits need a FILE to apply to. Give one, or set them on the Data page.")
 
     warning = exposure_warning(options.host)
     wildcard = options.host in ("0.0.0.0", "::")

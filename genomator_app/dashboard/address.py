@@ -13,7 +13,7 @@ _OWN_COHORT = {"cohort": "own"}  # never its name: addresses end up in logs and 
 
 def query_of(visitor: Visitor) -> dict[str, str]:
     query = visitor.dials.as_query()
-    if visitor.limits != example_limits(bool(visitor.dataset.cohort.quotas)):
+    if visitor.limits != example_limits(visitor.dataset.cohort):
         query["limits"] = ",".join(f"{limit.key}:{limit.bound!r}" for limit in visitor.limits) or _NO_LIMITS
     if not visitor.replacing:
         query["replace"] = "0"
@@ -30,7 +30,7 @@ def adopt_rules(visitor: Visitor, query: Mapping[str, str]) -> None:
     """The limits, and whether exposing genomes are replaced."""
     before = visitor.limits, visitor.replacing
     visitor.replacing = query.get("replace") != "0"
-    usual = example_limits(bool(visitor.dataset.cohort.quotas))
+    usual = example_limits(visitor.dataset.cohort)
     try:
         visitor.limits = _limits(query["limits"]) if "limits" in query else usual
     except InputError as error:

@@ -1,4 +1,4 @@
-"""A loaded cohort, with the filters and labels that the visitor has put on it."""
+"""A loaded cohort, with the filters, labels and traits that the visitor has put on it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -6,7 +6,7 @@ from functools import cache, reduce
 from pathlib import Path
 
 from genomator_core.cohort.cohort import Cohort, Roster
-from genomator_core.cohort.labels import label_called, merged, stratified, without_labels
+from genomator_core.cohort.labels import STATUS_AS_LABEL, label_called, merged, stratified, without_labels
 from genomator_core.cohort.split import halves
 from genomator_core.reading.assemble import refilter
 from genomator_core.reading.filters import KEEP_ALL, Filters
@@ -14,6 +14,7 @@ from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.labels import Labelling, Labels, UnchosenColumnError
 from genomator_core.reading.read import Origin, read_raw
 from genomator_core.reading.size_limits import Bounds
+from genomator_core.reading.traits import ReadTraits, TraitChoice, is_on_traits
 from genomator_core.release.earlier import AtHand, History, with_records
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
@@ -45,6 +46,9 @@ class Dataset:
     counts: Mapping[str, int] | None = (
         None  # of genomes, where labels are kept apart; empty for the people's proportions
     )
+    trait_choice: TraitChoice = field(default_factory=TraitChoice)
+    trait_columns: tuple[str, ...] = ()  # that can be chosen
+    traits: ReadTraits | None = None
     fixed: Filters = KEEP_ALL  # the region and samples that the server was started with
     simulated: bool = False
     history: History = field(default_factory=History)  # outlasts any change of filters
@@ -57,7 +61,15 @@ class Dataset:
         raw = read_raw(files, fixed, control, bounds)
         name = excerpt(files[0].name) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
         return Dataset(
-            name, tuple(files), bounds, raw.roster, raw, raw, Origin(tuple(files), fixed), fixed=fixed
+            name,
+            tuple(files),
+            bounds,
+            raw.roster,
+            raw,
+            raw,
+            Origin(tuple(files), fixed),
+            trait_columns=tuple(TraitChoice().offered(raw.roster)),
+            fixed=fixed,
         ).filtered(filters, control)
 
     @property
@@ -85,12 +97,13 @@ class Dataset:
         )
 
     def _relabelled(self, labels: Labels | None) -> "Dataset":
-        outdated = (self.labels.account, *self.labels.notes) if self.labels else ()
+        outdated = (STATUS_AS_LABEL, *((self.labels.account, *self.labels.notes) if self.labels else ()))
         cohort = replace(
             self.cohort,
-            notes=tuple(note for note in self.cohort.notes if note not in outdated),
+            notes=tuple(note for note in self.cohort.notes if note not in outdated and not is_on_traits(note)),
             quotas=None,
             populations=None,
+            traits=None,
         )
         cohort = labels.attach(cohort) if labels and labels.by_person else cohort
         for group in self.merges:  # of whom a filter may have left some out
@@ -98,7 +111,7 @@ class Dataset:
         if self.counts is not None:
             present = {label: count for label, count in self.counts.items() if label in (cohort.populations or ())}
             cohort = stratified(cohort, present or None)
-        return replace(self, cohort=cohort, labels=labels)
+        return replace(self, cohort=self.traits.attach(cohort) if self.traits else cohort, labels=labels)
 
     def labelled(self, labelling: Labelling, merges: Sequence[Sequence[str]] = ()) -> "Dataset":
         """New labels are not released until that is asked for again."""
@@ -111,6 +124,11 @@ class Dataset:
             return self.labelled(Labelling(table))
         except UnchosenColumnError as error:
             return replace(self, labelling=Labelling(table), merges=(), counts=None)._relabelled(error.table)
+
+    def with_traits(self, choice: TraitChoice) -> "Dataset":
+        """With no column chosen, any table is kept, so that the visitor can choose."""
+        traits, offered = choice.read(self.roster) if choice.columns else None, tuple(choice.offered(self.roster))
+        return replace(self, trait_choice=choice, trait_columns=offered, traits=traits)._relabelled(self.labels)
 
     def merging(self, labels: Sequence[str]) -> "Dataset":
         group = tuple(label_called(name, set(self.cohort.populations or ())) for name in labels)

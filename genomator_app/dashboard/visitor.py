@@ -32,7 +32,7 @@ from genomator_core.support.errors import InputError
 from genomator_core.support.workers import Workers
 from genomator_core.verdict.assessment import as_hints
 from genomator_core.verdict.judge import SEED, Judge, Judgement
-from genomator_core.verdict.limits import EXAMPLE_LIMITS, LABEL_LIMITS, Limit
+from genomator_core.verdict.limits import EXAMPLE_LIMITS, LABEL_LIMITS, TRAIT_LIMITS, Limit
 from genomator_core.verdict.measurements import SAVED, Measurement
 
 MAX_PINS = 8
@@ -53,7 +53,7 @@ class Visitor:
         self.errands: dict[str, tuple[Any, Job[Any]]] = {}
         self._workspaces: LRUCache[Hashable, Workspace] = LRUCache(2)
         self.pins: tuple[Pin, ...] = ()
-        self._stratified = False
+        self._carried: dict[str, bool] = {}
         self.use(dataset)
 
     def use(self, dataset: Dataset) -> None:
@@ -77,14 +77,16 @@ class Visitor:
         self.set_dials({})
 
     def _suit_limits(self, dataset: Dataset) -> None:
-        """Releasing labels brings two more limits, and one of them goes again with the labels."""
-        was_stratified, self._stratified = self._stratified, bool(dataset.cohort.quotas)
-        if self._stratified and not was_stratified:
-            added = tuple(limit for limit in LABEL_LIMITS if all(limit.key != each.key for each in self.limits))
-            self.limits += added
-            self.messages += [f"Labels are released, so this limit was added: {limit}." for limit in added]
-        elif was_stratified and not self._stratified:
-            self.limits = tuple(limit for limit in self.limits if limit.key != "label_advantage")
+        """Releasing labels or traits brings more limits. Those that mean nothing without them go again with them."""
+        now = {"Labels": bool(dataset.cohort.quotas), "Traits": bool(dataset.cohort.traits)}
+        for name, limits in (("Labels", LABEL_LIMITS), ("Traits", TRAIT_LIMITS)):
+            if now[name] and not self._carried.get(name):
+                added = tuple(limit for limit in limits if all(limit.key != each.key for each in self.limits))
+                self.limits += added
+                self.messages += [f"{name} are released, so this limit was added: {limit}." for limit in added]
+            elif self._carried.get(name) and not now[name]:
+                self.limits = tuple(limit for limit in self.limits if limit.key != limits[-1].key)
+        self._carried = now
 
     @property
     def untouched(self) -> bool:

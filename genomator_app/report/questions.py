@@ -68,6 +68,8 @@ def _inference(release: Release) -> Answer:
         ]
     if release.rehearsal and release.source.quotas:
         evidence += sentences.labels(release.figures["label_advantage"], release.figures["worst_group_auc"])
+    if release.rehearsal and release.source.traits:
+        evidence += sentences.given_away(release.figures["trait_advantage"])
     return Answer(
         "Inference",
         "Does the release tell something new about a person?",

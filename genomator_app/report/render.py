@@ -11,7 +11,7 @@ from plotly.io import to_json
 from plotly.offline import get_plotlyjs
 
 from genomator_app import markup, sentences
-from genomator_app.charts.association import manhattan_chart, qq_chart
+from genomator_app.charts.association import effects_chart, manhattan_chart, qq_chart
 from genomator_app.charts.combinations import rates_chart
 from genomator_app.charts.exposure import exposure_chart
 from genomator_app.charts.frequencies import spectrum_chart
@@ -86,12 +86,17 @@ def _rehearsal_exhibits(release: Release, rehearsal: Rehearsal) -> list[Exhibit]
 
 
 def _association_exhibits(rehearsal: Rehearsal) -> list[Exhibit]:
-    found = association_of(rehearsal.pool.first, Control())
+    found = association_of(rehearsal.pool.first, 0, Control())
     if isinstance(found, str):
         return []
     return [
         Exhibit(
-            "Are the same sites found?", "The strongest site in each of 100 windows, rounded.", manhattan_chart(found)
+            "Are the same sites found?",
+            f"{found.trait} The strongest site in each of 100 windows, rounded.",
+            manhattan_chart(found),
+        ),
+        Exhibit(
+            "Are the effects the same size?", "Strong ones should lie along the dotted line.", effects_chart(found)
         ),
         Exhibit("Are the p-values honest?", "Orange above the dashed line means too many small ones.", qq_chart(found)),
     ]

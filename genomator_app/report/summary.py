@@ -21,7 +21,7 @@ _UNPINNED_ALTERNATIVES = 6
 def findings(release: Release, decision: Decision) -> Markup:
     """Each limit, and each figure that usually has one."""
     checks, rows = {check.limit.key: check for check in release.checks}, []
-    usual = example_limits(bool(release.source.quotas))
+    usual = example_limits(release.source)
     for key in sorted(
         {*checks, *(limit.key for limit in usual)},
         key=lambda key: (METRICS[key].family != "privacy", METRICS[key].place),

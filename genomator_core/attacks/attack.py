@@ -8,6 +8,7 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.genotypes import Genotypes, aligned
+from genomator_core.cohort.traits import Traits, joined
 from genomator_core.support.arrays import Flags, Floats, Indices
 from genomator_core.support.control import Control
 from genomator_core.support.memo import Memo
@@ -64,7 +65,8 @@ class Targets:
         genotypes = Genotypes(np.concatenate([first.words, second.words]), first.layout)
         # Numbers for names: the two files of an audit may name their people alike.
         persons = np.concatenate([members.person_numbers(), members.size + outsiders.person_numbers()])
-        people = Cohort(genotypes, members.sites, tuple(map(str, range(genotypes.people))))
+        names, traits = tuple(map(str, range(genotypes.people))), joined([members.traits, outsiders.traits])
+        people = Cohort(genotypes, members.sites, names, traits=traits)
         return Targets(replace(people, owners=tuple(map(str, persons))), members.size, listing, ordering)
 
     @property
@@ -98,6 +100,7 @@ class AttackerView:
     imitate: Imitate | None = None  # None for another tool's release
     # To the nearest genome, without phase (True) and with it, where the metrics have worked them out already.
     distances: dict[bool, Floats] | None = None
+    traits: Traits | None = None  # the release's
     memo: Memo = field(default_factory=Memo, init=False)
 
     @property

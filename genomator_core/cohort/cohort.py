@@ -16,6 +16,7 @@ from genomator_core.cohort.counts import heterozygous
 from genomator_core.cohort.genotypes import ABSENT, MISSING, Genotypes
 from genomator_core.cohort.near_threshold import NearThreshold
 from genomator_core.cohort.sites import Sites
+from genomator_core.cohort.traits import Traits
 from genomator_core.support.arrays import Calls, Indices
 from genomator_core.support.errors import InputError, excerpt
 
@@ -89,6 +90,8 @@ class Cohort:
     Attributes:
         samples: The people's names. `size` is their number, and `len(sites)` that of the sites.
         populations: Their labels, or None.
+        traits: Those that are released, or None. `traits["HDL"]` is an array; a case is 1, a control 0, and a missing
+            value NaN.
         skipped: The number of sites that were left out, by reason.
         notes: What reading changed or could not use.
         digest: SHA-256 of the names, sites and calls, whatever format they came in.
@@ -118,6 +121,7 @@ class Cohort:
     pedigree: Mapping[str, Person] = field(default_factory=dict)  # by name, from a .fam or a .psam
     # Where labels are kept apart and released, the relative number of genomes for each.
     quotas: Mapping[str, int] | None = None
+    traits: Traits | None = None
 
     def __repr__(self) -> str:
         return f"<Cohort of {self.size:,} {self.unit} at {len(self.sites):,} sites>"
@@ -167,6 +171,7 @@ class Cohort:
             origin=None,
             populations=self.populations and pick(self.populations),
             owners=self.owners and pick(self.owners),
+            traits=self.traits and self.traits.take(people),
             near_threshold=self.near_threshold and self.near_threshold.take_people(people),
         )
 
@@ -191,7 +196,7 @@ class Cohort:
 
     @cached_property
     def context_digest(self) -> str:
-        """SHA-256 of what else the figures depend on: the labels, and how the sites came to be listed."""
+        """SHA-256 of what else the figures depend on: the labels, the traits, and how the sites came to be listed."""
         near = self.near_threshold
         listing = near and (float(near.least), near.dropped_share, near.slots.shape, near.slots.nnz)
         context = [
@@ -200,6 +205,7 @@ class Cohort:
             listing,
             *([sorted(self.quotas.items())] if self.quotas else []),
             *self.ordered_by_frequency,
+            *([self.traits.digest] if self.traits else []),
         ]
         return hashlib.sha256(json.dumps(context).encode()).hexdigest()
 
@@ -258,4 +264,5 @@ def as_haplotypes(cohort: Cohort) -> Cohort:
         populations=cohort.populations and tuple(cohort.populations[row // 2] for row in rows),
         near_threshold=cohort.near_threshold and cohort.near_threshold.take_haplotypes(rows),
         owners=tuple(cohort.samples[row // 2] for row in rows),
+        traits=cohort.traits and cohort.traits.take(rows // 2),
     )

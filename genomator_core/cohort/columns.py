@@ -15,7 +15,7 @@ _STATUS_HEADS = re.compile(
 )
 _SEX_HEADS = ("sex", "gender")
 _MEASURES = re.compile(r"(age|bmi|height|weight)(y(ea)?rs?|cm|kg|at.*)?|(birth)?year|yob|pc[0-9]+")
-_MISSING = {"", ".", "-9", "na", "n/a", "#n/a", "nan", "null", "none"}
+NO_VALUE = {"", ".", "-9", "na", "n/a", "#n/a", "nan", "null", "none"}
 _ANSWERS = {"yes": "case", "y": "case", "true": "case", "no": "control", "n": "control", "false": "control"}
 _SEXES = {"1": "male", "2": "female", "m": "male", "f": "female"}
 # By judgement. Whole numbers name groups, such as study centres, while there are few of them and each recurs.
@@ -45,6 +45,10 @@ def names_sex(heading: str) -> bool:
     return head(heading) in _SEX_HEADS
 
 
+def is_number(value: str) -> bool:
+    return bool(_NUMBER.fullmatch(value))
+
+
 def as_code(value: str) -> str:
     """However a spreadsheet spelled it.
 
@@ -63,7 +67,7 @@ def tally(values: Iterable[str]) -> Counter[str]:
 
 def is_measurement(heading: str, codes: Counter[str]) -> bool:
     """A stray word, such as "unknown" or "90+", does not make labels of numbers."""
-    known = Counter({code: count for code, count in codes.items() if code not in _MISSING})
+    known = Counter({code: count for code, count in codes.items() if code not in NO_VALUE})
     numbers = [code for code in known if _NUMBER.fullmatch(code)]
     if 2 * len(numbers) <= len(known):
         return False
@@ -75,8 +79,8 @@ def is_measurement(heading: str, codes: Counter[str]) -> bool:
     return len(numbers) > max(most, _ALWAYS_CODES)
 
 
-def _status_coding(heading: str, codes: Counter[str]) -> dict[str, str | None]:
-    known = codes.keys() - _MISSING
+def status_coding(heading: str, codes: Counter[str]) -> dict[str, str | None]:
+    known = codes.keys() - NO_VALUE
     if known <= _ANSWERS.keys():
         return {code: _ANSWERS[code] for code in sorted(known)}
     if not known & {"0", "1", "2"}:
@@ -101,16 +105,16 @@ def read_groups(heading: str, values: Mapping[str, str], codes: Counter[str]) ->
     """`codes` are the `tally` of the whole column, so that its coding does not turn on who is kept."""
     if is_measurement(heading, codes):
         raise InputError(
-            f"The column {excerpt(heading)} is a measurement, with {len(codes.keys() - _MISSING):,} different values, "
+            f"The column {excerpt(heading)} is a measurement, with {len(codes.keys() - NO_VALUE):,} different values, "
             "and no label. Choose another column, or give its groups names."
         )
     coding: Mapping[str, str | None] = {}
     if names_status(heading):
-        coding = _status_coding(heading, codes)
-    elif names_sex(heading) and (known := codes.keys() - _MISSING) - {"0"} <= _SEXES.keys() and known != {"0", "1"}:
+        coding = status_coding(heading, codes)
+    elif names_sex(heading) and (known := codes.keys() - NO_VALUE) - {"0"} <= _SEXES.keys() and known != {"0", "1"}:
         coding = {code: _SEXES.get(code) for code in sorted(known)}
     # "None" is PLINK's word for no value, but can be a label of its own in any other column.
-    missing = _MISSING if coding or names_status(heading) else _MISSING - {"none"}
+    missing = NO_VALUE if coding or names_status(heading) else NO_VALUE - {"none"}
     words = {
         value: None if as_code(value) in missing or value == "NONE" else coding.get(as_code(value), value)
         for value in set(values.values())

@@ -37,6 +37,29 @@ def minor_frequency(counts: Indices) -> Floats:
     return np.asarray(np.sort(counts, axis=1)[:, -2] / np.maximum(counts.sum(axis=1), 1))
 
 
+def alt_copies(calls: Calls) -> Floats:
+    """Sites × people: copies of any ALT, and NaN for no call. Among diploids, a haploid call counts as homozygous."""
+    first, last = calls[:, :, 0], calls[:, :, -1]
+    copies = (first > 0).astype(np.float32)
+    if calls.shape[2] == 2:
+        copies += (last > 0) | ((last < 0) & (first > 0))
+    copies[first < 0] = np.nan
+    return copies
+
+
+def usual_copies(copies: Floats) -> Floats:
+    """Each site's mean over those who have a call."""
+    called = ~np.isnan(copies)
+    return np.asarray(copies.sum(axis=1, where=called, dtype=float) / np.maximum(called.sum(axis=1), 1))
+
+
+def about(usual: Floats, copies: Floats) -> Floats:
+    """Copies less the usual number, which a missing call is taken to have."""
+    deviations = copies - usual[:, None].astype(copies.dtype)
+    deviations[np.isnan(deviations)] = 0
+    return deviations
+
+
 def heterozygous(calls: Calls) -> np.ndarray:
     """Sites × people: two called alleles that differ."""
     return np.asarray((calls[:, :, 0] != calls[:, :, -1]) & (calls[:, :, -1] >= 0))

@@ -98,6 +98,10 @@ def statuses(cohort: Cohort) -> Members | None:
 
 MAX_LABELS = 100
 _MAX_WEIGHT = 1_000_000
+STATUS_AS_LABEL = (
+    "Cases and controls are kept apart, which gives an association study many false hits. Release the status as a "
+    "trait instead: --trait, or the Data page's traits."
+)
 
 
 def label_called(name: str, labels: Collection[str]) -> str:
@@ -152,7 +156,10 @@ def stratified(cohort: Cohort, counts: Mapping[str, int] | None = None) -> Cohor
         )
     for label, count in quotas.items():
         require_range(f"The number of genomes for {excerpt(label)}", count, 1, _MAX_WEIGHT, whole=True)
-    return replace(cohort, quotas={label: int(quotas[label]) for label in sorted(quotas)})
+    notes = (*cohort.notes, STATUS_AS_LABEL) if tells_status(quotas) else cohort.notes
+    return replace(
+        cohort, quotas={label: int(quotas[label]) for label in sorted(quotas)}, notes=tuple(dict.fromkeys(notes))
+    )
 
 
 def require_room(cohort: Cohort, n: int, *, halved: bool = False) -> None:

@@ -1,25 +1,23 @@
 """How much better a member's label can be guessed from the release than an outsider's."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from genomator_core.attacks.attack import AttackerView
 from genomator_core.attacks.common.label_inference import guess_labels
-from genomator_core.attacks.common.linear import MAX_GENOMES
+from genomator_core.metrics.analyses.advantage import largest_gap, rates_of
 from genomator_core.metrics.analyses.attack_scores import challenge_set_of
 from genomator_core.metrics.analyses.run import NEEDS_HOLDOUT, Run
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
-from genomator_core.support.estimate import Estimate, around, margin, pooled, widening
+from genomator_core.support.estimate import Estimate
 from genomator_core.support.memo import remembered
 
 
 @remembered
 def _rates(run: Run, control: Control) -> Floats:
-    """Ways × (members, outsiders) × (the share guessed right, its variance). Each label counts alike."""
     challenge, made = challenge_set_of(run.study), run.synthetic(control)
     targets, labels = challenge.targets, np.array(made.cohort.populations or (), object)
     right = guess_labels(AttackerView(targets, made.cohort.genotypes), labels, control) == challenge.labels.astype(
@@ -29,15 +27,8 @@ def _rates(run: Run, control: Control) -> Floats:
     used = member.copy()
     if made.provenance:
         used[member] = made.provenance.used[challenge.rows] > 0
-    groups = [[side & (challenge.labels == label) for side in (used, ~member)] for label in set(labels.tolist())]
-    groups = [sides for sides in groups if all(map(np.any, sides))]
-    shares = np.array([[right[:, side].mean(axis=1) for side in sides] for sides in groups]).reshape(-1, 2, len(right))
-    sizes = np.array([[side.sum() for side in sides] for sides in groups]).reshape(-1, 2, 1) / (
-        1 + bool(run.study.source.owners)
-    )
-    variances = np.maximum(shares * (1 - shares), 1 / (sizes + 2)) / sizes
-    count = max(len(groups), 1)
-    return np.asarray(np.array([shares.sum(axis=0) / count, variances.sum(axis=0) / count**2]).T)
+    classes = [challenge.labels == label for label in sorted(set(labels.tolist()))]
+    return rates_of(right, classes, used, ~member, 1 + bool(run.study.source.owners))
 
 
 def measure(runs: Sequence[Run], control: Control) -> Estimate:
@@ -51,23 +42,7 @@ def measure(runs: Sequence[Run], control: Control) -> Estimate:
     if runs[0].study.holdout is None:
         return Estimate(note=NEEDS_HOLDOUT)
     rates = np.array([_rates(run, control) for run in runs])
-    gaps, errors = rates[:, :, 0, 0] - rates[:, :, 1, 0], np.sqrt(rates[:, :, :, 1].sum(axis=2))
-    way = int(gaps.mean(axis=0).round(9).argmax())
-    found = pooled(
-        [around(gap, margin(error, 100), 0.0, -1, 1) for gap, error in zip(gaps[:, way], errors[:, way], strict=True)],
-        -1,
-        1,
-    )
-    assert found.value is not None and found.low is not None and found.high is not None
-    members, outsiders = rates[:, way, :, 0].mean(axis=0)
-    return replace(
-        found,
-        value=max(found.value, 0),
-        low=max(found.value - (found.value - found.low) * widening(gaps.shape[1]), 0),
-        high=max(found.high, 0),
-        note=f"The label is guessed right for {members:.1%} of participants and {outsiders:.1%} of outsiders.",
-        lower_bound=genomes.size > MAX_GENOMES,
-    )
+    return largest_gap(rates, ["The label"] * rates.shape[1], genomes.size)
 
 
 METRIC = Metric(

@@ -9,9 +9,10 @@ from typing import IO
 
 import numpy as np
 
+from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.genotypes import Genotypes, Layout, make_layout
 from genomator_core.cohort.sites import Sites
-from genomator_core.reading.formats.write_plink import Chunks, write_bed, write_pgen
+from genomator_core.reading.formats.write_plink import Chunks, Rows, write_bed, write_pgen
 from genomator_core.reading.formats.write_vcf import write_genotypes
 from genomator_core.support.arrays import Calls, Words
 from genomator_core.support.control import Control
@@ -25,53 +26,76 @@ _COMPANIONS = {
     ".bed": (".bim", ".fam"),
     ".pgen": (".pvar", ".psam"),
 }
-_LABELS = ".labels.tsv"
+_LABELS, _TRAITS = ".labels.tsv", ".traits.tsv"
+
+
+def _write_table(path: Path, columns: dict[str, Sequence[str]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, delimiter="\t", lineterminator="\n").writerows([columns, *zip(*columns.values(), strict=True)])
 
 
 @dataclass(frozen=True)
 class Output:
     suffix: str
     genotypes: tuple[Path, ...]
-    labels: Path  # written only where the genomes carry them
+    labels: Path | None
+    traits: Path | None
 
     @staticmethod
-    def named(target: StrPath) -> "Output":
+    def named(target: StrPath, *, labels: bool = True, traits: bool = True) -> "Output":
         path = Path(target)
         suffix = next((suffix for suffix in _COMPANIONS if path.name.lower().endswith(suffix)), None)
         if suffix is None:
             raise InputError(
                 f"The name {excerpt(path.name)} tells no format. End it with .vcf, .vcf.gz, .bcf, .bed or .pgen."
             )
-        *others, labels = (path.with_name(path.name[: -len(suffix)] + each) for each in (*_COMPANIONS[suffix], _LABELS))
-        return Output(suffix, (path, *others), labels)
 
-    def paths(self, labelled: bool) -> tuple[Path, ...]:
-        return (*self.genotypes, *[self.labels] * labelled)
+        def beside(ending: str) -> Path:
+            return path.with_name(path.name[: -len(suffix)] + ending)
 
-    def check(self, labelled: bool, *, force: bool, inputs: Iterable[StrPath]) -> None:
+        tables = (beside(ending) if wanted else None for ending, wanted in ((_LABELS, labels), (_TRAITS, traits)))
+        return Output(suffix, (path, *map(beside, _COMPANIONS[suffix])), *tables)
+
+    @staticmethod
+    def beside(target: StrPath, cohort: Cohort) -> "Output":
+        """With the tables that this cohort, or genomes made from it, will have."""
+        return Output.named(target, labels=bool(cohort.quotas), traits=bool(cohort.traits))
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return (*self.genotypes, *filter(None, (self.labels, self.traits)))
+
+    def check(self, *, force: bool, inputs: Iterable[StrPath]) -> None:
         inputs = tuple(inputs)
-        for path in self.paths(labelled):
+        for path in self.paths:
             check_target(path, force=force, inputs=inputs)
 
     @contextmanager
-    def drafted(self, labelled: bool, *, force: bool, inputs: Iterable[StrPath]) -> Iterator["Output"]:
+    def drafted(self, *, force: bool, inputs: Iterable[StrPath]) -> Iterator["Output"]:
         inputs = tuple(inputs)
         with ExitStack() as stack:
-            drafts = [stack.enter_context(staged(path, force=force, inputs=inputs)) for path in self.paths(labelled)]
-            yield Output(self.suffix, tuple(drafts[: len(self.genotypes)]), drafts[-1])
 
-    def write(
-        self, sites: Sites, samples: Sequence[str], labels: Sequence[str] | None, chunks: Chunks, control: Control
-    ) -> None:
+            def draft(path: Path) -> Path:
+                return stack.enter_context(staged(path, force=force, inputs=inputs))
+
+            tables = (path and draft(path) for path in (self.labels, self.traits))
+            yield Output(self.suffix, tuple(map(draft, self.genotypes)), *tables)
+
+    def write(self, sites: Sites, rows: Rows, chunks: Chunks, control: Control) -> None:
         """Straight to the paths. Callers stage them."""
         if writer := {".bed": write_bed, ".pgen": write_pgen}.get(self.suffix):
-            writer(self.genotypes, sites, samples, labels, chunks, control)
+            writer(self.genotypes, sites, rows, chunks, control)
         else:
-            write_genotypes(self.genotypes[0], sites, samples, chunks, control)
-        if labels:
-            with self.labels.open("w", encoding="utf-8", newline="") as file:
-                rows = [("sample", "label"), *zip(samples, map(as_cell, labels), strict=True)]
-                csv.writer(file, delimiter="\t", lineterminator="\n").writerows(rows)
+            write_genotypes(self.genotypes[0], sites, rows.samples, chunks, control)
+        if self.labels and rows.labels:
+            _write_table(self.labels, {"sample": rows.samples, "label": list(map(as_cell, rows.labels))})
+        if self.traits and rows.traits:
+            # plink2 takes no other heading for the samples.
+            _write_table(self.traits, {"IID": rows.words, **rows.traits.as_text()})
+
+    def write_cohort(self, cohort: Cohort, control: Control) -> None:
+        rows = Rows(cohort.samples, cohort.populations if self.labels else None, cohort.traits)
+        self.write(cohort.sites, rows, cohort.genotypes.chunks(), control)
 
 
 # Genomes kept on disk while they are made one by one, to be written site by site.

@@ -13,9 +13,11 @@ from genomator_core.release.disclosure import facts_of, released_genomes
 from genomator_core.release.earlier import checksum_of
 from genomator_core.release.release import Release
 from genomator_core.saved.record import Record
+from genomator_core.saved.traits import saved_traits
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
 from genomator_core.support.output import StrPath, check_target, staged
+from genomator_core.traits.fitting import model_of
 from genomator_core.verdict.judge import require_passed
 from genomator_core.version import __version__
 
@@ -68,7 +70,7 @@ _LIBRARIES = ("numpy", "numba", "python-sat", "cyvcf2", "pysam")
 
 
 def record_of(release: Release, origin: Origin, override: str | None, output_sha256: str) -> Record:
-    synthetic = release.synthetic
+    synthetic, real, drawn = release.synthetic, release.source.traits, release.synthetic.cohort.traits
     versions = {"genomator-tuner": __version__, "python": platform.python_version()}
     return Record(
         datetime.now(UTC).isoformat(timespec="seconds"),
@@ -91,4 +93,7 @@ def record_of(release: Release, origin: Origin, override: str | None, output_sha
         sites=len(release.source.sites),
         checksum=checksum_of(release.source),
         earlier=release.history.listed,
+        traits=saved_traits(real) if real else None,
+        trait_model=model_of(release.source, Control()) if real else None,
+        traits_digest=drawn.digest if drawn else None,
     )

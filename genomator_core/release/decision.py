@@ -81,7 +81,7 @@ def with_alternatives(decision: Decision, saved: Exploration, release: Release) 
         )
     if saved.confirmations and saved.context_digest != cohort.context_digest:
         warnings.append(
-            "The exploration had other labels, or kept them apart differently, so this release is judged afresh."
+            "The exploration had other traits, labels or numbers of each label, so this release is judged afresh."
         )
     alike = release.replacing == saved.replacing and not release.history.counted
     return replace(

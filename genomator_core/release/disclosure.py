@@ -27,6 +27,7 @@ FIGURES = (
     "uncommon_allele_loss",
 )
 LABEL_FIGURES = ("worst_group_auc", "label_advantage")  # where labels are released
+TRAIT_FIGURES = ("trait_advantage",)
 
 
 def rounded(metric: Metric, estimate: Estimate) -> str:
@@ -61,7 +62,11 @@ def released_genomes(release: Release) -> Cohort:
     written = {chromosome_key(name) for name, _ in sites.runs()}
     lengths = {key: length for key, length in sites.genome.lengths.items() if key in written}
     return Cohort(
-        made.genotypes, replace(sites, genome=replace(sites.genome, lengths=lengths)), made.samples, made.populations
+        made.genotypes,
+        replace(sites, genome=replace(sites.genome, lengths=lengths)),
+        made.samples,
+        made.populations,
+        traits=made.traits,
     )
 
 
@@ -73,9 +78,10 @@ def facts_of(release: Release, decision: Decision) -> Facts:
             return Figure(metric.name, metric.gist, rounded(metric, check.estimate), check.limit.shown, check.passed)
         return Figure(metric.name, metric.gist, rounded(metric, release.figures.get(metric.key, Estimate())), "", False)
 
+    keys = FIGURES + LABEL_FIGURES * bool(source.quotas) + TRAIT_FIGURES * bool(source.traits)
     return Facts(
         "broke" if release.broken else "met" if checks else "unlimited",
-        tuple(figure(METRICS[key]) for key in FIGURES + LABEL_FIGURES * bool(source.quotas)),
+        tuple(figure(METRICS[key]) for key in keys),
         tuple((use.name, use.grade) for use in fitness(release)),
         _about(len(source.roster.names)),
         bool(release.together),

@@ -12,6 +12,7 @@ from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.read import Origin, read_genotypes, read_roster
 from genomator_core.reading.size_limits import Bounds
 from genomator_core.saved.record import PastRelease, Record
+from genomator_core.saved.traits import traits_of
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.output import StrPath
@@ -111,7 +112,9 @@ def _find(past: PastRelease, here: "AtHand", control: Control) -> tuple[EarlierR
     doubt = "" if cohort.digest == past.cohort_digest else _doubts(past, cohort, share)
     by_person = dict(zip(past.owners, past.labels or (), strict=False))
     labels = tuple(by_person[name] for name in cohort.owners or cohort.samples) if past.labels else None
-    cohort = replace(cohort, populations=labels, quotas=past.quotas if labels else None)
+    rows = {name: row for row, name in enumerate(past.samples)}
+    traits = traits_of(past.traits, np.array([rows[name] for name in cohort.samples])) if past.traits else None
+    cohort = replace(cohort, populations=labels, quotas=past.quotas if labels else None, traits=traits)
     found = EarlierRelease(past.name, past.settings, cohort, max(round(past.genomes * share), 1))
     return found, doubt and f"The release of {past.name} was not made from just these data. {doubt}"
 

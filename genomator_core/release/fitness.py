@@ -51,6 +51,7 @@ USES = (
 # A rule of thumb, as the thresholds above are.
 _MOST_FALSE_HITS = 0.25
 _ALWAYS = (("Testing software, and teaching", "✓ Fit", "The files have real sites and the usual format."),)
+_WEAK_LOCI = (("Weak loci, heritability and polygenic scores", "✕ Not fit", "The model keeps only strong loci."),)
 _NEVER = (
     (
         "Rare variants, and families",
@@ -66,8 +67,8 @@ def _association(release: Release) -> tuple[str, str, str]:
         "Trying out an association study",
         release.rehearsal.evaluation.analyses if release.rehearsal else {},
     )
-    if not tells_status(release.source.quotas or ()):
-        return name, "✕ Not fit", "The genomes carry no case status."
+    if not (release.source.traits or tells_status(release.source.quotas or ())):
+        return name, "✕ Not fit", "The genomes carry no trait."
     if analyses.get("effect_agreement", Estimate()).value is None:
         return name, "? Not known", "It could not be measured."
     false = analyses["false_hits"]
@@ -77,4 +78,7 @@ def _association(release: Release) -> tuple[str, str, str]:
 
 def fitness(release: Release) -> list[Grade]:
     measured = (use.row(release.figures.get(use.key, Estimate())) for use in USES)
-    return [Grade(*row) for row in (*_ALWAYS, *measured, _association(release), *_NEVER)]
+    return [
+        Grade(*row)
+        for row in (*_ALWAYS, *measured, _association(release), *_WEAK_LOCI * bool(release.source.traits), *_NEVER)
+    ]

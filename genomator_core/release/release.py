@@ -16,6 +16,7 @@ from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.seeds import derive, fresh_seed
 from genomator_core.support.workers import Workers
+from genomator_core.traits.fitting import with_drawn_traits
 from genomator_core.verdict.dry_runs import EXPOSURE, OWN_KEYS, own_figures
 from genomator_core.verdict.judge import Evidence, Judge, Rehearsal, require_guarantee
 from genomator_core.verdict.limits import Check, Limit
@@ -154,6 +155,7 @@ def make_release(
     seed, history = fresh_seed() if seed is None else seed, history or History()
     judge = judge or Judge(source, count, workers, earlier=history.counted)
     screened = screen(source, settings, count, seed, workers, control, replacing=replacing)
+    screened = replace(screened, synthetic=with_drawn_traits(screened.synthetic, source, control))
     genomes, checking_seed = screened.synthetic.cohort, derive(seed, "evidence")
     verification = verify_matched(source, genomes, checking_seed, control, reach=settings.reach)
     require_guarantee(verification, settings)

@@ -23,7 +23,7 @@ FILES = (
     "README.txt",
     "report.html",
     *(f"synthetic.vcf.gz{index}" for index in ("", ".tbi", ".csi")),
-    *(f"synthetic.{suffix}" for suffix in ("labels.tsv", "bed", "bim", "fam", "pgen", "pvar", "psam")),
+    *(f"synthetic.{suffix}" for suffix in ("labels.tsv", "traits.tsv", "bed", "bim", "fam", "pgen", "pvar", "psam")),
 )
 
 _WIDTH = 78
@@ -35,6 +35,10 @@ _VERDICTS = {
 }
 _LABELS = (
     "synthetic.labels.tsv has each genome's label. Their numbers may have been\nchosen, and need not be the cohort's."
+)
+_TRAITS = (
+    "synthetic.traits.tsv has each genome's traits, for plink2 --pheno. A case is 2\nand a control 1. They keep the "
+    "strong loci and lose the weak ones, so the\nabsence of a hit is no finding."
 )
 _FILESETS = {
     "bed": "The same genomes for PLINK, without phase: plink2 --bfile synthetic",
@@ -89,6 +93,7 @@ def _readme(genomes: Cohort, facts: Facts, sha256: str) -> str:
         "report.html       What these data are, and what they are and are not fit\n"
         "                  for. It opens in a browser, with no network.",
         *([_LABELS] if genomes.populations else []),
+        *([_TRAITS] if genomes.traits else []),
         *([_FILESETS[facts.plink]] if facts.plink else []),
         _paragraph(
             "Synthetic is not anonymous. These genomes still carry information about real people, and this is not "
@@ -108,6 +113,7 @@ def _datasheet(genomes: Cohort, facts: Facts, sha256: str) -> str:
     sites, loader = genomes.sites, FileSystemLoader(Path(__file__).parent)
     names = list(dict.fromkeys(name for name, _ in sites.runs()))
     span = f", from {sites.position.min():,} to {sites.position.max():,}" * (len(names) == 1)
+    kinds = genomes.traits.kinds if genomes.traits else ()
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     return environment.get_template("datasheet.html").render(
         facts=facts,
@@ -117,6 +123,7 @@ def _datasheet(genomes: Cohort, facts: Facts, sha256: str) -> str:
         kind="haploid" if genomes.genotypes.ploidy == 1 else "phased" if sites.phased.any() else "unphased",
         sites=f"{len(sites):,}, on chromosome{'s' * (len(names) > 1)} {_some(names)}{span}",
         labels=_some(sorted(set(genomes.populations or ()))),
+        traits=[f"{name} ({'case status' if status else 'measurement'})" for name, status in kinds],
         sha256=sha256,
     )
 
@@ -126,7 +133,7 @@ def write_share(folder: Path, genomes: Cohort, facts: Facts, control: Control) -
     vcf, sites = folder / "synthetic.vcf.gz", genomes.sites
     sites = replace(sites, genome=replace(sites.genome, build=facts.build))
     for path in (vcf, *([folder / f"synthetic.{facts.plink}"] if facts.plink else [])):
-        Output.named(path).write(sites, genomes.samples, genomes.populations, genomes.genotypes.chunks(), control)
+        Output.named(path).write_cohort(replace(genomes, sites=sites), control)
     write_index(vcf, genomes.sites)
     with vcf.open("rb") as stream:
         sha256 = hashlib.file_digest(stream, "sha256").hexdigest()

@@ -8,6 +8,7 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import ENGINE_VERSION, Genomator
 from genomator_core.engine.synthetic import require_count
 from genomator_core.metrics.catalogue import METRICS, metric_named
+from genomator_core.metrics.trait_advantage import NO_TRAITS
 from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.saved import schema
@@ -119,6 +120,8 @@ def _point(fields: Any) -> Point:
         key if key == AS_MADE.key else metric_named(key).key: _estimate(estimate)
         for key, estimate in fields["metrics"].items()
     }
+    if "label_advantage" in metrics:  # without its fellow, it is from before genomes could carry traits
+        metrics.setdefault("trait_advantage", replace(NO_TRAITS, provisional=metrics["label_advantage"].provisional))
     return Point(Genomator(**fields["settings"]), metrics, tuple(fields["warnings"]))
 
 

@@ -15,11 +15,13 @@ from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.read import Files, read_genotypes
 from genomator_core.saved import schema
-from genomator_core.saved.schema import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape, read_filters
+from genomator_core.saved.schema import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape, damaged, read_filters
+from genomator_core.saved.traits import MODEL, TRAITS, SavedTrait, read_model, read_traits
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InputError, excerpt, require_range
 from genomator_core.support.output import StrPath
 from genomator_core.support.workers import Workers
+from genomator_core.traits.model import TraitModel
 from genomator_core.verdict.limits import Limit
 
 VERSION = 4
@@ -35,6 +37,7 @@ _OF_ANY_RELEASE = {
     "quotas": Maybe(ByName(int)),
     "sites": Maybe(int),
     "checksum": Maybe(ByName(float)),
+    "traits": Maybe(TRAITS),
 }
 _SHAPE = _OF_ANY_RELEASE | {
     **dict.fromkeys(("seed", "output_sha256"), str),
@@ -44,6 +47,8 @@ _SHAPE = _OF_ANY_RELEASE | {
     "override": Maybe(str),
     "clusters": [[int]],
     "kept": Maybe([int]),
+    "trait_model": Maybe(MODEL),
+    "traits_digest": Maybe(str),
     "earlier": Maybe([_OF_ANY_RELEASE | {"genomes": int}]),
 }
 
@@ -65,6 +70,7 @@ class PastRelease:
     quotas: dict[str, int] | None
     sites: int | None  # None, as is the checksum, in a record from before version 4
     checksum: dict[str, float] | None
+    traits: list[SavedTrait] | None
 
     @property
     def name(self) -> str:
@@ -100,6 +106,9 @@ class Record:
     sites: int | None = None
     checksum: dict[str, float] | None = None
     earlier: tuple[PastRelease, ...] = ()  # every release that its verdict took in
+    traits: list[SavedTrait] | None = None
+    trait_model: TraitModel | None = None
+    traits_digest: str | None = None  # of those that were drawn
 
     @property
     def releases(self) -> tuple[PastRelease, ...]:
@@ -136,24 +145,21 @@ class Record:
         kept = np.array(self.kept or range(len(self.clusters)))
         run = self.settings.generate(source, int(kept[-1]) + 1, self.seed, workers, control)
         again = run.take(kept).cohort if self.kept else run.cohort
-        if again.digest != self.output_digest:
+        again = self.trait_model.given_to(again, self.seed) if self.trait_model else again
+        if (again.digest, again.traits and again.traits.digest) != (self.output_digest, self.traits_digest):
             used = excerpt(", ".join(f"{name} {number}" for name, number in self.versions.items()), 300)
             raise GenomatorError(f"The genomes came out differently from the release. Remake it with: {used}.")
         return again
 
 
-def _damaged(fault: str) -> InputError:
-    return InputError(f"This is not a whole saved file: {fault}. Use the file as it was saved.")
-
-
 def _of_any_release(document: Any) -> dict[str, Any]:
     samples, reading = tuple(document["samples"]), document.get("reading") or Reading.FIRST
     if (labels := document.get("labels")) and len(labels) != len(samples):
-        raise _damaged("labels should hold one for each sample")
+        raise damaged("labels should hold one for each sample")
     if labels and not (set(labels) == set(quotas := document.get("quotas") or {}) and min(quotas.values()) > 0):
-        raise _damaged("quotas should hold a number of genomes for each label")
+        raise damaged("quotas should hold a number of genomes for each label")
     if not all(abs(each) < 1e6 for each in (document.get("checksum") or {}).values()):
-        raise _damaged("checksum should hold small numbers")
+        raise damaged("checksum should hold small numbers")
     require_range("The record's reading", reading, Reading.FIRST, max(Reading), whole=True)
     return {key: document.get(key) for key in _OF_ANY_RELEASE} | {
         "inputs": tuple(document["inputs"]),
@@ -161,20 +167,22 @@ def _of_any_release(document: Any) -> dict[str, Any]:
         "settings": Genomator(**document["settings"]),
         "samples": samples,
         "reading": Reading(reading),
+        "traits": read_traits(document.get("traits"), len(samples)),
     }
 
 
 def _read(document: Any) -> Record:
     """Version 2 adds the list of sites to the filters. Version 3 adds the reach, `keep_failed`, the reading, the
-    labels and the genomes that were kept. Version 4 adds the number of sites, the checksum and the earlier releases."""
+    labels and the genomes that were kept. Version 4 adds the number of sites, the checksum, the earlier releases
+    and the traits."""
     check_shape(document, _SHAPE)
     people, clusters, earlier = len(document["samples"]), document["clusters"], document.get("earlier") or ()
     if not clusters or any(not 0 <= person < people for cluster in clusters for person in cluster):
-        raise _damaged("clusters should hold lists of places in samples")
+        raise damaged("clusters should hold lists of places in samples")
     if (kept := document.get("kept")) and (len(kept) != len(clusters) or kept[0] < 0 or kept != sorted(set(kept))):
-        raise _damaged("kept should hold a rising number for each genome")
+        raise damaged("kept should hold a rising number for each genome")
     if not re.fullmatch("[0-9]{1,19}", document["seed"]):
-        raise _damaged("seed should hold digits")
+        raise damaged("seed should hold digits")
     for each in earlier:
         require_count(each["genomes"])
     return Record(
@@ -187,5 +195,7 @@ def _read(document: Any) -> Record:
         output_sha256=document["output_sha256"],
         clusters=clusters,
         kept=kept,
+        trait_model=read_model(document.get("trait_model"), document.get("sites") or 0),
+        traits_digest=document.get("traits_digest"),
         earlier=tuple(PastRelease(**_of_any_release(each), genomes=each["genomes"]) for each in earlier),
     )

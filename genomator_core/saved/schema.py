@@ -53,6 +53,10 @@ FILTERS = {
 }
 
 
+def damaged(fault: str) -> InputError:
+    return InputError(f"This is not a whole saved file: {fault}. Use the file as it was saved.")
+
+
 def _refuse(path: str, fault: str) -> InputError:
     return InputError(
         f"This is not a whole saved file: {excerpt(path or 'it', 120)} {fault}. "
@@ -126,7 +130,5 @@ def read_filters(fields: Any) -> Filters:
         **{key: each for key, each in fields["sites"].items() if each is not None}
     )
     if listed and not listed.is_valid:
-        raise InputError(
-            "This is not a whole saved file: filters.sites has a damaged line. Use the file as it was saved."
-        )
+        raise damaged("filters.sites has a damaged line")
     return Filters(**fields | {"sites": listed or None, "keep_failed": bool(fields.get("keep_failed"))})

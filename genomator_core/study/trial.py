@@ -18,6 +18,7 @@ from genomator_core.support.libraries import import_libraries
 from genomator_core.support.memo import Memo
 from genomator_core.support.seeds import derive
 from genomator_core.support.workers import Threads, Workers
+from genomator_core.traits.fitting import with_drawn_traits
 
 
 def generation_seed(study: Study) -> int:
@@ -53,7 +54,8 @@ class Trial:
                 f"The cluster size N is {subject.n}, but measuring splits the cohort in two, and the source half has "
                 f"only {source.size:,} {source.unit}. Use an N of at most {source.size:,}."
             )
-        return subject.generate(source, self.study.count, generation_seed(self.study), self.workers, control)
+        made = subject.generate(source, self.study.count, generation_seed(self.study), self.workers, control)
+        return with_drawn_traits(made, source, control.silent())
 
     def synthetic(self, control: Control) -> Synthetic:
         return self.memo.get("synthetic", lambda: self._made or self._generate(control))

@@ -16,6 +16,7 @@ from genomator_core.attacks.common.linear import MAX_GENOMES
 from genomator_core.cohort.cohort import Cohort, synthetic_names
 from genomator_core.cohort.genotypes import Genotypes, chunk_sites
 from genomator_core.cohort.split import halves
+from genomator_core.cohort.traits import joined
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
 from genomator_core.metrics.analyses.run import Run
@@ -61,7 +62,7 @@ class _StandIn:
 class EarlierRelease:
     name: str
     settings: Genomator
-    cohort: Cohort  # those of its people who are at hand, at its sites and with any labels that it released
+    cohort: Cohort  # those of its people who are at hand, at its sites and with any labels and traits that it released
     genomes: int  # their share of its genomes
     memo: Memo = field(default_factory=Memo, init=False)
 
@@ -91,12 +92,12 @@ class EarlierRelease:
 
 
 def _as_one(releases: Sequence[Cohort]) -> Cohort:
-    """Of the same sites and ploidy. Labels are kept where all have the same ones."""
+    """Of the same sites and ploidy. Labels and traits are kept where all have the same ones."""
     first, total = releases[0], sum(each.size for each in releases)
     step = chunk_sites(total)
     runs = (np.arange(start, min(start + step, len(first.sites))) for start in range(0, len(first.sites), step))
     genotypes = Genotypes.from_chunks(np.concatenate([each.calls(run) for each in releases], axis=1) for run in runs)
-    together = Cohort(genotypes, first.sites, synthetic_names(total))
+    together = Cohort(genotypes, first.sites, synthetic_names(total), traits=joined([each.traits for each in releases]))
     if not all(each.quotas and each.quotas.keys() == (first.quotas or {}).keys() for each in releases):
         return together
     labels = tuple(label for each in releases for label in each.populations or ())

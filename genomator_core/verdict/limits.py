@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from genomator_core.cohort.cohort import Cohort
 from genomator_core.metrics.catalogue import METRICS, metric_named
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.errors import InputError, excerpt, require_range
@@ -81,10 +82,11 @@ EXAMPLE_LIMITS = tuple(
 )
 # An average over everyone can hide a small label that many genomes are made from.
 LABEL_LIMITS = (Limit("worst_group_auc", 0.65), Limit("label_advantage", 0.1))
+TRAIT_LIMITS = (Limit("trait_advantage", 0.1),)
 
 
-def example_limits(labelled: bool) -> tuple[Limit, ...]:
-    return EXAMPLE_LIMITS + LABEL_LIMITS * labelled
+def example_limits(cohort: Cohort) -> tuple[Limit, ...]:
+    return EXAMPLE_LIMITS + LABEL_LIMITS * bool(cohort.quotas) + TRAIT_LIMITS * bool(cohort.traits)
 
 
 @dataclass(frozen=True)
@@ -211,9 +213,9 @@ def promising(metrics: Mapping[str, Estimate], limits: Iterable[Limit]) -> bool:
 Limits = Mapping[str, float] | Iterable[Limit]
 
 
-def as_limits(limits: Limits | None, labelled: bool) -> tuple[Limit, ...]:
+def as_limits(limits: Limits | None, cohort: Cohort) -> tuple[Limit, ...]:
     if limits is None:
-        return example_limits(labelled)
+        return example_limits(cohort)
     given = [Limit(*each) for each in limits.items()] if isinstance(limits, Mapping) else list(limits)
     if not all(isinstance(each, Limit) for each in given):
         raise InputError(f"The limits are {excerpt(limits)}. Write them as {{'strongest_auc': 0.6}}.")

@@ -236,3 +236,17 @@ def test_a_filesets_case_status_is_released(visit, cohort, tmp_path):
     visitor.type("To release all the same", "A test", "Tab").click("Prepare the downloads")
     with zipfile.ZipFile(visitor.download("Download share.zip", tmp_path)) as archive:
         assert archive.read("share/synthetic.psam").decode().count("\t2\tcase\n") == 10
+
+
+def test_traits_are_chosen_and_scanned(visit, cohort, cohort_file, tmp_path):
+    values = cohort.calls()[70].sum(axis=1) + np.random.default_rng(0).normal(0, 0.5, cohort.size)
+    rows = (f"{name},{value:.2f},red\n" for name, value in zip(cohort.samples, values, strict=True))
+    (tmp_path / "traits.csv").write_text("sample,<b>HDL</b>,coat\n" + "".join(rows))
+    visitor = visit("/data?n=30&z=1&reach=10&count=100")
+    visitor.upload("genotypes", cohort_file).sees("240 people").upload("traits", tmp_path / "traits.csv")
+    visitor.page.get_by_role("combobox", name="Traits to release").click()
+    visitor.page.get_by_role("option", name="<b>HDL</b>").click()
+    visitor.page.keyboard.press("Escape")
+    visitor.click("Use these traits").sees("1 trait released")
+    visitor.sees("the table's column '<b>HDL</b>': a measurement of 240 people")
+    visitor.go("Accuracy").tab("Your analysis").sees("For the trait b_HDL_b. Strong ones should lie")

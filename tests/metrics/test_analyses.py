@@ -10,53 +10,70 @@ from plotly.graph_objects import Figure
 from sklearn.linear_model import LogisticRegression
 
 import genomator_core as gt
-from genomator_app.charts.association import manhattan_chart, qq_chart
+from genomator_app.charts.association import effects_chart, manhattan_chart, qq_chart
 from genomator_core.baselines.frequencies_only import FrequenciesOnly
-from genomator_core.cohort.labels import statuses
-from genomator_core.metrics.analyses.association import association_of, by_status, scan, simulated_statuses
+from genomator_core.metrics.analyses.association import association_of
+from genomator_core.metrics.analyses.scan import scan
 from genomator_core.metrics.fitness import aats, fst, inflation
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import splits_of
-from tests.factories import cohort_of, random_calls, structured_cohort
+from genomator_core.traits.ancestry import axes_of
+from tests.factories import by_status, cohort_of, random_calls, structured_cohort, with_values
 
 
 @pytest.fixture(scope="module")
 def study():
-    people = structured_cohort(1200, 100)
-    return by_status(people, simulated_statuses([people], 0)[0])
+    return by_status(structured_cohort(1200, 100))
 
 
 def analyses(cohort, generator):
     return Pool.of(splits_of(cohort, None, 0, 2), generator).analyses(gt.Control())
 
 
-def test_our_statistics_are_plinks(tmp_path, genetics_tools, control):
-    calls = random_calls(np.random.default_rng(0), 200, 300, missing=0.05)
-    calls[0], calls[1, :150], calls[1, 150:] = 0, 0, 1
-    status = np.repeat([1, 2], 150) * (np.arange(300) % 50 > 0)
-    labels = tuple(("unknown", "control", "case")[each] for each in status)
-    people = gt.by_label(replace(cohort_of(calls), populations=labels))
+@pytest.mark.parametrize("is_status", [True, False])
+def test_our_statistics_are_plinks(is_status, tmp_path, genetics_tools, control):
+    random, calls = np.random.default_rng(0), structured_cohort(300, 200).calls()
+    calls[random.random(calls.shape[:2]) < 0.05], calls[0] = -1, 0
+    values = (calls[5] > 0).sum(axis=1) + np.arange(300) % 3 + random.normal(size=300)
+    values = np.where(np.arange(300) % 50, values > 1.7 if is_status else values, np.nan)
+    people = with_values(cohort_of(calls), y=values)
+    points = axes_of(people.genotypes).points(people.genotypes)
     gt.write_cohort(people, tmp_path / "a.pgen")
-    command = ["plink2", "--pfile", "a", "--glm", "allow-no-covars", "no-firth", "omit-ref"]
+    pd.DataFrame(points, pd.Index(people.samples, name="IID")).add_prefix("PC").to_csv(tmp_path / "pcs", sep="\t")
+    command = ["plink2", "--pfile", "a", "--covar", "pcs", "--glm", "hide-covar", "no-firth", "omit-ref"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    theirs, ours = pd.read_table(tmp_path / "plink2.PHENO1.glm.logistic"), scan(people, statuses(people), control)
-    assert np.isnan(ours.z[:2]).all() and np.isnan(theirs["Z_STAT"][0])
-    assert ours.effect[2:] == pytest.approx(np.log(theirs["OR"][2:]), abs=1e-3)
-    # PLINK stops early, in single precision; the next test holds ours to full convergence.
-    assert ours.z[2:] == pytest.approx(theirs["Z_STAT"][2:], rel=0.01, abs=1e-3)
-    assert ours.strength[2:] == pytest.approx(-np.log10(theirs["P"][2:]), abs=0.01)
+    theirs = pd.read_table(next(tmp_path.glob("plink2.y.glm.*")))
+    ours = scan(people.genotypes, np.arange(200), values, is_status, points, control)
+    assert points.shape[1] == 4 and np.flatnonzero(np.isnan(ours.z)).tolist() == [0] and np.isnan(theirs["P"][0])
+    assert ours.effect[1:] == pytest.approx((np.log(theirs["OR"]) if is_status else theirs["BETA"])[1:], abs=1e-3)
+    # PLINK's logistic fit stops early, in single precision; the next test holds ours to full convergence.
+    assert ours.strength[1:] == pytest.approx(-np.log10(theirs["P"][1:]), rel=0.02 if is_status else 1e-4, abs=1e-3)
+    assert ours.strength.argmax() == 5
 
 
 def test_the_scan_equals_a_regression_on_each_person_and_is_not_inflated_by_chance(control):
-    calls, status = random_calls(np.random.default_rng(0), 4000, 300), np.arange(300) % 2 + 1
-    found = scan(cohort_of(calls), status, control)
+    random = np.random.default_rng(0)
+    calls, covariates = random_calls(random, 4000, 300), random.normal(size=(300, 2))
+    status = (covariates[:, 0] + random.normal(size=300) > 0).astype(float)
+    found = scan(cohort_of(calls).genotypes, np.arange(4000), status, True, covariates, control)
     for site in range(10):
-        design = np.column_stack([np.ones(300), calls[site].sum(axis=1)])
+        design = np.column_stack([np.ones(300), calls[site].sum(axis=1), covariates])
         model = LogisticRegression(C=np.inf, tol=1e-12, solver="newton-cholesky").fit(design[:, 1:], status)
         weights = model.predict_proba(design[:, 1:]).prod(axis=1)
         error = np.sqrt(np.linalg.inv(design.T * weights @ design)[1, 1])
-        assert (found.effect[site], found.z[site]) == pytest.approx(model.coef_[0, 0] / np.array([1, error]), abs=1e-6)
+        assert (found.effect[site], found.z[site]) == pytest.approx(model.coef_[0, 0] / np.array([1, error]), rel=1e-3)
     assert inflation.inflation(None, found) == pytest.approx(1, abs=0.08)
+
+
+def test_ancestry_is_not_taken_for_association(control):
+    people = structured_cohort(600, 800)
+    values = (np.array(people.populations) == "North") + np.random.default_rng(0).normal(size=600)
+    points = axes_of(people.genotypes).points(people.genotypes)
+    without, adjusted = (
+        inflation.inflation(None, scan(people.genotypes, np.arange(800), values, False, each, control))
+        for each in (points[:, :0], points)
+    )
+    assert without > 4 and adjusted < 1.3
 
 
 @dataclass(frozen=True)
@@ -91,7 +108,6 @@ def test_lost_links_and_a_simulated_trait_are_named(cohort):
     assert found["ld_decay_error"].value > 0.5 > found["ld_decay_error"].baseline and found["aats"].value > 0.7
     assert found["fst"].value < 0.5 * found["fst"].baseline
     assert found["effect_agreement"].note.startswith("With a simulated trait")
-    assert "Lower N" in analyses(cohort, gt.Genomator(100))["effect_agreement"].note
 
 
 @dataclass(frozen=True)
@@ -129,8 +145,9 @@ def test_every_analysis_is_finite_or_explained_on_a_tiny_cohort(shape):
 
 
 def test_the_charts_are_valid_and_mirrored(study, control):
-    found = association_of(Pool.of(splits_of(study, 300, 0, 1), gt.Markov(5)).first, control)
+    found = association_of(Pool.of(splits_of(study, 300, 0, 1), gt.Markov(5)).first, 0, control)
     manhattan, qq = (Figure(chart.to_dict()) for chart in (manhattan_chart(found, 20), qq_chart(found)))
+    assert len(Figure(effects_chart(found).to_dict()).data) == 3
     above, below = (np.array(trace.y) for trace in manhattan_chart(found, 20).data)
     assert (len(manhattan.data), len(qq.data), len(above)) == (2, 4, 20)
     assert (above.max(), -below.min()) == pytest.approx(

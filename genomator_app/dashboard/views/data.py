@@ -18,6 +18,7 @@ from genomator_core.cohort.summary import Summary, size_warning
 from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.site_list import read_site_list
 from genomator_core.reading.sample_lists import parse_sample_list, read_sample_list
+from genomator_core.reading.traits import is_on_traits
 from genomator_core.support.control import Control
 
 _CHANGE = "dataset"
@@ -57,7 +58,11 @@ def overview(board: Board) -> None:
         crowded = not visitor.dials.local and size_warning(
             visitor.workspace.study.source.size, visitor.dials.n, cohort.unit
         )
-        say("warning", *([crowded] if crowded else []), *(each for each in summary.warnings if each != account))
+        say(
+            "warning",
+            *([crowded] if crowded else []),
+            *(each for each in summary.warnings if each != account and not is_on_traits(each)),
+        )
         names_on_request(visitor, "Duplicates or relatives", summary.duplicates_or_relatives)
         dataset = visitor.dataset
         for words, names in (

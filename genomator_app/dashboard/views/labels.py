@@ -49,7 +49,7 @@ def sources(board: Board) -> None:
     visitor, dataset = board.visitor, board.visitor.dataset
     with st.container(border=True):
         title("Which labels?")
-        about = "Optional: a CSV, TSV, .xlsx or 1000 Genomes panel of samples and their population or case status"
+        about = "Optional: a CSV, TSV, .xlsx or 1000 Genomes panel of samples and their population"
         if files := take_files("Or a table on the server", about, "labels", several=False, most_megabytes=100):
             change(visitor, lambda _: dataset.with_table(files[0]))
         _columns(visitor)
@@ -91,8 +91,8 @@ def releasing(visitor: Visitor) -> None:
         with right:
             say(
                 "quiet",
-                "Each genome is then made from one label's people. That lets researchers compare groups, and lets an "
-                "attacker search one group at a time. More genomes from fewer people leak more.",
+                "Each genome is then made from one label's people. That lets researchers compare populations, and lets "
+                "an attacker search one group at a time. More genomes from fewer people leak more.",
                 lead="They do." if cohort.quotas else "They do not yet.",
             )
             how = st.radio("Numbers of genomes", _NUMBERS, 2 if dataset.counts else 0, horizontal=True)

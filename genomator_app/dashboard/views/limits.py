@@ -5,13 +5,13 @@ import streamlit as st
 from genomator_app.dashboard.views.board import say, title
 from genomator_app.dashboard.visitor import Visitor
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.verdict.limits import MAX_BOUND, Limit, example_limits
+from genomator_core.verdict.limits import EXAMPLE_LIMITS, LABEL_LIMITS, MAX_BOUND, TRAIT_LIMITS, Limit
 
 _FIRST_BOUNDS = {"share": 0.01, "percent": 10.0, "number": 0.5}
 
 
 def first_limit(key: str) -> Limit:
-    examples = (limit for limit in example_limits(labelled=True) if limit.key == key)
+    examples = (limit for limit in (*EXAMPLE_LIMITS, *LABEL_LIMITS, *TRAIT_LIMITS) if limit.key == key)
     return next(examples, Limit(key, _FIRST_BOUNDS[METRICS[key].style]))
 
 

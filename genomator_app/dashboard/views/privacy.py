@@ -36,6 +36,7 @@ def answer(board: Board) -> None:
             f"{sentences.copies(copies)} {sentences.kin(figure('kin_rate'))}",
             sentences.exposure(point.metrics, visitor.replacing),
             *(labels if visitor.dataset.cohort.quotas else ()),
+            *(sentences.given_away(figure("trait_advantage")) if visitor.dataset.cohort.traits else ()),
             *sentences.unsettled(point.metrics, "strongest_auc", "exposure_risk"),
         ]
         return found if point.feasible else list(point.warnings)

@@ -266,11 +266,13 @@ def _offer(heading: str, holds: str, label: str, name: str, content: bytes) -> N
 def _downloads(downloads: Downloads) -> None:
     recipient, committee, owner = st.columns(3)
     with recipient:
-        holds = "The genomes, any labels, and a datasheet with the rounded verdict. Send this, and nothing else."
+        holds = (
+            "The genomes, any labels and traits, and a datasheet with the rounded verdict. Send this, and nothing else."
+        )
         _offer("For the recipient", holds, "share.zip", "share.zip", downloads.share)
     with committee:
         holds = "The evidence, to read and sign. Its charts are of real people: never send it with the data."
         _offer("For the committee only", holds, "the private review", "PRIVATE-review.html", downloads.review)
     with owner:
-        holds = "The seed, real names and who went into each genome. Keep it: the next release needs it."
+        holds = "The seed, real names and traits, and who went into each genome. Keep it: the next release needs it."
         _offer("For the data's owner only", holds, "the private record", "PRIVATE-record.json", downloads.record)

@@ -55,6 +55,7 @@ def draw(visitor: Visitor, *, sliders: bool) -> None:
     with st.sidebar:
         size = f"{cohort.size:,} {cohort.unit}, {len(cohort.sites):,} sites"
         size += f", {len(cohort.quotas)} labels released" if cohort.quotas else ""
+        size += f", {sentences.counted(len(cohort.traits.names), 'trait')} released" if cohort.traits else ""
         if listed := dataset.history.listed:
             size += f". Verdicts count {sentences.counted(len(listed), 'earlier release')} too"
         say("quiet", "", size + (". Nobody in it is real." if dataset.simulated else ""), lead=dataset.name)

@@ -1,80 +1,30 @@
-"""Association studies."""
+"""One association study, run on the source, on the genomes and on the holdout."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.labels import CASE, CONTROL, statuses, stratified, tells_status
+from genomator_core.cohort.counts import alt_copies, usual_copies
+from genomator_core.cohort.labels import CASE, statuses, tells_status
 from genomator_core.cohort.sites import Sites
+from genomator_core.cohort.traits import Traits
 from genomator_core.metrics.analyses.features import AlleleFeatures
-from genomator_core.metrics.analyses.run import Measure, Run, beside_real
-from genomator_core.support.arrays import Flags, Floats, Members
+from genomator_core.metrics.analyses.run import Halves, Measure, Run, beside_real
+from genomator_core.metrics.analyses.scan import Scan, scan
+from genomator_core.support.arrays import Flags, Floats, Indices
 from genomator_core.support.control import Control
-from genomator_core.support.errors import InfeasibleError, InputError
 from genomator_core.support.estimate import Estimate, pooled
 from genomator_core.support.memo import remembered
-from genomator_core.support.seeds import derive, generator, sample
-
-# Logistic regression of case status on each site's count of ALT alleles, with no covariates.
-
-_STEPS = 25
-_LARGEST_EFFECT = 12  # beyond it, the genotypes part cases from controls and there is no estimate
-
-
-class Scan(NamedTuple):
-    """By site; NaN where there is no estimate."""
-
-    effect: Floats  # the log odds ratio of one ALT allele
-    z: Floats  # Wald's, as in `plink2 --glm no-firth`
-    frequency: Floats
-
-    @property
-    def strength(self) -> Floats:
-        """−log10 p, and 0 where there is none."""
-        from scipy.special import log_ndtr
-
-        return np.asarray(-(log_ndtr(-np.abs(np.nan_to_num(self.z))) + np.log(2)) / np.log(10))
-
-
-def fit(cases: Floats, controls: Floats) -> Scan:
-    """Each site's log odds ratio for one ALT allele, with Wald's test, as `plink2 --glm no-firth` gives them. From
-    sites × people with 0, 1 and 2 copies, by Newton's method on all sites at once.
-    """
-    people, copies = cases + controls, np.arange(3.0)
-    base, effect = np.zeros((2, len(cases)))
-    with np.errstate(all="ignore"):
-        for _ in range(_STEPS):
-            chance = 1 / (1 + np.exp(-base[:, None] - effect[:, None] * copies))
-            residual, weight = cases - people * chance, people * chance * (1 - chance)
-            total, first, second = weight.sum(axis=1), weight @ copies, weight @ copies**2
-            determinant = total * second - first**2
-            base += (second * residual.sum(axis=1) - first * (residual @ copies)) / determinant
-            effect += (total * (residual @ copies) - first * residual.sum(axis=1)) / determinant
-        effect[~(np.abs(effect) < _LARGEST_EFFECT) | (np.count_nonzero(people, axis=1) < 2)] = np.nan
-        return Scan(effect, effect / np.sqrt(total / determinant), people @ copies / people.sum(axis=1))
-
-
-def scan(cohort: Cohort, statuses: Members, control: Control) -> Scan:
-    """People of unknown status, and missing calls, are left out. Any ALT counts, and a haploid call counts once."""
-    tables = []
-    for _, calls in cohort.genotypes.chunks():
-        control.check()
-        copies = np.where(calls[:, :, 0] < 0, -1, np.sum(calls > 0, axis=2, dtype=np.int8))
-        sides = (copies.compress(statuses == status, axis=1) for status in (CASE, CONTROL))
-        tables.append([[np.sum(side == number, axis=1) for number in range(3)] for side in sides])
-    cases, controls = np.concatenate(tables, axis=2).transpose(0, 2, 1).astype(float)
-    found = fit(cases, controls)
-    return found._replace(frequency=found.frequency / cohort.genotypes.ploidy)
-
-
-# One association study, run on the source, on the genomes and on the holdout.
+from genomator_core.support.seeds import generator, sample
+from genomator_core.traits.ancestry import axes_of
+from genomator_core.traits.fitting import with_drawn_traits
 
 COMMON = 0.05  # the least minor allele frequency that is tested
 NOMINAL = -np.log10(0.05)
 _CAUSAL_SITES, _HERITABILITY = 10, 0.3
+_MOST_SITES, _MOST_CALLS = 200_000, 100_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +36,7 @@ class Association:
     synthetic: Scan
     holdout: Scan | None  # as many people as there are genomes, or all
     trait: str  # says whose it is
+    is_status: bool
 
     @property
     def threshold(self) -> float:
@@ -96,8 +47,9 @@ class Association:
         return found.strength > self.threshold
 
 
-def simulated_statuses(cohorts: Sequence[Cohort], seed: int) -> list[Members]:
-    """A trait that ten of the first cohort's common sites have a say in, and that half of its people have."""
+def simulated_trait(cohorts: Sequence[Cohort], seed: int, *, is_status: bool = True) -> list[Cohort]:
+    """With a trait that ten of the first cohort's common sites have a say in. As a status, half of its people have
+    it."""
     first, random = cohorts[0], generator(seed, "trait")
     features = AlleleFeatures(first, sample(len(first.sites), 50 * _CAUSAL_SITES, seed, "trait sites"))
     dosages = [features.dosages(cohort) for cohort in cohorts]
@@ -107,55 +59,98 @@ def simulated_statuses(cohorts: Sequence[Cohort], seed: int) -> list[Members]:
     genetic = [each[:, causal] @ effects for each in dosages]
     noise = max(genetic[0].std(), 1e-9) * np.sqrt(1 / _HERITABILITY - 1)
     liabilities = [each + random.normal(0, noise, len(each)) for each in genetic]
-    return [np.where(each > np.median(liabilities[0]), CASE, CONTROL).astype(np.int32) for each in liabilities]
+    values = [(each > np.median(liabilities[0])).astype(float) if is_status else each for each in liabilities]
+    return [_having(cohort, each, is_status) for cohort, each in zip(cohorts, values, strict=True)]
 
 
-def by_status(cohort: Cohort, status: Members) -> Cohort:
-    """Those whose status is known, with cases and controls kept apart."""
-    known = np.flatnonzero(status)
-    labels = tuple("case" if each == CASE else "control" for each in status[known])
-    return stratified(replace(cohort.take_people(known), populations=labels))
+def _having(cohort: Cohort, values: Floats, is_status: bool) -> Cohort:
+    return replace(cohort, traits=Traits(("trait",), (is_status,), values[:, None]))
+
+
+def _with_status(cohort: Cohort) -> Cohort | None:
+    """From its labels or its fileset."""
+    told = statuses(cohort)
+    return None if told is None else _having(cohort, np.where(told, told == CASE, np.nan), True)
 
 
 @remembered
-def association_of(run: Run, control: Control) -> Association | str:
-    """Or why there is none. Genomes that carry no case status are made again, from cases and controls apart."""
-    study, subject, genomes = run.study, run.subject, run.genomes(control)
+def _real_people(study: Halves) -> tuple[list[Cohort], str]:
+    """The source and any holdout, with a trait; and whose that is."""
     real = [study.source, *filter(None, [study.stand_ins_for_source])]
-    known = [status for status in map(statuses, real) if status is not None]
-    trait = "With the cohort's own case status."
-    if len(known) < len(real):
-        known, trait = simulated_statuses(real, study.seed), "With a simulated trait."
-    if not (genomes.quotas and tells_status(genomes.quotas)):
-        if isinstance(subject, Cohort):
-            return "Does not apply: these genomes carry no case status."
-        try:
-            apart = by_status(study.source, known[0])
-            genomes = subject.generate(apart, study.count, derive(study.seed, "by status"), run.workers, control).cohort
-        except (InputError, InfeasibleError):
-            return "Not measured: this setting cannot be met in the cases and the controls apart. Lower N."
-        trait = f"{trait[:-1]}, had cases and controls been kept apart."
-    if (made := statuses(genomes)) is None:
-        return "Not measured: there are too few genomes for both cases and controls."
-    scans = [scan(cohort, status, control) for cohort, status in zip([genomes, *real], [made, *known], strict=True)]
-    common = np.flatnonzero(np.minimum(scans[1].frequency, 1 - scans[1].frequency) >= COMMON)
-    if len(common) < 2:
+    if study.source.traits:
+        return real, ""
+    known = list(filter(None, map(_with_status, real)))
+    if len(known) == len(real):
+        return known, "With the cohort's own case status"
+    return simulated_trait(real, study.seed), "With a simulated trait"
+
+
+@remembered
+def _tested_sites(study: Halves) -> tuple[Indices, str]:
+    sites, genotypes = study.some_sites(_MOST_SITES, _MOST_CALLS, "association sites"), study.source.genotypes
+    usual = np.concatenate([usual_copies(alt_copies(calls)) for _, calls in genotypes.chunks(sites)]) / genotypes.ploidy
+    return sites[np.minimum(usual, 1 - usual) >= COMMON], study.sampling_note(sites)
+
+
+def _scan(cohort: Cohort, sites: Indices, number: int, control: Control) -> Scan:
+    """With its own components, which is all that a researcher has."""
+    traits, genotypes = cohort.traits, cohort.genotypes
+    assert traits
+    points = axes_of(genotypes).points(genotypes)
+    return scan(genotypes, sites, traits.values[:, number], traits.is_status[number], points, control)
+
+
+@remembered
+def _real_scans(study: Halves, number: int, control: Control) -> list[Scan]:
+    return [_scan(cohort, _tested_sites(study)[0], number, control) for cohort in _real_people(study)[0]]
+
+
+@remembered
+def association_of(run: Run, number: int, control: Control) -> Association | str:
+    """Of the trait with this number, or why there is none. Genomes with no trait are given one, as by `--trait`."""
+    genomes: Cohort | None = run.genomes(control)
+    assert genomes
+    ((source, *_), whose), (sites, sampled) = _real_people(run.study), _tested_sites(run.study)
+    assert source.traits
+    if len(sites) < 2:
         return f"Not measured: it needs sites with a minor allele frequency of {COMMON:.0%} or more."
-    synthetic, source, *holdout = (Scan(*(column[common] for column in each)) for each in scans)
-    return Association(study.source.sites.take(common), source, synthetic, holdout[0] if holdout else None, trait)
+    if genomes.traits:
+        whose = f"For the trait {genomes.traits.names[number]}"
+    elif genomes.quotas and tells_status(genomes.quotas):
+        genomes = _with_status(genomes)
+    elif isinstance(run.subject, Cohort):
+        return "Does not apply: these genomes carry no trait."
+    else:
+        genomes, whose = (
+            with_drawn_traits(run.synthetic(control), source, control).cohort,
+            f"{whose}, had it been released",
+        )
+    if genomes is None:
+        return "Not measured: there are too few genomes for both cases and controls."
+    (own, *holdout), made = _real_scans(run.study, number, control), _scan(genomes, sites, number, control)
+    note, is_status = f"{whose}. {sampled}".strip(), source.traits.is_status[number]
+    return Association(source.sites.take(sites), own, made, holdout[0] if holdout else None, note, is_status)
 
 
 def against_source(
     figure: Callable[[Association, Scan], float | None], lacking: str = "", floor: float = 0, ceiling: float = np.inf
 ) -> Measure:
-    """A metric's measurement, from its figure for any one study. `lacking` says why that can be None."""
+    """A metric's measurement, from its figure for any one study. `lacking` says why that can be None. With several
+    traits, it is the mean over those that have the figure."""
+
+    def mean(values: Sequence[float | None]) -> float | None:
+        known = [value for value in values if value is not None]
+        return float(np.mean(known)) if known else None
 
     def one(run: Run, control: Control) -> Estimate:
-        found = association_of(run, control)
-        if isinstance(found, str):
-            return Estimate(note=found)
-        value = figure(found, found.synthetic)
-        real = None if found.holdout is None else figure(found, found.holdout)
-        return beside_real(value, real, found.trait if value is not None else f"{lacking} {found.trait}")
+        traits = run.genomes(control).traits
+        found = [association_of(run, number, control) for number in range(len(traits.names) if traits else 1)]
+        studies = [each for each in found if isinstance(each, Association)]
+        if not studies:
+            return Estimate(note=str(found[0]))
+        value = mean([figure(each, each.synthetic) for each in studies])
+        real = mean([figure(each, each.holdout) for each in studies if each.holdout is not None])
+        whose = studies[0].trait if len(studies) == 1 else f"On average over {len(studies)} traits."
+        return beside_real(value, real, whose if value is not None else f"{lacking} {whose}")
 
     return lambda runs, control: pooled([one(run, control) for run in runs], floor, ceiling)

@@ -126,7 +126,7 @@ def attack_release(
     distances: dict[bool, Floats] | None = None,
 ) -> ScoreTable:
     """Every attack, unless some are named. A few genomes use few people, and the rest would dilute the figures."""
-    view = AttackerView(challenge.targets, synthetic.cohort.genotypes, imitate, distances)
+    view = AttackerView(challenge.targets, synthetic.cohort.genotypes, imitate, distances, synthetic.cohort.traits)
     ancestry = np.empty((challenge.targets.size, 0)) if attacks else components(view, control)[0]
     score_table = ScoreTable(
         challenge, np.ones(challenge.targets.size, bool), {}, {}, {}, synthetic.cohort.size, ancestry

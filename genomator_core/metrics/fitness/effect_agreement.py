@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from genomator_core.metrics.analyses.association import Association, Scan, against_source
+from genomator_core.metrics.analyses.association import Association, against_source
+from genomator_core.metrics.analyses.scan import Scan
 from genomator_core.metrics.metric import Metric
 
 
@@ -16,7 +17,7 @@ METRIC = Metric(
     "effect_agreement",
     "Effect sizes agree",
     "accuracy",
-    "The correlation of an association study's log odds ratios with the source's, at common sites. Above the real "
+    "The correlation of an association study's effect sizes with the source's, at common sites. Above the real "
     "people's, the release is repeating the source's chance findings too.",
     "number",
     higher_is_better=True,

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from genomator_core.metrics.analyses.association import NOMINAL, Association, Scan, against_source
+from genomator_core.metrics.analyses.association import NOMINAL, Association, against_source
+from genomator_core.metrics.analyses.scan import Scan
 from genomator_core.metrics.metric import Metric
 
 

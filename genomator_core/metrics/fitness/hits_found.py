@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from genomator_core.metrics.analyses.association import Association, Scan, against_source
+from genomator_core.metrics.analyses.association import Association, against_source
+from genomator_core.metrics.analyses.scan import Scan
 from genomator_core.metrics.metric import Metric
 
 

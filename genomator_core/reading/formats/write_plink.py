@@ -1,4 +1,4 @@
-"""Writes PLINK 1 and PLINK 2 filesets, with any labels, sex and case status in place."""
+"""Writes PLINK 1 and PLINK 2 filesets, with any labels, sex and traits in place."""
 
 import os
 import re
@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from genomator_core.cohort.cohort import FEMALE, MALE, UNKNOWN
 from genomator_core.cohort.genotypes import ABSENT
 from genomator_core.cohort.labels import sex_of, status_of
 from genomator_core.cohort.sites import Sites
+from genomator_core.cohort.traits import Traits
 from genomator_core.cohort.variants import extent_for, is_bases, tag, unplaced
 from genomator_core.reading.formats.write_vcf import EXTENT_HEADER, contig_name, reference_lines
 from genomator_core.support.arrays import Calls
@@ -22,6 +24,18 @@ Chunks = Iterable[tuple[slice, Calls]]
 
 _LONGEST_ALLELES = 40  # in an ID
 _BED_MISSING, _PGEN_MISSING = -127, -9
+
+
+class Rows(NamedTuple):
+    """What is written of each genome beside its calls."""
+
+    samples: Sequence[str]
+    labels: Sequence[str] | None = None
+    traits: Traits | None = None
+
+    @property
+    def words(self) -> list[str]:
+        return ["_".join(name.split()) for name in self.samples]
 
 
 def _one_alt_to_a_line(sites: Sites) -> Sites:
@@ -95,21 +109,18 @@ def _write_rows(path: Path, rows: Iterable[Iterable[object]]) -> None:
         file.writelines("\t".join(map(str, row)) + "\n" for row in rows)
 
 
-def _names(samples: Sequence[str]) -> list[str]:
-    return ["_".join(name.split()) for name in samples]
-
-
 def write_bed(
     paths: Sequence[Path],
     sites: Sites,
-    samples: Sequence[str],
-    labels: Sequence[str] | None,
+    rows: Rows,
     chunks: Chunks,
     control: Control,
 ) -> None:
-    """To a .bed, .bim and .fam. The label is the family ID, which `--family` reads as a category."""
+    """To a .bed, .bim and .fam. The label is the family ID, which `--family` reads as a category. With traits, the
+    phenotype is the first of them, and the family ID is 0, or `--pheno` would not find the table's people."""
     from bed_reader import create_bed
 
+    samples, labels, traits = rows
     (bed, bim, fam), sexes = paths, _Sexes(sites, len(samples))
     lines = _one_alt_to_a_line(sites)
     writer = create_bed(bed, len(samples), len(lines), fam_location=fam, bim_location=bim, num_threads=1)
@@ -125,22 +136,26 @@ def write_bed(
     _write_rows(
         bim, ((name, key, 0, at, "0" if alt == "." else alt, ref) for name, at, key, ref, alt, _ in _variants(lines))
     )
-    names, statuses = _names(samples), [status_of(label) or -9 for label in labels or [""] * len(samples)]
-    people = zip(_words(labels) if labels else names, names, sexes.of(labels), statuses, strict=True)
+    families = _words(labels) if labels else rows.words
+    phenotypes = [str(status_of(label) or -9) for label in labels or [""] * len(samples)]
+    if traits:
+        families = ["0"] * len(samples)
+        phenotypes = [value.replace("NA", "-9") for value in traits.as_text()[traits.names[0]]]
+    people = zip(families, rows.words, sexes.of(labels), phenotypes, strict=True)
     _write_rows(fam, ((family, name, 0, 0, sex, status) for family, name, sex, status in people))
 
 
 def write_pgen(
     paths: Sequence[Path],
     sites: Sites,
-    samples: Sequence[str],
-    labels: Sequence[str] | None,
+    rows: Rows,
     chunks: Chunks,
     control: Control,
 ) -> None:
     """To a .pgen, .pvar and .psam, with phase and every allele."""
     from pgenlib import PgenWriter
 
+    samples, labels, traits = rows
     (pgen, pvar, psam), sexes, alleles = paths, _Sexes(sites, len(samples)), np.maximum(sites.allele_totals(), 2)
     options = {
         "nonref_flags": False,
@@ -150,8 +165,8 @@ def write_pgen(
     try:
         writer = PgenWriter(os.fsencode(pgen), len(samples), variant_ct=len(sites), **options)
         for part, calls in sexes.watch(chunks, control):
-            rows = np.where((calls < 0).any(axis=2, keepdims=True), _PGEN_MISSING, calls).astype(np.int32)
-            for site, row in enumerate(rows.reshape(len(calls), -1), part.start):
+            codes = np.where((calls < 0).any(axis=2, keepdims=True), _PGEN_MISSING, calls).astype(np.int32)
+            for site, row in enumerate(codes.reshape(len(calls), -1), part.start):
                 writer.append_alleles(row, bool(sites.phased[site]), int(alleles[site]))
         writer.close()
     except RuntimeError as error:  # how pgenlib reports a full disk
@@ -160,8 +175,10 @@ def write_pgen(
     above = [*reference_lines(sites), *EXTENT_HEADER * extents]
     head = [*([line] for line in above), ["#CHROM", "POS", "ID", "REF", "ALT", *["INFO"] * extents]]
     _write_rows(pvar, chain(head, ((*row[:5], *[row[5] or "."] * extents) for row in _variants(sites))))
-    columns: dict[str, Sequence[object]] = {"#IID": _names(samples), "SEX": [sex or "NA" for sex in sexes.of(labels)]}
-    if labels and any(map(status_of, set(labels))):
+    columns: dict[str, Sequence[object]] = {"#IID": rows.words, "SEX": [sex or "NA" for sex in sexes.of(labels)]}
+    if traits:
+        columns |= traits.as_text()
+    elif labels and any(map(status_of, set(labels))):
         columns["PHENO1"] = [status_of(label) or "NA" for label in labels]
     if labels:
         columns["LABEL"] = _words(labels)
