@@ -1,7 +1,7 @@
 import os
 import sys
 
-from benchmarks import advice, attacks, dashboard, engine, generators, local, paper, research, scale
+from benchmarks import advice, attacks, dashboard, engine, generators, local, look_alike, paper, research, scale
 
 BENCHMARKS = {
     "paper": paper.figures,
@@ -19,6 +19,9 @@ BENCHMARKS = {
     "seeds": advice.seeds,
     "labels": research.labels,
     "association": research.association,
+    "look-alikes": look_alike.accuracy,
+    "look-alike-loci": look_alike.loci,
+    "look-alike-speed": look_alike.speed,
     "imputation": research.imputation,
     "local": local.preset,
     "local-front": local.front,

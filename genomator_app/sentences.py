@@ -12,6 +12,7 @@ from genomator_core.metrics.analyses.proximity import Copies
 from genomator_core.metrics.analyses.verification import Verification
 from genomator_core.metrics.catalogue import ACCURACY, METRICS, PRIVACY
 from genomator_core.metrics.fitness.catalogue import ANALYSES
+from genomator_core.release.look_alike import LookAlikeRelease
 from genomator_core.release.release import Release
 from genomator_core.reverse.reversal import Reversal
 from genomator_core.study.pool import Evaluation
@@ -251,6 +252,21 @@ def cumulative(release: Release) -> list[str]:
     alone, together = (METRICS[PRIVACY].show_value(each[PRIVACY]) for each in (release.figures_alone, release.together))
     earlier = counted(len(release.history.listed), "earlier release")
     return [f"The strongest attack's AUC is {alone} on this release alone, and {together} together with {earlier}."]
+
+
+def promises(release: LookAlikeRelease) -> list[str]:
+    own, earlier = release.settings.budget, release.judge.spent
+    together = [f"With {counted(earlier.releases, 'earlier look-alike')}: {release.budget}"] if earlier else []
+    return [f"From this look-alike alone: {own}" if earlier or not release.verdict.proven else str(own), *together]
+
+
+def bought(key: str, steered: Mapping[str, Estimate], unsteered: Mapping[str, Estimate]) -> str:
+    """What a look-alike's budget does for one figure."""
+    metric, own, before = METRICS[key], steered[key], unsteered[key]
+    if own.value is None:
+        return own.note
+    real = "" if own.baseline is None else f" Real people score {metric.show(own.baseline)}."
+    return f"{metric.name} is {metric.show_value(own)}, against {metric.show_value(before)} with no steering.{real}"
 
 
 def duration(seconds: float) -> str:

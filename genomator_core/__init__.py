@@ -35,6 +35,7 @@ from genomator_core.baselines.rbm import Rbm
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
+from genomator_core.look_alike.generator import LookAlike
 from genomator_core.metrics.analyses.verification import Verification
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.reading.filters import Filters
@@ -70,6 +71,7 @@ __all__ = [
     "Judgement",
     "Limit",
     "LimitsBrokenError",
+    "LookAlike",
     "Markov",
     "PaperRbm",
     "Point",

@@ -10,6 +10,7 @@ from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.labels import merged, stratified
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
+from genomator_core.look_alike.generator import DEFAULT_COUNT, LookAlike, Rehearsed
 from genomator_core.metrics.analyses.verification import Verification, verify_cohorts
 from genomator_core.metrics.catalogue import ACCURACY, metric_named
 from genomator_core.reading.filters import Filters
@@ -21,6 +22,7 @@ from genomator_core.reading.write import Output
 from genomator_core.release.bundle import check_folder, write_bundle
 from genomator_core.release.decision import Decision, Terms, with_alternatives
 from genomator_core.release.earlier import History, history_of
+from genomator_core.release.look_alike import LookAlikeRelease, make_look_alike, write_look_alike
 from genomator_core.release.release import Release, make_release
 from genomator_core.saved.exploration import Exploration
 from genomator_core.search.fallbacks import suggesting
@@ -39,6 +41,7 @@ from genomator_core.support.workers import Workers, as_workers
 from genomator_core.traits.fitting import with_drawn_traits
 from genomator_core.verdict.judge import Judge, Judgement
 from genomator_core.verdict.limits import Limit, Limits, as_limits
+from genomator_core.verdict.look_alike import LookAlikeJudge
 
 Records = StrPath | Iterable[StrPath]
 
@@ -154,7 +157,7 @@ def generate(
 
     Args:
         cohort: The real people.
-        generator: By default `Genomator()`, which is not private.
+        generator: By default `Genomator()`, which is not private. Each call with a `LookAlike` spends its budget anew.
         count: The number of genomes.
         seed: By default, a fresh secret one. With the cohort, it replays the run.
         workers: A number of threads, or a `Dask`. By default, one thread to a core.
@@ -215,9 +218,14 @@ def evaluate(
         >>> found.metrics["strongest_auc"].value > 0.6
         True
     """
+    control, warnings = control or Control(), tuple[str, ...]()
+    if isinstance(generator, LookAlike):
+        cohort = generator.paired(cohort, control)
+        warnings = generator.warnings(cohort)
+        generator = Rehearsed(generator)
     pool = Pool.of(splits_of(cohort, count, seed, splits), generator or Genomator(), as_workers(workers))
-    control = control or Control()
-    return replace(pool.evaluation(control), analyses=pool.analyses(control) if analyses else {})
+    found = pool.evaluation(control)
+    return replace(found, warnings=(*warnings, *found.warnings), analyses=pool.analyses(control) if analyses else {})
 
 
 def audit(
@@ -352,6 +360,19 @@ def _judge_of(
     return Judge(cohort, cohort.size if count is None else count, as_workers(workers), earlier=history.counted), history
 
 
+def _look_alike_judge(
+    cohort: Cohort,
+    method: LookAlike,
+    count: int | None,
+    earlier: Records,
+    workers: int | Workers | None,
+    control: Control,
+) -> tuple[LookAlikeJudge, History]:
+    history, genomes = history_of(cohort, _paths(earlier), control), DEFAULT_COUNT if count is None else count
+    paired = method.paired(cohort, control)
+    return LookAlikeJudge(paired, genomes, as_workers(workers), history.spent_on(cohort), history.counted), history
+
+
 def _paths(records: Records) -> list[StrPath]:
     return [records] if isinstance(records, str | os.PathLike) else list(records)
 
@@ -363,15 +384,15 @@ def _some_limits(limits: Limits | None, cohort: Cohort) -> tuple[Limit, ...]:
 
 
 def _require_genomator(settings: object) -> None:
-    if not isinstance(settings, Genomator):
+    if not isinstance(settings, Genomator | LookAlike):
         raise InputError(
-            "Only Genomator can be judged and released. Give Genomator(n, z), or evaluate another generator."
+            "Only Genomator and LookAlike can be judged and released. Give one of them, or evaluate another generator."
         )
 
 
 def judge(
     cohort: Cohort,
-    settings: Genomator,
+    settings: Genomator | LookAlike,
     *,
     count: int | None = None,
     limits: Limits | None = None,
@@ -385,7 +406,8 @@ def judge(
     Args:
         cohort: The real people.
         settings: The setting in question.
-        count: The number of genomes to be released. By default, as many as there are people.
+        count: The number of genomes to be released. By default, as many as there are people; for a
+            look-alike, 1,000.
         limits: The worst acceptable value by metric, such as `{"strongest_auc": 0.6}`, or `Limit`s. A share runs from 0
             to 1. By default, the example limits.
         replace_exposing: Whether the release replaces genomes that provably expose someone, or cannot be cleared.
@@ -407,8 +429,12 @@ def judge(
     """
     _require_genomator(settings)
     chosen, control = _some_limits(limits, cohort), control or Control()
+    if isinstance(settings, LookAlike):
+        return _look_alike_judge(cohort, settings, count, earlier, workers, control)[0].judge(
+            settings, chosen, control, keys=()
+        )
     asked, history = _judge_of(cohort, count, earlier, workers, control)
-    return replace(asked.judge(settings, chosen, replace_exposing, control), warnings=history.warnings)
+    return replace(asked.judge(settings, chosen, replace_exposing, control), warnings=history.warnings_for(cohort))
 
 
 def recommend(
@@ -421,6 +447,7 @@ def recommend(
     accuracy: str = ACCURACY,
     reach: int = REACH,
     min_distance: int = 1,
+    look_alike: LookAlike | None = None,
     workers: int | Workers | None = None,
     control: Control | None = None,
 ) -> Recommendation:
@@ -428,7 +455,8 @@ def recommend(
 
     Args:
         cohort: The real people. To try fewer sites, their files are read again.
-        count: The number of genomes to be released. By default, as many as there are people.
+        count: The number of genomes to be released. By default, as many as there are people; for a
+            look-alike, 1,000.
         limits: The worst acceptable value by metric, such as `{"strongest_auc": 0.6}`, or `Limit`s. A share runs from 0
             to 1. By default, the example limits.
         replace_exposing: Whether the release replaces genomes that provably expose someone, or cannot be cleared.
@@ -436,6 +464,7 @@ def recommend(
         accuracy: The key of the metric that ranks the settings which pass.
         reach: The local method's.
         min_distance: The fewest alleles by which a genome must differ from every real person.
+        look_alike: With one, it is that which is recommended or not.
         workers: A number of threads, or a `Dask`. By default, one thread to a core.
         control: To watch the work, or cancel it.
 
@@ -451,17 +480,23 @@ def recommend(
         >>> advice.chosen.passed
         True
     """
+    if look_alike:
+        verdict = judge(
+            cohort, look_alike, count=count, limits=limits, earlier=earlier, workers=workers, control=control
+        )
+        reason = str(look_alike.budget) if verdict.passed else verdict.reason
+        return Recommendation(verdict if verdict.passed else None, None, None, (reason,), verdict.warnings, True)
     Genomator(min_distance=min_distance, reach=reach)  # refuses a bad one
     brief = Brief(_some_limits(limits, cohort), replace_exposing, metric_named(accuracy).key, min_distance, reach)
     control = control or Control()
     asked, history = _judge_of(cohort, count, earlier, workers, control)
     found = search_for_setting(asked, brief, partial(within_region, cohort, control=control.silent()), control)
-    return replace(found, warnings=history.warnings)
+    return replace(found, warnings=history.warnings_for(cohort))
 
 
 def release(
     cohort: Cohort,
-    settings: Genomator,
+    settings: Genomator | LookAlike,
     folder: StrPath,
     *,
     count: int | None = None,
@@ -481,14 +516,15 @@ def release(
     force: bool = False,
     workers: int | Workers | None = None,
     control: Control | None = None,
-) -> Release:
+) -> Release | LookAlikeRelease:
     """Generate from everyone, check the limits, and write `share/` for the recipient and `private/` to keep.
 
     Args:
         cohort: The real people, as `read_cohort`, `by_label` or `with_traits` gave them.
-        settings: Such as `recommend` gave.
+        settings: Such as `recommend` gave. A `LookAlike` spends its budget.
         folder: A new one.
-        count: The number of genomes to be released. By default, as many as there are people.
+        count: The number of genomes to be released. By default, as many as there are people; for a
+            look-alike, 1,000.
         limits: The worst acceptable value by metric, such as `{"strongest_auc": 0.6}`, or `Limit`s. A share runs from 0
             to 1. By default, the example limits. With `{}`, none is checked.
         replace_exposing: Whether the release replaces genomes that provably expose someone, or cannot be cleared.
@@ -527,16 +563,25 @@ def release(
         >>> scratch.cleanup()
     """
     # The review's charts are the dashboard's. This is the library's one use of them, and plotly is slow to import.
-    from genomator_app.report.render import render_review
+    from genomator_app.report.render import render_look_alike, render_review
 
     _require_genomator(settings)
     origin, chosen, control = Origin.of(cohort), as_limits(limits, cohort), control or Control()
     if plink not in ("", "bed", "pgen"):
         raise InputError(f"The fileset is '{excerpt(plink)}'. Give 'bed' or 'pgen', or leave it out.")
-    earlier, count = _paths(earlier), cohort.size if count is None else count
+    earlier = _paths(earlier)
     protected = [*cohort.paths, *earlier, *filter(None, [exploration])]
     check_folder(folder, force=force, inputs=protected)
-    saved = Exploration.load(exploration) if exploration else None
+    words = Terms(cohort_name, recipient, purpose, terms, build)
+    decision = Decision(notes, override, terms=words, input_name=origin.files[0].name, plink=plink)
+    if isinstance(settings, LookAlike):
+        protected += settings.public.paths
+        Origin.of(settings.public)  # refuses people whom no record could name
+        paired, history = _look_alike_judge(cohort, settings, count, earlier, workers, control)
+        alike = make_look_alike(paired, paired.judge(settings, chosen, control), seed, history, control)
+        write_look_alike(folder, alike, origin, decision, render_look_alike, control, force=force, inputs=protected)
+        return alike
+    saved, count = Exploration.load(exploration) if exploration else None, cohort.size if count is None else count
     asked, history = _judge_of(cohort, count, earlier, workers, control)
     with suggesting(cohort, settings, control):
         made = make_release(
@@ -551,8 +596,6 @@ def release(
             history=history,
             judge=asked,
         )
-    words = Terms(cohort_name, recipient, purpose, terms, build)
-    decision = Decision(notes, override, terms=words, input_name=origin.files[0].name, plink=plink)
     if saved:
         decision, remarks = with_alternatives(decision, saved, made)
         made = replace(made, remarks=tuple(remarks))
@@ -561,8 +604,11 @@ def release(
 
 
 @cache
-def example_cohort() -> Cohort:
+def example_cohort(*, public: bool = False) -> Cohort:
     """A small simulated cohort to try things on. Nobody in it is real.
+
+    Args:
+        public: Whether to give the other two thirds instead, to stand for public people in a `LookAlike`.
 
     Returns:
         A third of the people of the built-in `simulated.vcf.gz`, at the common sites of one chromosome, with
@@ -575,7 +621,7 @@ def example_cohort() -> Cohort:
     """
     data = Path(__file__).parents[1] / "genomator_app" / "data"
     path = data / "simulated.vcf.gz"
-    people = read_roster(path).names[::3]
+    people = tuple(name for row, name in enumerate(read_roster(path).names) if bool(row % 3) == public)
     return read_cohort(
         path,
         Filters(min_maf=0.1, samples=people, region=_EXAMPLE_REGION),

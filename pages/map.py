@@ -5,7 +5,7 @@ from genomator_app.dashboard.views import feasibility, pins
 from genomator_app.dashboard.views import map as landscape
 from genomator_app.dashboard.views.board import Board
 
-visitor = enter()
+visitor = enter(own_genomes=True)
 board = Board(visitor)
 landscape.measure_both_grids(board)
 feasibility.preview_note(board)

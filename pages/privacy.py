@@ -2,7 +2,7 @@ from genomator_app.dashboard.frame import enter
 from genomator_app.dashboard.views import feasibility, privacy, reverse, scaling
 from genomator_app.dashboard.views.board import Board, sections
 
-board = Board(enter())
+board = Board(enter(own_genomes=True))
 feasibility.draw(board)
 privacy.answer(board)
 scaling.inherent_leak(board)

@@ -1,4 +1,4 @@
-"""Makes a built-in cohort with msprime: `python scripts/simulate_cohort.py demo`, or `simulated`."""
+"""Makes a built-in cohort with msprime: `python scripts/simulate_cohort.py demo`, `demo-public` or `simulated`."""
 
 import sys
 from dataclasses import dataclass
@@ -7,12 +7,13 @@ from pathlib import Path
 import msprime
 import numpy as np
 
-from genomator_core import Cohort, write_cohort
+from genomator_core import Cohort, Filters, read_cohort, write_cohort
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.sites import Sites
 
 FOLDER = Path(__file__).parents[1] / "genomator_app" / "data"
 LENGTH = 120_000
+PUBLIC, SWITCH = {"Highland": 130, "Coast": 480, "Island": 110, "Admixed": 120}, 0.002
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,25 @@ def demography() -> msprime.Demography:
     return model
 
 
+def public_panel() -> None:
+    """Other people of the demo's populations, in other proportions: a later generation, of mosaics."""
+    demo = read_cohort(FOLDER / "demo.vcf.gz", Filters(min_maf=0), populations=FOLDER / "demo-populations.csv")
+    random, sites, parts = np.random.default_rng(22), np.arange(len(demo.sites))[:, None], []
+    for label, rows in demo.rows_by_label().items():
+        haplotypes, shape = demo.calls()[:, rows].reshape(len(sites), -1), (len(sites), 2 * PUBLIC[label])
+        switches = (random.random(shape) < SWITCH) | (sites % RECIPES["demo"].sites == 0)
+        parents = np.take_along_axis(
+            random.integers(haplotypes.shape[1], size=shape), switches.cumsum(axis=0) - 1, axis=0
+        )
+        parts.append(haplotypes[sites, parents].reshape(len(sites), -1, 2))
+    names = tuple(f"PUB{number:04d}" for number in range(1, sum(PUBLIC.values()) + 1))
+    write_cohort(
+        Cohort(Genotypes.from_calls(np.concatenate(parts, axis=1)), demo.sites, names),
+        FOLDER / "demo-public.vcf.gz",
+        force=True,
+    )
+
+
 def main(name: str) -> None:
     recipe = RECIPES[name]
     random, calls, rows = np.random.default_rng(recipe.seed), [], []
@@ -74,4 +94,4 @@ def main(name: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    public_panel() if sys.argv[1] == "demo-public" else main(sys.argv[1])

@@ -58,10 +58,17 @@ def filters(options: Namespace, saved: Exploration | None = None, *, binding: bo
 
 
 def cohort(options: Namespace, control: Control, chosen: Filters | None = None, *, for_attacks: bool = True) -> Cohort:
-    wanted = trait_choice(options)
-    traits = wanted and wanted.read(read_roster(options.files))  # a bad one is refused before a long read
-    people = read_genotypes(options.files, chosen or filters(options), control, for_attacks=for_attacks)
-    return traits.attach(labelled(people, options)) if traits else labelled(people, options)
+    if wanted := trait_choice(options):
+        wanted.read(read_roster(options.files))  # a bad one is refused before a long read
+    return described(
+        read_genotypes(options.files, chosen or filters(options), control, for_attacks=for_attacks), options
+    )
+
+
+def described(people: Cohort, options: Namespace) -> Cohort:
+    """With their labels and traits."""
+    people, wanted = labelled(people, options), trait_choice(options)
+    return wanted.read(read_roster(options.files)).attach(people) if wanted else people
 
 
 def trait_choice(options: Namespace) -> TraitChoice | None:
@@ -85,7 +92,7 @@ def paths(options: Namespace) -> list[str]:
     """Everything that a command reads, and so must not write over."""
     named = [getattr(options, name, None) for name in ("populations", "samples", "sites", "record", "exploration")]
     named += [*getattr(options, "earlier", []), *getattr(options, "traits", [])]
-    return [str(file.path) for file in input_files(options.files)] + [
+    return [str(file.path) for file in input_files([*options.files, *getattr(options, "public", [])])] + [
         name for name in named if name and os.path.exists(name)
     ]
 

@@ -59,10 +59,8 @@ def labelled(people: Cohort, options: Namespace) -> Cohort:
     return stratified(people, counts(options, people)) if options.by_label else people
 
 
-def release_count(options: Namespace, cohort: Cohort) -> int:
-    return (
-        int(options.count) if options.count is not None else sum((_given_counts(options) or {"": cohort.size}).values())
-    )
+def release_count(options: Namespace, usual: int) -> int:
+    return int(options.count) if options.count is not None else sum((_given_counts(options) or {"": usual}).values())
 
 
 def rehearsal_count(options: Namespace) -> int | None:

@@ -6,12 +6,13 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from genomator_app import sentences
-from genomator_app.cli import inputs, labels, methods
+from genomator_app.cli import inputs, labels, look_alike, methods
 from genomator_app.cli.console import Console, Outcome, columns
 from genomator_core import api
 from genomator_core.baselines.neural.generators import Neural
 from genomator_core.cohort.summary import size_warning, summarise
 from genomator_core.engine.genomator import Genomator
+from genomator_core.look_alike.generator import LookAlike
 from genomator_core.metrics.analyses.verification import verify_cohorts
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.reading.assemble import refilter, with_every_site
@@ -46,13 +47,17 @@ def inspect(options: Namespace, console: Console) -> Outcome:
 
 
 def evaluate(options: Namespace, console: Console) -> Outcome:
+    alike = look_alike.is_asked_for(options)
     if options.synthetic:
         return _audit(options, console)
     if options.holdout:
         raise InputError("--holdout goes with --synthetic. Without that, half of FILE is held out.")
-    methods.chosen(options)  # a bad one is refused before a long read
-    workers, cohort = inputs.workers(options), inputs.cohort(options, console.control)
-    generator = methods.chosen(options, cohort)
+    workers, generator = inputs.workers(options), methods.chosen(options)  # a bad one is refused before a long read
+    if alike:
+        cohort, generator = look_alike.read(options, console.control)
+    else:
+        cohort = inputs.cohort(options, console.control)
+        generator = methods.chosen(options, cohort)
     result = api.evaluate(
         cohort,
         generator,
@@ -75,7 +80,10 @@ def evaluate(options: Namespace, console: Console) -> Outcome:
         **methods.training_json(result.training),
     }
     data |= {"attacks": metrics_json(result.attacks), "analyses": metrics_json(result.analyses)}
-    return Outcome(data, f"{generator.label}\n{result}", (*warnings, *cohort.notes))
+    lead = generator.label
+    if isinstance(generator, LookAlike):
+        data, lead = data | look_alike.budget_json(generator.budget), f"A look-alike. {generator.budget}"
+    return Outcome(data, f"{lead}\n{result}", (*warnings, *cohort.notes))
 
 
 def _audit(options: Namespace, console: Console) -> Outcome:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from genomator_app.cli import methods
+from genomator_core.look_alike.budget import DEFAULT_BOUND
 from genomator_core.metrics.catalogue import ACCURACY, PRIVACY
 from genomator_core.reading.filters import Filters
 from genomator_core.reverse.exposure import ITERATIONS
@@ -121,6 +122,26 @@ def _traits(parser: argparse.ArgumentParser) -> None:
         metavar="TABLE",
         help="a CSV, TSV or .xlsx file with a row for each person",
     )
+
+
+def _public(parser: argparse.ArgumentParser, meaning: str = "") -> None:
+    group = parser.add_argument_group("look-alikes")
+    group.add_argument(
+        "--public",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=meaning
+        or "make a look-alike from these people, whose genomes must be public: they can be recognised in it. The "
+        "filters on sites then apply to them, and the count is 1000. May be repeated, for more chromosomes.",
+    )
+    if not meaning:
+        group.add_argument(
+            "--auc-bound",
+            type=float,
+            metavar="B",
+            help=f"no attack picks the participant out of two more often than this (default {DEFAULT_BOUND})",
+        )
 
 
 def _computing(parser: argparse.ArgumentParser, *, secret: bool = False, cluster: bool = False) -> None:
@@ -256,6 +277,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     parser = command("serve", "open the dashboard")
     _cohort(parser, "*")
+    _public(parser, "public people, to make look-alikes from")
     _traits(parser)
     _computing(parser)
     parser.add_argument("--port", type=int, default=8501, metavar="P", help="default 8501")
@@ -275,6 +297,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     parser = command("generate", "write a synthetic cohort")
     _cohort(parser)
+    _public(parser)
     _traits(parser)
     _output(parser, "OUT", vcf)
     _setting(parser, "as many as there are people")
@@ -283,6 +306,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     parser = command("evaluate", "measure a setting, another generator, or a synthetic file")
     _cohort(parser)
+    _public(parser)
     _traits(parser)
     _setting(parser, half)
     _splits(parser, networks=True)
@@ -351,6 +375,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     parser = command("recommend", "search for the most accurate setting within limits, or the nearest release that is")
     _cohort(parser)
+    _public(parser)
     _traits(parser)
     _count(parser, "as many as there are people; this is the number to be released")
     _reach(parser, f"the local method's reach (default {REACH})")
@@ -363,6 +388,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     parser = command("release", "write a synthetic cohort with its datasheet, and the private review and record")
     _cohort(parser)
+    _public(parser)
     _traits(parser)
     _output(parser, "DIR", "a new folder")
     _setting(parser, "as many as there are people")
@@ -401,7 +427,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     parser = command("remake", "make a release's genotypes again from its record and its source")
     parser.add_argument("record", metavar="RECORD")
-    parser.add_argument("files", nargs="+", metavar="FILE", help="the source")
+    parser.add_argument("files", nargs="*", metavar="FILE", help="the source; for a look-alike, the public people")
+    _public(parser, "a look-alike's public people, in place of FILE")
+    _count(parser, "the very ones that were released; with K, further ones of a look-alike, which cost no budget")
     _output(parser, "OUT", vcf)
     _workers(parser, cluster=True)
 

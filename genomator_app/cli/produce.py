@@ -1,23 +1,32 @@
 """The commands that make genomes, or account for them: generate, release, remake and trace."""
 
 from argparse import Namespace
+from dataclasses import replace
 
 from genomator_app import sentences
-from genomator_app.cli import inputs, labels, methods
+from genomator_app.cli import inputs, labels, look_alike, methods
 from genomator_app.cli.console import Console, Outcome
 from genomator_app.cli.measure import metrics_json
 from genomator_app.cli.recommend import checks_json
 from genomator_core import api
 from genomator_core.engine.genomator import Genomator
+from genomator_core.engine.synthetic import Generator
+from genomator_core.look_alike.generator import LookAlike
 from genomator_core.reading.write import Output
 from genomator_core.release.bundle import check_folder
+from genomator_core.release.look_alike import LookAlikeRelease
+from genomator_core.release.release import Release
 from genomator_core.release.to_file import generate_file, generate_whole_then_write
 from genomator_core.saved.exploration import Exploration
 from genomator_core.saved.record import Record
 from genomator_core.search.fallbacks import suggesting
+from genomator_core.support.errors import InputError
 from genomator_core.support.output import check_target
 from genomator_core.support.seeds import fresh_seed
 
+_SPENT = (
+    "Each look-alike that is shared spends the budget again. Only release keeps a record, so that they can be added up."
+)
 _RELEASE_OPTIONS = (
     "earlier",
     "seed",
@@ -42,12 +51,18 @@ def _check_output(options: Namespace, labels: bool, traits: bool) -> list[str]:
 
 
 def generate(options: Namespace, console: Console) -> Outcome:
+    alike = look_alike.is_asked_for(options)
     if not isinstance(methods.chosen(options), Genomator):  # a bad one is refused before a long read
         methods.refuse_protections(options)
     control, workers = console.control, inputs.workers(options)
     protected = _check_output(options, options.by_label, bool(options.trait))
-    cohort = inputs.cohort(options, control, for_attacks=False)
-    settings, count = methods.chosen(options, cohort), labels.release_count(options, cohort)
+    settings: Generator
+    if alike:
+        look_alike.confirm()
+        (cohort, settings), count = look_alike.read(options, control), look_alike.count(options)
+    else:
+        cohort = inputs.cohort(options, control, for_attacks=False)
+        settings, count = methods.chosen(options, cohort), labels.release_count(options, cohort.size)
     seed = fresh_seed() if options.seed is None else options.seed
     run = count, seed, options.output, workers, control
     if isinstance(settings, Genomator):
@@ -60,6 +75,11 @@ def generate(options: Namespace, console: Console) -> Outcome:
         }
         how = f"({settings.label}; {sentences.share(made.failure_rate)} of first attempts failed)."
         warnings = *inputs.preset_notes(options, settings), *made.warnings(cohort)
+    elif isinstance(settings, LookAlike):
+        other = generate_whole_then_write(cohort, settings, *run, force=options.force, inputs=protected)
+        cohort = replace(settings.paired(cohort, control), notes=cohort.notes)
+        details, how = look_alike.budget_json(settings.budget), f"as a look-alike.\n{settings.budget}"
+        warnings = look_alike.DECLARED, _SPENT, *other.warnings
     else:
         other = generate_whole_then_write(cohort, settings, *run, force=options.force, inputs=protected)
         details = methods.training_json(other.training)
@@ -87,10 +107,65 @@ def generate(options: Namespace, console: Console) -> Outcome:
     return Outcome(data, text, (*warnings, *cohort.notes, *stale))
 
 
+def _released(
+    options: Namespace, made: Release | LookAlikeRelease, said: list[str], warnings: tuple[str, ...]
+) -> Outcome:
+    """What is told of any release."""
+    genomes, folder = made.synthetic.cohort, options.output
+    lines = [
+        *(["This release BREAKS its limits, which were overridden."] if made.broken else []),
+        *(check.line for check in made.checks),
+        *said,
+        f"For the recipient: {folder}/share, and nothing else.",
+        f"For the committee: {folder}/private/review.html",
+        f"For you alone, and for the next release: {folder}/private/record.json",
+    ]
+    data = {
+        "output": folder,
+        "genomes": genomes.size,
+        "sites": len(genomes.sites),
+        "labels": f"{folder}/share/synthetic.labels.tsv" if genomes.quotas else None,
+        "traits": f"{folder}/share/synthetic.traits.tsv" if genomes.traits else None,
+        "review": f"{folder}/private/review.html",
+        "overridden": bool(made.broken),
+        "earlier": len(made.history.listed),
+        "limits": checks_json(made.checks),
+    }
+    return Outcome(data, "\n".join(lines), (*warnings, *made.warnings))
+
+
+def _release_look_alike(options: Namespace, console: Console) -> Outcome:
+    limits, workers = inputs.limits(options, None), inputs.workers(options)
+    look_alike.confirm()
+    cohort, method = look_alike.read(options, console.control)
+    given = {name: getattr(options, name) for name in _RELEASE_OPTIONS}
+    made = api.release(
+        cohort,
+        method,
+        options.output,
+        count=look_alike.count(options),
+        limits=limits,
+        workers=workers,
+        control=console.control,
+        **given,
+    )
+    assert isinstance(made, LookAlikeRelease)
+    told = _released(options, made, sentences.promises(made), (look_alike.DECLARED, *cohort.notes))
+    total = look_alike.budget_json(made.budget) if made.verdict.proven else None
+    return replace(
+        told,
+        data=told.data
+        | look_alike.budget_json(method.budget)
+        | {"together": total, "metrics": metrics_json(made.figures)},
+    )
+
+
 def release(options: Namespace, console: Console) -> Outcome:
     inputs.settings(options)
     workers, control = inputs.workers(options), console.control
     check_folder(options.output, force=options.force, inputs=inputs.paths(options))
+    if look_alike.is_asked_for(options):
+        return _release_look_alike(options, console)
     saved = Exploration.load(options.exploration) if options.exploration else None
     limits = inputs.limits(options, saved)
     cohort = inputs.cohort(options, control, inputs.filters(options, saved, binding=True))
@@ -99,7 +174,7 @@ def release(options: Namespace, console: Console) -> Outcome:
         cohort,
         settings,
         options.output,
-        count=labels.release_count(options, cohort),
+        count=labels.release_count(options, cohort.size),
         limits=limits,
         replace_exposing=options.replace_exposing or bool(saved and saved.replacing),
         workers=workers,
@@ -107,16 +182,7 @@ def release(options: Namespace, console: Console) -> Outcome:
         **{name: getattr(options, name) for name in _RELEASE_OPTIONS},
     )
     unlimited = ["No limits were set, so the release has passed none. Set them with --limit or --exploration."]
-    checks, overridden = made.checks, bool(made.broken)
-    lines = [
-        *(["This release BREAKS its limits, which were overridden."] if overridden else []),
-        *(check.line for check in checks),
-        *sentences.cumulative(made),
-        *sentences.released(made),
-        f"For the recipient: {options.output}/share, and nothing else.",
-        f"For the committee: {options.output}/private/review.html",
-        f"For you alone, and for the next release: {options.output}/private/record.json",
-    ]
+    assert isinstance(made, Release)
     released = {
         "copies": made.verification.copies,
         "unseen_pairs": made.verification.unseen_pairs,
@@ -126,36 +192,34 @@ def release(options: Namespace, console: Console) -> Outcome:
         "replaced_genomes": made.screened.replaced,
     }
     data = {
-        "output": options.output,
-        "genomes": made.synthetic.cohort.size,
-        "sites": len(cohort.sites),
         **inputs.setting_json(settings),
-        "labels": f"{options.output}/share/synthetic.labels.tsv" if cohort.quotas else None,
-        "traits": f"{options.output}/share/synthetic.traits.tsv" if cohort.traits else None,
-        "review": f"{options.output}/private/review.html",
-        "overridden": overridden,
         "analyses": metrics_json(made.rehearsal.evaluation.analyses) if made.rehearsal else None,
         "released": released,
-        "earlier": len(made.history.listed),
         "together": metrics_json(made.together) if made.together else None,
-        "limits": checks_json(checks),
         "metrics": metrics_json(made.rehearsal.evaluation.metrics) if made.rehearsal else None,
     }
-    return Outcome(
-        data, "\n".join(lines), (*inputs.preset_notes(options, settings), *unlimited * (not limits), *made.warnings)
-    )
+    said, warnings = [*sentences.cumulative(made), *sentences.released(made)], inputs.preset_notes(options, settings)
+    told = _released(options, made, said, (*warnings, *unlimited * (not limits)))
+    return replace(told, data=told.data | data)
 
 
 def remake(options: Namespace, console: Console) -> Outcome:
-    record, workers = Record.load(options.record), inputs.workers(options)
-    _check_output(options, bool(record.labels), bool(record.traits))
-    source = record.read_source(options.files, console.control)
-    again = record.remake(source, workers, console.control)
-    api.write_cohort(again, options.output, force=options.force, control=console.control)
-    return Outcome(
-        {"output": options.output, "genomes": again.size},
-        f"Wrote {options.output}. Its genotypes{' and traits' * bool(again.traits)} match the release's digest.",
-    )
+    record, workers, control = Record.load(options.record), inputs.workers(options), console.control
+    if not (files := options.public or options.files):
+        raise InputError(
+            "Give the files that the release was made from. For a look-alike, they are the public people's."
+        )
+    labelled = any(record.look_alike.quotas) if record.look_alike else bool(record.labels)
+    _check_output(options, labelled, bool(record.trait_model))
+    source = record.read_source(files, control)
+    if options.count is None:
+        again = record.remake(source, workers, control)
+        said = f"Its genotypes{' and traits' * bool(again.traits)} match the release's digest."
+    else:
+        again = record.more(source, options.count, fresh_seed(), workers, control)
+        said = "They follow the release's noisy counts, and cost no further budget."
+    api.write_cohort(again, options.output, force=options.force, control=control)
+    return Outcome({"output": options.output, "genomes": again.size}, f"Wrote {options.output}. {said}")
 
 
 def trace(options: Namespace, _: Console) -> Outcome:

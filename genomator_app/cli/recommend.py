@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from genomator_app.cli import inputs, labels
+from genomator_app.cli import inputs, labels, look_alike
 from genomator_app.cli.console import Console, Outcome
 from genomator_core import api
 from genomator_core.engine.genomator import Genomator
@@ -61,12 +61,37 @@ def advice(found: Recommendation, genomes: int, brief: Brief) -> Outcome:
     return Outcome(data, "\n".join(lines), found.warnings)
 
 
+def _look_alike(options: Namespace, console: Console) -> Outcome:
+    limits, workers = inputs.limits(options, None) or None, inputs.workers(options)
+    (cohort, method), count = look_alike.read(options, console.control), look_alike.count(options)
+    found = api.recommend(
+        cohort,
+        count=count,
+        limits=limits,
+        earlier=options.earlier,
+        look_alike=method,
+        workers=workers,
+        control=console.control,
+    )
+    budget = look_alike.budget_json(method.budget)
+    data = {
+        "recommended": budget if found.chosen else None,
+        "way_out": None,
+        "reasons": list(found.reasons),
+        "limits": checks_json(found.chosen.checks if found.chosen else ()),
+    }
+    how = f"\nTo release it: the same --public, --auc-bound {method.auc_bound:g} and --count {count}."
+    return Outcome(data | budget, str(found) + how * bool(found.chosen), (*found.warnings, *cohort.notes))
+
+
 def recommend_command(options: Namespace, console: Console) -> Outcome:
+    if look_alike.is_asked_for(options):
+        return _look_alike(options, console)
     given, workers = inputs.limits(options, None), inputs.workers(options)
     brief = brief_of(options, given, options.replace_exposing)
     cohort = inputs.cohort(options, console.control)
     brief = replace(brief, limits=given or example_limits(cohort))
-    count = labels.release_count(options, cohort)
+    count = labels.release_count(options, cohort.size)
     found = api.recommend(
         cohort,
         count=count,

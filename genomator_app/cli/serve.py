@@ -59,8 +59,12 @@ def serve(options: Namespace, console: Console) -> Outcome:
             HOSTING.dataset = HOSTING.dataset.stratify(labels.counts(options, HOSTING.dataset.cohort) or {})
         if traits := inputs.trait_choice(options):
             HOSTING.dataset = HOSTING.dataset.with_traits(traits)
-    elif options.populations or inputs.trait_choice(options) or inputs.filters(options) != Filters():
-        raise InputError("Filters, labels and traits need a FILE to apply to. Give one, or set them on the Data page.")
+        if options.public:
+            HOSTING.dataset = HOSTING.dataset.with_public(input_files(options.public), console.control)
+    elif options.public or options.populations or inputs.trait_choice(options) or inputs.filters(options) != Filters():
+        raise InputError(
+            "Filters, labels, traits and public people need a FILE to apply to. Give one, or set them on the Data page."
+        )
 
     warning = exposure_warning(options.host)
     wildcard = options.host in ("0.0.0.0", "::")

@@ -49,6 +49,7 @@ class Dataset:
     trait_choice: TraitChoice = field(default_factory=TraitChoice)
     trait_columns: tuple[str, ...] = ()  # that can be chosen
     traits: ReadTraits | None = None
+    public: Cohort | None = None  # for look-alikes, before the filters
     fixed: Filters = KEEP_ALL  # the region and samples that the server was started with
     simulated: bool = False
     history: History = field(default_factory=History)  # outlasts any change of filters
@@ -130,6 +131,15 @@ class Dataset:
         traits, offered = choice.read(self.roster) if choice.columns else None, tuple(choice.offered(self.roster))
         return replace(self, trait_choice=choice, trait_columns=offered, traits=traits)._relabelled(self.labels)
 
+    def with_public(self, files: Sequence[InputFile], control: Control) -> "Dataset":
+        return replace(self, public=read_raw(files, Filters(region=self.fixed.region), control, self.bounds))
+
+    def public_people(self, control: Control) -> Cohort:
+        """With this dataset's filters on sites."""
+        raw = self.public or _built_in_public()
+        filters = replace(self.filters, samples=None, haplotypes=False)
+        return replace(refilter(raw, filters, control, for_attacks=False), origin=Origin(Origin.of(raw).files, filters))
+
     def merging(self, labels: Sequence[str]) -> "Dataset":
         group = tuple(label_called(name, set(self.cohort.populations or ())) for name in labels)
         return replace(self, merges=(*self.merges, group), counts=None if self.counts is None else {})._relabelled(
@@ -150,6 +160,11 @@ class Dataset:
 
     def stratify(self, counts: Mapping[str, int] | None) -> "Dataset":
         return replace(self, counts=counts and stratified(self.cohort, counts).quotas)._relabelled(self.labels)
+
+
+@cache
+def _built_in_public() -> Cohort:
+    return read_raw(DATA / "demo-public.vcf.gz", Filters(), Control())
 
 
 @cache

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from genomator_core.engine.genomator import Genomator
+from genomator_core.look_alike.budget import DEFAULT_BOUND, HIGHEST_BOUND, LOWEST_BOUND
 from genomator_core.search.presets import REACH
 from genomator_core.support.errors import InputError, excerpt, require_range
 
@@ -55,6 +56,14 @@ DIALS = {
         1,
         "The fewest alleles by which a genome must differ from every real person. 0 allows copies.",
     ),
+    "bound": Dial(
+        "The most that any attack can be right",
+        LOWEST_BOUND,
+        HIGHEST_BOUND,
+        0.01,
+        "Shown one person who took part and one who did not, no attack picks the right one more often. 50% is a coin "
+        "toss.",
+    ),
     "reach": Dial(
         "Reach, in sites",
         1,
@@ -76,6 +85,8 @@ class Dials:
     reach: int = REACH  # kept while the published method is chosen
     local: bool = False
     odd: bool = False
+    bound: float = DEFAULT_BOUND  # kept while another method is chosen
+    look_alike: bool = False
 
     @property
     def genomes(self) -> int:
@@ -86,20 +97,21 @@ class Dials:
         return Genomator(self.n, self.z, self.min_distance, reach=self.reach if self.local else None)
 
     def as_query(self) -> dict[str, str]:
-        needed = {"reach": self.local, "genomes": self.odd}
+        needed = {"reach": self.local, "genomes": self.odd, "bound": self.look_alike}
         return {name: f"{getattr(self, name):.10g}" for name in DIALS if needed.get(name, True)}
 
     def _with(self, name: str, number: float) -> "Dials":
         if name in ("count", "genomes"):
             genomes = int(number) * (2 if name == "count" else 1)
             return replace(self, count=(genomes + 1) // 2, odd=bool(genomes % 2))
-        changed = replace(self, **{name: number if name == "z" else int(number)})  # type: ignore[arg-type]
-        return replace(changed, local=self.local or name == "reach")
+        changed = replace(self, **{name: number if name in ("z", "bound") else int(number)})  # type: ignore[arg-type]
+        return replace(changed, local=self.local or name == "reach", look_alike=self.look_alike or name == "bound")
 
     def updated(self, values: Mapping[str, object]) -> tuple["Dials", list[str]]:
         """These dials with the values that are usable, and a message for each that is not. A reach chooses the local
-        method, and a reach of None the published one."""
+        method, and a reach of None the published one. A bound chooses a look-alike instead, until one of None."""
         dials, refusals = replace(self, local=False) if values.get("reach", "") is None else self, []
+        dials = replace(dials, look_alike=False) if values.get("bound", "") is None else dials
         for name in (name for name in DIALS if values.get(name) is not None):
             try:
                 dials = dials._with(name, _number(DIALS[name], values[name]))

@@ -71,8 +71,9 @@ def _say_cohort_has_gone(visitor: Visitor) -> None:
         st.button(f"Carry on with the {name} cohort", on_click=setattr, args=(visitor, "cohort_gone", False))
 
 
-def enter(*, dials: bool = True, sliders: bool = True, figures: bool = True) -> Visitor:
-    """Every page starts here. One with `figures` goes no further while the visitor's own cohort is missing."""
+def enter(*, dials: bool = True, sliders: bool = True, figures: bool = True, own_genomes: bool = False) -> Visitor:
+    """Every page starts here. One with `figures` goes no further while the visitor's own cohort is missing, and one
+    about `own_genomes` none while a look-alike is chosen."""
     if "navigated" not in st.session_state:
         # A deep link to a fresh server runs the page without app.py, until navigation is declared.
         _navigation()
@@ -93,7 +94,7 @@ def enter(*, dials: bool = True, sliders: bool = True, figures: bool = True) -> 
         if streamlit_internals.came_by_back_or_forward():
             query = st.query_params.to_dict()
             if query:
-                visitor.set_dials({"reach": None, **query})
+                visitor.set_dials({"reach": None, "bound": None, **query})
                 address.adopt_rules(visitor, query)
     if st.query_params.to_dict() != address.query_of(visitor):
         st.query_params.from_dict(address.query_of(visitor))
@@ -109,5 +110,16 @@ def enter(*, dials: bool = True, sliders: bool = True, figures: bool = True) -> 
         say("warning", *st.session_state["messages_shown"])
         visitor.messages.clear()
     if visitor.cohort_gone and figures:
+        st.stop()
+    if visitor.dials.look_alike and own_genomes:
+        say(
+            "answer",
+            "This page is about genomes made from the cohort itself. A look-alike's evidence is on Tune.",
+            lead="A look-alike is chosen.",
+        )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.page_link("pages/tune.py", label="Go to Tune")
+            st.button("Use the cohort's own genomes", on_click=visitor.set_dials, args=({"bound": None},))
+        visitor.cancel_all_but(())
         st.stop()
     return visitor

@@ -12,11 +12,13 @@ from genomator_app.dashboard.demo_map import start_from_shipped
 from genomator_app.dashboard.dials import DIALS, Dials
 from genomator_app.dashboard.explorer import Explorer, Question
 from genomator_app.dashboard.jobs import Job, Jobs, Result
+from genomator_app.dashboard.look_alikes import LookAlikes
 from genomator_app.dashboard.survey import Standings, Survey
 from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.cohort.split import halves
 from genomator_core.cohort.summary import Summary, summarise
 from genomator_core.engine.genomator import Genomator
+from genomator_core.look_alike.steering import Steering
 from genomator_core.metrics.catalogue import ACCURACY
 from genomator_core.release.decision import Attempt, Terms
 from genomator_core.saved.exploration import Exploration, Pin
@@ -53,6 +55,8 @@ class Visitor:
         self.errands: dict[str, tuple[Any, Job[Any]]] = {}
         self._workspaces: LRUCache[Hashable, Workspace] = LRUCache(2)
         self.pins: tuple[Pin, ...] = ()
+        self.look_alikes = LookAlikes(dataset, workers)
+        self.shared_noise: list[Steering] = []  # of each look-alike of the visit that was packed
         self._carried: dict[str, bool] = {}
         self.use(dataset)
 
@@ -64,6 +68,7 @@ class Visitor:
         self._suit_limits(dataset)
         self.terms = replace(self.terms, build="")  # another cohort may be on another
         self.dataset, self.cohort_jobs = dataset, Jobs(2)
+        self.look_alikes = LookAlikes(dataset, self.workers)
         self.cohort_gone = False  # whether this one stands in for a cohort of the visitor's own, which was lost
         self.edition += 1
         source_size = dataset.cohort.take_people(halves(dataset.cohort, self.dials.seed)[0]).largest_cluster
@@ -204,6 +209,7 @@ class Visitor:
         return self.cohort_jobs.start("summary", lambda control: summarise(cohort, control))
 
     def cancel_all_but(self, wanted: tuple[Job[Any], ...]) -> None:
+        self.look_alikes.jobs.cancel_all_but(wanted)
         for workspace in list(self._workspaces.values()):
             workspace.cancel_all_but(wanted)
 

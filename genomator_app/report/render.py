@@ -20,6 +20,7 @@ from genomator_app.charts.nearness import distances_chart, roc_chart
 from genomator_app.charts.structure import SMALLEST_CELL, pca_density_chart
 from genomator_app.charts.tradeoff import tradeoff_chart
 from genomator_app.report import populations, questions, summary
+from genomator_app.report.comparison import compare
 from genomator_core.metrics.analyses.association import association_of
 from genomator_core.metrics.analyses.frequencies import frequencies_of
 from genomator_core.metrics.analyses.ld import ld_of
@@ -28,9 +29,11 @@ from genomator_core.metrics.analyses.pca import pca_of
 from genomator_core.metrics.catalogue import ACCURACY, METRICS, PRIVACY
 from genomator_core.metrics.fitness.catalogue import ANALYSES
 from genomator_core.metrics.worst_group_auc import FEWEST
+from genomator_core.reading.read import Origin
 from genomator_core.release.decision import Decision
 from genomator_core.release.fitness import fitness
-from genomator_core.release.release import Release
+from genomator_core.release.look_alike import LookAlikeRelease
+from genomator_core.release.release import Release, without
 from genomator_core.search.grid import pareto_front
 from genomator_core.support.control import Control
 from genomator_core.verdict.dry_runs import EXPOSURE
@@ -102,6 +105,44 @@ def _association_exhibits(rehearsal: Rehearsal) -> list[Exhibit]:
     ]
 
 
+def _render(template: str, **context: object) -> str:
+    loader = FileSystemLoader(_FOLDER)
+    return (
+        Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+        .get_template(template)
+        .render(
+            version=__version__,
+            date=datetime.now(UTC).date().isoformat(),
+            styles=Markup((_FOLDER.parent / "shared.css").read_text() + (_FOLDER / "review.css").read_text()),
+            plotly=Markup(get_plotlyjs()),
+            markup=markup,
+            **context,
+        )
+    )
+
+
+def render_look_alike(release: LookAlikeRelease, decision: Decision, vcf_sha256: str) -> str:
+    found, names = compare(release.judge, release.verdict, Control()), release.source.samples
+    traits = release.recipe.traits.equations if release.recipe.traits else []
+    sites = release.synthetic.cohort.sites
+    return _render(
+        "look_alike.html",
+        release=release,
+        sha256=vcf_sha256,
+        checks=release.checks,
+        broken=len(release.broken),
+        terms=decision.terms.named | {"Cohort": decision.terms.cohort.strip() or decision.input_name},
+        override=without(names, decision.override),
+        notes=without(names, decision.notes),
+        warnings=[without(names, each) for each in release.warnings],
+        promises=sentences.promises(release),
+        public=", ".join(each["name"] for each in Origin.of(release.settings.public).inputs),
+        loci={each.name: ", ".join(map(sites.label, each.chosen)) for each in traits},
+        earlier=summary.earlier_table(release.history, release.source),
+        exhibits=[Exhibit(*panel) for panel in found.panels],
+    )
+
+
 def render_review(release: Release, decision: Decision, vcf_sha256: str) -> str:
     checks, rehearsal = release.checks, release.rehearsal
     attack = membership_of(rehearsal.pool.trials, Control()) if rehearsal else None
@@ -112,15 +153,8 @@ def render_review(release: Release, decision: Decision, vcf_sha256: str) -> str:
             "What else was possible?", "Each mark is a setting that was tried before the release.", figure
         )
     terms = decision.terms.shown(release)
-    environment = Environment(
-        loader=FileSystemLoader(_FOLDER), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
-    return environment.get_template("review.html").render(
-        version=__version__,
-        date=datetime.now(UTC).date().isoformat(),
-        styles=Markup((_FOLDER.parent / "shared.css").read_text() + (_FOLDER / "review.css").read_text()),
-        plotly=Markup(get_plotlyjs()),
-        markup=markup,
+    return _render(
+        "review.html",
         metrics=(METRICS | ANALYSES).values(),
         release=release,
         sha256=vcf_sha256,

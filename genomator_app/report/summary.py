@@ -45,7 +45,7 @@ def findings(release: Release, decision: Decision) -> Markup:
 def earlier_table(history: History, cohort: Cohort) -> Markup:
     present = set(cohort.roster.names)
     rows = (
-        (each.name, each.settings.label, f"{each.genomes:,}", f"{len(present.intersection(each.owners)):,}")
+        (each.name, each.label, f"{each.genomes:,}", f"{len(present.intersection(each.owners)):,}")
         for each in history.listed
     )
     return markup.table(("Made on", "Setting", "Genomes", "Of these people"), rows)

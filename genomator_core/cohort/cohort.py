@@ -121,6 +121,7 @@ class Cohort:
     pedigree: Mapping[str, Person] = field(default_factory=dict)  # by name, from a .fam or a .psam
     # Where labels are kept apart and released, the relative number of genomes for each.
     quotas: Mapping[str, int] | None = None
+    quotas_are_chosen: bool = False  # by the owner, and not the people's own numbers
     traits: Traits | None = None
 
     def __repr__(self) -> str:

@@ -158,7 +158,10 @@ def stratified(cohort: Cohort, counts: Mapping[str, int] | None = None) -> Cohor
         require_range(f"The number of genomes for {excerpt(label)}", count, 1, _MAX_WEIGHT, whole=True)
     notes = (*cohort.notes, STATUS_AS_LABEL) if tells_status(quotas) else cohort.notes
     return replace(
-        cohort, quotas={label: int(quotas[label]) for label in sorted(quotas)}, notes=tuple(dict.fromkeys(notes))
+        cohort,
+        quotas={label: int(quotas[label]) for label in sorted(quotas)},
+        quotas_are_chosen=counts is not None,
+        notes=tuple(dict.fromkeys(notes)),
     )
 
 

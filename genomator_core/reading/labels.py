@@ -18,6 +18,7 @@ from genomator_core.support.output import StrPath
 _SEXES = {"m", "f", "male", "female"}
 _NO_LABEL = {"", ".", "na", "n/a", "#n/a", "nan", "null"}
 _DRESS = re.compile(r"\x1b\[[0-9;]*m|</?[a-z]{1,6}>|&nbsp;|^\*\*|\*\*$|(?<=[^\W\d])\.$")
+MIXED_SPELLING = "Labels that differ only in letter case, outer spaces or marks are taken as one"
 _MOST_COUNTED = 8  # labels, in a note
 
 
@@ -51,10 +52,7 @@ class Labels:
                 f"samples have no label."
             )
         if self.merged:
-            notes.append(
-                "Labels that differ only in letter case, outer spaces or marks are taken as one: "
-                f"{excerpt(', '.join(self.merged), 200)}."
-            )
+            notes.append(f"{MIXED_SPELLING}: {excerpt(', '.join(self.merged), 200)}.")
         if self.guessed_encoding:
             notes.append("The labels were read as Windows-1252. If they look wrong, save them as UTF-8.")
         return tuple(notes)

@@ -29,6 +29,7 @@ class _Cells(NamedTuple):
     by_person: Mapping[str, str]
     codes: Counter[str]  # of the whole column, so that its coding does not turn on who is kept
     origin: str
+    decimal_commas: bool = False  # anywhere in its table
 
 
 class _Trait(NamedTuple):
@@ -66,12 +67,12 @@ def _measurements(cells: _Cells) -> dict[str, float]:
             f"The trait {heading} has text where numbers should be, such as '{excerpt(words[0])}' ({len(words):,} "
             "people). Write numbers, and NA for a missing one. For named groups, use labels (--by-label)."
         )
-    if thousands := [cell for cell in cells.by_person.values() if re.fullmatch(r"-?[1-9][0-9]{0,2},[0-9]{3}", cell)]:
-        commas = [cell for cell in cells.by_person.values() if "," in cell]
-        if len(thousands) == len(commas):
+    for mark in "," + "." * cells.decimal_commas:
+        marked = [cell for cell in cells.by_person.values() if mark in cell and is_number(cell)]
+        if marked and all(re.fullmatch(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}", cell) for cell in marked):
             raise InputError(
-                f"In the trait {heading}, the comma of '{excerpt(thousands[0])}' could mark thousands or decimals. "
-                "Save the numbers with a decimal point, and no commas."
+                f"In the trait {heading}, the mark in '{excerpt(marked[0])}' could part thousands or decimals. Save "
+                "the numbers with a decimal point, and nothing between thousands."
             )
     values = {name: float(code) for name, code in codes.items() if is_number(code)}
     if any(abs(value) > _LARGEST for value in values.values()):
@@ -165,7 +166,8 @@ def _of_table(table: PeopleTable, column: int) -> _Cells:
                 f"{excerpt(name)} has both {excerpt(by_person[name])} and {excerpt(row[column])} for "
                 f"{excerpt(heading)}. Keep one row for each person."
             )
-    return _Cells(heading, by_person, table.tally(column), "the table's")
+    commas = any("," in cell and is_number(cell) for row in table.found.rows for cell in row)
+    return _Cells(heading, by_person, table.tally(column), "the table's", commas)
 
 
 def _of_fileset(roster: Roster, asked: str) -> _Cells | None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from importlib.metadata import version
 
+from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import ENGINE_VERSION
 from genomator_core.reading.read import Origin
 from genomator_core.release import share
@@ -37,6 +38,28 @@ def check_folder(folder: StrPath, *, force: bool, inputs: Iterable[StrPath]) -> 
         raise InputError(f"{folder} holds files that are not a release's, and they would be lost. Choose a new folder.")
 
 
+def write_folders(
+    folder: StrPath,
+    genomes: Cohort,
+    facts: share.Facts | share.Promise,
+    private: Callable[[str], tuple[Record, str]],
+    control: Control,
+    force: bool,
+    inputs: Iterable[StrPath],
+) -> None:
+    """From the SHA-256 of the VCF, `private` gives the record and the review."""
+    inputs = tuple(inputs)
+    check_folder(folder, force=force, inputs=inputs)
+    with staged(folder, force=force, inputs=inputs, folder=True) as draft:
+        (draft / "share").mkdir()
+        record, review = private(share.write_share(draft / "share", released_genomes(genomes), facts, control))
+        (draft / "private").mkdir(mode=0o700)
+        for name, text in (("record.json", record.to_json()), ("review.html", review)):
+            (draft / "private" / name).touch(mode=0o600)
+            (draft / "private" / name).write_text(text, encoding="utf-8")
+        control.check()
+
+
 def write_bundle(
     folder: StrPath,
     release: Release,
@@ -49,38 +72,38 @@ def write_bundle(
     inputs: Iterable[StrPath] = (),
 ) -> None:
     """`render_review` is also given the SHA-256 of the VCF."""
-    require_passed(release.checks, decision.override)
-    inputs = tuple(inputs)
-    check_folder(folder, force=force, inputs=inputs)
-    with staged(folder, force=force, inputs=inputs, folder=True) as draft:
-        (draft / "share").mkdir()
-        sha256 = share.write_share(draft / "share", released_genomes(release), facts_of(release, decision), control)
+
+    def private(sha256: str) -> tuple[Record, str]:
         record = record_of(release, origin, decision.override if release.broken else None, sha256)
-        (draft / "private").mkdir(mode=0o700)
-        for name, text in (
-            ("record.json", record.to_json()),
-            ("review.html", render_review(release, decision, sha256)),
-        ):
-            (draft / "private" / name).touch(mode=0o600)
-            (draft / "private" / name).write_text(text, encoding="utf-8")
-        control.check()
+        return record, render_review(release, decision, sha256)
+
+    require_passed(release.checks, decision.override)
+    write_folders(folder, release.synthetic.cohort, facts_of(release, decision), private, control, force, inputs)
 
 
 _LIBRARIES = ("numpy", "numba", "python-sat", "cyvcf2", "pysam")
 
 
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def versions() -> dict[str, str]:
+    own = {"genomator-tuner": __version__, "python": platform.python_version()}
+    return own | {name: version(name) for name in _LIBRARIES}
+
+
 def record_of(release: Release, origin: Origin, override: str | None, output_sha256: str) -> Record:
     synthetic, real, drawn = release.synthetic, release.source.traits, release.synthetic.cohort.traits
-    versions = {"genomator-tuner": __version__, "python": platform.python_version()}
     return Record(
-        datetime.now(UTC).isoformat(timespec="seconds"),
+        now(),
         origin.inputs,
         origin.filters,
         release.source.digest,
         release.settings,
         synthetic.seed,
         ENGINE_VERSION,
-        versions | {name: version(name) for name in _LIBRARIES},
+        versions(),
         release.limits,
         override,
         output_sha256,

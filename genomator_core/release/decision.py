@@ -22,12 +22,18 @@ class Terms:
     def build_of(self, release: Release) -> str:
         return release.without_names(self.build.strip()) or release.source.build
 
-    def shown(self, release: Release) -> dict[str, str]:
-        named = {"Cohort": self.cohort, "Recipient": self.recipient, "Purpose": self.purpose}
-        return {
-            name: release.without_names(text.strip())
-            for name, text in (named | {"Terms of access": self.access}).items()
+    @property
+    def named(self) -> dict[str, str]:
+        words = {
+            "Cohort": self.cohort,
+            "Recipient": self.recipient,
+            "Purpose": self.purpose,
+            "Terms of access": self.access,
         }
+        return {name: text.strip() for name, text in words.items()}
+
+    def shown(self, release: Release) -> dict[str, str]:
+        return {name: release.without_names(text) for name, text in self.named.items()}
 
 
 @dataclass(frozen=True)

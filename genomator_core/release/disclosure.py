@@ -51,9 +51,8 @@ def _about(people: int) -> int:
     return max(round(people, -max(len(str(people)) - 2, 1)), 10)
 
 
-def released_genomes(release: Release) -> Cohort:
+def released_genomes(made: Cohort) -> Cohort:
     """With only those of the sites' columns that are written."""
-    made = release.synthetic.cohort
     ids = np.full(len(made.sites), ".", TEXT)
     for site in np.flatnonzero(unplaced(made.sites)).tolist():
         ids[site] = tag(made.sites, site)

@@ -3,11 +3,13 @@
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.sites import PLINK_NUMBERS, aliased
+from genomator_core.look_alike.budget import Budget
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.read import Origin, read_genotypes, read_roster
 from genomator_core.reading.size_limits import Bounds
@@ -137,6 +139,22 @@ class History:
     counted: tuple[EarlierRelease, ...] = ()  # those with people at hand
     warnings: tuple[str, ...] = ()
 
+    def spent_on(self, cohort: Cohort) -> Budget | None:
+        """By the look-alikes that any of these people steered."""
+        present = set(cohort.roster.names)
+        budgets = [Budget(each.rho) for each in self.listed if each.rho and present.intersection(each.owners)]
+        return reduce(Budget.__add__, budgets) if budgets else None
+
+    def warnings_for(self, cohort: Cohort) -> tuple[str, ...]:
+        """For a release of the cohort's own genomes."""
+        if not (spent := self.spent_on(cohort)):
+            return self.warnings
+        return (
+            *self.warnings,
+            f"Earlier look-alikes of these people are within a bound of {spent.auc_bound:g}. They are not in the "
+            "figures here, and there is no proof for the sum.",
+        )
+
     def adding(self, releases: Sequence[PastRelease], here: AtHand, control: Control) -> "History":
         """With one record's release, and those that it lists. Each counts once, however often it is given."""
         known = {each.output_digest for each in self.listed}
@@ -149,7 +167,7 @@ class History:
                 f"The release of {releases[-1].name} is from other people: none of its sample names is in this cohort. "
                 "Give the record of a release from these people, or leave it out."
             )
-        found = [_find(each, here, control) for each in new]
+        found = [_find(each, here, control) for each in new if not each.rho]
         counted = tuple(each for each, _ in found if each)
         for each in counted:
             each.people_in(here.cohort)  # refuses too few

@@ -1,6 +1,7 @@
 """A release: the whole cohort at one setting, with the evidence about it."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from genomator_core.cohort.cohort import Cohort
@@ -81,7 +82,7 @@ class Release:
             *self.remarks,
             *self.caveats,
             *self.evidence.unmeasured,
-            *self.history.warnings,
+            *self.history.warnings_for(self.source),
             *self.synthetic.warnings,
             *self.summary.warnings,
             *(f"In the rehearsal: {warning}" for warning in rehearsed),
@@ -128,13 +129,17 @@ class Release:
         )
 
     def without_names(self, text: str) -> str:
-        """Free text with the cohort's sample names and the seed taken out. Short numbers are left alone."""
-        secrets = {*self.source.samples, *(self.source.owners or ()), str(self.synthetic.seed)}
-        folded = text.casefold()
-        found = [each for each in secrets if each.casefold() in folded and not (each.isdigit() and len(each) < 5)]
-        for secret in sorted(found, key=len, reverse=True):
-            text = re.sub(rf"(?<![^\W_]){re.escape(secret)}(?![^\W_])", "[removed]", text, flags=re.IGNORECASE)
-        return text
+        """Free text with the cohort's sample names and the seed taken out."""
+        return without({*self.source.samples, *(self.source.owners or ()), str(self.synthetic.seed)}, text)
+
+
+def without(secrets: Iterable[str], text: str) -> str:
+    """Short numbers are left alone."""
+    folded = text.casefold()
+    found = [each for each in secrets if each.casefold() in folded and not (each.isdigit() and len(each) < 5)]
+    for secret in sorted(found, key=len, reverse=True):
+        text = re.sub(rf"(?<![^\W_]){re.escape(secret)}(?![^\W_])", "[removed]", text, flags=re.IGNORECASE)
+    return text
 
 
 def make_release(

@@ -33,6 +33,10 @@ _VERDICTS = {
     "broke": "IT BROKE LIMITS THAT ITS OWNERS SET, and was released all the same.",
     "unlimited": "No limits were set for it, so it has passed none.",
 }
+_NOT_THE_COHORT = (
+    "This is a look-alike. It holds none of the cohort's own variants, and none of its findings, but for the few loci "
+    "that any traits were given."
+)
 _LABELS = (
     "synthetic.labels.tsv has each genome's label. Their numbers may have been\nchosen, and need not be the cohort's."
 )
@@ -72,19 +76,46 @@ class Facts:
     plink: str
 
 
+@dataclass(frozen=True)
+class Promise:
+    """All that a look-alike's recipient is told beside the genomes. None of it was measured on the cohort."""
+
+    own: str  # the budget, in words
+    together: str  # the same with earlier look-alikes, if there are any
+    after_own_genomes: bool  # whether the cohort's own were released before
+    public_people: int
+    terms: dict[str, str]
+    build: str
+    plink: str
+
+
 def _paragraph(text: str, hanging: str = "") -> str:
     """Printable and indented, so that a user's words can neither steer a terminal nor pose as a heading."""
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
     return textwrap.fill(printable, _WIDTH, subsequent_indent=hanging, break_long_words=False, break_on_hyphens=False)
 
 
-def _readme(genomes: Cohort, facts: Facts, sha256: str) -> str:
+def _opening_and_caution(genomes: Cohort, facts: Facts | Promise) -> tuple[str, str]:
+    holds = f"This release holds {genomes.size:,} synthetic genomes at {len(genomes.sites):,} sites."
+    if isinstance(facts, Promise):
+        return (
+            f"{_NOT_THE_COHORT} {holds} They were made from public people's genomes by Genomator Tuner {__version__}.",
+            f"The cohort only steered them, under differential privacy. {facts.own} The public people can be "
+            "recognised.",
+        )
+    return (
+        f"{holds} They were made from real people's genomes by Genomator Tuner {__version__} ({facts.setting}). "
+        f"{_VERDICTS[facts.outcome]}",
+        "Synthetic is not anonymous. These genomes still carry information about real people, and this is not "
+        "differential privacy.",
+    )
+
+
+def _readme(genomes: Cohort, facts: Facts | Promise, sha256: str) -> str:
+    opening, caution = _opening_and_caution(genomes, facts)
     parts = [
         "SYNTHETIC GENOMES",
-        _paragraph(
-            f"This release holds {genomes.size:,} synthetic genomes at {len(genomes.sites):,} sites. They were made "
-            f"from real people's genomes by Genomator Tuner {__version__} ({facts.setting}). {_VERDICTS[facts.outcome]}"
-        ),
+        _paragraph(opening),
         "\n".join(
             _paragraph(f"{name}: {text or 'not stated'}", "    ")
             for name, text in (facts.terms | {"Genome build": facts.build}).items()
@@ -96,9 +127,8 @@ def _readme(genomes: Cohort, facts: Facts, sha256: str) -> str:
         *([_TRAITS] if genomes.traits else []),
         *([_FILESETS[facts.plink]] if facts.plink else []),
         _paragraph(
-            "Synthetic is not anonymous. These genomes still carry information about real people, and this is not "
-            "differential privacy. Do not try to find out who took part, and do not pass the data on beyond the terms "
-            "of access. Confirm any finding in real data."
+            f"{caution} Do not try to find out who took part, and do not pass the data on beyond the terms of access. "
+            "Confirm any finding in real data."
         ),
         f"To look at them: bcftools view synthetic.vcf.gz | less\n\nSHA-256 of synthetic.vcf.gz:\n{sha256}",
     ]
@@ -109,13 +139,14 @@ def _some(names: list[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + ", and others" * (len(names) > _MOST_NAMED)
 
 
-def _datasheet(genomes: Cohort, facts: Facts, sha256: str) -> str:
+def _datasheet(genomes: Cohort, facts: Facts | Promise, sha256: str) -> str:
     sites, loader = genomes.sites, FileSystemLoader(Path(__file__).parent)
     names = list(dict.fromkeys(name for name, _ in sites.runs()))
     span = f", from {sites.position.min():,} to {sites.position.max():,}" * (len(names) == 1)
     kinds = genomes.traits.kinds if genomes.traits else ()
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    return environment.get_template("datasheet.html").render(
+    return environment.get_template("look_alike.html" if isinstance(facts, Promise) else "datasheet.html").render(
+        not_the_cohort=_NOT_THE_COHORT,
         facts=facts,
         version=__version__,
         date=datetime.now(UTC).date().isoformat(),
@@ -128,7 +159,7 @@ def _datasheet(genomes: Cohort, facts: Facts, sha256: str) -> str:
     )
 
 
-def write_share(folder: Path, genomes: Cohort, facts: Facts, control: Control) -> str:
+def write_share(folder: Path, genomes: Cohort, facts: Facts | Promise, control: Control) -> str:
     """Into an empty folder. Returns the SHA-256 of the VCF."""
     vcf, sites = folder / "synthetic.vcf.gz", genomes.sites
     sites = replace(sites, genome=replace(sites.genome, build=facts.build))

@@ -10,11 +10,14 @@ from genomator_core.cohort.cohort import Cohort, synthetic_names
 from genomator_core.cohort.labels import stratified
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import require_count
+from genomator_core.look_alike.budget import Budget
+from genomator_core.look_alike.making import Recipe, make
 from genomator_core.reading.assemble import Reading
 from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
-from genomator_core.reading.read import Files, read_genotypes
+from genomator_core.reading.read import Files, input_files, read_genotypes
 from genomator_core.saved import schema
+from genomator_core.saved.look_alike import LOOK_ALIKE, SavedLookAlike, read_look_alike
 from genomator_core.saved.schema import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape, damaged, read_filters
 from genomator_core.saved.traits import MODEL, TRAITS, SavedTrait, read_model, read_traits
 from genomator_core.support.control import Control
@@ -38,6 +41,7 @@ _OF_ANY_RELEASE = {
     "sites": Maybe(int),
     "checksum": Maybe(ByName(float)),
     "traits": Maybe(TRAITS),
+    "rho": Maybe(float),
 }
 _SHAPE = _OF_ANY_RELEASE | {
     **dict.fromkeys(("seed", "output_sha256"), str),
@@ -49,6 +53,7 @@ _SHAPE = _OF_ANY_RELEASE | {
     "kept": Maybe([int]),
     "trait_model": Maybe(MODEL),
     "traits_digest": Maybe(str),
+    "look_alike": Maybe(LOOK_ALIKE),
     "earlier": Maybe([_OF_ANY_RELEASE | {"genomes": int}]),
 }
 
@@ -71,10 +76,15 @@ class PastRelease:
     sites: int | None  # None, as is the checksum, in a record from before version 4
     checksum: dict[str, float] | None
     traits: list[SavedTrait] | None
+    rho: float | None  # what it cost, if it is a look-alike
 
     @property
     def name(self) -> str:
         return f"{excerpt(self.created[:10])} ({excerpt(self.output_digest[:8])})"
+
+    @property
+    def label(self) -> str:
+        return f"A look-alike, at a bound of {Budget(self.rho).auc_bound:g}" if self.rho else self.settings.label
 
     @property
     def owners(self) -> tuple[str, ...]:
@@ -109,6 +119,8 @@ class Record:
     traits: list[SavedTrait] | None = None
     trait_model: TraitModel | None = None
     traits_digest: str | None = None  # of those that were drawn
+    rho: float | None = None
+    look_alike: SavedLookAlike | None = None
 
     @property
     def releases(self) -> tuple[PastRelease, ...]:
@@ -126,26 +138,56 @@ class Record:
 
     def trace(self, genome: str) -> list[str]:
         """The real people in a synthetic genome's cluster."""
+        if self.look_alike:
+            raise InputError(
+                "This is a look-alike's record. None of the cohort went into its genomes, so none can be traced."
+            )
         names = synthetic_names(len(self.clusters))
         if genome not in names:
             raise InputError(f"The release has no genome {excerpt(genome)}. Its genomes are {names[0]} to {names[-1]}.")
         return [self.samples[person] for person in sorted(self.clusters[names.index(genome)])]
 
     def read_source(self, files: Files, control: Control) -> Cohort:
-        """As it was read for the release, even where today's reading would differ."""
-        return read_genotypes(files, self.filters, control, for_attacks=False, reading=self.reading)
+        """As it was read for the release, even where today's reading would differ. A look-alike's source is its public
+        people."""
+        filters = self.look_alike.public_filters if self.look_alike else self.filters
+        if self.look_alike:
+            wanted = {each["sha256"] for each in self.look_alike.public_inputs}
+            files = [file for file in input_files(files) if file.sha256() in wanted] or files
+        return read_genotypes(files, filters, control, for_attacks=False, reading=self.reading)
 
-    def remake(self, source: Cohort, workers: Workers, control: Control) -> Cohort:
-        """The released genomes again, from what `read_source` gives."""
-        if source.digest != self.cohort_digest:
-            names = excerpt(", ".join(file["name"] for file in self.inputs), 200)
-            raise InputError(f"This is not the cohort that the release was made from. Give the same data: {names}.")
+    def _require(self, source: Cohort, digest: str, inputs: tuple[dict[str, str], ...], what: str) -> None:
+        if source.digest != digest:
+            names = excerpt(", ".join(file["name"] for file in inputs), 200)
+            raise InputError(f"This is not the {what} that the release was made from. Give the same data: {names}.")
+
+    def more(self, public: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Cohort:
+        """A look-alike's genomes, from its noisy values. Any number of them cost no further budget."""
+        if not (saved := self.look_alike):
+            raise InputError(
+                "Only a look-alike's record can make further genomes. Leave out --count, or release again."
+            )
+        self._require(public, saved.public_digest, saved.public_inputs, "public panel")
+        if len(saved.groups) != public.size:
+            raise damaged("look_alike should hold a group for each public person")
+        recipe = Recipe(self.settings, saved.groups, saved.weights, saved.quotas, self.trait_model)
+        return make(recipe, public, count, seed, workers, control)
+
+    def _own_genomes(self, source: Cohort, workers: Workers, control: Control) -> Cohort:
+        self._require(source, self.cohort_digest, self.inputs, "cohort")
         if self.labels:
             source = stratified(replace(source, populations=tuple(self.labels)), self.quotas)
         kept = np.array(self.kept or range(len(self.clusters)))
         run = self.settings.generate(source, int(kept[-1]) + 1, self.seed, workers, control)
         again = run.take(kept).cohort if self.kept else run.cohort
-        again = self.trait_model.given_to(again, self.seed) if self.trait_model else again
+        return self.trait_model.given_to(again, self.seed) if self.trait_model else again
+
+    def remake(self, source: Cohort, workers: Workers, control: Control) -> Cohort:
+        """The released genomes again, from what `read_source` gives."""
+        if self.look_alike:
+            again = self.more(source, len(self.clusters), self.seed, workers, control)
+        else:
+            again = self._own_genomes(source, workers, control)
         if (again.digest, again.traits and again.traits.digest) != (self.output_digest, self.traits_digest):
             used = excerpt(", ".join(f"{name} {number}" for name, number in self.versions.items()), 300)
             raise GenomatorError(f"The genomes came out differently from the release. Remake it with: {used}.")
@@ -160,6 +202,8 @@ def _of_any_release(document: Any) -> dict[str, Any]:
         raise damaged("quotas should hold a number of genomes for each label")
     if not all(abs(each) < 1e6 for each in (document.get("checksum") or {}).values()):
         raise damaged("checksum should hold small numbers")
+    if document.get("rho") is not None:
+        require_range("The record's rho", document["rho"], 1e-9, 1000)
     require_range("The record's reading", reading, Reading.FIRST, max(Reading), whole=True)
     return {key: document.get(key) for key in _OF_ANY_RELEASE} | {
         "inputs": tuple(document["inputs"]),
@@ -173,8 +217,8 @@ def _of_any_release(document: Any) -> dict[str, Any]:
 
 def _read(document: Any) -> Record:
     """Version 2 adds the list of sites to the filters. Version 3 adds the reach, `keep_failed`, the reading, the
-    labels and the genomes that were kept. Version 4 adds the number of sites, the checksum, the earlier releases
-    and the traits."""
+    labels and the genomes that were kept. Version 4 adds the number of sites, the checksum, the earlier releases,
+    the traits and look-alikes."""
     check_shape(document, _SHAPE)
     people, clusters, earlier = len(document["samples"]), document["clusters"], document.get("earlier") or ()
     if not clusters or any(not 0 <= person < people for cluster in clusters for person in cluster):
@@ -195,6 +239,7 @@ def _read(document: Any) -> Record:
         output_sha256=document["output_sha256"],
         clusters=clusters,
         kept=kept,
+        look_alike=read_look_alike(document.get("look_alike")),
         trait_model=read_model(document.get("trait_model"), document.get("sites") or 0),
         traits_digest=document.get("traits_digest"),
         earlier=tuple(PastRelease(**_of_any_release(each), genomes=each["genomes"]) for each in earlier),

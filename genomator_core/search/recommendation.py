@@ -15,6 +15,7 @@ from genomator_core.verdict.limits import Check, Limit, check_limits, in_brief, 
 
 _LADDERS_AGAIN = 2  # for each smaller release
 _LAST_CHANCES = 1
+LOOK_ALIKE = "You can still share a look-alike, made from public people's genomes: give their files with --public."
 _MOST_FROM_A_GRID = 5  # verdicts: trying more would bring the luck of the draw back in
 
 
@@ -40,10 +41,12 @@ class Recommendation:
     nearest: Point | None  # likewise: the setting that comes closest, if the whole cohort can be generated at it
     reasons: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    is_look_alike: bool = False
 
     def __str__(self) -> str:
         found = self.chosen or (self.fallback and self.fallback.judgement)
         offer = [f"This was tried, and passes: {self.fallback}."] if self.fallback else []
+        offer += [LOOK_ALIKE] * (not found and not self.is_look_alike)
         return "\n".join([self.lead, *self.reasons, *offer, *(check.line for check in (found.checks if found else ()))])
 
     @property

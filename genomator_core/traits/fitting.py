@@ -202,7 +202,7 @@ def model_of(source: Cohort, control: Control) -> TraitModel:
 
 
 def with_drawn_traits(made: Synthetic, source: Cohort, control: Control) -> Synthetic:
-    """Where the source has traits."""
-    if not source.traits:
+    """Where the source has traits, and the genomes came with none: a look-alike's are within its budget."""
+    if not source.traits or made.cohort.traits:
         return made
     return replace(made, cohort=model_of(source, control).given_to(made.cohort, made.seed))

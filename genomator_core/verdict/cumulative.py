@@ -151,8 +151,8 @@ def _used(trials: Sequence[Trial], control: Control) -> frozenset[str]:
     names = set(trials[0].study.yardstick.roster.names)
     for trial in trials:
         source, provenance = trial.study.source, trial.synthetic(control).provenance
-        assert provenance
-        names.update(np.array(source.owners or source.samples, object)[provenance.used > 0])
+        used = provenance.used > 0 if provenance else slice(None)  # everyone steers a look-alike
+        names.update(np.array(source.owners or source.samples, object)[used])
     return frozenset(names)
 
 

@@ -77,7 +77,8 @@ class Judgement:
     warnings: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        lead = f"{self.settings.label} passes." if self.passed else f"{self.settings.label} fails. {self.reason}"
+        label = self.settings.label[0].upper() + self.settings.label[1:]
+        lead = f"{label} passes." if self.passed else f"{label} fails. {self.reason}"
         return "\n".join([lead, *(check.line for check in self.checks)])
 
     @property

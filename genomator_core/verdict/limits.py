@@ -12,6 +12,7 @@ from genomator_core.support.estimate import Estimate
 MAX_BOUND = 1000
 _NOTICEABLE = 0.1  # stands in for the room that a limit of nothing lacks; it sets only a drawing's scale
 REHEARSAL, DRY_RUN, RELEASED = "rehearsal", "dry runs", "released genomes"  # what a figure is measured on
+PROOF = "proof"
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ class Check:
     Attributes:
         limit: The `Limit`.
         estimate: The figure.
-        where: What it was measured on: "rehearsal", "dry runs" or "released genomes".
+        where: What it was measured on: "rehearsal", "dry runs", "released genomes", or a look-alike's "proof".
         judged: The unfavourable end of its interval.
         passed: Whether that meets the limit.
 
@@ -190,6 +191,7 @@ class Check:
             + worst
             + (f" ({self.caveat.rstrip('.')})" if self.caveat else "")
             + (f", which covers only {scope}" if scope and scope in self.covers else "")
+            + ", by the proof" * (self.where == PROOF and bool(worst))
             + (", in dry runs, allowing for other seeds" if self.where == DRY_RUN and worst else "")
         )
 

@@ -200,7 +200,9 @@ def test_networks_train_in_the_background_and_join_the_charts(visit, small_serve
 def test_the_lesson_goes_on_by_its_next_button_and_fits_a_projector(visit):
     visitor = visit("/learn").sees("Your task: Vote")
     steps = ("Do you lack", "only 16 different", "1 of them new", "Nobody has A at site", "ATCGG.", "Your guess")
-    for number, words in enumerate((*steps, "of 40 synthetic genomes give away", "A took part"), 1):
+    for number, words in enumerate(
+        (*steps, "of 40 synthetic genomes give away", "A took part", "right 100% of the"), 1
+    ):
         assert ("ATCGG" in visitor.click("Next").sees(words).text()) == (number == 5)
         if number == 6:
             assert "Nobody else has" not in visitor.text()
@@ -244,9 +246,19 @@ def test_traits_are_chosen_and_scanned(visit, cohort, cohort_file, tmp_path):
     (tmp_path / "traits.csv").write_text("sample,<b>HDL</b>,coat\n" + "".join(rows))
     visitor = visit("/data?n=30&z=1&reach=10&count=100")
     visitor.upload("genotypes", cohort_file).sees("240 people").upload("traits", tmp_path / "traits.csv")
-    visitor.page.get_by_role("combobox", name="Traits to release").click()
+    visitor.page.get_by_role("combobox", name="Traits to release").fill("HDL")
     visitor.page.get_by_role("option", name="<b>HDL</b>").click()
     visitor.page.keyboard.press("Escape")
     visitor.click("Use these traits").sees("1 trait released")
     visitor.sees("the table's column '<b>HDL</b>': a measurement of 240 people")
     visitor.go("Accuracy").tab("Your analysis").sees("For the trait b_HDL_b. Strong ones should lie")
+
+
+def test_a_look_alike_from_tune_to_its_downloads(visit, tmp_path):
+    visitor = visit("/?bound=0.55&count=50&limits=strongest_auc:0.6").sees("Within all your limits")
+    assert "more than 55 times in 100" in visitor.text() and visitor.text().count("with no steering") == 2
+    visitor.go("Privacy").sees("A look-alike is chosen").go("Release").click("Generate and check")
+    visitor.sees("meets every limit").click("Prepare the downloads").sees("need your confirmation")
+    visitor.page.get_by_text("I confirm that anyone").click()
+    with zipfile.ZipFile(visitor.click("Prepare the downloads").download("Download share.zip", tmp_path)) as archive:
+        assert "This is a look-alike" in archive.read("share/README.txt").decode()

@@ -117,7 +117,7 @@ def test_notes_warnings_populations_and_the_files_name_stay_private(release, tmp
 
 
 def test_what_writes_it_is_handed_nothing_that_leads_to_the_cohort(release):
-    handed = released_genomes(release), facts_of(release, DECISION)
+    handed = released_genomes(release.synthetic.cohort), facts_of(release, DECISION)
     reached, waiting = {}, list(handed)
     while waiting:
         each = waiting.pop()

@@ -47,6 +47,7 @@ def test_a_column_is_read_by_its_values(cohort, cells, is_status, values):
         ("y", "red green", "use labels"),
         ("y", "1 2 unknown", "mixes the codes"),
         ("y", "1,250 980 1,100", "thousands"),
+        ("y", "1.250 0,5 1.100", "thousands"),
         ("y", "1e999 3 4", "text where numbers|beyond"),
         ("Sex", "1 2", "as a label"),
     ],

@@ -3,7 +3,9 @@
 import io
 import tempfile
 import zipfile
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -17,7 +19,6 @@ from genomator_app.dashboard.visitor import Visitor
 from genomator_app.report.render import render_review
 from genomator_app.report.summary import earlier_table
 from genomator_core.engine.genomator import Genomator
-from genomator_core.reading.read import Origin
 from genomator_core.release.bundle import write_bundle
 from genomator_core.release.decision import Attempt, Decision, Terms
 from genomator_core.release.earlier import History
@@ -25,7 +26,7 @@ from genomator_core.release.release import Release, judged, make_release
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError, excerpt, require_range
 from genomator_core.support.seeds import MAX_SEED
-from genomator_core.verdict.limits import check_limits, strictest
+from genomator_core.verdict.limits import Check, check_limits, strictest
 
 _FILESETS = {"": "Nothing", "bed": "PLINK 1", "pgen": "PLINK 2"}
 MAX_GENOTYPES = 2 * 10**9
@@ -57,14 +58,17 @@ def _wanted(visitor: Visitor) -> tuple[Genomator, int, bool]:
     return visitor.settings, visitor.dials.genomes, visitor.replacing
 
 
-def _start(visitor: Visitor, seed: int | None) -> None:
-    workspace, limits, (settings, count, replacing) = visitor.workspace, visitor.limits, _wanted(visitor)
-    if count * len(workspace.cohort.sites) > MAX_GENOTYPES:
+def require_fit_for_download(genomes: int, sites: int) -> None:
+    if genomes * sites > MAX_GENOTYPES:
         raise InputError(
-            f"At these sites, at most {MAX_GENOTYPES // len(workspace.cohort.sites):,} genomes fit in a download. Ask "
-            "for fewer, or use the release command."
+            f"At these sites, at most {MAX_GENOTYPES // sites:,} genomes fit in a download. Ask for fewer, or use the "
+            "release command."
         )
 
+
+def _start(visitor: Visitor, seed: int | None) -> None:
+    workspace, limits, (settings, count, replacing) = visitor.workspace, visitor.limits, _wanted(visitor)
+    require_fit_for_download(count, len(workspace.cohort.sites))
     history = visitor.dataset.history
 
     def work(control: Control) -> Made:
@@ -179,17 +183,50 @@ def _terms(visitor: Visitor) -> Terms:
     )
 
 
-def _outcome(board: Board, made: Made) -> None:
-    visitor, release = board.visitor, made.release
-    limits, checks, broken = release.limits, release.checks, [f"{check}." for check in release.broken]
-    visitor.attempts[made.number] = replace(Attempt.of(release), packed=visitor.attempts[made.number].packed)
-    loosened = ["The limits that were set when it was generated still count."] * (set(limits) != set(visitor.limits))
-    if broken:
-        say("bad", "", *broken, *loosened, lead="This release breaks your limits.")
+def decide(visitor: Visitor, release: int, broken: Sequence[str], confirmation: str = "") -> Decision | None:
+    """None until the meeting has asked for the downloads, and given all that they need."""
+    # A form, because a click on a download would race with the text that it is meant to include.
+    with st.form(f"decision_{hash((release, *broken))}"):
+        terms = _terms(visitor)
+        plink = st.radio("Beside the VCF", _FILESETS, format_func=_FILESETS.__getitem__, horizontal=True)
+        title("Only the committee will read this")
+        left, right = st.columns(2)
+        notes = left.text_area("The meeting's notes", visitor.notes, max_chars=5000)
+        override = ""
+        if broken:
+            reason = right.text_area("To release all the same, give the reason", max_chars=1000)
+            override = reason.strip() if right.checkbox("Override the limits") else ""
+        confirmed = not confirmation or st.checkbox(confirmation)
+        submitted = st.form_submit_button("Prepare the downloads", type="primary")
+    visitor.notes, visitor.terms = notes, terms
+    if not submitted and "bundle" not in visitor.errands:
+        return None
+    if broken and not override:
+        say("warning", "The downloads need both a reason and the override.")
+    elif not confirmed:
+        say("warning", "The downloads need your confirmation above.")
+    else:
+        return Decision(notes, override, terms=terms, input_name=visitor.dataset.name, plink=plink)
+    return None
+
+
+def say_outcome(checks: Sequence[Check], *more: str) -> list[str]:
+    """Returns the broken limits, in words."""
+    if broken := [f"{check}." for check in checks if not check.passed]:
+        say("bad", "", *broken, *more, lead="This release breaks your limits.")
     elif checks:
         say("good", lead="This release meets every limit that you set.")
     else:
         say("warning", lead="No limits are set, so nothing was checked against them.")
+    return broken
+
+
+def _outcome(board: Board, made: Made) -> None:
+    visitor, release = board.visitor, made.release
+    limits, checks = release.limits, release.checks
+    visitor.attempts[made.number] = replace(Attempt.of(release), packed=visitor.attempts[made.number].packed)
+    loosened = ["The limits that were set when it was generated still count."] * (set(limits) != set(visitor.limits))
+    broken = say_outcome(checks, *loosened)
     left, right = st.columns([5, 3], gap="medium")
     with left:
         st.html(markup.checks_table(checks, release.evidence.forecasts))
@@ -203,49 +240,33 @@ def _outcome(board: Board, made: Made) -> None:
     )
     say("warning", *release.warnings, *listed)
 
-    # A form, because a click on a download would race with the text that it is meant to include.
-    with st.form(f"decision_{hash((id(release), *broken))}"):
-        terms = _terms(visitor)
-        plink = st.radio("Beside the VCF", _FILESETS, format_func=_FILESETS.__getitem__, horizontal=True)
-        title("Only the committee will read this")
-        left, right = st.columns(2)
-        notes = left.text_area("The meeting's notes", visitor.notes, max_chars=5000)
-        override = ""
-        if broken:
-            reason = right.text_area("To release all the same, give the reason", max_chars=1000)
-            override = reason.strip() if right.checkbox("Override the limits") else ""
-        submitted = st.form_submit_button("Prepare the downloads", type="primary")
-    visitor.notes, visitor.terms = notes, terms
-    if not submitted and "bundle" not in visitor.errands:
-        return
-    if broken and not override:
-        say("warning", "The downloads need both a reason and the override.")
+    if (decided := decide(visitor, id(release), broken)) is None:
         return
     standings, origin = visitor.survey.standings(limits, visitor.replacing), visitor.dataset.origin
     points, confirmations = tuple(standings.points.values()), tuple(each.point for each in standings.verdicts.values())
-    decision = Decision(
-        notes,
-        override,
-        visitor.pins,
-        points,
-        visitor.dials.count,
-        confirmations,
-        terms,
-        earlier,
-        visitor.dataset.name,
-        plink,
+    decision = replace(
+        decided,
+        pins=visitor.pins,
+        alternatives=points,
+        alternatives_count=visitor.dials.count,
+        confirmations=confirmations,
+        attempts=earlier,
     )
     visitor.attempts[made.number] = replace(Attempt.of(release), packed=True)
-    key = (release, notes, override, terms, plink, visitor.pins, len(points), len(confirmations))
-    job = visitor.errand("bundle", key, lambda control: _pack(release, origin, decision, control))
-    say("quiet", release.without_names(notes) or "none", lead="Notes in the review:")
-    board.panel("downloads", "", job, _downloads, border=False)
+    key = (release, decided, visitor.pins, len(points), len(confirmations))
+    job = visitor.errand(
+        "bundle",
+        key,
+        partial(pack, lambda folder, control: write_bundle(folder, release, origin, decision, render_review, control)),
+    )
+    say("quiet", release.without_names(decision.notes) or "none", lead="Notes in the review:")
+    board.panel("downloads", "", job, offer_downloads, border=False)
 
 
-def _pack(release: Release, origin: Origin, decision: Decision, control: Control) -> Downloads:
+def pack(write: Callable[[Path, Control], None], control: Control) -> Downloads:
     with tempfile.TemporaryDirectory(prefix="genomator-") as scratch:
         folder, archive = Path(scratch, "release"), io.BytesIO()
-        write_bundle(folder, release, origin, decision, render_review, control)
+        write(folder, control)
         with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
             for path in sorted((folder / "share").iterdir()):
                 zipped.write(path, f"share/{path.name}")
@@ -263,7 +284,7 @@ def _offer(heading: str, holds: str, label: str, name: str, content: bytes) -> N
         st.download_button(f"Download {label}", lambda: content, name, type=kind, on_click="ignore")
 
 
-def _downloads(downloads: Downloads) -> None:
+def offer_downloads(downloads: Downloads) -> None:
     recipient, committee, owner = st.columns(3)
     with recipient:
         holds = (

@@ -12,6 +12,7 @@ from genomator_app.dashboard.visitor import Visitor
 _METHODS = {
     "Local": "Ours. Keeps more; its guarantee covers nearby sites only.",
     "Published": "The paper's. Its guarantee covers all sites; loses diversity.",
+    "Look-alike": "From public people, steered by yours. For small studies; has a proof.",
 }
 
 
@@ -34,9 +35,11 @@ def _widget_options(visitor: Visitor, name: str, highest: int | None = None) -> 
 
 def _method(visitor: Visitor) -> None:
     def change() -> None:
-        visitor.set_dials({"reach": visitor.dials.reach if st.session_state["dial_method"] == "Local" else None})
+        method, dials = st.session_state["dial_method"], visitor.dials
+        own = {"bound": None, "reach": dials.reach if method == "Local" else None}
+        visitor.set_dials({"bound": dials.bound} if method == "Look-alike" else own)
 
-    chosen = visitor.settings.method.capitalize()
+    chosen = "Look-alike" if visitor.dials.look_alike else visitor.settings.method.capitalize()
     if st.session_state.get("dial_method", chosen) != chosen:
         st.session_state["dial_method"] = chosen
     st.radio(
@@ -65,6 +68,9 @@ def draw(visitor: Visitor, *, sliders: bool) -> None:
             icon=":material/upload_file:",
         )
         _method(visitor)
+        if visitor.dials.look_alike:
+            st.number_input(**_widget_options(visitor, "genomes"))
+            return
         if sliders:
             st.slider(**_widget_options(visitor, "n", max(visitor.largest_n, 3)))
             st.slider(**_widget_options(visitor, "z"), format="%g")

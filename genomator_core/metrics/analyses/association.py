@@ -10,6 +10,7 @@ from genomator_core.cohort.counts import alt_copies, usual_copies
 from genomator_core.cohort.labels import CASE, statuses, tells_status
 from genomator_core.cohort.sites import Sites
 from genomator_core.cohort.traits import Traits
+from genomator_core.look_alike.generator import Rehearsed
 from genomator_core.metrics.analyses.features import AlleleFeatures
 from genomator_core.metrics.analyses.run import Halves, Measure, Run, beside_real
 from genomator_core.metrics.analyses.scan import Scan, scan
@@ -118,7 +119,7 @@ def association_of(run: Run, number: int, control: Control) -> Association | str
         whose = f"For the trait {genomes.traits.names[number]}"
     elif genomes.quotas and tells_status(genomes.quotas):
         genomes = _with_status(genomes)
-    elif isinstance(run.subject, Cohort):
+    elif isinstance(run.subject, Cohort | Rehearsed):
         return "Does not apply: these genomes carry no trait."
     else:
         genomes, whose = (

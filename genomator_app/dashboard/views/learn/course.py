@@ -8,7 +8,7 @@ import streamlit as st
 from genomator_app import markup
 from genomator_app.dashboard.dials import DIALS
 from genomator_app.dashboard.views.board import say, sections, title
-from genomator_app.dashboard.views.learn import game, mechanics, protection, table
+from genomator_app.dashboard.views.learn import game, mechanics, protection, small_study, table
 from genomator_core.lesson.lesson import Lesson
 from genomator_core.metrics.catalogue import METRICS
 from genomator_core.support.errors import InputError
@@ -54,7 +54,7 @@ def _opening() -> None:
         ),
         ("Step 6", "Attack it", "The rule itself can prove that someone was used."),
         ("Step 7", "Protect someone", "In a larger group, Z removes the pairs that give a person away."),
-        ("Step 8", "Guess anyway", "An attacker needs no proof. See what makes a guess better or worse."),
+        ("Steps 8 and 9", "Guess anyway", "An attacker needs no proof. See what helps a guess, and who cannot hide."),
     )
     st.html(markup.cards(markup.card(*part) for part in parts))
     say("quiet", "It takes about twenty minutes. Nobody in the lesson is real, and the real engine does the work.")
@@ -125,6 +125,13 @@ STEPS = (
         "sites are shown, with differences marked.",
         "Guess a few times. Then move one slider at a time: what helps you, and what makes it a coin toss?",
         game.draw,
+    ),
+    Step(
+        "9 Small studies",
+        "Each participant nudges the study's frequency at every site. The nudges are tiny, but they add up, and any "
+        "faithful copy of the study keeps them.",
+        "Find how many people it takes to hide at 30,000 sites. Does your study have that many?",
+        small_study.draw,
     ),
     Step(
         "Glossary",

@@ -8,11 +8,13 @@ from genomator_app.dashboard.views.tune.actions import OPEN_DATA, Action, choosi
 from genomator_app.dashboard.visitor import Visitor
 from genomator_app.markup import Tone
 from genomator_core.engine.genomator import Genomator
+from genomator_core.look_alike.budget import DEFAULT_BOUND
 from genomator_core.search.boundary import Cell, Outcome
 from genomator_core.search.fallbacks import Obstacle, attack_limit, next_smaller, stretch
 
 Button = tuple[str, Action]
 
+_LOOK_ALIKE: Button = "Share a look-alike of it instead", {"kind": "dials", "dials": {"bound": DEFAULT_BOUND}}
 _HOPEFUL = (Outcome.PASSES, Outcome.OPEN, Outcome.UNKNOWN)
 
 
@@ -35,7 +37,7 @@ def _remedies(visitor: Visitor, obstacle: Obstacle | None, *, smaller: bool) -> 
             buttons.append((f"Try {sites:,} sites", {"kind": "fewer sites", "sites": sites}))
     if smaller and (cohort.near_threshold or cohort.ordered_by_frequency):
         buttons.append(("Add a site list", {"kind": OPEN_DATA}))
-    return [*buttons, ("Add people", {"kind": OPEN_DATA})]
+    return [*buttons, _LOOK_ALIKE, ("Add people", {"kind": OPEN_DATA})]
 
 
 def _in_the_way(obstacle: Obstacle) -> str:
@@ -73,13 +75,13 @@ def advice(visitor: Visitor, standings: Standings, cells: Mapping[Genomator, Cel
     why = _in_the_way(obstacle) if obstacle else ""
     if searched and (way := searched.found.fallback):
         offer = (f"Take it: {way.genomes:,} genomes at {way.sites:,} sites", {"kind": "fallback"})
-        others = [each for each in remedies if each[1]["kind"] == OPEN_DATA]
+        others = [each for each in remedies if each[1]["kind"] == OPEN_DATA or each is _LOOK_ALIKE]
         reasons = [*filter(None, [why]), f"This was tried, and passes: {way}.", *searched.found.reasons]
         return _line(
             "warning", "No setting passes, but a smaller release does.", [offer, *others], reasons, barren=True
         )
-    if searched:
-        others = [each for each in remedies if each[1]["kind"] == OPEN_DATA]  # the search tried the rest
+    if searched:  # which tried the other remedies
+        others = [each for each in remedies if each[1]["kind"] == OPEN_DATA or each is _LOOK_ALIKE]
         text = f"Do not release. {why or 'No setting passes, and no smaller release that was tried.'}"
         return _line("bad", text, others, searched.found.reasons, barren=True)
     if obstacle:
