@@ -20,8 +20,8 @@ from genomator_core.support.seeds import derive
 from genomator_core.support.workers import Workers
 from genomator_core.traits.model import Equation, TraitModel
 
-_SURE = 2.5  # deviations of the noise: a smaller sum may be of a site that the noise chose
-_CLIPPED = 0.683  # what clipping a normal score to ±1 leaves of its slope
+_FALSE_LOCUS = 0.02  # about the chance that a trait with no locus is given one
+_CLIPPED, _CLIPPED_VARIANCE = 0.683, 0.516  # what clipping a normal score to ±1 leaves of its slope and variance
 _MOST_EXPLAINED = 0.6  # of a trait's variance
 _STEPS_TO_THE_SPAN = 100
 
@@ -39,7 +39,7 @@ class Recipe:
 
 def _equation(trait: NoisyTrait, panel: Panel, weights: Floats, sites: list[int]) -> Equation:
     """`weights` make the public people stand for the cohort."""
-    from scipy.special import logit
+    from scipy.special import logit, ndtri
 
     places = np.searchsorted(panel.sites, trait.sites)
     copies, expected = (
@@ -48,7 +48,13 @@ def _equation(trait: NoisyTrait, panel: Panel, weights: Floats, sites: list[int]
     )
     residuals = np.nan_to_num(copies - expected)
     carried = residuals * residual_steps(residuals, 0 * residuals) @ weights
-    sums = np.where(np.abs(trait.sums) >= _SURE * trait.deviation, trait.sums, 0)
+    # The noise can lift any chosen site's sum, and the cohort's own chance that of any site at all.
+    spread = trait.shares.prod() / trait.shares.max() ** 2 if trait.is_status else _CLIPPED_VARIANCE
+    by_chance = STEPS * np.sqrt(
+        max(sum(trait.counts), 1) * spread * residual_steps(residuals, 0 * residuals) ** 2 @ weights
+    )
+    of_noise, of_chance = (-ndtri(_FALSE_LOCUS / 2 / tries) for tries in (len(trait.sites), len(panel.sites)))
+    sums = np.where(np.abs(trait.sums) >= np.hypot(of_noise * trait.deviation, of_chance * by_chance), trait.sums, 0)
     slopes = sums / (STEPS * max(sum(trait.counts), 1) * np.maximum(carried, 1e-9))
     if trait.is_status:
         slopes, variance = slopes * trait.shares.max() / trait.shares.prod(), np.pi**2 / 3

@@ -78,7 +78,7 @@ LEAKS = {
 
 
 def test_every_attack_has_a_planted_leak():
-    assert set(LEAKS) | {"site_list"} >= set(ATTACKS)
+    assert set(LEAKS) | {"site_list", "traits"} >= set(ATTACKS)  # those two have tests of their own
 
 
 @pytest.mark.parametrize("key", LEAKS)

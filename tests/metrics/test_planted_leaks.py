@@ -40,7 +40,8 @@ def study(thirds):
     return Study(thirds[0], thirds[1], 300, 0)
 
 
-OWN_LEAKS = ("exposure_risk", "site_list_auc", "kin_rate", "label_advantage")  # each has a test of its own
+# Each has a test of its own.
+OWN_LEAKS = ("exposure_risk", "site_list_auc", "kin_rate", "label_advantage", "trait_advantage")
 
 
 @pytest.mark.parametrize("key", [key for key in keys_of("privacy") if key not in OWN_LEAKS])

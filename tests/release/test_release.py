@@ -194,7 +194,7 @@ def test_the_report_holds_aggregates_only_and_text_stays_text(release, cohort, c
     charts = [
         json.loads(text) for text in re.findall(r'<script type="application/json">(.*?)</script>', report, re.DOTALL)
     ]
-    assert len(charts) == 10
+    assert len(charts) == 11
     trial = release.rehearsal.pool.first
     coordinates = np.concatenate(
         [pca_of(trial, control).real, trial.study.shared(PcaEvaluator).source_points, pca_of(trial, control).synthetic]
