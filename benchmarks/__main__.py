@@ -32,6 +32,7 @@ BENCHMARKS = {
     "exposure": engine.exact_exposure,
     "large": scale.large_cohorts,
     "files": scale.file_to_file,
+    "reading": scale.reading,
     "growth": scale.growth,
     "tune": dashboard.tune,
     "visitors": dashboard.visitors,

@@ -10,7 +10,7 @@ import numpy as np
 
 import genomator_core as gt
 from benchmarks import inputs
-from benchmarks.measuring import in_new_process, seconds, table
+from benchmarks.measuring import in_new_process, real_file, seconds, table
 from genomator_app.cli.main import main
 
 
@@ -86,3 +86,15 @@ def file_to_file(*setting: str, counts: tuple[int, ...] = (100, 1000)) -> None:
 
 def local_file_to_file() -> None:
     file_to_file("--preset", "local", counts=(50, 400))
+
+
+def reading() -> None:
+    path = real_file("../cohorts/1kg-pgx.vcf.gz")
+    with tempfile.TemporaryDirectory() as folder:
+        command = ["plink2", "--vcf", str(path), "--make-pgen", "--out", f"{folder}/out"]
+        theirs = seconds(lambda: subprocess.run(command, check=True, capture_output=True), 5)
+    ours = seconds(lambda: gt.read_cohort(path), 5)
+    table(
+        ("`1kg-pgx`: `read_cohort`", "`plink2 --make-pgen`", "ratio"),
+        [[f"{ours:.1f} s", f"{theirs:.1f} s", f"{ours / theirs:.1f}×"]],
+    )

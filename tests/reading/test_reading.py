@@ -92,14 +92,14 @@ def test_a_haploid_last_call_needs_no_newline():
 def test_a_crash_of_the_decoder_is_a_refusal(monkeypatch):
     monkeypatch.setattr(htslib, "_COMMAND", [htslib._COMMAND[0], "-c", "import os; os.kill(os.getpid(), 9)"])
     with pytest.raises(gt.InputError, match=r"cannot be read|cannot read"):
-        read(CLEAN)
+        read(CLEAN.replace("\tGT\t", "\tGT:DP\t"))
 
 
 def test_a_decoder_that_hangs_is_stopped(monkeypatch):
     monkeypatch.setattr(htslib, "_COMMAND", [htslib._COMMAND[0], "-c", "import time; time.sleep(600)"])
     monkeypatch.setattr(htslib, "_STALL_SECONDS", 0.3)
     with pytest.raises(gt.InputError):
-        read(CLEAN)
+        read(CLEAN.replace("\tGT\t", "\tGT:DP\t"))
 
 
 def test_files_of_the_same_people_make_one_cohort(clean):

@@ -37,10 +37,10 @@ def marks_of(alt: str, verdict: str, info: str, as_before: bool) -> tuple[str, b
 
 def checked_sites(rows: Sequence[tuple[Any, ...]], phased: Flags | bool, first_record: int = 0) -> Sites:
     """Sites whose text is safe to write into a VCF again."""
-    for name in {row[0] for row in rows}:
+    for name in dict.fromkeys(row[0] for row in rows):
         if not _NAME.fullmatch(name):
             raise InputError(f"A site has the chromosome name '{excerpt(name)}'. Give it a plain name.")
-    for alleles in {row[3:5] for row in rows}:
+    for alleles in dict.fromkeys(row[3:5] for row in rows):
         if not _ALLELES.fullmatch("\t".join(alleles)):
             row = next(row for row in rows if row[3:5] == alleles)
             raise InputError(

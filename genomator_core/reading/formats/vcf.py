@@ -1,25 +1,31 @@
-"""Reads VCF text. Each line is checked here for what cyvcf2 would crash on or let through, and
-cyvcf2 decodes the genotypes."""
+"""Reads VCF text. Plain lines are decoded here, until the first that is not plain. From there on, each line is checked
+for what cyvcf2 would crash on or let through, and cyvcf2 decodes the genotypes."""
 
 import re
 from collections import deque
 from collections.abc import Generator, Iterator
+from itertools import chain, islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from genomator_core.cohort.cohort import places_of
+from genomator_core.cohort.genotypes import MISSING, chunk_sites
 from genomator_core.reading.filters import Block
 from genomator_core.reading.formats import htslib, text
 from genomator_core.reading.formats.files import truncated
 from genomator_core.reading.formats.header import Header
 from genomator_core.reading.formats.records import NO_GT, marks_of, to_block
 from genomator_core.reading.size_limits import Bounds, Request
+from genomator_core.support.arrays import Calls, Indices
+from genomator_core.support.compiled import loop
 from genomator_core.support.errors import InputError, excerpt
 
 Lines = Iterator[tuple[int, bytes, bool]]
 Row = tuple[str, int, str, str, str, str, bool]
 
 _COLUMNS = [b"#CHROM", b"POS", b"ID", b"REF", b"ALT", b"QUAL", b"FILTER", b"INFO", b"FORMAT"]
+_TAB, _DOT, _SLASH, _ZERO, _NINE, _BAR = b"\t./09|"
 _MOST_COMMENTS = 2_000_000
 _MOST_FORMAT_KEYS = 200
 _READ_KEYS = (b"GT", b"PS", b"FT")
@@ -60,15 +66,68 @@ def _limit_comments(count: int) -> None:
         raise InputError(f"The file is over the limit of {_MOST_COMMENTS:,} header and comment lines. Remove some.")
 
 
+@loop
+def decode_plain(text: NDArray[np.uint8], kept: Indices, raw: Calls) -> bool:
+    """False unless every call is two digits or dots, with a bar or a slash between. `raw` is as cyvcf2 would give."""
+    people, plain = (len(text) + 1) // 4, True
+    for person in range(people):
+        first, mark, second = text[4 * person], text[4 * person + 1], text[4 * person + 2]
+        plain &= ((first == _DOT) | ((first >= _ZERO) & (first <= _NINE))) & ((mark == _BAR) | (mark == _SLASH))
+        plain &= (second == _DOT) | ((second >= _ZERO) & (second <= _NINE))
+    for person in range(people - 1):
+        plain &= text[4 * person + 3] == _TAB
+    for place in range(len(kept)):
+        at = 4 * kept[place]
+        raw[place, 0] = MISSING if text[at] == _DOT else text[at] - _ZERO
+        raw[place, 1] = MISSING if text[at + 2] == _DOT else text[at + 2] - _ZERO
+        raw[place, 2] = text[at + 1] == _BAR
+    return plain
+
+
 class Records:
     """Checks each record, keeps its site, and passes its calls on under made-up names."""
 
     def __init__(self, lines: Lines, columns: int, kept: list[int], as_before: bool) -> None:
+        self._previous = b""  # the last record's calls
         self._as_before, self.formats = as_before, set[bytes]()  # the keys of records that have no GT
         self._lines, self._columns, self._kept, self._people = lines, columns, kept, len(kept)
         self._chromosomes: dict[str, bytes] = {}  # each passed on as a made-up position
         self.sites: deque[tuple[int, Row]] = deque()  # line and site of each record passed on
         self.without_gt, self._last_chromosome = 0, ""
+
+    def plain(self) -> Iterator[tuple[list[Row], Calls]]:
+        """Sites and raw calls, a block at a time. A block with any other kind of line is left for `content`."""
+        size, kept = chunk_sites(self._columns), np.array(self._kept, np.int64)
+        while batch := list(self._next_plain(size)):
+            raw = np.empty((len(batch), self._people, 3), np.int8)
+            if not all(
+                decode_plain(np.frombuffer(fields[9], np.uint8), kept, out)
+                for (_, fields), out in zip(batch, raw, strict=True)
+            ):
+                self._lines = chain(((number, b"\t".join(fields), True) for number, fields in batch), self._lines)
+                return
+            self._previous = b"\t".join([b"0/0"] * self._people)
+            yield [self._site(number, fields) for number, fields in batch], raw
+
+    def _next_plain(self, most: int) -> Iterator[tuple[int, list[bytes]]]:
+        """Those that are of the right length for it, with GT alone."""
+        for number, line, ended in islice(self._lines, most):
+            fields = line.split(b"\t", 9)
+            if (
+                not ended
+                or line.startswith(b"#")
+                or len(fields) < 10
+                or fields[8] != b"GT"
+                or len(fields[9]) != 4 * self._columns - 1
+            ):
+                self._lines = chain([(number, line, ended)], self._lines)
+                return
+            yield number, fields
+
+    def is_finished(self) -> bool:
+        ahead = list(islice(self._lines, 1))
+        self._lines = chain(ahead, self._lines)
+        return not ahead
 
     def content(self) -> Iterator[bytes]:
         yield (
@@ -79,7 +138,7 @@ class Records:
             + b"\n"
         )
         batch: list[bytes] = []
-        size, comments, previous = 0, 0, b""
+        size, comments, previous = 0, 0, self._previous
         for number, line, ended in self._lines:
             if line.startswith(b"#"):
                 comments += 1
@@ -113,7 +172,7 @@ class Records:
                 f"Line {number} has {columns:,} columns, but the header has {9 + self._columns:,}. "
                 "Correct the line: it needs one column for each sample, with tabs between."
             )
-        position, keys, calls = text.position(fields[1], number), fields[8], fields[9]
+        site, keys, calls = self._site(number, fields), fields[8], fields[9]
         if self._people < self._columns:
             every = calls.split(b"\t")
             calls = b"\t".join([every[person] for person in self._kept])
@@ -148,20 +207,20 @@ class Records:
             and (huge := _HUGE_ALLELE.search(calls))
         ):
             raise InputError(f"Line {number} has a call with allele {excerpt(huge[1])}. Correct the call.")
-        alt = fields[4].strip(b' "')  # spreadsheets quote a cell that holds a comma
-        site = (
-            text.decode(fields[0].strip()),
-            position,
-            text.decode(fields[2]),
-            text.decode(fields[3].strip()),
-            text.decode(alt),
-            *marks_of(
-                text.decode(alt), text.decode(fields[6]), text.decode(fields[7]) if b"<" in alt else "", self._as_before
-            ),
-        )
         self._last_chromosome = site[0]
         self.sites.append((number, site))
         return keys, calls
+
+    def _site(self, number: int, fields: list[bytes]) -> Row:
+        alt = text.decode(fields[4].strip(b' "'))  # spreadsheets quote a cell that holds a comma
+        return (
+            text.decode(fields[0].strip()),
+            text.position(fields[1], number),
+            text.decode(fields[2]),
+            text.decode(fields[3].strip()),
+            alt,
+            *marks_of(alt, text.decode(fields[6]), text.decode(fields[7]) if "<" in alt else "", self._as_before),
+        )
 
 
 def _check_last_call(number: int, calls: bytes, previous: bytes) -> None:
@@ -194,8 +253,14 @@ def read_vcf(chunks: Iterator[bytes], request: Request) -> Generator[Block, None
         0,
         tuple(names[place] for place in kept),
     )
+    for rows, raw in records.plain():
+        yield to_block(samples, rows, [2] * len(rows), raw, done)
+        done += len(rows)
     try:
-        for ploidies, _, raw in htslib.decode("vcf", records.content(), np.arange(len(samples)), request):
+        rest = (
+            () if records.is_finished() else htslib.decode("vcf", records.content(), np.arange(len(samples)), request)
+        )
+        for ploidies, _, raw in rest:
             yield to_block(samples, [records.sites.popleft()[1] for _ in ploidies], ploidies, raw, done)
             done += len(ploidies)
     except htslib.DecodeError:
@@ -207,7 +272,7 @@ def read_vcf(chunks: Iterator[bytes], request: Request) -> Generator[Block, None
             f"Line {number} ({excerpt(site[0])}:{site[1]}) has a call that cannot be read. "
             "Write genotypes as 0|1, 0/1, 1 or ./., with no more fields than FORMAT lists."
         )
-    last = to_block(samples, [], [], raw[:0], done)
+    last = to_block(samples, [], [], np.empty((0, len(samples), 3), np.int8), done)
     header.formats.update(map(text.decode, records.formats))
     last.skipped[NO_GT], last.header = records.without_gt, header
     yield last
