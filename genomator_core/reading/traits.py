@@ -180,8 +180,8 @@ def _of_fileset(roster: Roster, asked: str) -> _Cells | None:
     people = {name: roster.pedigree[name] for name in roster.names if name in roster.pedigree}
     codes = next(iter(people.values())).codes
     cells = {name: person.cells[list(codes).index(heading)] for name, person in people.items()}
-    # A .fam has no heading of its own.
-    return _Cells(asked if heading == "PHENO" else heading, cells, codes[heading], "the fileset's")
+    # A .fam has no heading of its own, and a .psam's are read in capitals.
+    return _Cells(asked if heading in ("PHENO", asked.upper()) else heading, cells, codes[heading], "the fileset's")
 
 
 @dataclass(frozen=True)

@@ -93,4 +93,5 @@ def test_what_is_written_is_read_again(cohort, tmp_path, suffix, columns):
     gt.write_cohort(people, tmp_path / f"a.{suffix}")
     again = gt.read_cohort(tmp_path / f"a.{suffix}")
     np.testing.assert_array_equal(gt.with_traits(again, columns).traits.values, people.traits.values[:, : len(columns)])
+    assert gt.with_traits(again, columns).traits.names == tuple(columns)
     assert gt.with_traits(again, ["hdl", "t2d"], tmp_path / "a.traits.tsv").traits.digest == people.traits.digest
