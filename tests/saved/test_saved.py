@@ -112,3 +112,11 @@ def test_a_record_remakes_its_genomes_in_the_spelling_that_they_had(name, contro
     record = Record.load(source.with_name(f"{name}-record.json"))
     assert gt.read_cohort(source, record.filters).digest != record.cohort_digest
     assert record.remake(record.read_source(source, control), Threads(), control).digest == record.output_digest
+
+
+@pytest.mark.parametrize("name", ["record-4-traits.json", "record-4-look-alike.json"])
+def test_stored_records_with_traits_remake_them(name, control):
+    record = Record.load(STORED / name)
+    again = record.remake(record.read_source(STORED / "panel.vcf.gz", control), Threads(), control)
+    assert again.traits.names == ("level", "status") and again.traits.digest == record.traits_digest
+    assert all(equation.chosen for equation in record.trait_model.equations) and again.populations
