@@ -102,7 +102,8 @@ def generate(options: Namespace, console: Console) -> Outcome:
         f"Wrote {sentences.counted(count, 'genome')} at {len(cohort.sites):,} sites to {options.output} {how}\n"
         + f"Their labels are in {written.labels}.\n" * bool(written.labels)
         + f"Their traits are in {written.traits}, for plink2 --pheno.\n" * bool(written.traits)
-        + f"The seed is {seed}. Keep it secret: with the cohort, it replays the run."
+        + f"The seed is {seed}. "
+        + ("It does not replay the noise." if alike else "Keep it secret: with the cohort, it replays the run.")
     )
     return Outcome(data, text, (*warnings, *cohort.notes, *stale))
 

@@ -1,6 +1,8 @@
 """One visitor's look-alikes of one dataset: what was measured of them, and the noise that has been drawn."""
 
+import threading
 from collections.abc import Sequence
+from dataclasses import replace
 
 from cachetools import LRUCache
 
@@ -22,6 +24,7 @@ class LookAlikes:
     def __init__(self, dataset: Dataset, workers: Workers) -> None:
         self._dataset, self._workers, self._memo, self.jobs = dataset, workers, Memo(), Jobs(_JOBS)
         self._judges: LRUCache[int, LookAlikeJudge] = LRUCache(2)
+        self._lock = threading.Lock()
 
     @property
     def has_public_people(self) -> bool:
@@ -30,9 +33,13 @@ class LookAlikes:
     def _judge(self, bound: float, genomes: int, control: Control) -> tuple[LookAlike, LookAlikeJudge]:
         dataset, history = self._dataset, self._dataset.history
         method = LookAlike(self._memo.get("public", lambda: dataset.public_people(control)), bound)
-        paired = method.paired(dataset.cohort, control, dataset.raw)
+        # The Data page's table starts from the people's own numbers, so only equal ones are surely the owner's.
+        equal = len(set((dataset.counts or {}).values())) == 1
+        cohort = self._memo.get("cohort", lambda: replace(dataset.cohort, quotas_are_chosen=equal))
+        paired = method.paired(cohort, control, dataset.raw)
         fresh = LookAlikeJudge(paired, genomes, self._workers, history.spent_on(paired), history.counted)
-        return method, self._judges.setdefault(genomes, fresh)
+        with self._lock:
+            return method, self._judges.setdefault(genomes, fresh)
 
     def comparison(
         self, bound: float, genomes: int, limits: tuple[Limit, ...], splits: int, after: Sequence[Job[Comparison]] = ()

@@ -18,7 +18,6 @@ from genomator_app.dashboard.workspace import Depth, Workspace
 from genomator_core.cohort.split import halves
 from genomator_core.cohort.summary import Summary, summarise
 from genomator_core.engine.genomator import Genomator
-from genomator_core.look_alike.steering import Steering
 from genomator_core.metrics.catalogue import ACCURACY
 from genomator_core.release.decision import Attempt, Terms
 from genomator_core.saved.exploration import Exploration, Pin
@@ -56,7 +55,7 @@ class Visitor:
         self._workspaces: LRUCache[Hashable, Workspace] = LRUCache(2)
         self.pins: tuple[Pin, ...] = ()
         self.look_alikes = LookAlikes(dataset, workers)
-        self.shared_noise: list[Steering] = []  # of each look-alike of the visit that was packed
+        self.shared_draws: set[str] = set()  # of the noise, for each look-alike of the visit that was packed
         self._carried: dict[str, bool] = {}
         self.use(dataset)
 

@@ -46,7 +46,7 @@ def compare(judge: LookAlikeJudge, verdict: LookAlikeJudgement, control: Control
     )
     ours = (
         auc.note
-        if auc.value == auc.high
+        if auc.upper_bound
         else f"Our best attack picks the participant out of two {auc.value:.1%} of the time."
     )
     panels = [

@@ -50,6 +50,12 @@ def _about_sites(records: Cohort, found: AtSites, panel: Panel) -> list[str]:
             f"{lack}. {'Check that the two are on one genome build. ' * bool(lacking > _ANOTHER_BUILD)}{remedy}"
         )
     notes = [f"{lack}, and is read as homozygous reference there. {remedy}"] * bool(lacking > _SOME_LACKING)
+    if (swapped := int(found.swapped[panel.sites].sum())) and not records.pedigree:
+        notes.append(
+            f"At {swapped:,} sites the cohort's REF is the public people's ALT. The proof then needs the cohort's file "
+            "to list those sites whoever took part, as an array's does. Otherwise set the public files' REF from the "
+            "reference genome (plink2 --ref-from-fa)."
+        )
     gaps = np.isnan(alt_copies(found.people.calls(common[evenly(slice(0, len(common)), _COMPARED)]))).mean()
     return notes + [
         f"{gaps:.0%} of the calls are missing. They vote as reference alleles, which can mislead the steering."
@@ -99,6 +105,10 @@ def pair(cohort: Cohort, records: Cohort, panel: Panel, control: Control) -> Coh
         raise InputError(
             "Some labels are spelled in several ways, and the one that is released would turn on who took part. Spell "
             "each in one way."
+        )
+    if records.genotypes.ploidy != panel.people.genotypes.ploidy:
+        raise InputError(
+            "One of the cohort and the public people is haploid, and the other is not. Give both as whole people."
         )
     found = at_sites(records, panel.people)
     notes = [*_about_sites(records, found, panel), *_about_overlap(found.people, panel, found.held, control)]

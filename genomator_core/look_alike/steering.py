@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from uuid import uuid4
 
 import numpy as np
 
@@ -58,6 +59,8 @@ class Steering:
     votes: dict[str, list[int]]  # by label, for each group
     deviation: float  # of the noise in those
     traits: list[NoisyTrait] = field(default_factory=list)
+    # Each draw of the noise costs its budget once, even where two come out alike.
+    draw: str = field(default_factory=lambda: uuid4().hex, compare=False)
 
     def kept_votes(self, label: str) -> Floats:
         return np.rint(without_negatives(self.votes[label]))

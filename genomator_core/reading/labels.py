@@ -205,6 +205,7 @@ class Labelling:
             next((part for part in parts if part.columns), bare),
             by_person=by_person,
             unlabelled=tuple(name for name in roster.names if name not in by_person),
+            merged=tuple(label for part in parts for label in part.merged),
             origin=", and ".join(part.origin for part in parts),
         )
 

@@ -157,10 +157,8 @@ class History:
 
     def adding(self, releases: Sequence[PastRelease], here: AtHand, control: Control) -> "History":
         """With one record's release, and those that it lists. Each counts once, however often it is given."""
-        known = {each.output_digest for each in self.listed}
-        new = [
-            each for each in {each.output_digest: each for each in releases}.values() if each.output_digest not in known
-        ]
+        known = {each.identity for each in self.listed}
+        new = [each for identity, each in {each.identity: each for each in releases}.items() if identity not in known]
         present = set(here.cohort.roster.names)
         if not any(present.intersection(each.owners) for each in releases):
             raise InputError(

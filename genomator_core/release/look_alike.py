@@ -154,6 +154,7 @@ def _record_of(release: LookAlikeRelease, origin: Origin, override: str | None, 
         trait_model=recipe.traits,
         traits_digest=genomes.traits.digest if genomes.traits else None,
         rho=method.budget.rho,
+        draw=release.steering.draw,
         look_alike=saved,
     )
 

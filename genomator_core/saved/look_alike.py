@@ -15,7 +15,7 @@ LOOK_ALIKE = {
     "public_inputs": [{"name": str, "sha256": str}],
     "public_filters": FILTERS,
     "public_digest": str,
-    "steering": {"votes": ByName([int]), "deviation": float, "traits": [_TRAIT]},
+    "steering": {"votes": ByName([int]), "deviation": float, "traits": [_TRAIT], "draw": str},
     "groups": [int],
     "weights": ByName([int]),
     "quotas": ByName(int),

@@ -42,6 +42,7 @@ _OF_ANY_RELEASE = {
     "checksum": Maybe(ByName(float)),
     "traits": Maybe(TRAITS),
     "rho": Maybe(float),
+    "draw": Maybe(str),
 }
 _SHAPE = _OF_ANY_RELEASE | {
     **dict.fromkeys(("seed", "output_sha256"), str),
@@ -77,10 +78,16 @@ class PastRelease:
     checksum: dict[str, float] | None
     traits: list[SavedTrait] | None
     rho: float | None  # what it cost, if it is a look-alike
+    draw: str | None  # likewise, of its noise
 
     @property
     def name(self) -> str:
         return f"{excerpt(self.created[:10])} ({excerpt(self.output_digest[:8])})"
+
+    @property
+    def identity(self) -> str:
+        """The same for releases that tell nothing more together than each does alone."""
+        return self.draw or " ".join([self.output_digest, *(each.name for each in self.traits or ())])
 
     @property
     def label(self) -> str:
@@ -120,6 +127,7 @@ class Record:
     trait_model: TraitModel | None = None
     traits_digest: str | None = None  # of those that were drawn
     rho: float | None = None
+    draw: str | None = None
     look_alike: SavedLookAlike | None = None
 
     @property

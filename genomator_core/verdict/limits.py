@@ -179,6 +179,9 @@ class Check:
         show = self.limit.metric.show
         if self.estimate.value is None:
             return f"{self.limit}: not measured"
+        if self.where == PROOF:
+            ours = "" if self.estimate.upper_bound else f"; measured {show(self.estimate.value)}"
+            return f"{self.limit}: at worst {show(self.judged)}, by the proof{ours}"
         measured = f"{self.limit}: measured {'at least ' * self.estimate.lower_bound}{show(self.estimate.value)}"
         if self.estimate.lower_bound:
             return measured + (f". {self._unjudged}" if self._unjudged else ", on only a part of the sites or genomes")
@@ -191,7 +194,6 @@ class Check:
             + worst
             + (f" ({self.caveat.rstrip('.')})" if self.caveat else "")
             + (f", which covers only {scope}" if scope and scope in self.covers else "")
-            + ", by the proof" * (self.where == PROOF and bool(worst))
             + (", in dry runs, allowing for other seeds" if self.where == DRY_RUN and worst else "")
         )
 

@@ -3,6 +3,7 @@
 Its own genomes are never compared with the cohort. Passing one and redrawing another would tell of the cohort.
 """
 
+import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -63,7 +64,9 @@ def _within_proof(key: str, measured: Estimate, budget: Budget) -> Estimate:
             bound,
             f"This is the proof's bound. {measured.note if value is None else f'By chance, we measured {shown}.'}",
         )
-    return Estimate(value, measured.low or 0, bound, measured.baseline, note, provisional=measured.provisional)
+    return Estimate(
+        value, measured.low or 0, bound, measured.baseline, note, value == bound, provisional=measured.provisional
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,12 +104,14 @@ class LookAlikeJudge:
         self.earlier = tuple(each for each in earlier if each.people_in(paired))
         self._studies, self._memo = splits_of(paired, (genomes + 1) // 2, SEED), Memo()
         self._pools: LRUCache[LookAlike, Pool] = LRUCache(_KEPT)
+        self._lock = threading.Lock()
 
     def total(self, method: LookAlike) -> Budget:
         return method.budget + self.spent if self.spent else method.budget
 
     def rehearsal(self, method: LookAlike, splits: int = SPLITS) -> Pool:
-        whole: Pool = self._pools.setdefault(method, Pool.of(self._studies, Rehearsed(method), self.workers))
+        with self._lock:
+            whole: Pool = self._pools.setdefault(method, Pool.of(self._studies, Rehearsed(method), self.workers))
         return Pool(whole.trials[:splits])
 
     def unsteered(self, method: LookAlike, splits: int = SPLITS) -> Pool:

@@ -91,7 +91,7 @@ def test_from_upload_to_a_release_that_needs_no_override(visit, cohort_file, tmp
     assert "The lab next door" in visitor.text() and "meets every limit" in visitor.text()
     assert visitor.page.locator("body").bounding_box()["height"] <= 2 * A4_HEIGHT
     visitor.page.goto(review.as_uri())
-    assert visitor.page.locator(".chart .plot-container").count() == 8 + 2 * (
+    assert visitor.page.locator(".chart .plot-container").count() == 8 + 3 * (
         "Are the p-values honest?" in visitor.text()
     )
     assert "The lab next door" in visitor.text() and "meets every limit" in visitor.text()
@@ -246,7 +246,10 @@ def test_traits_are_chosen_and_scanned(visit, cohort, cohort_file, tmp_path):
     (tmp_path / "traits.csv").write_text("sample,<b>HDL</b>,coat\n" + "".join(rows))
     visitor = visit("/data?n=30&z=1&reach=10&count=100")
     visitor.upload("genotypes", cohort_file).sees("240 people").upload("traits", tmp_path / "traits.csv")
-    visitor.page.get_by_role("combobox", name="Traits to release").fill("HDL")
+    box = visitor.sees("Traits to release").page.get_by_role("combobox", name="Traits to release")
+    box.scroll_into_view_if_needed()  # a scroll would close its list
+    visitor.settle()
+    box.click()
     visitor.page.get_by_role("option", name="<b>HDL</b>").click()
     visitor.page.keyboard.press("Escape")
     visitor.click("Use these traits").sees("1 trait released")

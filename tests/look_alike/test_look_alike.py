@@ -10,9 +10,12 @@ import pytest
 
 import genomator_core as gt
 from genomator_app.cli import look_alike as command
+from genomator_app.dashboard.dataset import built_in
+from genomator_app.dashboard.look_alikes import LookAlikes
 from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.sites import TEXT, Genome
 from genomator_core.look_alike.generator import Rehearsed
+from genomator_core.release.earlier import history_of
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import splits_of
 from genomator_core.support.workers import Threads
@@ -52,6 +55,13 @@ def test_a_strong_locus_is_paid_for_and_a_trait_with_none_gets_none(world, paire
     assert (drawn.mean(), drawn.std()) == pytest.approx((level.mean(), level.std()), abs=4)
     assert made.traits["status"].mean() == pytest.approx(0.3, abs=0.06)
     assert np.abs(np.corrcoef(own[own.any(axis=1) & (own.min(axis=1) < 2)], made.traits["status"])[-1, :-1]).max() < 0.1
+
+
+def test_the_dashboards_table_of_the_peoples_own_numbers_is_not_released(control):
+    sizes = dict(Counter(built_in().cohort.populations))
+    for counts, kept in ((sizes, False), (dict.fromkeys(sizes, 1), True)):
+        method, judge = LookAlikes(built_in().stratify(counts), Threads())._judge(0.51, 10, control)
+        assert (rehearsed(method, judge.cohort, 4).quotas == counts) == kept
 
 
 def _changed_sites(people, **columns):
@@ -117,6 +127,14 @@ def test_the_sites_and_the_count_owe_nothing_to_the_cohorts_filters(world, files
     assert len(cohort.sites) == 199 and method.paired(cohort, gt.Control()).calls()[5].sum() == 1
 
 
+def test_evaluate_measures_a_rehearsal_and_gives_the_budget(files, run):
+    found = run("evaluate", *files, "--auc-bound", 0.6, "--trait", "t2d", "--splits", 1, "--count", 60)
+    assert found["auc_bound"] == 0.6 and found["metrics"]["strongest_auc"]["low"] < 0.5
+    assert found["attacks"]["traits"]["value"] and found["analyses"]["inflation"]["note"].startswith(
+        "For the trait t2d"
+    )
+
+
 def test_releases_are_remade_and_their_budgets_add_up(files, run):
     options = [*files, "--count", 60, "--limit", "strongest_auc=0.56"]
     first = run("release", *options, "-o", "one", "--trait", "t2d", "--limit", "copy_rate=0")
@@ -142,6 +160,9 @@ def test_releases_are_remade_and_their_budgets_add_up(files, run):
     assert "no proof for the sum" in own.warnings[-1]
 
     saved = json.loads(Path(record).read_text())
+    Path("twin.json").write_text(json.dumps(saved | {"draw": "other noise, and by chance the same genomes"}))
+    cohort = gt.read_cohort("study.pgen")
+    assert history_of(cohort, [record, "twin.json", record], gt.Control()).spent_on(cohort).releases == 2
     saved["look_alike"]["weights"][""].pop()
     Path("damaged.json").write_text(json.dumps(saved))
     assert "not a whole saved file" in run("remake", "damaged.json", "public.vcf.gz", "-o", "no.bed", status=2)["error"]

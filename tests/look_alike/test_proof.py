@@ -129,6 +129,15 @@ def test_a_persons_alleles_are_the_same_however_the_others_shape_the_file(contro
         np.testing.assert_array_equal(carried(found.calls())[:, :4], carried(calls)[:, :4])
 
 
+@pytest.mark.parametrize("added", ["C\tCT\t.\t.\t.\tGT\t0|0\t0|0\t0|1", "A\tC\t.\t.\t.\tGT\t1|0\t0|0\t0/1"])
+@pytest.mark.parametrize("first", ["A\tC\t.\t.\t.\tGT\t1|0\t0|0\t0|1", "C\tA\t.\t.\t.\tGT\t0|1\t1|1\t1|0"])
+def test_the_last_persons_insertion_or_phase_changes_nobody_else(first, added, control):
+    head = vcf_text(np.zeros((1, 3, 2), np.int8)).rsplit("\n", 2)[0]
+    file = InputFile.in_memory("a.vcf", f"{head}\n1\t1000\t.\t{first}\n1\t1000\t.\t{added}\n".encode())
+    found = at_sites(read_raw(file, KEEP_ALL, control), cohort_of(np.ones((1, 1, 2))))
+    assert carried(found.people.calls()).tolist() == [[1, 0, 1]] and found.swapped[0] == first.startswith("C")
+
+
 def test_opendp_charges_what_was_planned_and_no_more(method, paired, control):
     people, noise = (
         with_values(paired, status=np.arange(paired.size) % 2, level=np.arange(paired.size) / 9 + 64),

@@ -171,7 +171,7 @@ def _by_present_limits(board: Board, release: Release) -> Release | None:
     return found
 
 
-def _terms(visitor: Visitor) -> Terms:
+def _terms(visitor: Visitor, build: str) -> Terms:
     title("The recipient will read this")
     known, (left, middle, right) = visitor.terms, st.columns([2, 2, 1])
     return Terms(
@@ -179,15 +179,17 @@ def _terms(visitor: Visitor) -> Terms:
         middle.text_input("Who receives the data", known.recipient, 200),
         left.text_input("For what purpose", known.purpose, 300),
         middle.text_input("On what terms of access", known.access, 300),
-        right.text_input("Genome build", known.build or visitor.dataset.cohort.build, 60),
+        right.text_input("Genome build", known.build or build, 60),
     )
 
 
-def decide(visitor: Visitor, release: int, broken: Sequence[str], confirmation: str = "") -> Decision | None:
+def decide(
+    visitor: Visitor, release: int, broken: Sequence[str], build: str, confirmation: str = ""
+) -> Decision | None:
     """None until the meeting has asked for the downloads, and given all that they need."""
     # A form, because a click on a download would race with the text that it is meant to include.
     with st.form(f"decision_{hash((release, *broken))}"):
-        terms = _terms(visitor)
+        terms = _terms(visitor, build)
         plink = st.radio("Beside the VCF", _FILESETS, format_func=_FILESETS.__getitem__, horizontal=True)
         title("Only the committee will read this")
         left, right = st.columns(2)
@@ -240,7 +242,7 @@ def _outcome(board: Board, made: Made) -> None:
     )
     say("warning", *release.warnings, *listed)
 
-    if (decided := decide(visitor, id(release), broken)) is None:
+    if (decided := decide(visitor, id(release), broken, release.source.build)) is None:
         return
     standings, origin = visitor.survey.standings(limits, visitor.replacing), visitor.dataset.origin
     points, confirmations = tuple(standings.points.values()), tuple(each.point for each in standings.verdicts.values())

@@ -46,20 +46,18 @@ def request(visitor: Visitor) -> None:
 
 def _outcome(board: Board, release: LookAlikeRelease) -> None:
     visitor, origin = board.visitor, board.visitor.dataset.origin
-    others = len([each for each in visitor.shared_noise if each is not release.steering])
-    counted = release.judge.spent.releases if release.judge.spent else 0
-    broken, noted = say_outcome(release.checks), replace(release, remarks=(_ANOTHER,) * (others > counted))
+    uncounted = visitor.shared_draws - {release.steering.draw, *(each.draw for each in release.history.listed)}
+    broken, noted = say_outcome(release.checks), replace(release, remarks=(_ANOTHER,) * bool(uncounted))
     say("answer", *sentences.promises(release))
     st.html(markup.checks_table(release.checks))
     say("warning", *noted.warnings)
-    if (decision := decide(visitor, id(release), broken, _CONFIRMATION)) is None:
+    if (decision := decide(visitor, id(release), broken, release.settings.public.build, _CONFIRMATION)) is None:
         return
 
     def write(folder: Path, control: Control) -> None:
         write_look_alike(folder, noted, origin, decision, render_look_alike, control)
 
-    if all(each is not release.steering for each in visitor.shared_noise):
-        visitor.shared_noise.append(release.steering)
+    visitor.shared_draws.add(release.steering.draw)
     board.panel(
         "downloads",
         "",
