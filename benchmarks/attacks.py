@@ -120,7 +120,7 @@ def false_alarms() -> None:
 
 def coverage() -> None:
     """How often an evaluation's interval holds the mean of all evaluations, at N = 60, Z = 3 with 500 genomes."""
-    always_zero = {"copy_rate", "label_advantage"}  # for these unlabelled genomes, so any interval would hold them
+    always_zero = {"copy_rate", "label_advantage", "trait_advantage"}  # for these genomes: any interval holds them
     keys = [key for key, metric in gt.METRICS.items() if metric.family != "generation" and key not in always_zero]
     columns = []
     for file in ("1kg-10k.vcf.gz", "1kg-unfiltered.vcf.gz"):

@@ -1,4 +1,4 @@
-"""The only code of a look-alike that sees the cohort. It returns noisy values alone.
+"""The only way from the cohort into a look-alike. It returns noisy values alone.
 
 Two cohorts are neighbours if one has a person more. Every query is a sum over people of a bounded term, which turns on
 that person's own calls, label and traits, on the public people, and on earlier noisy answers.
