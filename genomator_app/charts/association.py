@@ -9,7 +9,8 @@ from genomator_core.metrics.analyses.association import Association
 from genomator_core.support.arrays import Floats
 
 _STRENGTH = "−log₁₀ p"
-_QUANTILES = _EFFECT_STEPS = 40
+_QUANTILES = 40
+_EFFECT_CELLS, _MOST_HITS = 41, 100
 _MOST_NAMED = 24  # chromosomes
 
 
@@ -49,16 +50,29 @@ def manhattan_chart(study: Association, windows: int = 100) -> Figure:
 
 
 def effects_chart(study: Association) -> Figure:
-    """Sites on a coarse grid, with one mark to a cell."""
+    """All sites as a density, and the source's strongest hits at the middles of their cells."""
     effects = np.array([study.source.effect, study.synthetic.effect])
     known = np.isfinite(effects).all(axis=0)
     top = float(f"{1.1 * np.abs(effects[:, known]).max(initial=1e-9):.2g}")
-    cells, hits = np.round(effects / top * _EFFECT_STEPS) * top / _EFFECT_STEPS, study.hits(study.source)
-    traces = [line("Equal", [-top, top], [-top, top], NEUTRAL, "dot", showlegend=False)]
-    for name, sites, colour in (("Other sites", known & ~hits, NEUTRAL), ("The source's hits", known & hits, REAL)):
-        marker = {"color": colour, "size": 5, "opacity": 0.8 if colour == REAL else 0.35}
-        real, made = np.unique(cells[:, sites], axis=1)
-        traces.append(dots(name, real, made, marker, hoverinfo="skip"))
+    edges = np.linspace(-top, top, _EFFECT_CELLS + 1)
+    counts = np.histogram2d(effects[0, known], effects[1, known], [edges, edges])[0].T
+    density = {
+        "type": "heatmap",
+        "x": edges,
+        "y": edges,
+        "z": np.log1p(counts).round(1),
+        "colorscale": [[0, "rgba(138,138,138,0)"], [1, NEUTRAL]],
+        "showscale": False,
+        "hoverinfo": "skip",
+    }
+    hits = np.flatnonzero(known & study.hits(study.source))
+    strongest = hits[np.argsort(-study.source.strength[hits])[:_MOST_HITS]]
+    real, made = np.unique(edges[np.digitize(effects[:, strongest], edges) - 1], axis=1) + top / _EFFECT_CELLS
+    traces = [
+        line("Equal", [-top, top], [-top, top], NEUTRAL, "dot"),
+        density,
+        dots("The source's strongest hits", real, made, {"color": REAL, "size": 6}, hoverinfo="skip"),
+    ]
     unit = "log odds ratio" if study.is_status else "per allele"
     return chart(
         traces,
