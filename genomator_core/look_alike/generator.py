@@ -22,7 +22,7 @@ from genomator_core.reading.filters import Filters
 from genomator_core.reading.read import Files, Origin, read_genotypes, read_raw
 from genomator_core.support.arrays import Calls
 from genomator_core.support.control import Control
-from genomator_core.support.errors import InputError
+from genomator_core.support.errors import InputError, excerpt
 from genomator_core.support.memo import Memo
 from genomator_core.support.seeds import derive
 from genomator_core.support.workers import Workers
@@ -123,7 +123,8 @@ class LookAlike:
 def what_was_lost(steering: Steering, paired: Cohort) -> tuple[str, ...]:
     lost = sorted(set(paired.quotas or ()) - set(steering.votes))
     return (
-        f"These labels have too few people to show through the noise, and are left out: {', '.join(lost)}.",
+        "These labels have too few people to show through the noise, and are left out: "
+        f"{excerpt(', '.join(lost), 300)}.",
     ) * bool(lost)
 
 
