@@ -383,7 +383,7 @@ def _some_limits(limits: Limits | None, cohort: Cohort) -> tuple[Limit, ...]:
     raise InputError("There are no limits to judge by. Give at least one, or None for the example limits.")
 
 
-def _require_genomator(settings: object) -> None:
+def _require_releasable(settings: object) -> None:
     if not isinstance(settings, Genomator | LookAlike):
         raise InputError(
             "Only Genomator and LookAlike can be judged and released. Give one of them, or evaluate another generator."
@@ -427,7 +427,7 @@ def judge(
         >>> verdict.passed, verdict.broken[0].limit.key
         (False, 'strongest_auc')
     """
-    _require_genomator(settings)
+    _require_releasable(settings)
     chosen, control = _some_limits(limits, cohort), control or Control()
     if isinstance(settings, LookAlike):
         return _look_alike_judge(cohort, settings, count, earlier, workers, control)[0].judge(
@@ -565,7 +565,7 @@ def release(
     # The review's charts are the dashboard's. This is the library's one use of them, and plotly is slow to import.
     from genomator_app.report.render import render_look_alike, render_review
 
-    _require_genomator(settings)
+    _require_releasable(settings)
     origin, chosen, control = Origin.of(cohort), as_limits(limits, cohort), control or Control()
     if plink not in ("", "bed", "pgen"):
         raise InputError(f"The fileset is '{excerpt(plink)}'. Give 'bed' or 'pgen', or leave it out.")

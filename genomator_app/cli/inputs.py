@@ -14,7 +14,7 @@ from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.read import Files, input_files, read_genotypes, read_raw, read_roster
 from genomator_core.reading.sample_lists import read_sample_list
-from genomator_core.reading.traits import TraitChoice
+from genomator_core.reading.traits import ReadTraits, TraitChoice
 from genomator_core.saved.exploration import Exploration
 from genomator_core.search.presets import PRESETS, local_preset
 from genomator_core.support.control import Control
@@ -58,17 +58,20 @@ def filters(options: Namespace, saved: Exploration | None = None, *, binding: bo
 
 
 def cohort(options: Namespace, control: Control, chosen: Filters | None = None, *, for_attacks: bool = True) -> Cohort:
-    if wanted := trait_choice(options):
-        wanted.read(read_roster(options.files))  # a bad one is refused before a long read
-    return described(
-        read_genotypes(options.files, chosen or filters(options), control, for_attacks=for_attacks), options
-    )
+    traits = read_traits(options)  # a bad one is refused before a long read
+    people = read_genotypes(options.files, chosen or filters(options), control, for_attacks=for_attacks)
+    return described(people, traits, options)
 
 
-def described(people: Cohort, options: Namespace) -> Cohort:
+def read_traits(options: Namespace) -> ReadTraits | None:
+    wanted = trait_choice(options)
+    return wanted.read(read_roster(options.files)) if wanted else None
+
+
+def described(people: Cohort, traits: ReadTraits | None, options: Namespace) -> Cohort:
     """With their labels and traits."""
-    people, wanted = labelled(people, options), trait_choice(options)
-    return wanted.read(read_roster(options.files)).attach(people) if wanted else people
+    people = labelled(people, options)
+    return traits.attach(people) if traits else people
 
 
 def trait_choice(options: Namespace) -> TraitChoice | None:

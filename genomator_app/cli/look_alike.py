@@ -59,12 +59,12 @@ def confirm() -> None:
 
 def read(options: Namespace, control: Control) -> tuple[Cohort, LookAlike]:
     """The list of samples is for the cohort, and the other filters for the public people."""
-    chosen = inputs.filters(options)
+    chosen, traits = inputs.filters(options), inputs.read_traits(options)
     method = LookAlike(
         read_genotypes(options.public, replace(chosen, samples=None), control, for_attacks=False), _bound(options)
     )
     records = read_raw(options.files, chosen, control)
-    cohort = inputs.described(replace(records, origin=Origin(Origin.of(records).files, chosen)), options)
+    cohort = inputs.described(replace(records, origin=Origin(Origin.of(records).files, chosen)), traits, options)
     method.paired(cohort, control, records)
     return cohort, method
 

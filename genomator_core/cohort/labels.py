@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from genomator_core.cohort.cohort import FEMALE, MALE, UNKNOWN, UNLABELLED, Cohort, Roster
-from genomator_core.cohort.columns import Groups, is_measurement, names_status, read_groups
+from genomator_core.cohort.columns import Groups, head, is_measurement, names_status, read_groups
 from genomator_core.support.arrays import Members
 from genomator_core.support.errors import InputError, excerpt, require_range
 
@@ -54,14 +54,19 @@ def fileset_headings(roster: Roster) -> list[str]:
     return [*filled, *[SEX_COLUMN] * any(person.sex for person in people)]
 
 
-def fileset_groups(roster: Roster, heading: str) -> Groups:
+def fileset_cells(roster: Roster, heading: str) -> tuple[dict[str, str], Counter[str]]:
+    """Each person's, and the `tally` of the whole column."""
     people = {name: roster.pedigree[name] for name in roster.names if name in roster.pedigree}
-    if heading == SEX_COLUMN:
-        words = {code: word for word, code in _SEXES.items()}
-        return Groups({name: words[person.sex] for name, person in people.items() if person.sex})
     codes = next(iter(people.values())).codes
     place = list(codes).index(heading)
-    return read_groups(heading, {name: person.cells[place] for name, person in people.items()}, codes[heading])
+    return {name: person.cells[place] for name, person in people.items()}, codes[heading]
+
+
+def fileset_groups(roster: Roster, heading: str) -> Groups:
+    if heading != SEX_COLUMN:
+        return read_groups(heading, *fileset_cells(roster, heading))
+    words, people = {code: word for word, code in _SEXES.items()}, roster.pedigree
+    return Groups({name: words[people[name].sex] for name in roster.names if name in people and people[name].sex})
 
 
 def tells_status(labels: Collection[str]) -> bool:
@@ -78,6 +83,14 @@ def status_column(roster: Roster) -> str | None:
             f"Any of {excerpt(', '.join(coded), 200)} could be the case status. Name one with --label-column."
         )
     return next(iter(coded or named), None)
+
+
+def fileset_heading(roster: Roster, asked: str) -> str | None:
+    """The name "pheno" stands for the case status under any of its names, but PHENO2 for no other column."""
+    heading = next((each for each in fileset_headings(roster) if head(each) == head(asked)), None)
+    if heading is None and names_status(asked) and not re.search("[02-9]$", asked):
+        return status_column(roster)
+    return heading
 
 
 def statuses(cohort: Cohort) -> Members | None:

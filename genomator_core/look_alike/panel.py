@@ -10,7 +10,6 @@ from genomator_core.cohort.variants import unplaced
 from genomator_core.engine.local.survey import survey_of
 from genomator_core.support.arrays import Calls, Floats, Indices
 from genomator_core.support.errors import InputError
-from genomator_core.support.memo import Memo
 from genomator_core.traits.ancestry import axes_of
 
 # Tuned on 1000 Genomes, with the first of the two cohorts of docs/figures.md.
@@ -26,7 +25,7 @@ class Panel:
     def __init__(self, people: Cohort) -> None:
         if people.size < FEWEST_PEOPLE:
             raise InputError(f"There are only {people.size:,} public people. Give at least {FEWEST_PEOPLE}.")
-        self.people, sites, self.memo = people, people.sites, Memo()
+        self.people, sites = people, people.sites
         usual = np.concatenate([usual_copies(alt_copies(calls)) for _, calls in people.genotypes.chunks()])
         # How these are spelled, and whether they are haploid, turns on nobody else's calls.
         plain = (np.strings.str_len(sites.ref) == 1) & (np.strings.str_len(sites.alt) == 1) & ~unplaced(sites)

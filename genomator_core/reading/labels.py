@@ -8,7 +8,14 @@ from functools import lru_cache
 
 from genomator_core.cohort.cohort import UNLABELLED, Cohort, Roster
 from genomator_core.cohort.columns import Groups, head, is_measurement, names_sex, names_status, read_groups
-from genomator_core.cohort.labels import BETWEEN_COLUMNS, fileset_groups, fileset_headings, status_column, tells_status
+from genomator_core.cohort.labels import (
+    BETWEEN_COLUMNS,
+    fileset_groups,
+    fileset_heading,
+    fileset_headings,
+    status_column,
+    tells_status,
+)
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.people_table import Column, PeopleTable
 from genomator_core.reading.sample_lists import LABEL_HEADS, People, column_called
@@ -227,10 +234,7 @@ class Labelling:
                 pass
             else:
                 return table.labels(number)
-        name = next((name for name in own if head(name) == head(str(column))), None) if self.columns else None
-        # "pheno" stands for the case status under any of its names, but PHENO2 for no other column.
-        if name is None and names_status(str(column)) and not re.search("[02-9]$", str(column)):
-            name = status_column(roster)
+        name = fileset_heading(roster, str(column)) if self.columns else status_column(roster)
         if name and (self.columns or tells_status(fileset_groups(roster, name).by_person.values())):
             groups = fileset_groups(roster, name)
             return Labels(by_person=groups.by_person, origin=_origin(name, "the fileset's", groups))

@@ -9,8 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort, Roster
-from genomator_core.cohort.columns import NO_VALUE, as_code, head, is_number, names_sex, names_status, status_coding
-from genomator_core.cohort.labels import CASE, fileset_headings, status_column, status_of
+from genomator_core.cohort.columns import NO_VALUE, as_code, head, is_number, names_sex, status_coding
+from genomator_core.cohort.labels import (
+    CASE,
+    fileset_cells,
+    fileset_heading,
+    fileset_headings,
+    status_of,
+)
 from genomator_core.cohort.traits import Traits
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.people_table import Column, PeopleTable
@@ -171,17 +177,13 @@ def _of_table(table: PeopleTable, column: int) -> _Cells:
 
 
 def _of_fileset(roster: Roster, asked: str) -> _Cells | None:
-    heading = next((each for each in fileset_headings(roster) if head(each) == head(asked)), None)
-    # "pheno" stands for the case status under any of its names, but PHENO2 for no other column.
-    if heading is None and names_status(asked) and not re.search("[02-9]$", asked):
-        heading = status_column(roster)
+    heading = fileset_heading(roster, asked)
     if heading is None or names_sex(heading):
         return _Cells(heading, {}, Counter(), "") if heading else None  # sex, which is refused
-    people = {name: roster.pedigree[name] for name in roster.names if name in roster.pedigree}
-    codes = next(iter(people.values())).codes
-    cells = {name: person.cells[list(codes).index(heading)] for name, person in people.items()}
     # A .fam has no heading of its own, and a .psam's are read in capitals.
-    return _Cells(asked if heading in ("PHENO", asked.upper()) else heading, cells, codes[heading], "the fileset's")
+    return _Cells(
+        asked if heading in ("PHENO", asked.upper()) else heading, *fileset_cells(roster, heading), "the fileset's"
+    )
 
 
 @dataclass(frozen=True)
