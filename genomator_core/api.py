@@ -41,7 +41,7 @@ from genomator_core.support.workers import Workers, as_workers
 from genomator_core.traits.fitting import with_drawn_traits
 from genomator_core.verdict.judge import Judge, Judgement
 from genomator_core.verdict.limits import Limit, Limits, as_limits
-from genomator_core.verdict.look_alike import LookAlikeJudge
+from genomator_core.verdict.look_alike import LookAlikeJudge, applicable
 
 Records = StrPath | Iterable[StrPath]
 
@@ -430,6 +430,8 @@ def judge(
     _require_releasable(settings)
     chosen, control = _some_limits(limits, cohort), control or Control()
     if isinstance(settings, LookAlike):
+        if not applicable(chosen):
+            raise InputError("None of these limits applies to a look-alike. Give one such as strongest_auc.")
         return _look_alike_judge(cohort, settings, count, earlier, workers, control)[0].judge(
             settings, chosen, control, keys=()
         )

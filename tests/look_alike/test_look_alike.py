@@ -190,6 +190,10 @@ def test_options_that_do_not_go_with_it_are_refused(files, run, options, words):
     assert "goes with --public" in run("generate", "study.pgen", "-o", "a.bed", "--auc-bound", 0.6, status=2)["error"]
 
 
+def test_limits_that_do_not_apply_give_no_verdict(files, run):
+    assert "None of these limits" in run("recommend", *files, "--limit", "copy_rate=0", status=2)["error"]
+
+
 def test_someone_at_a_terminal_must_confirm_that_the_people_are_public(monkeypatch):
     class Terminal:
         answers = iter(["\n", "Yes\n"])
