@@ -37,20 +37,34 @@ def minor_frequency(counts: Indices) -> Floats:
     return np.asarray(np.sort(counts, axis=1)[:, -2] / np.maximum(counts.sum(axis=1), 1))
 
 
+@kernel
+def _alt_copies(calls: Calls) -> Floats:
+    sites, people, ploidy = calls.shape
+    flat, copies = calls.reshape(sites, people * ploidy), np.empty((sites, people), np.float32)
+    for site in range(sites):
+        row, out = flat[site], copies[site]
+        if ploidy == 2:
+            for person in range(people):
+                first, last = row[2 * person], row[2 * person + 1]
+                count = np.float32(first > 0) + np.float32((last > 0) | ((last < 0) & (first > 0)))
+                out[person] = np.float32(np.nan) if first < 0 else count
+        else:
+            for person in range(people):
+                out[person] = np.float32(np.nan) if row[person] < 0 else np.float32(row[person] > 0)
+    return copies
+
+
 def alt_copies(calls: Calls) -> Floats:
     """Sites × people: copies of any ALT, and NaN for no call. Among diploids, a haploid call counts as homozygous."""
-    first, last = calls[:, :, 0], calls[:, :, -1]
-    copies = (first > 0).astype(np.float32)
-    if calls.shape[2] == 2:
-        copies += (last > 0) | ((last < 0) & (first > 0))
-    copies[first < 0] = np.nan
-    return copies
+    return _alt_copies(np.ascontiguousarray(calls))
 
 
 def usual_copies(copies: Floats) -> Floats:
     """Each site's mean over those who have a call."""
-    called = ~np.isnan(copies)
-    return np.asarray(copies.sum(axis=1, where=called, dtype=float) / np.maximum(called.sum(axis=1), 1))
+    usual = np.asarray(copies.sum(axis=1).astype(float) / max(copies.shape[1], 1))
+    gappy = copies[gaps := np.isnan(usual)]
+    usual[gaps] = np.nansum(gappy, axis=1, dtype=float) / np.maximum(np.sum(~np.isnan(gappy), axis=1), 1)
+    return usual
 
 
 def about(usual: Floats, copies: Floats) -> Floats:

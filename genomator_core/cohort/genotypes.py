@@ -94,7 +94,8 @@ def unpack(words: Words, layout: Layout, sites: Indices, calls: Calls) -> None:
     flat = calls.reshape(len(sites), people * ploidy)
     # One block's words, with a diploid person's second slot shifted to line up with the first.
     held = np.empty((1 + layout.planes, people * ploidy), np.int64)
-    block, planes = -1, 0
+    octets = np.empty((1 + layout.planes, people * ploidy), np.uint8)  # of those, eight columns: they go faster
+    block, octet, planes = -1, -1, 0
     for index in range(len(sites)):
         column = sites[index] * ploidy
         if column >> 6 != block:
@@ -105,12 +106,17 @@ def unpack(words: Words, layout: Layout, sites: Indices, calls: Calls) -> None:
                 for person in range(people):
                     for slot in range(ploidy):
                         held[plane, person * ploidy + slot] = words[person, place] >> slot
-        values, bit = flat[index], column & 63
+        if column >> 3 != octet:
+            octet = column >> 3
+            for plane in range(1 + planes):
+                for slot in range(people * ploidy):
+                    octets[plane, slot] = held[plane, slot] >> (column & 56)
+        values, bit = flat[index], np.uint8(1 << (column & 7))
         for slot in range(len(values)):
-            values[slot] = (held[0, slot] >> bit) & 1
+            values[slot] = np.uint8(octets[0, slot] & bit) != 0
         for plane in range(1, 1 + planes):
             for slot in range(len(values)):
-                values[slot] |= ((held[plane, slot] >> bit) & 1) << plane
+                values[slot] |= (1 << plane) if np.uint8(octets[plane, slot] & bit) else 0
         if planes:
             for slot in range(len(values)):
                 values[slot] = decode(values[slot])

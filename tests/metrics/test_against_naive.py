@@ -52,9 +52,9 @@ def allel_r2(calls):
 
 
 @pytest.mark.parametrize("groups", [1, 8])
-@pytest.mark.parametrize("people", [20, 700])
-def test_r_squared_and_its_replicates_equal_scikit_allel(groups, people):
-    calls = random_calls(np.random.default_rng(0), 40, people, alleles=4, missing=0.1)
+@pytest.mark.parametrize(("people", "missing"), [(20, 0.1), (700, 0.1), (700, 0), (700, 0.0002)])
+def test_r_squared_and_its_replicates_equal_scikit_allel(groups, people, missing):
+    calls = random_calls(np.random.default_rng(0), 40, people, alleles=4, missing=missing)
     calls[7] = 0
     matrix, errors, _ = r_squared.compare(
         r_squared.bit_planes(calls, groups), np.zeros((40, 40), np.float32), np.zeros((40, 1), np.int64), 1 + groups

@@ -15,6 +15,7 @@ from genomator_core.support.estimate import GROUPS, Estimate, around, jackknife_
 from genomator_core.support.memo import remembered
 
 UNCOMMON = (0.01, 0.05)  # from the first frequency to just under the second
+_RUN = 8 * GROUPS  # people who are counted side by side
 
 
 class Tally(NamedTuple):
@@ -27,16 +28,29 @@ class Tally(NamedTuple):
 @kernel
 def _count(calls: Calls, alleles: int) -> tuple[Indices, Indices]:
     """By group, counts of sites × alleles, and of heterozygous and diploid calls. Row i is in group i mod 8."""
-    counts, pairs = np.zeros((len(calls), GROUPS, alleles), np.int64), np.zeros((GROUPS, 2), np.int64)
-    for site in range(len(calls)):
-        for person in range(calls.shape[1]):
-            first, group = calls[site, person, 0], person % GROUPS
-            if first >= 0:
-                counts[site, group, first] += 1
-                if calls.shape[2] == 2 and calls[site, person, 1] >= 0:
-                    counts[site, group, calls[site, person, 1]] += 1
-                    pairs[group, 0] += calls[site, person, 1] != first
-                    pairs[group, 1] += 1
+    sites, people, ploidy = calls.shape
+    counts, pairs = np.zeros((sites, GROUPS, alleles), np.int64), np.zeros((GROUPS, 2), np.int64)
+    flat, sums = calls.reshape(sites, people * ploidy), np.empty(_RUN * ploidy, np.int32)
+    differing, called = np.zeros(people, np.int32), np.zeros(people, np.int32)
+    for site in range(sites):
+        row, highest = flat[site], np.int8(0)
+        for slot in range(len(row)):
+            highest = max(highest, row[slot])
+        for allele in range(highest + 1):
+            sums[:] = 0
+            for start in range(0, len(row), len(sums)):
+                run = row[start : start + len(sums)]
+                for slot in range(len(run)):
+                    sums[slot] += run[slot] == np.int8(allele)
+            for slot in range(len(sums)):
+                counts[site, (slot >> (ploidy - 1)) % GROUPS, allele] += sums[slot]
+        for person in range(people if ploidy == 2 else 0):
+            both = (row[2 * person] >= 0) & (row[2 * person + 1] >= 0)
+            differing[person] += both & (row[2 * person] != row[2 * person + 1])
+            called[person] += both
+    for person in range(people):
+        pairs[person % GROUPS, 0] += differing[person]
+        pairs[person % GROUPS, 1] += called[person]
     return counts, pairs
 
 

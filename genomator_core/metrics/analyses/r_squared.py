@@ -34,17 +34,18 @@ def _r_squared(n: float, x: float, xx: float, y: float, yy: float, xy: float) ->
 
 
 @step
-def _add_word(planes: Words, site: int, sums: NDArray[np.int32]) -> None:
-    """Add 64 genomes to the six sums for `site` against each later site."""
+def _add_word(planes: Words, site: int, complete: bool, sums: NDArray[np.int32]) -> None:
+    """Add 64 genomes to the six sums for `site` against each later site; where calls are `complete`, to the last
+    alone."""
     m, a, b = planes[0, site], planes[1, site], planes[2, site]
     ms, ones, twos = planes[0, site + 1 :], planes[1, site + 1 :], planes[2, site + 1 :]
     n, x, xx, y, yy, xy = sums[0], sums[1], sums[2], sums[3], sums[4], sums[5]
     # Separate loops, each few enough arrays for the compiler to vectorise it.
-    for other in range(len(ms)):
+    for other in range(0 if complete else len(ms)):
         n[other] += popcount(m & ms[other])
         x[other] += popcount(a & ms[other]) + popcount(b & ms[other])
         xx[other] += popcount(a & ms[other]) + 3 * popcount(b & ms[other])
-    for other in range(len(ms)):
+    for other in range(0 if complete else len(ms)):
         y[other] += popcount(m & ones[other]) + popcount(m & twos[other])
         yy[other] += popcount(m & ones[other]) + 3 * popcount(m & twos[other])
     for other in range(len(ms)):
@@ -57,8 +58,9 @@ def _add_word(planes: Words, site: int, sums: NDArray[np.int32]) -> None:
 
 
 @loop
-def _row(planes: Words, site: int, sums: NDArray[np.int32], out: Floats) -> None:
-    """r² of `site` with each later site: in out[0] for all genomes, in out[1 + g] without group g."""
+def _row(planes: Words, site: int, totals: NDArray[np.int32], sums: NDArray[np.int32], out: Floats) -> None:
+    """r² of `site` with each later site: in out[0] for all genomes, in out[1 + g] without group g. A group
+    with no missing call has `totals`, by site, of its calls, dosages and their squares; another has -1."""
     groups, later = len(planes), planes.shape[3] - site - 1
     for group in range(groups + 1):
         for kind in range(6):
@@ -66,8 +68,13 @@ def _row(planes: Words, site: int, sums: NDArray[np.int32], out: Floats) -> None
             for other in range(later):
                 row[other] = 0
     for group in range(groups):
+        own, complete = totals[group], totals[group, 0, 0] >= 0
+        for kind in range(5 if complete else 0):
+            row = sums[1 + group, kind]
+            for other in range(later):
+                row[other] = own[kind, site] if kind < 3 else own[kind - 2, site + 1 + other]
         for word in range(planes.shape[1]):
-            _add_word(planes[group, word], site, sums[1 + group])
+            _add_word(planes[group, word], site, complete, sums[1 + group])
     # Now turn each group's sums into those of all the others; row 0 takes everyone's.
     for kind in range(6):
         total = sums[0, kind]
@@ -107,8 +114,18 @@ def compare(planes: Words, reference: Floats, ends: Indices, replicates: int) ->
     matrix = np.zeros((sites, sites), np.float32)
     by_distance, by_band = np.zeros((replicates, sites - 1)), np.zeros((replicates, ends.shape[1] - 1))
     sums, values = np.empty((len(planes) + 1, 6, sites), np.int32), np.empty((replicates, sites), np.float32)
+    totals = np.zeros((len(planes), 3, sites), np.int32)
+    for group in range(len(planes)):
+        complete = True
+        for word in planes[group]:
+            for site in range(sites):
+                complete &= word[0, site] == word[0, 0]
+                totals[group, 0, site] += popcount(word[0, site])
+                totals[group, 1, site] += popcount(word[1, site]) + popcount(word[2, site])
+                totals[group, 2, site] += popcount(word[1, site]) + 3 * popcount(word[2, site])
+        totals[group, 0, 0] = totals[group, 0, 0] if complete else -1
     for site in range(sites - 1):
-        _row(planes, site, sums, values)
+        _row(planes, site, totals, sums, values)
         own, wanted = matrix[site, site + 1 :], reference[site, site + 1 :]
         for other in range(len(own)):
             own[other] = values[0, other]

@@ -1,6 +1,8 @@
 """Checks a synthetic cohort against its source, with none of the engine's code."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -95,7 +97,7 @@ def thinly_carried_pairs(source: Cohort, synthetic: Cohort, reach: int, control:
 
 MAX_SITES = 25_000
 _MAX_CALLS = 200_000_000
-_SCREEN_SITES = 2000
+_SCREEN_SITES = 500
 _ENOUGH_ALLELES = 200
 _ROWS_PER_CALL = 512
 
@@ -199,13 +201,20 @@ def _copies(source: Cohort, synthetic: Cohort, control: Control) -> int:
     else in their gaps too). A screen on some sites leaves few pairs to compare on all."""
     sites = len(source.sites)
     screen = sample(sites, _SCREEN_SITES, 0, "copy screen")
-    people, agrees, found = _genotypes(source.calls(screen)), np.empty(source.size, bool), 0
-    for index, genome in enumerate(_genotypes(synthetic.calls(screen))):
+    people, genomes = (_genotypes(cohort.calls(screen)) for cohort in (source, synthetic))
+    # Where everyone is called, only those with the very same genotypes need be looked at.
+    complete, alike, found = people.all(axis=0) & genomes.all(axis=0), defaultdict[int, list[int]](list), 0
+    for person, theirs in enumerate(people):
+        alike[hash(theirs[complete].tobytes())].append(person)
+    screens = {key: people[rows] for key, rows in alike.items()}
+    for index, genome in enumerate(genomes):
         control.report("Looking for copies", index, synthetic.size)
-        _agreeing(genome, people, agrees)
+        if (key := hash(genome[complete].tobytes())) not in screens:
+            continue
+        _agreeing(genome, screens[key], agrees := np.empty(len(alike[key]), bool))
         if agrees.any():
             own = _genotypes(synthetic.genotypes.take_people(np.array([index])).calls())[0]
-            for person in np.flatnonzero(agrees):
+            for person in compress(alike[key], agrees):
                 theirs = _genotypes(source.genotypes.take_people(np.array([person])).calls())[0]
                 called = (own > 0) & (theirs > 0)
                 compared = (

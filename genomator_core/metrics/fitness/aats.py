@@ -8,6 +8,7 @@ from genomator_core.metrics.analyses.run import Run, averaged, beside_real
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
+from genomator_core.support.memo import remembered
 from genomator_core.support.seeds import generator
 
 _MOST = 2500
@@ -22,6 +23,7 @@ def adversarial_accuracy(one: Cohort, other: Cohort, control: Control) -> float:
     return float(np.mean([np.mean(1 + np.sign(far - near)) / 2 for far, near in zip(across, within, strict=True)]))
 
 
+@remembered
 def measure(run: Run, control: Control) -> Estimate:
     study, cohorts = run.study, (run.study.source, run.genomes(control), run.study.yardstick)
     if (size := min(_MOST, *(cohort.size for cohort in cohorts))) < 2:

@@ -11,6 +11,7 @@ from genomator_core.metrics.metric import Metric
 from genomator_core.support.arrays import Calls
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
+from genomator_core.support.memo import remembered
 
 
 def hudson(by_label: list[Calls]) -> float | None:
@@ -25,6 +26,7 @@ def hudson(by_label: list[Calls]) -> float | None:
     return float(np.mean(ratios)) if ratios else None
 
 
+@remembered
 def measure(run: Run, control: Control) -> Estimate:
     synthetic, real, note = alike_of(run, control)
     if len(real) < 2:

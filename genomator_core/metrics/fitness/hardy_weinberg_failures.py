@@ -9,6 +9,7 @@ from genomator_core.metrics.metric import Metric
 from genomator_core.support.arrays import Calls
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
+from genomator_core.support.memo import remembered
 
 _THRESHOLD = 1e-3
 
@@ -17,6 +18,7 @@ def _share(by_label: list[Calls]) -> float:
     return float(np.mean([hardy_weinberg(calls) < _THRESHOLD for calls in by_label]))
 
 
+@remembered
 def measure(run: Run, control: Control) -> Estimate:
     if run.study.source.genotypes.ploidy == 1:
         return Estimate(note="Does not apply: it needs diploid calls.")

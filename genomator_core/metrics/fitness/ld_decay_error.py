@@ -11,6 +11,7 @@ from genomator_core.metrics.metric import Metric
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
+from genomator_core.support.memo import remembered
 
 _SITES, _PEOPLE = 1000, 1000
 _BANDS_TO_A_DECADE = 3
@@ -18,16 +19,19 @@ _BANDS_TO_A_DECADE = 3
 
 def decay(features: AlleleFeatures, cohort: Cohort) -> Floats:
     """Mean r² in each band of distance. A site that does not vary counts as linked to nothing."""
-    import allel
-
     places = cohort.sites.take(features.sites).coordinates()[features.site_of]
     one, other = np.triu_indices(len(places), 1)
     bands = (_BANDS_TO_A_DECADE * np.log10(np.abs(places[other] - places[one]).clip(1, 2**31))).astype(np.int64)
-    linked = np.nan_to_num(allel.rogers_huff_r(features.dosages(cohort).T.round().astype(np.int8)) ** 2)
+    copies = features.dosages(cohort).round()
+    sums = copies.sum(axis=0)
+    products = cohort.size * (copies.T @ copies) - np.outer(sums, sums)
+    spreads = np.maximum(np.diagonal(products), 1)
+    linked = products[one, other] ** 2 / (spreads[one] * spreads[other])
     pairs = np.bincount(bands)
-    return np.asarray(np.bincount(bands, np.atleast_1d(linked))[pairs > 0] / pairs[pairs > 0])
+    return np.asarray(np.bincount(bands, linked)[pairs > 0] / pairs[pairs > 0])
 
 
+@remembered
 def measure(run: Run, control: Control) -> Estimate:
     study, cohorts = run.study, (run.study.source, run.genomes(control), run.study.yardstick)
     if len(study.source.sites) < 2:
