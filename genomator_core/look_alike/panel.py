@@ -7,7 +7,7 @@ import numpy as np
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import about, alt_copies, usual_copies
 from genomator_core.cohort.variants import unplaced
-from genomator_core.engine.local.survey import survey_of
+from genomator_core.engine.local.survey import linked_reach
 from genomator_core.support.arrays import Calls, Floats, Indices
 from genomator_core.support.errors import InputError
 from genomator_core.traits.ancestry import axes_of
@@ -15,7 +15,7 @@ from genomator_core.traits.ancestry import axes_of
 # Tuned on 1000 Genomes, with the first of the two cohorts of docs/figures.md.
 GROUPS, _COMPONENTS, _SITES = 9, 8, 8000
 FEWEST_PEOPLE, _SMALLEST_GROUP = 100, 40
-_REACH = (2, 50)
+_LEAST_REACH = 2
 _COMMON = 0.05
 _FEWEST_SITES = 20
 _STEPS = 2**12  # of a loading: whole numbers add up exactly, so that no vote turns on who else is in the batch
@@ -94,8 +94,7 @@ class Panel:
 
     @cached_property
     def reach(self) -> int:
-        """About as far as linkage extends. Binding sites that are not linked would only lose alleles."""
-        return int(np.clip(np.median(survey_of(self.people).source.depths), *_REACH))
+        return linked_reach(self.people, _LEAST_REACH)
 
 
 def carried(calls: Calls) -> Floats:

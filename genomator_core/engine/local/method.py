@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.distance import first_within
+from genomator_core.cohort.distance import CopyScreen, first_within
 from genomator_core.engine.attempts import HOME_ATTEMPTS, MAX_ATTEMPTS, NEARBY_ATTEMPTS
 from genomator_core.engine.clusters import homes_and_keys
 from genomator_core.engine.local.ancestry import partition
@@ -32,7 +32,7 @@ _FEWEST_ATTEMPTS = 2 * HOME_ATTEMPTS
 _MOST_EASED = 0.5  # of the sites: beyond that, the genome is not of the Z that was asked for
 
 
-class _Job(NamedTuple):
+class Job(NamedTuple):
     source: Source
     rule: Rule
     secret: int  # of the ranks
@@ -44,7 +44,7 @@ def _sections(edges: Indices) -> list[tuple[int, int]]:
     return list(pairwise(cuts))
 
 
-def _make(job: _Job, task: tuple[Members, Words, tuple[int, int]], control: Control) -> tuple[Words, Indices]:
+def _make(job: Job, task: tuple[Members, Words, tuple[int, int]], control: Control) -> tuple[Words, Indices]:
     clusters, keys, section = task
     genomes, counts = np.zeros((len(keys), job.source.layout.width), np.int64), np.zeros((len(keys), 3), np.int64)
     for cluster, key, genome, count in zip(clusters, keys.tolist(), genomes, counts, strict=True):
@@ -53,12 +53,24 @@ def _make(job: _Job, task: tuple[Members, Words, tuple[int, int]], control: Cont
     return genomes, counts
 
 
-class _Run:
-    def __init__(self, settings: Settings, reach: int, cohort: Cohort, count: int, seed: int) -> None:
+def added(sections: Iterator[tuple[Words, Indices]]) -> tuple[Words, Indices]:
+    """Whole genomes and their counts."""
+    genomes, counts = next(sections)
+    for more, counted in sections:
+        genomes = genomes | more
+        counts = np.column_stack([(counts + counted)[:, :STUCK_AT], np.maximum(counts, counted)[:, STUCK_AT]])
+    return genomes, counts
+
+
+class LocalRun:
+    def __init__(self, settings: Settings, cohort: Cohort, count: int, seed: int) -> None:
+        assert settings.reach
         self.settings, self.cohort = settings, cohort
         source, ancestry = survey_of(cohort)
-        rule = Rule(reach, least_supporters(cohort), settings.z, 0)
-        self.job = _Job(source, rule, derive(seed, "ranks"))
+        rule = Rule(settings.reach, least_supporters(cohort), settings.z, 0)
+        self.job = Job(source, rule, derive(seed, "ranks"))
+        self.sections, self.whole = _sections(source.chromosomes.edges), (0, len(source.chromosomes.sexed))
+        self._people = CopyScreen(cohort.genotypes, settings.min_distance)
         self.partition = partial(partition, ancestry, settings.n)
         self._earlier, self._made = (
             np.empty((count if settings.min_separation else 0, source.layout.width), np.int64),
@@ -79,7 +91,7 @@ class _Run:
             return (
                 f"Z forbids so many pairs of alleles that clusters of {settings.n} cannot meet it. Raise N or lower Z."
             )
-        if first_within(genome, source.words, source.layout, settings.min_distance) >= 0:
+        if self._people.is_near(genome):
             return (
                 f"none was at a distance of {settings.min_distance:,} or more from every real person. Use more sites "
                 "or a shorter reach, or lower the minimum distance."
@@ -95,41 +107,42 @@ class _Run:
         groups = self.partition(mix(key, -attempt), 0)
         return np.asarray(groups[np.isin(groups, home).sum(axis=1).argmax() if attempt < NEARBY_ATTEMPTS else 0])
 
-    def settle(
+    def again(self, cluster: Members, key: int, control: Control) -> tuple[Words, Indices]:
+        return _make(self.job, (cluster[None], np.array([key]), self.whole), control)
+
+    def _settle(
         self, home: Members, key: int, cluster: Members, genome: Words, counts: Indices, control: Control
     ) -> int:
         """Replace a first attempt until it is acceptable, and return how many attempts there were."""
         most = int(np.clip(_RETRY_SITES // len(self.cohort.sites), _FEWEST_ATTEMPTS, MAX_ATTEMPTS))
-        attempt, unsolved, whole = 1, 0, (0, len(self.job.source.chromosomes.sexed))
+        attempt, unsolved = 1, 0
         while fault := self._fault(genome, counts):
             unsolved += self._is_unsolved(counts)
             if attempt == most or unsolved == _FEWEST_ATTEMPTS:
                 raise InfeasibleError(f"No genome came of {attempt} attempts at {self.settings.label}: {fault}")
             cluster[:] = self._cluster(home, key, attempt)
-            genome[:], counts[:] = _make(self.job, (cluster[None], np.array([mix(key, attempt)]), whole), control)
+            genome[:], counts[:] = self.again(cluster, mix(key, attempt), control)
             attempt += 1
         if self.settings.min_separation:
             self._earlier[self._made] = genome
             self._made += 1
         return attempt
 
+    def settled(self, homes: Members, keys: Words, genomes: Words, counts: Indices, control: Control) -> Batch:
+        """From first attempts."""
+        clusters, genomes, counts = homes.copy(), genomes.copy(), counts.copy()
+        attempts = [
+            self._settle(*each, control) for each in zip(homes, keys.tolist(), clusters, genomes, counts, strict=True)
+        ]
+        return Batch(homes, genomes, clusters, np.array(attempts, np.int32), counts[:, :STUCK_AT])
+
 
 def local_batches(
-    settings: Settings, reach: int, cohort: Cohort, count: int, seed: int, workers: Workers, control: Control
+    settings: Settings, cohort: Cohort, count: int, seed: int, workers: Workers, control: Control
 ) -> Iterator[Batch]:
-    run = _Run(settings, reach, cohort, count, seed)
-    sections, size = _sections(run.job.source.chromosomes.edges), min(max(_TASK_SITES // len(cohort.sites), 1), 64)
+    run, size = LocalRun(settings, cohort, count, seed), min(max(_TASK_SITES // len(cohort.sites), 1), 64)
     planned, ahead = tee(homes_and_keys(run.partition, settings.n, count, size, seed))
-    results = workers.map(_make, run.job, ((*batch, section) for batch in ahead for section in sections), control)
-    with closing(results):
+    tasks = ((*batch, section) for batch in ahead for section in run.sections)
+    with closing(workers.map(_make, run.job, tasks, control)) as results:
         for homes, keys in planned:
-            genomes, counts = next(results)
-            for more, counted in islice(results, len(sections) - 1):
-                genomes = genomes | more
-                counts = np.column_stack([(counts + counted)[:, :STUCK_AT], np.maximum(counts, counted)[:, STUCK_AT]])
-            # What comes back from Dask can be read-only.
-            clusters, genomes, counts = homes.copy(), genomes.copy(), counts.copy()
-            attempts = [
-                run.settle(*each, control) for each in zip(homes, keys.tolist(), clusters, genomes, counts, strict=True)
-            ]
-            yield Batch(homes, genomes, clusters, np.array(attempts, np.int32), counts[:, :STUCK_AT])
+            yield run.settled(homes, keys, *added(islice(results, len(run.sections))), control)

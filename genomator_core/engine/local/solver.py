@@ -30,7 +30,7 @@ from genomator_core.support.seeds import below, mix
 NOTHING = -1  # at a site: no literal, or no wish
 BLANK = -2  # as a wish: leave the call missing
 
-_RARE = (0.08, 0.3)  # shares of the strands
+RARE = (0.08, 0.3)  # shares of the strands
 _CLOSED, _QUEUED, _SCANNED = 0, 1, 2
 
 
@@ -167,10 +167,10 @@ def _prepare(table: Table, rule: Rule, state: _State, wishes: Members, start: in
 def _next_decision(table: Table, rule: Rule, state: _State, wishes: Members, frontier: int, start: int) -> int:
     """Rare wishes are met ahead of the frontier, before commoner ones can rule them out."""
     short_loops()
-    for rank in range(len(_RARE)):
-        site = frontier + (len(_RARE) - rank) * rule.reach
+    for rank in range(len(RARE)):
+        site = frontier + (len(RARE) - rank) * rule.reach
         wish = wishes[natural(site)] if start <= site < len(wishes) else NOTHING
-        most = int(_RARE[rank] * (table.people << table.paired))
+        most = int(RARE[rank] * (table.people << table.paired))
         if wish >= 0 and (table.carriers[wish] <= most) & _is_open(state, wish):
             return int(wish)
     if frontier < start or not state.left[frontier]:
@@ -187,7 +187,7 @@ def _search(table: Table, rule: Rule, state: _State, wishes: Members, start: int
     short_loops()
     if not _prepare(table, rule, state, wishes, start):
         return start
-    frontier, tried = start - len(_RARE) * rule.reach, NOTHING
+    frontier, tried = start - len(RARE) * rule.reach, NOTHING
     while frontier < len(wishes) and not is_raised(stop):
         if state.counters[_SCANNED] < state.counters[_QUEUED]:
             site = natural(state.queue[natural(state.counters[_SCANNED])])

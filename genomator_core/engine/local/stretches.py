@@ -15,12 +15,15 @@ from genomator_core.support.arrays import Indices, Members, Words
 from genomator_core.support.compiled import inner_kernel, inner_loop, is_raised, kernel, short_loops
 from genomator_core.support.seeds import below, mix, shuffle
 
+Values = NDArray[np.int16]  # strands × sites
+
 EASED, WIDENED, STUCK_AT = 0, 1, 2  # what is counted of a genome: sites of each kind, and a site plus 1
 
 _SITES = 6144  # in a stretch, so that its table stays in the processor's cache
 # Each failure at one place climbs a rung: new draws, twice; half of Z; the floor alone; then ever more people.
 _HALF_Z, _FLOOR, _MORE_PEOPLE = 3, 4, 5
 _LAST_TRIES = 4  # with everyone
+REVISED = 2 + _LAST_TRIES
 
 
 class Source(NamedTuple):
@@ -30,15 +33,15 @@ class Source(NamedTuple):
     depths: NDArray[np.int16]
 
 
-class _Walk(NamedTuple):
-    """One chromosome of one genome."""
+class Walk(NamedTuple):
+    """One chromosome of one genome, or a part of it."""
 
     first: int
     last: int
     paired: bool
     members: Members
     sex: int  # that further people must be of, or NO_SEX
-    values: NDArray[np.int16]  # strands × the chromosome's sites
+    values: Values
     z: float  # of the setting, which the guide keeps to even where the rule is eased
     secret: int
     strands: Indices  # that each guide is on, as twice a member plus a haplotype
@@ -61,7 +64,7 @@ def _with_others(members: Members, sexes: Members, sex: int, wanted: int, key: i
 
 
 @inner_loop
-def _recall(table: Table, walk: _Walk, slot: int, start: int, reach: int, wishes: Members) -> bool:
+def _recall(table: Table, walk: Walk, slot: int, start: int, reach: int, wishes: Members) -> bool:
     """Put in what is settled within reach of `start`. False if these people lack some of it."""
     short_loops()
     for site in range(max(start - reach, 0), start):
@@ -86,7 +89,7 @@ def _leave_blank(table: Table, start: int, followed: Members, rung: int, last_re
 @inner_kernel
 def _solve_stretch(
     source: Source,
-    walk: _Walk,
+    walk: Walk,
     people: Members,
     rule: Rule,
     start: int,
@@ -123,13 +126,14 @@ def _solve_stretch(
     return solved
 
 
-@inner_kernel
-def _walk(source: Source, walk: _Walk, rule: Rule, counts: Indices, stop: Words) -> None:
+@kernel
+def walk_from(done: int, source: Source, walk: Walk, rule: Rule, counts: Indices, stop: Words) -> None:
+    """The values before `done` are settled. A failure can change those of the last `REVISED` reaches."""
     short_loops()
     reach = min(rule.reach, walk.last - walk.first)
     # What is solved beyond a stretch is thrown away: it only keeps the stretch from ending in a corner.
     margin, shortest, longest = 2 * reach, max(3 * reach, 32), max(_SITES, 16 * reach)
-    done, size, rung, tries, key = walk.first, longest, 0, 0, rule.key
+    size, rung, tries, key = longest, 0, 0, rule.key
     while done < walk.last and not is_raised(stop):
         people, wanted = walk.members, len(walk.members) << 2 * min(max(rung - _FLOOR, 0), 12)
         if rung >= _MORE_PEOPLE:
@@ -164,21 +168,22 @@ def _walk(source: Source, walk: _Walk, rule: Rule, counts: Indices, stop: Words)
 
 
 @inner_loop
-def _write(source: Source, walk: _Walk, genome: Words) -> None:
+def write_values(source: Source, members: Members, values: Values, start: int, end: int, genome: Words) -> None:
+    """Into a zeroed part of a row. The first of the values are those of `start`."""
     short_loops()
-    layout, first, second = source.layout, walk.values[0], walk.values[len(walk.values) - 1]
-    for site in range(walk.last - walk.first):
-        column = (walk.first + site) * layout.ploidy
-        one, other = first[site] & 255, second[site] if walk.paired else first[site] >> 8
+    layout, first, second, paired = source.layout, values[0], values[len(values) - 1], len(values) == 2
+    for site in range(end - start):
+        column = (start + site) * layout.ploidy
+        one, other = first[site] & 255, second[site] if paired else first[site] >> 8
         if (one | other) < 2:
             genome[column >> 6] |= (one | other << 1) << (column & 63)
             continue
         if one == MISSING_CODE and layout.ploidy == 2:
             # `.` or `./.`, as most of the members have it
             haploid = 0
-            for person in walk.members:
+            for person in members:
                 haploid += code_at(source.words[person], layout, column + 1) == ABSENT_CODE
-            other = ABSENT_CODE if 2 * haploid > len(walk.members) else MISSING_CODE
+            other = ABSENT_CODE if 2 * haploid > len(members) else MISSING_CODE
         put_code(genome, layout, column, one)
         if layout.ploidy == 2:
             put_code(genome, layout, column + 1, other)
@@ -216,12 +221,12 @@ def make_section(
         for slot in range(len(strands)):
             strands[slot] = 2 * below(key, -1, len(members)) + slot
         values = np.empty((len(strands), sites), np.int16)
-        walk = _Walk(
+        walk = Walk(
             edges[number], edges[number + 1], paired[sex, number], members, among, values, rule.z, secret, strands
         )
-        _walk(source, walk, Rule(rule.reach, rule.least, rule.z, key), counts, stop)
+        walk_from(walk.first, source, walk, Rule(rule.reach, rule.least, rule.z, key), counts, stop)
         if too_few:
             counts[WIDENED] = before + sites
         if counts[STUCK_AT] or is_raised(stop):
             return
-        _write(source, walk, genome)
+        write_values(source, members, values, walk.first, walk.last, genome)

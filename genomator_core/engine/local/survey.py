@@ -18,6 +18,7 @@ from genomator_core.support.compiled import inner_loop, kernel, popcount, short_
 
 # How far linkage extends at each place in the genome. The guide remembers no more than that.
 
+LONGEST_LINKED_REACH = 50  # on dense sites, twice as far was no more private or accurate
 PEOPLE = 128  # enough to tell an r² of 0.02 from none
 # Tuned with the rest of the local method on the 1000 Genomes cohorts. A change here changes what a seed gives.
 _DEEPEST = 256  # sites
@@ -83,3 +84,8 @@ def survey_of(cohort: Cohort) -> Survey:
         source = Source(words, layout, chromosomes, linked_depths(words, layout, some, chromosomes.edges))
         _surveys[cohort] = Survey(source, ancestry_of(cohort, bool(chromosomes.paired.any())))
     return _surveys[cohort]
+
+
+def linked_reach(cohort: Cohort, least: int) -> int:
+    """About as far as linkage extends. Binding sites that are not linked would only lose alleles."""
+    return int(np.clip(np.median(survey_of(cohort).source.depths), least, LONGEST_LINKED_REACH))
