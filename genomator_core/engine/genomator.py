@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass
-from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -18,6 +17,7 @@ from genomator_core.engine.published import published_batches
 from genomator_core.engine.settings import Settings
 from genomator_core.engine.stratified import Part, parts_of
 from genomator_core.engine.synthetic import Batch, Provenance, Synthetic, require_count
+from genomator_core.engine.wide.method import wide_batches
 from genomator_core.support.arrays import Words
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError, InputError, excerpt
@@ -39,6 +39,7 @@ class Genomator(Settings):
         min_distance: The fewest alleles by which a genome must differ from every real person. 0 allows copies.
         min_separation: The same, from every earlier genome.
         reach: The local method binds only sites that are at most so many apart on one chromosome.
+        narrow: With a reach: the cluster decides which alleles are kept, and about so many of it a genome's ancestry.
 
     Raises:
         InputError: A value is out of range.
@@ -91,9 +92,9 @@ class Genomator(Settings):
         return provenance
 
     def _together(self, source: Cohort, count: int, seed: int, workers: Workers, control: Control) -> Placed:
-        method = partial(local_batches, self, self.reach) if self.reach else partial(published_batches, self)
+        method = wide_batches if self.narrow else local_batches if self.reach else published_batches
         first = 0
-        for batch in method(source, count, seed, workers, control):
+        for batch in method(self, source, count, seed, workers, control):
             yield first, batch
             first += len(batch.genomes)
 

@@ -13,7 +13,7 @@ from genomator_core.release.decision import Decision
 from genomator_core.release.disclosure import facts_of, released_genomes
 from genomator_core.release.earlier import checksum_of
 from genomator_core.release.release import Release
-from genomator_core.saved.record import Record
+from genomator_core.saved.record import Record, shared_lists
 from genomator_core.saved.traits import saved_traits
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InputError
@@ -109,7 +109,7 @@ def record_of(release: Release, origin: Origin, override: str | None, output_sha
         output_sha256,
         synthetic.cohort.digest,
         release.source.samples,
-        synthetic.provenance.clusters.tolist() if synthetic.provenance else [],
+        shared_lists(synthetic.provenance.clusters) if synthetic.provenance else [],
         kept=None if release.screened.kept is None else release.screened.kept.tolist(),
         labels=list(release.source.populations or ()) if release.source.quotas else None,
         quotas=dict(release.source.quotas) if release.source.quotas else None,

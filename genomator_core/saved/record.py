@@ -20,6 +20,7 @@ from genomator_core.saved import schema
 from genomator_core.saved.look_alike import LOOK_ALIKE, SavedLookAlike, read_look_alike
 from genomator_core.saved.schema import FILTERS, LIMITS, SETTINGS, ByName, Maybe, check_shape, damaged, read_filters
 from genomator_core.saved.traits import MODEL, TRAITS, SavedTrait, read_model, read_traits
+from genomator_core.support.arrays import Members
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError, InputError, excerpt, require_range
 from genomator_core.support.output import StrPath
@@ -51,6 +52,7 @@ _SHAPE = _OF_ANY_RELEASE | {
     "limits": LIMITS,
     "override": Maybe(str),
     "clusters": [[int]],
+    "cluster_of": Maybe([int]),
     "kept": Maybe([int]),
     "trait_model": Maybe(MODEL),
     "traits_digest": Maybe(str),
@@ -138,7 +140,12 @@ class Record:
 
     def to_json(self) -> str:
         # The seed is text, because many JSON readers round large numbers.
-        return schema.dump("record", VERSION, asdict(self) | {"seed": str(self.seed)}, indent=None)
+        body = asdict(replace(self, clusters=[])) | {"seed": str(self.seed), "clusters": self.clusters}
+        if self.settings.narrow:  # many genomes share each cluster
+            distinct = {id(cluster): cluster for cluster in self.clusters}
+            places = {key: place for place, key in enumerate(distinct)}
+            body |= {"clusters": list(distinct.values()), "cluster_of": [places[id(each)] for each in self.clusters]}
+        return schema.dump("record", VERSION, body, indent=None)
 
     @staticmethod
     def load(file: StrPath | InputFile) -> "Record":
@@ -202,6 +209,12 @@ class Record:
         return again
 
 
+def shared_lists(clusters: Members) -> list[list[int]]:
+    """Equal clusters are one list, which a record saves once."""
+    known: dict[bytes, list[int]] = {}
+    return [known.get(key := row.tobytes()) or known.setdefault(key, row.tolist()) for row in clusters]
+
+
 def _of_any_release(document: Any) -> dict[str, Any]:
     samples, reading = tuple(document["samples"]), document.get("reading") or Reading.FIRST
     if (labels := document.get("labels")) and len(labels) != len(samples):
@@ -226,11 +239,15 @@ def _of_any_release(document: Any) -> dict[str, Any]:
 def _read(document: Any) -> Record:
     """Version 2 adds the list of sites to the filters. Version 3 adds the reach, `keep_failed`, the reading, the
     labels and the genomes that were kept. Version 4 adds the number of sites, the checksum, the earlier releases,
-    the traits and look-alikes."""
+    the traits, look-alikes, the narrow group, and clusters that genomes share."""
     check_shape(document, _SHAPE)
     people, clusters, earlier = len(document["samples"]), document["clusters"], document.get("earlier") or ()
     if not clusters or any(not 0 <= person < people for cluster in clusters for person in cluster):
         raise damaged("clusters should hold lists of places in samples")
+    if places := document.get("cluster_of"):
+        if not 0 <= min(places) <= max(places) < len(clusters):
+            raise damaged("cluster_of should hold places in clusters")
+        clusters = [clusters[place] for place in places]
     if (kept := document.get("kept")) and (len(kept) != len(clusters) or kept[0] < 0 or kept != sorted(set(kept))):
         raise damaged("kept should hold a rising number for each genome")
     if not re.fullmatch("[0-9]{1,19}", document["seed"]):

@@ -41,7 +41,7 @@ class ByName:
     shape: Any
 
 
-SETTINGS = {"n": int, "z": float, "min_distance": int, "min_separation": int, "reach": Maybe(int)}
+SETTINGS = {"n": int, "z": float, "min_distance": int, "min_separation": int, "reach": Maybe(int), "narrow": Maybe(int)}
 LIMITS = [{"key": str, "bound": float}]
 FILTERS = {
     **dict.fromkeys(("min_maf", "max_missing", "hwe"), float),
