@@ -144,14 +144,15 @@ def membership(auc: Estimate, hits: Estimate) -> str:
 
 
 def copies(result: Copies) -> str:
-    found = int(np.sum(result.distances == 0))
+    found, sampled = result.found, len(result.distances)
+    among = f" of a sample of {sampled:,}" * (sampled < result.genomes)
     opening = (
         f"{counted(found, 'genome is a copy', 'genomes are copies')} of real people" if found else "No genome is a copy"
     )
     return (
-        f"{opening}. The nearest differs from a real person by {counted(round(result.distances.min()), 'allele')} and "
-        f"a typical one by {np.median(result.distances):,.0f}; real people typically differ from their nearest by "
-        f"{np.median(result.real_distances):,.0f}."
+        f"{opening}. The nearest{among} differs from a real person by "
+        f"{counted(round(result.distances.min()), 'allele')} and a typical one by {np.median(result.distances):,.0f}; "
+        f"real people typically differ from their nearest by {np.median(result.real_distances):,.0f}."
     )
 
 

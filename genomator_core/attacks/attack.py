@@ -33,6 +33,8 @@ class Listing(NamedTuple):
     listed: Flags
     needed: Indices  # copies in the source, for an allele to be listed
     source_size: int  # of whom the members may be a sample
+    further: Indices | int = 0  # copies among the further outsiders
+    further_size: int = 0
 
 
 class Ordering(NamedTuple):
@@ -48,18 +50,24 @@ class Targets:
     """The people in question: members of the source first, then outsiders.
 
     The outsiders are also the attacker's reference, so they are cross-fitted: nobody is scored against a reference
-    that they are in. An attack takes its reference from `folds` alone, and treats every scored target alike.
+    that they are in. An attack takes its reference from `folds` and `further` alone, and treats every scored target
+    alike.
     """
 
     people: Cohort
     members: int
     listing: Listing | None = None  # None where the list does not depend on the source
     ordering: Ordering | None = None  # likewise
+    further: Genotypes | None = None  # where the outsiders are a sample, the rest: they are in every fold's reference
     memo: Memo = field(default_factory=Memo, init=False)
 
     @staticmethod
     def of(
-        members: Cohort, outsiders: Cohort, listing: Listing | None = None, ordering: Ordering | None = None
+        members: Cohort,
+        outsiders: Cohort,
+        listing: Listing | None = None,
+        ordering: Ordering | None = None,
+        further: Genotypes | None = None,
     ) -> "Targets":
         first, second = aligned(members.genotypes, outsiders.genotypes)
         genotypes = Genotypes(np.concatenate([first.words, second.words]), first.layout)
@@ -67,15 +75,31 @@ class Targets:
         persons = np.concatenate([members.person_numbers(), members.size + outsiders.person_numbers()])
         names, traits = tuple(map(str, range(genotypes.people))), joined([members.traits, outsiders.traits])
         people = Cohort(genotypes, members.sites, names, traits=traits)
-        return Targets(replace(people, owners=tuple(map(str, persons))), members.size, listing, ordering)
+        return Targets(
+            replace(people, owners=tuple(map(str, persons))),
+            members.size,
+            listing,
+            ordering,
+            further and further.in_layout(first.layout),
+        )
 
     @property
     def size(self) -> int:
         return self.people.size
 
+    @property
+    def further_size(self) -> int:
+        return self.further.people if self.further else 0
+
     def take(self, kept: Indices) -> "Targets":
         listing = self.listing and self.listing._replace(copies=self.listing.copies[kept])
-        return Targets(self.people.take_people(kept), int(np.sum(kept < self.members)), listing, self.ordering)
+        members = int(np.sum(kept < self.members))
+        return Targets(self.people.take_people(kept), members, listing, self.ordering, self.further)
+
+    def with_further(self, rows: Indices) -> Genotypes:
+        """Some of the targets, and then the further outsiders."""
+        some = self.people.genotypes.take_people(rows)
+        return Genotypes(np.concatenate([some.words, self.further.words]), some.layout) if self.further else some
 
     def fold_numbers(self, count: int = FOLDS) -> Indices:
         """A person's two haplotypes share a fold."""
@@ -141,6 +165,7 @@ class Attack:
     score: Callable[[AttackerView, Control], Scores] = field(repr=False)
     needs: str = "The release"  # beside the genotypes of the person in question
     place: int = 1000  # in tables, lowest first
+    cubic: bool = False  # in the number of genomes, so that a large release must be attacked in batches
 
 
 WITH_REFERENCE = "The release, and a reference of other people"

@@ -10,7 +10,6 @@ import numpy as np
 from genomator_core.attacks.attack import Attack, AttackerView, Fold, Scores, by_fold
 from genomator_core.attacks.common.dosages import STEPS, dosages_of
 from genomator_core.attacks.common.linear import (
-    MAX_GENOMES,
     RIDGES,
     centred,
     factor,
@@ -18,7 +17,6 @@ from genomator_core.attacks.common.linear import (
     penalty,
     with_reference,
 )
-from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
 
@@ -39,12 +37,9 @@ def _sums(view: AttackerView, folds: list[Fold], control: Control) -> Floats:
     totals = np.zeros((targets.size, 2 * len(folds) + 1))
     for part in dosages.blocks(control):
         values, mean = dosages.values(targets.people.genotypes, part), dosages.mean[part, None]
-        released = np.zeros_like(mean)
-        for start in range(0, genomes, MAX_GENOMES):
-            some = Genotypes(view.release.words[start : start + MAX_GENOMES], view.release.layout)
-            released += dosages.values(some, part).sum(axis=1, dtype=float, keepdims=True)
+        released, known = dosages.sums(view.release, part), values @ in_reference + dosages.sums(targets.further, part)
         own = _frequencies(released, genomes, mean)
-        theirs = _frequencies((values @ in_reference).astype(float), in_reference.sum(axis=0, dtype=float), mean)
+        theirs = _frequencies(known, in_reference.sum(axis=0, dtype=float) + targets.further_size, mean)
         odds = np.log(own * (1 - theirs) / (theirs * (1 - own)))
         linear = (own - theirs) / (theirs * (1 - theirs) + _LEAST_VARIANCE)
         totals += values.T.astype(float) @ np.hstack([odds, linear, released / genomes])

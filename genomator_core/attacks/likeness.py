@@ -28,7 +28,7 @@ _TOP_SHARE = 50  # a member is in several clusters, so the best fiftieth of the 
 _ALONE = ("product, best", "cosine, best", "partial, top")  # the rest serve only in combination
 
 
-def _summaries(name: str, likeness: Floats) -> dict[str, Floats]:
+def summaries(name: str, likeness: Floats) -> dict[str, Floats]:
     ordered = np.sort(likeness, axis=1)
     return {
         f"{name}, best": ordered[:, -1],
@@ -59,9 +59,9 @@ def _score_fold(view: AttackerView, weighted: bool, control: Control, fold: Fold
     inverse = dtrtri(factor(among, added), lower=True, overwrite_c=True)[0]
     apart = products @ inverse.T
     return (
-        _summaries("product", products)
-        | _summaries("cosine", products / np.sqrt(np.maximum(np.diagonal(among), 1)))
-        | _summaries("partial", apart @ inverse / np.linalg.norm(inverse, axis=0))
+        summaries("product", products)
+        | summaries("cosine", products / np.sqrt(np.maximum(np.diagonal(among), 1)))
+        | summaries("partial", apart @ inverse / np.linalg.norm(inverse, axis=0))
         | {"explained": np.einsum("ij,ij->i", apart, apart)}
     )
 
@@ -81,4 +81,5 @@ ATTACK = Attack(
     score=score,
     needs=WITH_REFERENCE,
     place=50,
+    cubic=True,
 )

@@ -26,4 +26,5 @@ ATTACK = Attack(
     score=score,
     needs=WITH_REFERENCE,
     place=40,
+    cubic=True,
 )

@@ -25,4 +25,5 @@ ATTACK = Attack(
     "Sets ancestry aside, then looks for a genome that is still like the person.",
     score=score,
     place=20,
+    cubic=True,
 )

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from genomator_core.attacks.attack import WITH_REFERENCE, Attack, AttackerView, Scores
-from genomator_core.support.arrays import Calls, Floats, Indices, Words
-from genomator_core.support.compiled import kernel
+from genomator_core.support.arrays import Calls, Floats, Indices, Members, Words
+from genomator_core.support.compiled import inner_loop, kernel, natural, step
 from genomator_core.support.control import Control
 from genomator_core.support.seeds import mix
 
@@ -19,6 +19,7 @@ WIDTHS = (8, 16, 32, 64, 256)
 _GENOTYPE_WIDTHS = (16, 64)  # beside haplotypes, for a release whose phase is not the source's
 _UNIT = WIDTHS[0] // 2  # sites hashed together
 _CALLS = 1 << 24  # unpacked at a time
+_FEWEST_STEPS = 4  # of the widest window, at a time
 _LACKED, _FOUND, _RARITY, _FOUND_RARITY, _LOG_RATIO = range(5)
 
 
@@ -43,32 +44,45 @@ def _running_hashes(calls: Calls, first_site: int, haplotypes: bool) -> Words:
     return sums
 
 
+@step
+def _slot_of(table: Members, keys: Words, key: int) -> int:
+    """That holds the key's kind, or else the empty one that would."""
+    slot = natural((key * 0x2545F4914F6CDD1D >> 40) & (len(table) - 1))
+    while table[slot] >= 0 and keys[natural(table[slot])] != key:
+        slot = natural((slot + 1) & (len(table) - 1))
+    return slot
+
+
+@inner_loop
+def _count_known(table: Members, keys: Words, before: Words, after: Words, counts: Members, column: int) -> None:
+    for row in range(len(before)):
+        kind = table[_slot_of(table, keys, after[row] - before[row])]
+        counts[natural(max(kind, 0)), column] += kind >= 0
+
+
 @kernel
 def _tally(
     theirs: Words, released: Words, starts: int, units: int, members: int, folds: Indices, tallies: Floats
 ) -> None:
-    """Add the windows of `units` units that begin in the first `starts` to each target row's tallies."""
-    rows, groups = theirs.shape[1], folds.max() + 1
+    """Add the windows of `units` units that begin in the first `starts` to each target row's tallies. `theirs` has the
+    further outsiders after the targets."""
+    rows, groups, further = len(folds), folds.max() + 1, theirs.shape[1] - len(folds)
     slots = 16
-    while slots < 3 * rows:
+    while slots < (3 if rows > further else 16) * rows:
         slots *= 2
     table, keys, kind_of = np.empty(slots, np.int32), np.empty(rows, np.int64), np.empty(rows, np.int32)
     counts = np.empty((rows, groups + 2), np.int32)  # in each fold of outsiders, in all of them, in the release
-    scale = (rows - members) * (1 - 1 / groups) / released.shape[1]
-    log_own, log_theirs = np.log(scale * np.arange(released.shape[1] + 1) + 0.5), np.log(np.arange(rows + 1) + 0.5)
+    scale = ((rows - members) * (1 - 1 / groups) + further) / released.shape[1]
+    log_own, log_theirs = (
+        np.log(scale * np.arange(released.shape[1] + 1) + 0.5),
+        np.log(np.arange(rows + further + 1) + 0.5),
+    )
     for start in range(0, starts, units // 2):
         stop, kinds = min(start + units, len(theirs) - 1), 0
         table[:] = -1
-        for row in range(rows + released.shape[1]):
-            sums, column = (theirs, row) if row < rows else (released, row - rows)
-            key = sums[stop, column] - sums[start, column]
-            slot = (key * 0x2545F4914F6CDD1D >> 40) & (slots - 1)
-            while table[slot] >= 0 and keys[table[slot]] != key:
-                slot = (slot + 1) & (slots - 1)
-            if row >= rows:
-                if table[slot] >= 0:
-                    counts[table[slot], groups + 1] += 1
-                continue
+        for row in range(rows):
+            key = theirs[stop, row] - theirs[start, row]
+            slot = _slot_of(table, keys, key)
             if table[slot] < 0:
                 table[slot], keys[kinds] = kinds, key
                 for place in range(groups + 2):
@@ -78,6 +92,8 @@ def _tally(
             if row >= members:
                 counts[kind_of[row], folds[row]] += 1
                 counts[kind_of[row], groups] += 1
+        _count_known(table, keys, theirs[start, rows:], theirs[stop, rows:], counts, groups)
+        _count_known(table, keys, released[start], released[stop], counts, groups + 1)
         for row in range(rows):
             known, held = (
                 counts[kind_of[row], groups] - counts[kind_of[row], folds[row]],
@@ -92,15 +108,15 @@ def _tally(
 
 def _tallies(view: AttackerView, haplotypes: bool, widths: Sequence[int], control: Control) -> Floats:
     """Widths × targets × tallies."""
-    targets, sites, step = view.targets, view.release.sites, WIDTHS[-1] // 2
+    targets, sites, overlap = view.targets, view.release.sites, WIDTHS[-1] // 2
+    real = targets.with_further(np.arange(targets.size))
     each = 2 if haplotypes else 1
     folds, tallies = np.repeat(targets.fold_numbers(), each), np.zeros((len(widths), targets.size * each, 5))
-    size = max(_CALLS // (targets.size + view.release.people) // step, 1) * step
+    size = max(_CALLS // (real.people + view.release.people) // overlap, _FEWEST_STEPS) * overlap
     for first in range(0, sites, size):
-        block = np.arange(first, min(first + size + step, sites))
+        block = np.arange(first, min(first + size + overlap, sites))
         theirs, released = (
-            _running_hashes(genotypes.calls(block), first, haplotypes)
-            for genotypes in (targets.people.genotypes, view.release)
+            _running_hashes(genotypes.calls(block), first, haplotypes) for genotypes in (real, view.release)
         )
         for width, sums in zip(widths, tallies, strict=True):
             control.check()

@@ -44,13 +44,14 @@ def _by_order(targets: Targets, ordering: Ordering, control: Control) -> Floats:
     from scipy.special import log_ndtr
 
     scores, folds = np.zeros(targets.size), targets.folds(SITE_FOLDS)
-    for part, calls in targets.people.genotypes.chunks(ordering.sites):
+    for part, calls in targets.with_further(np.arange(targets.size)).chunks(ordering.sites):
         control.check()
         copies, called = (np.asarray(each.sum(axis=2), np.float32) for each in (calls > 0, calls >= 0))
+        more_copies, more_called = (each[:, targets.size :].sum(axis=1, dtype=float) for each in (copies, called))
         slots, side = ordering.source_slots[part], np.where(ordering.alt_first[part], 1, -1)
         for fold in folds:
-            seen = called[:, fold.reference].sum(axis=1, dtype=float) + 1
-            frequency = (copies[:, fold.reference].sum(axis=1, dtype=float) + 0.5) / seen
+            seen = called[:, fold.reference].sum(axis=1, dtype=float) + more_called + 1
+            frequency = (copies[:, fold.reference].sum(axis=1, dtype=float) + more_copies + 0.5) / seen
             spread = np.sqrt((1 / slots + 1 / seen) / 4)
             margin = side * (frequency - 0.5) / spread
             surprise = np.exp(-(margin**2) / 2 - log_ndtr(margin)) / np.sqrt(2 * np.pi)  # the inverse Mills ratio
@@ -63,12 +64,12 @@ def _by_order(targets: Targets, ordering: Ordering, control: Control) -> Floats:
 
 
 def _by_listing(targets: Targets, listing: Listing, control: Control) -> Scores:
-    copies, listed, needed, source_size = listing
+    copies, listed, needed, source_size, further, further_size = listing
 
     def score_fold(fold: Fold) -> dict[str, Floats]:
         control.check()
-        seen = copies[fold.reference].sum(axis=0).astype(np.int64) + 1  # with the target's own copy
-        share = source_size / (source_size + len(fold.reference))
+        seen = copies[fold.reference].sum(axis=0).astype(np.int64) + further + 1  # with the target's own copy
+        share = source_size / (source_size + len(fold.reference) + further_size)
         member, outsider = (_chance_listed(needed - own, seen, share) for own in (1, 0))
         weights = np.where(listed, np.log(member / outsider), np.log((1 - member) / (1 - outsider)))
         carried = copies[fold.scored].tocoo()

@@ -28,4 +28,5 @@ ATTACK = Attack(
     "Tries to rebuild the person as a blend of all the synthetic genomes, which works better for participants.",
     score=score,
     place=30,
+    cubic=True,
 )

@@ -8,11 +8,11 @@ import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.cohort.counts import allele_counts, heterozygous, minor_frequency
-from genomator_core.cohort.distance import differences
+from genomator_core.cohort.distance import FIRST_SLOTS, differences, first_within
 from genomator_core.cohort.genotypes import Genotypes, Layout
 from genomator_core.cohort.split import some_people
 from genomator_core.support.arrays import Floats, Indices, Words
-from genomator_core.support.compiled import loop, popcount, step
+from genomator_core.support.compiled import kernel, loop, low_bits, popcount, step
 from genomator_core.support.control import Control
 from genomator_core.support.seeds import generator, sample
 
@@ -83,7 +83,7 @@ def _by_genotypes(cohort: Cohort, control: Control) -> Relatives:
         threshold = max(FIRST_DEGREE, _NOISE_WIDTHS * _noise(calls))
         if len(calls) >= _FEWEST_SITES and threshold < 0.25:
             earlier, later = np.full((2, cohort.size), -1.0)
-            _closest_kin(genotype_bits(calls), earlier, later)
+            _closest_kin(genotype_bits(Genotypes.from_calls(calls)), earlier, later)
             surplus |= earlier > threshold
             related = tuple(compress(cohort.samples, (np.maximum(earlier, later) > threshold) & ~duplicate))
     return Relatives(
@@ -109,6 +109,8 @@ def _link_alike(words: Words, layout: Layout, tolerances: Floats, first: Indices
     """Point each person at the first of their group."""
     for one in range(len(words)):
         for other in range(one):
+            if not tolerances[one] and first_within(words[one], words[other : other + 1], layout, 1) < 0:
+                continue  # which is quickly seen
             differing, compared = differences(words[one], words[other], layout, True)
             if differing <= min(tolerances[one], tolerances[other]) * compared:
                 first[one] = first[other]
@@ -118,19 +120,34 @@ def _link_alike(words: Words, layout: Layout, tolerances: Floats, first: Indices
 def _noise(calls: np.ndarray) -> float:
     """How far kinship strays by chance among people of like ancestry. In one linked region it is so far
     that strangers look like kin. Two halves of the sites disagree by twice the noise of the whole."""
-    halves = [genotype_bits(half) for half in np.array_split(calls, 2)]
+    halves = [genotype_bits(Genotypes.from_calls(half)) for half in np.array_split(calls, 2)]
     pairs = generator(0, "kinship noise").integers(calls.shape[1], size=(2000, 2))
     both = np.array([[kinship(bits[a], bits[b]) for bits in halves] for a, b in pairs if a != b])
     alike = both[both.sum(axis=1) >= np.quantile(both.sum(axis=1), 0.75)]
     return float(np.std(alike[:, 0] - alike[:, 1])) / 2
 
 
-def genotype_bits(calls: np.ndarray) -> Words:
-    """People × 3 × words: the sites at which each has 0, 1 and 2 alleles other than REF."""
-    dosage = np.where(calls[:, :, 1] >= 0, (calls > 0).sum(axis=2, dtype=np.int8), -1).T
-    dosage = np.pad(dosage, ((0, 0), (0, -len(calls) % 64)), constant_values=-1)
-    bits = np.stack([np.packbits(dosage == count, axis=1) for count in range(3)], axis=1)
-    return np.ascontiguousarray(bits).view(np.int64)
+@kernel
+def _genotype_bits(words: Words, layout: Layout) -> Words:
+    bits = np.zeros((len(words), 3, (len(layout.high) + 1) // 2), np.int64)
+    for person in range(len(words)):
+        row = words[person]
+        for block in range(len(layout.high)):
+            gap, further, start = row[layout.high[block]] if layout.high[block] >= 0 else 0, 0, layout.high[block]
+            for plane in range(1, layout.planes if start >= 0 else 0):
+                further |= row[start + plane]
+            gap &= ~further
+            called, alt = ~gap >> 1 & FIRST_SLOTS & low_bits(layout.columns - 64 * block), row[block] & ~gap | further
+            first, second = alt & called, alt >> 1 & called
+            bits[person, 0, block >> 1] |= (called & ~first & ~second) << (block & 1)
+            bits[person, 1, block >> 1] |= (first ^ second) << (block & 1)
+            bits[person, 2, block >> 1] |= (first & second) << (block & 1)
+    return bits
+
+
+def genotype_bits(genotypes: Genotypes) -> Words:
+    """People × 3 × words: the sites at which each has 0, 1 and 2 alleles other than REF, in an order of their own."""
+    return _genotype_bits(genotypes.words, genotypes.layout)
 
 
 @step

@@ -10,7 +10,7 @@ from genomator_core.support.errors import InputError
 from genomator_core.support.seeds import generator, sample
 
 _FEWEST_PEOPLE = 4
-_FEWEST_OF_A_LABEL = 400  # in a sample, so that each half can still fill the dashboard's largest cluster
+_FEWEST_OF_A_LABEL = 400  # in a sample, so that its figures mean something
 
 
 def halves(cohort: Cohort, seed: int) -> tuple[Indices, Indices]:

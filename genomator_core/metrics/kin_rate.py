@@ -3,46 +3,42 @@
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
+from genomator_core.cohort.genotypes import Genotypes
 from genomator_core.cohort.relatives import SECOND_DEGREE, genotype_bits, kinship
 from genomator_core.metrics.analyses.run import Halves, Run, averaged
+from genomator_core.metrics.analyses.samples import some_genomes
 from genomator_core.metrics.metric import Metric
-from genomator_core.support.arrays import Words
+from genomator_core.support.arrays import Flags, Words
 from genomator_core.support.compiled import loop
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate, binomial_interval
 from genomator_core.support.memo import remembered
 
-_WORDS_PER_CALL = 1 << 27
-
-
-def _bits(cohort: Cohort) -> Words:
-    return np.concatenate([genotype_bits(calls) for _, calls in cohort.genotypes.chunks()], axis=2)
+_WORDS_AT_A_TIME = 1 << 15  # of people, so that they stay in the processor's cache
 
 
 @loop
-def _count_kin(genomes: Words, people: Words) -> int:
-    found = 0
+def _mark_kin(genomes: Words, people: Words, found: Flags) -> None:
     for genome in range(len(genomes)):
         for person in range(len(people)):
-            if kinship(genomes[genome], people[person]) >= SECOND_DEGREE:
-                found += 1
+            if found[genome]:
                 break
-    return found
+            found[genome] = kinship(genomes[genome], people[person]) >= SECOND_DEGREE
 
 
-def _kin(genomes: Cohort, source: Cohort, control: Control) -> int:
-    own, people, found = _bits(genomes), _bits(source), 0
-    size = max(_WORDS_PER_CALL // people.size, 1)
-    for start in range(0, len(own), size):
+def _are_kin(genomes: Cohort, halves: Halves, control: Control) -> Flags:
+    own, people = genotype_bits(some_genomes(genomes, halves.source, halves.seed).genotypes), halves.source.genotypes
+    found, size = np.zeros(len(own), bool), max(_WORDS_AT_A_TIME // own[0].size, 1)
+    for start in range(0, people.people, size):
         control.check()
-        found += _count_kin(own[start : start + size], people)
+        _mark_kin(own, genotype_bits(Genotypes(people.words[start : start + size], people.layout)), found)
     return found
 
 
 @remembered
 def _strangers(halves: Halves, control: Control) -> float | None:
     others = halves.stand_ins_for_source
-    return None if others is None else _kin(others, halves.source, control) / others.size
+    return None if others is None else float(_are_kin(others, halves, control).mean())
 
 
 @remembered
@@ -50,8 +46,11 @@ def measure(run: Run, control: Control) -> Estimate:
     if run.study.source.genotypes.ploidy == 1:
         return Estimate(note="Does not apply: kinship needs diploid calls.")
     genomes = run.genomes(control)
-    found = _kin(genomes, run.study.source, control)
-    return Estimate(found / genomes.size, *binomial_interval(found, genomes.size), _strangers(run.study, control))
+    kin = _are_kin(genomes, run.study, control)
+    note = f"On a sample of {len(kin):,} genomes, against every person." * (len(kin) < genomes.size)
+    return Estimate(
+        float(kin.mean()), *binomial_interval(int(kin.sum()), len(kin)), _strangers(run.study, control), note
+    )
 
 
 METRIC = Metric(

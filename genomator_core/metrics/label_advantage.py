@@ -42,7 +42,7 @@ def measure(runs: Sequence[Run], control: Control) -> Estimate:
     if runs[0].study.holdout is None:
         return Estimate(note=NEEDS_HOLDOUT)
     rates = np.array([_rates(run, control) for run in runs])
-    return largest_gap(rates, ["The label"] * rates.shape[1], genomes.size)
+    return largest_gap(rates, ["The label"] * rates.shape[1])
 
 
 METRIC = Metric(

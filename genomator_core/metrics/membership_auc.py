@@ -1,8 +1,11 @@
 """Membership by distance to the nearest genome."""
 
-from genomator_core.metrics.analyses.proximity import proximity_of
+from dataclasses import replace
+
+from genomator_core.metrics.analyses.proximity import distances_of
 from genomator_core.metrics.analyses.roc import auc_of
 from genomator_core.metrics.analyses.run import NEEDS_HOLDOUT, Run, averaged
+from genomator_core.metrics.analyses.samples import in_question
 from genomator_core.metrics.metric import Metric
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
@@ -12,13 +15,12 @@ from genomator_core.support.memo import remembered
 @remembered
 def measure(run: Run, control: Control) -> Estimate:
     """The attacker may use phase or ignore it, and is credited with whichever works better."""
-    source, holdout = run.study.source, run.study.holdout
-    if holdout is None:
+    if run.study.holdout is None:
         return Estimate(note=NEEDS_HOLDOUT)
-    inside, outside = proximity_of(run, source, control), proximity_of(run, holdout, control)
-    ways = ((inside.by_column, outside.by_column), (inside.phase_free, outside.phase_free))
-    aucs = (auc_of(*way, source.person_numbers(), holdout.person_numbers()) for way in ways)
-    return max(aucs, key=lambda auc: auc.value or 0)
+    members, outsiders, _, note = in_question(run.study)
+    ways = ([distances_of(run, side, free, control)[0] for side in (members, outsiders)] for free in (False, True))
+    aucs = (auc_of(inside, outside, members.person_numbers(), outsiders.person_numbers()) for inside, outside in ways)
+    return replace(max(aucs, key=lambda auc: auc.value or 0), note=note)
 
 
 METRIC = Metric(

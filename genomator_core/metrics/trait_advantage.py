@@ -42,7 +42,7 @@ def measure(runs: Sequence[Run], control: Control) -> Estimate:
     except NotTriedError as reason:
         return Estimate(note=str(reason))
     guessed = [name if status else f"Whether {name} is high or low" for name, status in genomes.traits.kinds]
-    return largest_gap(rates, np.repeat(guessed, rates.shape[1] // len(guessed)).tolist(), genomes.size)
+    return largest_gap(rates, np.repeat(guessed, rates.shape[1] // len(guessed)).tolist())
 
 
 METRIC = Metric(

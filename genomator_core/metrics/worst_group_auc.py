@@ -63,9 +63,11 @@ def measure(runs: Sequence[Run], control: Control) -> Estimate:
         groups[f"the {len(small)} labels of under {FEWEST} people, taken together"] = pooled
     groups = {name: auc for name, auc in groups.items() if auc.value is not None} or {"everyone": found.auc}
     highest = max(group.value or 0 for group in groups.values())
-    for label in small:
-        if _stands_out(own := found.groups.get(label, Estimate()), highest, len(small)):
-            groups[excerpt(label)] = own
+    # Among so few people, which of these is the worst is chance, so all are named.
+    if odd := [label for label in small if _stands_out(found.groups.get(label, Estimate()), highest, len(small))]:
+        groups[excerpt(", ".join(odd), 200)] = max(
+            (found.groups[label] for label in odd), key=lambda own: own.value or 0
+        )
     worst = _worst(groups, found.auc, runs[0].study.seed)
     if not small or people >= FEWEST:
         return worst

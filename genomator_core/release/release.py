@@ -1,22 +1,25 @@
 """A release: the whole cohort at one setting, with the evidence about it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.distance import nearest
 from genomator_core.cohort.summary import Summary, summarise
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Synthetic
-from genomator_core.metrics.analyses.proximity import Copies, copies, neighbour_distances
+from genomator_core.metrics.analyses.proximity import Copies, copies_of
 from genomator_core.metrics.analyses.verification import Verification, verify_matched
 from genomator_core.release.earlier import History
 from genomator_core.reverse.reversal import Reversal
+from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
+from genomator_core.support.libraries import few_blas_threads
 from genomator_core.support.seeds import derive, fresh_seed
-from genomator_core.support.workers import Workers
+from genomator_core.support.workers import Workers, on_this_machine
 from genomator_core.traits.fitting import with_drawn_traits
 from genomator_core.verdict.dry_runs import EXPOSURE, OWN_KEYS, own_figures
 from genomator_core.verdict.judge import Evidence, Judge, Rehearsal, require_guarantee
@@ -161,13 +164,22 @@ def make_release(
     judge = judge or Judge(source, count, workers, earlier=history.counted)
     screened = screen(source, settings, count, seed, workers, control, replacing=replacing)
     screened = replace(screened, synthetic=with_drawn_traits(screened.synthetic, source, control))
-    genomes, checking_seed = screened.synthetic.cohort, derive(seed, "evidence")
-    verification = verify_matched(source, genomes, checking_seed, control, reach=settings.reach)
+    synthetic, everyone = screened.synthetic, replace(judge.everyone, count=count)
+    everyone = judge.everyone if judge.everyone.count == count else everyone  # which keeps what it knows of the people
+    checks: list[Callable[[Control], Any]] = [
+        lambda own: verify_matched(source, synthetic.cohort, derive(seed, "evidence"), own, reach=settings.reach),
+        partial(own_figures, everyone, settings, synthetic, [key for key in OWN_KEYS if key != "copy_rate"]),
+        partial(summarise, source),
+        partial(copies_of, Trial(everyone, synthetic.cohort)),
+    ]
+    found = []
+    with few_blas_threads(1):
+        for each in on_this_machine(workers).map(lambda _, check, own: check(own), None, checks, control):
+            found.append(each)
+            control.report("Checking the genomes", len(found), len(checks))
+    verification, own, summary, near = found
     require_guarantee(verification, settings)
-    distances = nearest(genomes.genotypes, source.genotypes, phase_free=True, control=control)[0]
-    near = copies(distances, neighbour_distances(source, checking_seed, control), exact=True)
-    own = own_figures(replace(judge.everyone, count=count), settings, screened.synthetic, OWN_KEYS, control)
-    made = Release(source, summarise(source, control), settings, screened, near, verification, own, replacing, history)
+    made = Release(source, summary, settings, screened, near, verification, own, replacing, history)
     return judged(made, limits, judge, control)
 
 

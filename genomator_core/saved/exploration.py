@@ -25,7 +25,7 @@ from genomator_core.verdict.screening import AS_MADE
 
 VERSION = 4
 # Saved results are reused only while this stands: it changes whenever a figure would come out differently.
-MEASURES_VERSION = 4
+MEASURES_VERSION = 5
 _MOST_BYTES = 200 * 2**20
 _ESTIMATE = {
     **dict.fromkeys(("value", "low", "high", "baseline"), Maybe(float)),

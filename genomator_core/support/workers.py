@@ -81,3 +81,8 @@ class Threads:
 
 def as_workers(workers: int | Workers | None) -> Workers:
     return Threads(workers) if workers is None or isinstance(workers, int) else workers
+
+
+def on_this_machine(workers: Workers) -> Threads:
+    """For work whose results must stay where they are."""
+    return workers if isinstance(workers, Threads) else Threads()

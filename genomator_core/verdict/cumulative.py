@@ -5,14 +5,13 @@ The attacker can take all of their genomes as one release, or add up what each r
 doing so is a look of its own: given every score at once, the combined attack has too much to learn, and does worse.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from genomator_core.attacks.common.linear import MAX_GENOMES
 from genomator_core.cohort.cohort import Cohort, synthetic_names
 from genomator_core.cohort.genotypes import Genotypes, chunk_sites
 from genomator_core.cohort.split import halves
@@ -118,26 +117,6 @@ def with_earlier_genomes(
     return _as_one(_at_these_sites(genomes, stand_ins, control))
 
 
-def _in_batches(releases: Sequence[Cohort]) -> Iterator[list[Cohort]]:
-    """As many together as the regression attacks can take."""
-    batch: list[Cohort] = []
-    for release in releases:
-        if batch and sum(each.size for each in (*batch, release)) > MAX_GENOMES:
-            yield batch
-            batch = []
-        batch.append(release)
-    yield batch
-
-
-def _pooled(trial: Trial, earlier: Sequence[Trial], control: Control) -> tuple[Trial, list[Trial]]:
-    """All the genomes as one release; and the same in batches, less any that is one release alone."""
-    releases = _at_these_sites(trial.genomes(control), earlier, control)
-    everything, batches = Trial(trial.study, _as_one(releases), trial.workers), list(_in_batches(releases))
-    if len(batches) == 1:
-        return everything, [everything] * (len(releases) > 1)
-    return everything, [Trial(trial.study, _as_one(batch), trial.workers) for batch in batches if len(batch) > 1]
-
-
 def _groups(cohort: Cohort, earlier: Sequence[EarlierRelease]) -> list[frozenset[str]]:
     """The people who are shared with each earlier release; and those in the most releases, who bear the most risk."""
     shared = [each.people_in(cohort) for each in earlier]
@@ -161,8 +140,10 @@ def _looks(
 ) -> tuple[list[Trial], list[Trial]]:
     """On one split: those for the attacks, and those for the other figures."""
     before = [each.on_split(trial.study, trial.workers) for each in earlier]
-    everything, batches = _pooled(trial, before, control)
-    together = [[[trial, *before], batches], [[trial], before], *([[batches]] if batches else [])]
+    releases = _at_these_sites(trial.genomes(control), before, control)
+    everything = Trial(trial.study, _as_one(releases), trial.workers)
+    pooled = [everything] * (len(releases) > 1)
+    together = [[[trial, *before], pooled], [[trial], before], *([[pooled]] if pooled else [])]
     used, shared = _used([trial, *before], control), [each.people_in(trial.study.cohort) for each in earlier]
     attacked = [trial.beside(look, people & used) for people in groups for look in together]
     attacked += [

@@ -11,10 +11,10 @@ from sklearn.decomposition import PCA
 from sklearn.metrics.pairwise import cosine_distances
 
 import genomator_core as gt
-from genomator_core.attacks import segments, votes
+from genomator_core.attacks import linkage, segments, votes
 from genomator_core.attacks.attack import AttackerView, NotTriedError, Targets
 from genomator_core.attacks.catalogue import ATTACKS
-from genomator_core.attacks.common import dosages
+from genomator_core.attacks.common import dosages, linear, stretchwise
 from genomator_core.cohort.cohort import as_haplotypes
 from genomator_core.metrics.analyses.attack_scores import attack_release, challenge_set_of, score_table_of
 from genomator_core.study.study import Study
@@ -22,16 +22,20 @@ from genomator_core.study.trial import Trial
 from tests.factories import awkward_calls, cohort_of, random_calls, structured_cohort, with_calls
 
 
-def scene_of(calls, members=30, outsiders=25):
-    people = np.split(calls, [members, members + outsiders], axis=1)
-    source, holdout, release = (with_calls(cohort_of(calls), each) for each in people)
-    return AttackerView(Targets.of(source, holdout), release.genotypes)
+def scene_of(calls, members=30, outsiders=25, further=0):
+    """Any further outsiders are the last people."""
+    people = np.split(calls, [members, members + outsiders, calls.shape[1] - further], axis=1)
+    source, holdout, release = (with_calls(cohort_of(calls), each) for each in people[:3])
+    rest = with_calls(source, people[3]).genotypes if further else None
+    return AttackerView(Targets.of(source, holdout, further=rest), release.genotypes)
 
 
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
     monkeypatch.setattr(dosages, "_BLOCK", 37)
+    monkeypatch.setattr(dosages, "_BATCH", 16)
     monkeypatch.setattr(segments, "_CALLS", 1)
+    monkeypatch.setattr(segments, "_FEWEST_STEPS", 1)
 
 
 @pytest.fixture(params=["clean", "awkward", "haploid"])
@@ -113,6 +117,57 @@ def test_likeness(case, control):
         assert found.ways["partial, top"][scored] == pytest.approx(partial[:, -3:].mean(axis=1))
 
 
+def test_on_one_stretch_the_linkage_attack_is_the_exact_regression(case, control, monkeypatch):
+    view, targets, genomes, _ = case
+    monkeypatch.setattr(linkage, "STRETCH", targets.shape[1])
+    added = stretchwise.penalties(targets.T)[-1]
+    ridge = added * len(genomes) / np.sum((genomes - genomes.mean(axis=0)) ** 2, axis=1).mean()
+    exact = linear.unexplained(linear.with_release(view, False, control), [ridge], control)[ridge]
+    found = ATTACKS["linkage"].score(view, control)
+    assert np.exp(found.clues["left, ridge 1"] - found.ways["ratio, ridge 1"]) == pytest.approx(exact)
+
+
+@pytest.mark.parametrize("further", [0, 17])
+def test_linkage(further, case, control, monkeypatch):
+    _, targets, genomes, calls = case
+    monkeypatch.setattr(linkage, "STRETCH", 100)
+    view, (genomes, others) = scene_of(calls, further=further), np.split(genomes, [40 - further])
+    found = ATTACKS["linkage"].score(view, control).ways
+
+    def projection(rows):
+        whole = np.zeros((rows.shape[1],) * 2)
+        for part in (slice(start, start + 100) for start in range(0, rows.shape[1], 100)):
+            added, covariance = targets[:, part].var(axis=0).mean(), np.cov(rows[:, part].T, bias=True)
+            whole[part, part] = added * np.linalg.inv(covariance + added * np.eye(len(covariance)))
+        return whole
+
+    for scored, reference in view.targets.folds():
+        known = np.concatenate([targets[reference], others])
+        steps, from_release = (targets[scored] - rows.mean(axis=0) for rows in (known, genomes))
+        rest = steps @ projection(known)
+        theirs, own = (
+            np.sum(rest * steps, axis=1) + 1,
+            np.sum(from_release @ projection(genomes) * from_release, axis=1) + 1,
+        )
+        leaning = rest @ (genomes.mean(axis=0) - known.mean(axis=0))
+        assert found["ratio, ridge 1"][scored] == pytest.approx(np.log(theirs / own))
+        assert found["frequency, ridge 1"][scored] == pytest.approx(leaning / np.sqrt(theirs))
+        products = np.round(4 * rest) @ (genomes - known.mean(axis=0)).T / np.sqrt(theirs)[:, None]
+        scaled = (products - products.mean(axis=0)) / products.std(axis=0)
+        assert found["likeness, best"][scored] == pytest.approx(scaled.max(axis=1))
+
+
+def test_further_outsiders_are_in_every_folds_frequencies(case, control):
+    _, targets, genomes, calls = case
+    view = scene_of(calls, further=17)
+    found = ATTACKS["frequency"].score(view, control).ways["likelihood"]
+    for scored, reference in view.targets.folds():
+        own, known = targets[scored] / 8, np.concatenate([targets[reference], genomes[23:]])
+        made, real = ((each.sum(axis=0) / 8 + 0.5) / (2 * len(each) + 1) for each in (genomes[:23], known))
+        ratio = own @ np.log(made / real) + (2 - own) @ np.log((1 - made) / (1 - real))
+        assert found[scored] / 8 == pytest.approx(ratio - ratio.mean())
+
+
 def test_frequency(case, control):
     view, targets, genomes, _ = case
     found = ATTACKS["frequency"].score(view, control).ways
@@ -126,13 +181,13 @@ def test_frequency(case, control):
         assert found["ridge 0.1"][scored] == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("sites", [5, 130, 333])
+@pytest.mark.parametrize(("sites", "further"), [(5, 0), (130, 0), (333, 0), (130, 12)])
 @pytest.mark.parametrize("kind", ["haplotypes", "genotypes"])
-def test_segments(kind, sites, control):
+def test_segments(kind, sites, further, control):
     calls = structured_cohort(95, 340).calls()[:sites]
     calls[:, 70:] = calls[:, :25]
     calls[::50, ::7] = -1
-    view = scene_of(calls)
+    view = scene_of(calls, further=further)
     found = ATTACKS["segments"].score(view, control).ways
     for width in (16, 64, 256) if kind == "haplotypes" else (16, 64):
         weights = np.zeros((2, 55))
@@ -141,9 +196,9 @@ def test_segments(kind, sites, control):
             pieces = [
                 list(map(bytes, each)) if kind == "haplotypes" else [bytes(np.sort(each, axis=0))] for each in people
             ]
-            released = {piece for genome in pieces[55:] for piece in genome}
+            released = {piece for genome in pieces[55 : 95 - further] for piece in genome}
             for scored, reference in view.targets.folds():
-                known = Counter(piece for person in reference for piece in pieces[person])
+                known = Counter(piece for person in [*reference, *range(95 - further, 95)] for piece in pieces[person])
                 for target in scored:
                     for piece in pieces[target]:
                         weights[:, target] += np.array([piece in released, 1]) / (known[piece] + 1)
@@ -168,17 +223,31 @@ def test_distances_that_are_handed_on_equal_the_attacks_own(cohort, control):
 
 
 @pytest.mark.parametrize("phased", [True, False])
-def test_votes(case, phased, control):
-    view, _, _, calls = case
+@pytest.mark.parametrize("further", [0, 12])
+def test_votes(case, phased, further, control):
+    calls = case[3]
+    calls[:, 60] = calls[:, 61]  # a repeated genome votes twice
+    view = scene_of(calls, further=further)
     view.targets.people.sites.phased[:] = phased
     carried = (np.where(calls < 0, calls[:, :, :1], calls) > 0).astype(int)
     strands = carried if view.phased else carried.sum(axis=2, keepdims=True)
     expected = np.zeros((55, strands.shape[2], 3))
     for stretch in range(3):
-        theirs, own = np.split(strands[128 * stretch : 128 * (stretch + 1)], [55], axis=1)
+        theirs, own, others = np.split(strands[128 * stretch : 128 * (stretch + 1)], [55, 95 - further], axis=1)
+        theirs, rest = np.concatenate([theirs, others], axis=1), list(range(55, 55 + further))
         distances = np.abs(theirs[:, :, :, None] - own.reshape(len(own), 1, 1, -1)).sum(axis=0)
         for fold in view.targets.folds():
             expected[fold.scored, :, stretch] = np.sum(
-                distances[fold.scored] < distances[fold.reference].min(axis=(0, 1)), axis=2
+                distances[fold.scored] < distances[[*fold.reference, *rest]].min(axis=(0, 1)), axis=2
             )
     assert expected.any() and np.array_equal(next(votes.count_votes(view, control)), expected.reshape(55, -1))
+
+
+def test_cells_keep_most_of_the_votes_that_near_copies_give(control, monkeypatch):
+    calls, random = structured_cohort(400, 520).calls()[:512], np.random.default_rng(0)
+    calls[:, 200:] = np.tile(calls[:, :100], (1, 2, 1)) ^ (random.random((512, 200, 2)) < 0.01)
+    exact = next(votes.count_votes(scene_of(calls, 100, 100), control))[:100]
+    monkeypatch.setattr(linear, "MAX_GENOMES", 100)
+    monkeypatch.setattr(votes, "_CELL", 24)
+    found = next(votes.count_votes(scene_of(calls, 100, 100), control))[:100]
+    assert np.mean(exact >= 2) > 0.95 and np.mean(found >= 2) > 0.9 and not np.array_equal(found, exact)

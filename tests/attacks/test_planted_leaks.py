@@ -71,6 +71,7 @@ LEAKS = {
     "span": blends,
     "ratio": blends,
     "shadow": blends,
+    "linkage": mosaics,
     "frequency": true_frequencies,
     "segments": mosaics,
     "votes": noisy_copies,

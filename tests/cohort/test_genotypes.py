@@ -5,10 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from genomator_core.cohort import distance
 from genomator_core.cohort import genotypes as module
 from genomator_core.cohort.cohort import as_haplotypes
+from genomator_core.cohort.counts import alt_copies
 from genomator_core.cohort.distance import first_within, nearest
 from genomator_core.cohort.genotypes import Genotypes, aligned
+from genomator_core.cohort.relatives import genotype_bits
 from genomator_core.cohort.split import halves
 from genomator_core.reading import write
 from genomator_core.support.errors import InputError
@@ -82,3 +85,37 @@ def test_the_digest_does_not_depend_on_chunking(monkeypatch):
     assert cohort_of(calls).digest == whole
     calls[299, 4, 1] ^= 1
     assert cohort_of(calls).digest != whole
+
+
+@given(awkward_calls(people=(4, 12)))
+def test_the_copy_screen_and_a_rows_nearest_other_equal_a_plain_loop(calls):
+    calls[:, 0] = np.where((calls[:, 1] >= 0).all(axis=1, keepdims=True), calls[:, 1, ::-1], calls[:, 1])
+    everyone, people = Genotypes.from_calls(calls), calls.transpose(1, 0, 2)
+    counts = np.array([[naive_distance(one, other, True) for other in people] for one in people])
+    scaled = counts[:, :, 0] * people[0].size / counts[:, :, 1] + np.diag([np.inf] * len(people))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(distance, "_WORDS_AT_A_TIME", 1)
+        assert nearest(everyone, None, phase_free=True)[0] == pytest.approx(scaled.min(axis=1))
+    screen = distance.CopyScreen(everyone.take_people(np.array([1, 2])), 1)
+    assert [screen.is_near(row) for row in everyone.words] == (counts[:, 1:3, 0] == 0).any(axis=1).tolist()
+
+
+@given(awkward_calls(sites=(1, 140)))
+def test_kinship_bits_and_copies_equal_the_calls(calls):
+    first, last = calls[:, :, 0], np.where(calls[:, :, -1] < 0, calls[:, :, 0], calls[:, :, -1])
+    copies = np.where(first < 0, np.nan, 1.0 * (first > 0) + (last > 0) * (calls.shape[2] == 2))
+    assert np.array_equal(alt_copies(calls), copies, equal_nan=True)
+    if calls.shape[2] == 2:
+        bits = np.unpackbits(genotype_bits(Genotypes.from_calls(calls)).view(np.uint8), axis=2).astype(int)
+        kinds = np.array([(copies == count) & (calls[:, :, 1] >= 0) for count in range(3)], int)
+        assert np.array_equal(np.einsum("pas,qbs->paqb", bits, bits), np.einsum("asp,bsq->paqb", kinds, kinds))
+
+
+@pytest.mark.parametrize("phase_free", [True, False])
+def test_a_few_odd_sites_in_many_blocks_leave_distances_as_they_are(phase_free):
+    calls = random_calls(np.random.default_rng(0), 500, 6)
+    calls[::20] = random_calls(np.random.default_rng(1), 25, 6, alleles=5, missing=0.2, haploid=0.2)
+    people = calls.transpose(1, 0, 2)
+    counts = np.array([[naive_distance(one, other, phase_free) for other in people[2:]] for one in people[:2]])
+    found = nearest(Genotypes.from_calls(calls[:, :2]), Genotypes.from_calls(calls[:, 2:]), phase_free=phase_free)[1]
+    assert found == pytest.approx((counts[:, :, 0] * 1000 / counts[:, :, 1]).min(axis=0))

@@ -181,17 +181,13 @@ def test_haploid_calls_written_as_homozygous_are_still_copies():
 
 def test_whatever_the_attacks_sample_is_said(thirds, control, monkeypatch):
     assert "sample" not in gt.audit(thirds[0], thirds[0], thirds[1]).metrics["strongest_auc"].note
-    monkeypatch.setattr("genomator_core.metrics.analyses.attack_scores.MAX_TARGETS", 100)
+    monkeypatch.setattr("genomator_core.metrics.analyses.samples.MAX_TARGETS", 100)
     few_people = gt.audit(thirds[0], thirds[0], thirds[1]).metrics["strongest_auc"]
     assert "On a sample of 100 members and 100 outsiders" in few_people.note and not few_people.lower_bound
-    for module in ("attacks.common.linear", "metrics.analyses.membership"):
-        monkeypatch.setattr(f"genomator_core.{module}.MAX_GENOMES", 50)
-    few_genomes = gt.audit(thirds[0], thirds[0], thirds[1]).metrics["strongest_auc"]
-    assert "saw 50 of 300 genomes" in few_genomes.note and few_genomes.lower_bound
 
 
 def test_a_sample_that_misses_everyone_who_was_used_passes_nothing(thirds, monkeypatch):
-    monkeypatch.setattr("genomator_core.metrics.analyses.attack_scores.MAX_TARGETS", 8)
+    monkeypatch.setattr("genomator_core.metrics.analyses.samples.MAX_TARGETS", 8)
     assert gt.evaluate(thirds[0], gt.Genomator(2, 0, 0), count=1).metrics["strongest_auc"].lower_bound
 
 

@@ -67,8 +67,7 @@ def test_releases_that_tell_nothing_add_nothing(monkeypatch):
 
 
 def test_more_genomes_than_a_regression_takes_are_all_attacked(monkeypatch):
-    for module in ("verdict.cumulative", "metrics.analyses.membership"):
-        monkeypatch.setattr(f"genomator_core.{module}.MAX_GENOMES", 13)
+    monkeypatch.setattr("genomator_core.attacks.common.linear.MAX_GENOMES", 30)
     found = together(PEOPLE, [EarlierRelease(str(number), SETTING, PEOPLE, 12) for number in range(3)])[1]
     assert not found["strongest_auc"].lower_bound
 

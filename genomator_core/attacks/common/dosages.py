@@ -18,6 +18,7 @@ from genomator_core.support.memo import remembered
 
 STEPS = 8  # to one copy of an allele
 _BLOCK = 2048  # features: with values of at most 80, their products add up to less than 2**24
+_BATCH = 2048  # people
 _WEIGHTED_STEPS = 4
 _LEAST_VARIANCE = 0.01  # keeps the weight of the rarest alleles to 10
 
@@ -54,10 +55,11 @@ class Dosages:
             gaps, copies = np.divmod(self._values(people.genotypes, part, table).sum(axis=1, dtype=float), 2**16)
             self.mean[part] = copies / np.maximum(people.size - gaps, 1)
 
-    def blocks(self, control: Control) -> Iterator[slice]:
-        for start in range(0, len(self._site_of), _BLOCK):
+    def blocks(self, control: Control, size: int | None = None) -> Iterator[slice]:
+        size = size or _BLOCK
+        for start in range(0, len(self._site_of), size):
             control.check()
-            yield slice(start, min(start + _BLOCK, len(self._site_of)))
+            yield slice(start, min(start + size, len(self._site_of)))
 
     def _values(self, genotypes: Genotypes, part: slice, table: Floats) -> Floats:
         sites = self._site_of[part]
@@ -73,6 +75,18 @@ class Dosages:
         else:
             table[:, :3] = STEPS * np.arange(3) - np.round(STEPS * mean)
         return self._values(genotypes, part, table)
+
+    def in_batches(self, genotypes: Genotypes | None, part: slice) -> Iterator[tuple[slice, Floats]]:
+        """The values of any number of people, a few at a time, with their places."""
+        for start in range(0, genotypes.people if genotypes else 0, _BATCH):
+            assert genotypes
+            rows = slice(start, start + _BATCH)
+            yield rows, self.values(Genotypes(genotypes.words[rows], genotypes.layout), part)
+
+    def sums(self, genotypes: Genotypes | None, part: slice) -> Floats:
+        """Features × 1."""
+        sums = (values.sum(axis=1, keepdims=True) for _, values in self.in_batches(genotypes, part))
+        return sum(sums, np.zeros((part.stop - part.start, 1)))
 
 
 @remembered

@@ -5,7 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from genomator_core.attacks.attack import AttackerView
-from genomator_core.attacks.common.linear import Products, centred, factor, penalty, unexplained, whitened, with_release
+from genomator_core.attacks.common.linear import (
+    Products,
+    batches_of,
+    centred,
+    factor,
+    penalty,
+    unexplained,
+    whitened,
+    with_release,
+)
 from genomator_core.support.arrays import Flags, Floats
 from genomator_core.support.control import Control
 
@@ -32,10 +41,13 @@ def _scores(products: Products, carried: Flags, control: Control) -> Iterator[Fl
 def guess_labels(view: AttackerView, labels: np.ndarray, control: Control) -> np.ndarray:
     """Ways × targets: by the nearest genome, by which label's genomes rebuild the target best, and by a classifier
     trained on the release. Each label's scores are centred, since one with more genomes is nearer to everyone."""
-    products = with_release(view, False, control)
-    labels = labels[: len(products.gram)]
-    names = np.unique(labels)
-    guesses = [
-        (each - each.mean(axis=0)).argmax(axis=1) for each in _scores(products, labels == names[:, None], control)
-    ]
-    return np.asarray(names[np.array(guesses)])
+    names, batches = np.unique(labels), []
+    for rows, batch in batches_of(view, np.argsort(labels, kind="stable")):
+        carried = labels[rows] == names[:, None]
+        present = carried.any(axis=1)
+        found = np.array(list(_scores(with_release(batch, False, control), carried[present], control)))
+        batches.append(np.full((*found.shape[:2], len(names)), np.nan))
+        batches[-1][:, :, present] = found
+    scores = np.nanmean(batches, axis=0)
+    scores[0] = np.nanmax(batches, axis=0)[0]
+    return np.asarray(names[(scores - scores.mean(axis=1, keepdims=True)).argmax(axis=2)])

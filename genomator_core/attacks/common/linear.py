@@ -1,6 +1,6 @@
 """The linear algebra that the attacks share: products of dosages, ridge regression and principal components."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from genomator_core.attacks.attack import AttackerView, Fold, Targets
 from genomator_core.attacks.common.dosages import Dosages, dosages_of
 from genomator_core.cohort.genotypes import Genotypes
-from genomator_core.support.arrays import Floats
+from genomator_core.support.arrays import Floats, Indices
 from genomator_core.support.control import Control
 from genomator_core.support.memo import remembered
 
@@ -42,11 +42,24 @@ def multiply(dosages: Dosages, people: Genotypes, rows: Genotypes, weighted: boo
     return Products(lengths, cross, gram)
 
 
+def is_large(view: AttackerView) -> bool:
+    """Whether there are too many genomes for one regression on them all, whose time is cubic."""
+    return view.release.people > MAX_GENOMES
+
+
+def batches_of(view: AttackerView, order: Indices | None = None) -> Iterator[tuple[Indices, AttackerView]]:
+    """Every genome, dealt out among as many views as it takes. Regressions on them are to be averaged."""
+    if not is_large(view):
+        yield np.arange(view.release.people), view
+        return
+    order, count = np.arange(view.release.people) if order is None else order, -(-view.release.people // MAX_GENOMES)
+    for rows in (order[first::count] for first in range(count)):
+        yield rows, AttackerView(view.targets, view.release.take_people(rows))
+
+
 @remembered
 def with_release(view: AttackerView, weighted: bool, control: Control) -> Products:
-    """Past `MAX_GENOMES`, with the first of them. Generators give their genomes in no order."""
-    release = Genotypes(view.release.words[:MAX_GENOMES], view.release.layout)
-    return multiply(dosages_of(view.targets, control), view.targets.people.genotypes, release, weighted, control)
+    return multiply(dosages_of(view.targets, control), view.targets.people.genotypes, view.release, weighted, control)
 
 
 @remembered
@@ -156,7 +169,12 @@ def _leading_axes(gram: Floats, sites: int) -> Floats:
 
 @remembered
 def components(view: AttackerView, control: Control) -> tuple[Floats, Floats]:
-    """Of the targets and of the genomes, about the release's mean: rows × components, the largest last."""
+    """Of the targets and of the genomes, about the release's mean: rows × components, the largest last. A large
+    release's are of its first genomes."""
+    if is_large(view):
+        return components(
+            AttackerView(view.targets, view.release.take_people(np.arange(min(_FITTED_GENOMES, MAX_GENOMES)))), control
+        )
     _, cross, gram = centred(with_release(view, False, control))
     fitted = slice(None, None, -(-len(gram) // _FITTED_GENOMES))
     axes = _leading_axes(gram[fitted, fitted], view.release.sites)

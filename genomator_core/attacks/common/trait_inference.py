@@ -5,7 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from genomator_core.attacks.attack import AttackerView, NotTriedError
-from genomator_core.attacks.common.linear import Products, centred, factor, penalty, with_reference, with_release
+from genomator_core.attacks.common.linear import (
+    Products,
+    batches_of,
+    centred,
+    factor,
+    penalty,
+    with_reference,
+    with_release,
+)
 from genomator_core.cohort.counts import about, alt_copies
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
@@ -84,9 +92,13 @@ def predictions_of(view: AttackerView, control: Control) -> Predictions:
                 found.by_reference[way][scored, trait] = _by_sites(
                     own[reference], actual[reference, trait], own[scored]
                 )
-    products = with_release(view, False, control)
+    for rows, batch in batches_of(view):
+        products = with_release(batch, False, control)
+        for ridge in _RIDGES:
+            found.by_release[f"ridge {ridge:g}"] += _by_products(products, released[rows], ridge) * (
+                len(rows) / release.people
+            )
     for ridge in _RIDGES:
-        found.by_release[f"ridge {ridge:g}"][:] = _by_products(products, released[: len(products.gram)], ridge)
         for fold in folds:
             guess = _by_products(with_reference(targets, fold, False, control), actual[fold.reference], ridge)
             found.by_reference[f"ridge {ridge:g}"][fold.scored] = guess

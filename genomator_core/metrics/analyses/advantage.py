@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from genomator_core.attacks.common.linear import MAX_GENOMES
 from genomator_core.support.arrays import Flags, Floats
 from genomator_core.support.estimate import Estimate, around, margin, pooled, widening
 
@@ -22,7 +21,7 @@ def rates_of(right: Flags, classes: Sequence[Flags], members: Flags, outsiders: 
     return np.asarray(np.array([shares.sum(axis=0) / count, variances.sum(axis=0) / count**2]).T)
 
 
-def largest_gap(rates: Floats, guessed: Sequence[str], genomes: int) -> Estimate:
+def largest_gap(rates: Floats, guessed: Sequence[str]) -> Estimate:
     """From each split's `rates_of`. `guessed` says what each way guesses, to open a sentence."""
     gaps, errors = rates[:, :, 0, 0] - rates[:, :, 1, 0], np.sqrt(rates[:, :, :, 1].sum(axis=2))
     way = int(gaps.mean(axis=0).round(9).argmax())
@@ -39,5 +38,4 @@ def largest_gap(rates: Floats, guessed: Sequence[str], genomes: int) -> Estimate
         low=max(found.value - (found.value - found.low) * widening(gaps.shape[1]), 0),
         high=max(found.high, 0),
         note=f"{guessed[way]} is guessed right for {members:.1%} of participants and {outsiders:.1%} of outsiders.",
-        lower_bound=genomes > MAX_GENOMES,
     )

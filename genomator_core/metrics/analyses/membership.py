@@ -9,7 +9,6 @@ import numpy as np
 from genomator_core.attacks import combined
 from genomator_core.attacks.attack import Fold
 from genomator_core.attacks.catalogue import ATTACKS
-from genomator_core.attacks.common.linear import MAX_GENOMES
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.metrics.analyses.attack_scores import ScoreTable, attack_release, score_table_of
 from genomator_core.metrics.analyses.roc import Contest, Sides, share_further
@@ -116,11 +115,7 @@ class Membership:
         if not score_table.counted.all():
             used = int(score_table.counted[: score_table.challenge.targets.members].sum())
             notes.append(f"Of the {used:,} source people who were used.")
-        partial = score_table.genomes > MAX_GENOMES and combined.KEY in self._attack_of
-        if partial:
-            notes.append(f"The regression attacks saw {MAX_GENOMES:,} of {score_table.genomes:,} genomes.")
-        if any(each.diluted for each in self.score_tables):
-            partial = True
+        if partial := any(each.diluted for each in self.score_tables):
             notes.append("A sample held nobody who went into a genome: measure more genomes.")
         return replace(estimate, note=" ".join(filter(None, notes)), lower_bound=partial)
 

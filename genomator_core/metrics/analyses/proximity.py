@@ -1,14 +1,16 @@
 """How near the genomes come to real people."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from genomator_core.cohort.cohort import Cohort
-from genomator_core.cohort.distance import nearest
+from genomator_core.cohort.distance import CopyScreen, nearest
+from genomator_core.cohort.genotypes import aligned
 from genomator_core.cohort.split import some_people
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.analyses.run import NEEDS_HOLDOUT, Halves, Run
+from genomator_core.metrics.analyses.samples import in_question, some_genomes
 from genomator_core.support.arrays import Floats
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import CONFIDENCE, Estimate, binomial_interval
@@ -20,41 +22,32 @@ from genomator_core.support.seeds import generator
 _MOST_NEIGHBOURS = 5000
 
 
-@dataclass(frozen=True, eq=False)
-class Proximity:
-    """Distances in alleles between some real people and some other genomes."""
-
-    columns: int
-    by_column: Floats  # from each real person to the nearest genome, slot against slot
-    phase_free: Floats
-    to_real: Floats  # from each genome to the nearest real person, phase-free
-
-
-def proximity(real: Cohort, genomes: Cohort, control: Control) -> Proximity:
-    phase_free, to_real = nearest(real.genotypes, genomes.genotypes, phase_free=True, control=control)
-    by_column = phase_free
-    if real.genotypes.ploidy == 2:
-        by_column = nearest(real.genotypes, genomes.genotypes, phase_free=False, control=control)[0]
-    return Proximity(real.genotypes.layout.columns, by_column, phase_free, to_real)
+@remembered
+def distances_of(run: Run, people: Cohort, phase_free: bool, control: Control) -> tuple[Floats, Floats]:
+    """In alleles: from each of some real people to the nearest genome, and from each genome to the nearest of them."""
+    if people.genotypes.ploidy == 1 and not phase_free:
+        return distances_of(run, people, True, control)
+    return nearest(people.genotypes, run.genomes(control).genotypes, phase_free=phase_free, control=control)
 
 
 @remembered
-def proximity_of(run: Run, people: Cohort, control: Control) -> Proximity:
-    return proximity(people, run.genomes(control), control)
+def _to_strangers(halves: Halves, control: Control) -> Floats | None:
+    """From the members, slot against slot, to holdout people put in the synthetic cohort's place."""
+    others, members = halves.stand_ins_for_source, in_question(halves).members
+    return nearest(members.genotypes, others.genotypes, phase_free=False, control=control)[0] if others else None
 
 
-@remembered
-def strangers_proximity(halves: Halves, control: Control) -> Proximity | None:
-    """The source's proximity to holdout people put in the synthetic cohort's place."""
-    others = halves.stand_ins_for_source
-    return None if others is None else proximity(halves.source, others, control)
+def to_real(genomes: Cohort, source: Cohort, seed: int, control: Control) -> Floats:
+    """From each genome, or each of a sample, to the nearest source person."""
+    return nearest(some_genomes(genomes, source, seed).genotypes, source.genotypes, phase_free=True, control=control)[0]
 
 
 @remembered
 def real_distances(halves: Halves, control: Control) -> Floats:
     """How near real people come to a source person other than themselves."""
-    strangers = strangers_proximity(halves, control)
-    return strangers.to_real if strangers else neighbour_distances(halves.source, halves.seed, control)
+    if others := halves.stand_ins_for_source:
+        return to_real(others, halves.source, halves.seed, control)
+    return neighbour_distances(halves.source, halves.seed, control)
 
 
 def neighbour_distances(cohort: Cohort, seed: int, control: Control) -> Floats:
@@ -70,24 +63,39 @@ def neighbour_distances(cohort: Cohort, seed: int, control: Control) -> Floats:
 @dataclass(frozen=True, eq=False)
 class Copies:
     rate: Estimate
-    distances: Floats  # alleles from each synthetic genome to the nearest source person
+    found: int
+    genomes: int
+    distances: Floats  # alleles from each synthetic genome, or each of a sample, to the nearest source person
     real_distances: Floats  # the same for real people who are not that person
 
 
-def copies(distances: Floats, real_distances: Floats, *, exact: bool) -> Copies:
-    """`exact`: the count is not a sample, because these very genomes are the cohort in question or
-    because the generator rules copies out."""
-    found = int(np.sum(distances == 0))
-    rate = found / len(distances)
-    low, high = (rate, rate) if exact else binomial_interval(found, len(distances))
-    note = f"{found:,} of {len(distances):,} genomes; the nearest is {distances.min():,.0f} from a real person."
-    return Copies(Estimate(rate, low, high, float(np.mean(real_distances == 0)), note), distances, real_distances)
+def _count_copies(genomes: Cohort, source: Cohort, control: Control) -> int:
+    own, people = aligned(genomes.genotypes, source.genotypes)
+    screen, found = CopyScreen(people, 1), 0
+    for genome in own.words:
+        control.check()
+        found += screen.is_near(genome)
+    return found
 
 
+@remembered
 def copies_of(run: Run, control: Control) -> Copies:
-    subject = run.subject
+    """Every genome is counted, even where the distances are a sample's. The count is exact where these very genomes are
+    in question, or where the generator rules copies out."""
+    subject, genomes, source = run.subject, run.genomes(control), run.study.source
+    if in_question(run.study).members is source:
+        distances = distances_of(run, source, True, control)[1]
+    else:
+        distances = to_real(genomes, source, run.study.seed, control)
+    if len(distances) == genomes.size:
+        found, among = int(np.sum(distances == 0)), ""
+    else:
+        found, among = _count_copies(genomes, source, control), f" of a sample of {len(distances):,}"
+    rate, real = found / genomes.size, real_distances(run.study, control)
     exact = isinstance(subject, Cohort) or (isinstance(subject, Genomator) and subject.min_distance > 0)
-    return copies(proximity_of(run, run.study.source, control).to_real, real_distances(run.study, control), exact=exact)
+    low, high = (rate, rate) if exact else binomial_interval(found, genomes.size)
+    note = f"{found:,} of {genomes.size:,} genomes; the nearest{among} is {distances.min():,.0f} from a real person."
+    return Copies(Estimate(rate, low, high, float(np.mean(real == 0)), note), found, genomes.size, distances, real)
 
 
 # Attribute inference (the paper's Section 3.3).
@@ -130,10 +138,13 @@ def attribute(inside: Floats, outside: Floats | None, strangers: Floats | None, 
 
 @remembered
 def attribute_of(run: Run, control: Control) -> Attribute:
-    source, holdout = run.study.source, run.study.holdout
-    columns, inside = source.genotypes.layout.columns, proximity_of(run, source, control).by_column
-    strangers = strangers_proximity(run.study, control)
-    if holdout is None or strangers is None:
-        return attribute(inside / columns, None, None, run.study.seed)
-    outside = proximity_of(run, holdout, control).by_column
-    return attribute(inside / columns, outside / columns, strangers.by_column / columns, run.study.seed)
+    members, outsiders, _, note = in_question(run.study)
+    columns, strangers = members.genotypes.layout.columns, _to_strangers(run.study, control)
+    inside = distances_of(run, members, False, control)[0] / columns
+    if strangers is None:
+        found = attribute(inside, None, None, run.study.seed)
+    else:
+        found = attribute(
+            inside, distances_of(run, outsiders, False, control)[0] / columns, strangers / columns, run.study.seed
+        )
+    return Attribute(*(replace(each, note=each.note or note) for each in (found.in_distance, found.gap)))
