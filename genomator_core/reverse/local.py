@@ -20,6 +20,7 @@ from genomator_core.support.control import Control
 
 _ROUNDS = 12  # of one search
 _SCANS = 80  # of all the searches for one genome
+MANY_PEOPLE = 2500  # past this, a genome is first tried without a scan of them all
 _PATIENCE = 3  # people who could not be left out even one at a time
 
 
@@ -120,10 +121,22 @@ def _as_flags(case: Case, members: Members | Indices) -> Flags:
     return flags
 
 
+def _is_cleared(case: Case, genome: Words, size: int, cluster: Members, control: Control) -> bool:
+    """Whether each of the cluster can be done without. No pair then rests on two people alone."""
+    search, nobody = Search(case, genome, size, control), np.zeros(len(case.words), bool)
+    if not (found := search.find(_as_flags(case, cluster), nobody, nobody)):
+        return False
+    suspects = found[1].copy()
+    search.clear(suspects, *found)
+    return not suspects.any()
+
+
 def reverse_local_genome(
     case: Case, genome: Words, size: int, cluster: Members | None, seconds: float, control: Control
 ) -> Verdict:
     """As `reverse_genome`. With no `seconds`, one proof ends the work on a genome."""
+    if cluster is not None and len(case.words) > MANY_PEOPLE and _is_cleared(case, genome, size, cluster, control):
+        return Verdict(True)
     deadline, people, search = time.monotonic() + seconds, len(case.words), Search(case, genome, size, control)
     unmet, witnesses = search.scan(np.arange(people, dtype=np.int32))
     if len(unmet):

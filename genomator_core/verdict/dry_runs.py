@@ -27,6 +27,8 @@ REPLACEABLE = 0.5  # of each label's genomes, at the top of the interval
 # One seed's genomes share the local method's ranks, so seeds differ by about twice what one run's interval implies.
 # Eight keep Student's forecast within about a third of a normal one's reach.
 RUNS = 8
+# A share is forecast from a part of a large release, and from fewer runs. Both widen the interval.
+_PART_SITES, _FEWEST_IN_A_PART, _RUNS_OF_A_PART = 10**8, 2500, 4  # the first is genomes × sites
 _SURE = 0.99  # that another seed's figure is within a forecast
 
 
@@ -86,41 +88,53 @@ class DryRuns:
     def _seed(self, number: int) -> int:
         return derive(self._everyone.seed, f"dry run {number}")
 
-    def _screened(self, control: Control) -> Screened:
+    def _size(self, keys: Sequence[str]) -> int:
+        if any(not (METRICS[key].tallied or METRICS[key].per_genome) for key in keys):
+            return self._everyone.count
+        return min(self._everyone.count, max(_PART_SITES // len(self._everyone.source.sites), _FEWEST_IN_A_PART))
+
+    def _screened(self, control: Control, keys: Sequence[str] = ()) -> Screened:
         def run() -> Screened:
-            everyone, seed, replacing = self._everyone, self._seed(0), self._replacing
+            source, seed = self._everyone.source, self._seed(0)
             made = screen(
-                everyone.source,
-                self._settings,
-                everyone.count,
-                seed,
-                self._workers,
-                control,
-                replacing=replacing,
-                dry=True,
+                source, self._settings, size, seed, self._workers, control, replacing=self._replacing, dry=True
             )
             self._reliable(made.synthetic)
             return made
 
-        return self._memo.get("screened", run)
+        size = self._size(keys)
+        return self._memo.get(("screened", size), run)
+
+    def _figures(self, made: Synthetic, keys: Sequence[str], control: Control) -> dict[str, Estimate]:
+        return own_figures(self._everyone, self._settings, made, keys, control, self._earlier)
 
     def first(self, keys: Sequence[str], control: Control) -> dict[str, Estimate]:
         """The first run's figures, after any replacement."""
-        return own_figures(
-            self._everyone, self._settings, self._screened(control).synthetic, keys, control, self._earlier
+        return self._memo.get(
+            ("first", *keys), lambda: self._figures(self._screened(control, keys).synthetic, keys, control)
         )
 
     def forecast(self, keys: Sequence[str], control: Control) -> dict[str, Estimate]:
+        """Each figure's is the same whichever others are asked for with it."""
+        sizes = {key: self._size([key]) for key in keys}
+        found: dict[str, Estimate] = {}
+        for size in dict.fromkeys(sizes.values()):
+            found |= self._forecast([key for key in keys if sizes[key] == size], size, control)
+        return found
+
+    def _forecast(self, keys: Sequence[str], size: int, control: Control) -> dict[str, Estimate]:
         """Replacing is slow, so its effect on the first run stands for its effect on the others."""
-        everyone, settings, first = self._everyone, self._settings, self.first(keys, control)
+        first, total = self.first(keys, control), RUNS if size == self._everyone.count else _RUNS_OF_A_PART
 
         def run(number: int) -> dict[str, Estimate]:
-            part = control.part("", number / RUNS, (number + 1) / RUNS)
-            made = settings.generate(everyone.source, everyone.count, self._seed(number), self._workers, part)
-            return own_figures(everyone, settings, self._reliable(made), keys, control, self._earlier)
+            if number == 0 and self._screened(control, keys).kept is None:
+                return first
+            part = control.part("", number / total, (number + 1) / total)
+            made = self._settings.generate(self._everyone.source, size, self._seed(number), self._workers, part)
+            return self._figures(self._reliable(made), keys, control)
 
         # Each is kept, since a moved slider can interrupt them.
-        runs = [self._memo.get((number, *keys), partial(run, number)) for number in range(RUNS if keys else 0)]
+        runs = [self._memo.get((number, *keys), partial(run, number)) for number in range(total)]
         return {
             key: _predicted(
                 [run[key] for run in runs],

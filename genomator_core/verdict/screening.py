@@ -13,6 +13,7 @@ from genomator_core.metrics.analyses.run import Run
 from genomator_core.metrics.metric import Metric
 from genomator_core.reverse.exact import Verdict
 from genomator_core.reverse.exposure import Exposure
+from genomator_core.reverse.local import MANY_PEOPLE
 from genomator_core.reverse.reversal import Reversal, reverse_cohort
 from genomator_core.support.arrays import Indices
 from genomator_core.support.control import Control
@@ -60,7 +61,8 @@ def affordable(source: Cohort, settings: Genomator) -> int:
     """How many genomes are examined, unless they are to be replaced."""
     columns = min(len(source.sites), REVERSE_SITES) * source.genotypes.ploidy
     work = len(source.sites) * _LOCAL_WORK if settings.reach else columns**2
-    return int(np.clip(_REVERSE_WORK // (work * -(-source.size // 64)), *_REVERSE_GENOMES))
+    people = min(source.size, MANY_PEOPLE) if settings.reach else source.size
+    return int(np.clip(_REVERSE_WORK // (work * -(-people // 64)), *_REVERSE_GENOMES))
 
 
 def _proven(verdict: Verdict) -> bool:
