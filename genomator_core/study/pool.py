@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import cast
 
 from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import FAILURE_PRONE, Generator, Training
-from genomator_core.metrics.analyses.attack_scores import score_table_of
+from genomator_core.metrics.analyses.attack_scores import ChallengeSet, ScoreTable, challenge_set_of, score_table_of
 from genomator_core.metrics.analyses.ld import Ld, ld_of
 from genomator_core.metrics.analyses.membership import membership_of
 from genomator_core.metrics.analyses.pca import Pca, pca_of
@@ -18,7 +19,8 @@ from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
 from genomator_core.support.estimate import Estimate
 from genomator_core.support.libraries import few_blas_threads
-from genomator_core.support.workers import Threads, Workers, cores
+from genomator_core.support.memo import is_remembered, remember
+from genomator_core.support.workers import Workers, cores, on_this_machine
 
 _GENERATING = 0.8  # of the time, where it is long enough for anyone to watch
 
@@ -65,13 +67,28 @@ class Evaluation:
         return "\n".join([*lines, f"With {self.genomes:,} synthetic genomes{pooling}."])
 
 
-def _prepare(_: None, task: tuple[Trial, str], control: Control) -> None:
+def _prepare(_: None, task: tuple[Trial, Metric], control: Control) -> None:
     """Do one split's share of a metric's work, which the trial keeps."""
-    trial, metric = task[0], METRICS[task[1]]
+    trial, metric = task
     if metric.by_attacks and trial.study.holdout:
         score_table_of(trial, control)
     else:
         metric.measure([trial], control)
+
+
+def _attack(trials: Sequence[Trial], number: int, control: Control) -> ScoreTable:
+    """Without its people, whom the caller has."""
+    return replace(score_table_of(trials[number], control), challenge=cast(ChallengeSet, None))
+
+
+def _attack_elsewhere(trials: Sequence[Trial], workers: Workers, control: Control) -> None:
+    """The attacks are most of the work, so each split's go to a cluster's workers. The trials keep the scores."""
+    waiting = [trial for trial in trials if not trial.joint and not is_remembered(score_table_of, trial)]
+    copies = [Trial(trial.study, trial.subject, made=trial.synthetic(control)) for trial in waiting]
+    for trial, found in zip(
+        waiting, workers.map(_attack, copies, range(len(copies)), control) if copies else (), strict=True
+    ):
+        remember(score_table_of, trial, replace(found, challenge=challenge_set_of(trial.study)))
 
 
 class Pool:
@@ -110,26 +127,27 @@ class Pool:
         )
 
     def analyses(self, control: Control) -> dict[str, Estimate]:
-        found = {}
-        for done, (key, metric) in enumerate(ANALYSES.items()):
-            control.report("Running the analyses", done, len(ANALYSES))
-            estimate = metric.measure(self.trials, control.silent())
-            found[key] = replace(estimate, provisional=estimate.provisional or self.provisional)
-        return found
+        found = self._estimates(list(ANALYSES.values()), control.part("Running the analyses", 0, 1))
+        return dict(zip(ANALYSES, found, strict=True))
+
+    def _estimates(self, metrics: Sequence[Metric], control: Control) -> list[Estimate]:
+        workers = on_this_machine(self.first.workers)
+        if workers is not self.first.workers and self.first.study.holdout and any(each.by_attacks for each in metrics):
+            _attack_elsewhere(self.trials, self.first.workers, control)
+        # Splits take turns at each metric, so that two threads are seldom after the same thing.
+        tasks = [(trial, metric) for metric in metrics for trial in self.trials[: 1 if metric.scope else None]]
+        with few_blas_threads(max(cores() // SPLITS, 1)):
+            for done, _ in enumerate(workers.map(_prepare, None, tasks, control), 1):
+                control.report("", done, len(tasks))
+            return [self.estimate_of(metric, control.silent()) for metric in metrics]
 
     def evaluation(self, control: Control, keys: Sequence[str] = tuple(METRICS)) -> Evaluation:
-        total, made, workers = len(self.trials), [], self.first.workers
+        total, made = len(self.trials), []
         for number, trial in enumerate(self.trials):
             making = control.part("Measuring", _GENERATING * number / total, _GENERATING * (number + 1) / total)
             made.append(trial.synthetic(making))
-        # Splits take turns at each metric, so that two threads are seldom after the same thing.
-        tasks = [(trial, key) for key in keys for trial in self.trials[: 1 if METRICS[key].scope else None]]
-        here = workers if isinstance(workers, Threads) else Threads()
-        with few_blas_threads(max(cores() // SPLITS, 1)):
-            measuring = control.part("Measuring", _GENERATING, 1)
-            for done, _ in enumerate(here.map(_prepare, None, tasks, control), 1):
-                measuring.report("", done, len(tasks))
-            metrics = {key: self.estimate(key, control.silent()) for key in keys}
+        measuring = control.part("Measuring", _GENERATING, 1)
+        metrics = dict(zip(keys, self._estimates([METRICS[key] for key in keys], measuring), strict=True))
         found = membership_of(self.trials, control) if any(METRICS[key].by_attacks for key in keys) else None
         attacks = {finding.key: finding.auc for finding in found.findings} if found else {}
         warnings = max((each.warnings for each in made), key=len)

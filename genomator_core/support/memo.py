@@ -22,6 +22,9 @@ class Memo:
     def __reduce__(self) -> tuple[type["Memo"], tuple[()]]:
         return Memo, ()
 
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._values
+
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         with self._locks.setdefault(key, threading.Lock()):
             if key not in self._values:
@@ -39,7 +42,17 @@ def remembered(function: Function) -> Function:
 
     @wraps(function)
     def recall(owner: Any, *arguments: Any) -> Any:
-        key = (function, *(argument for argument in arguments if not isinstance(argument, Control)))
+        key = (recall, *(argument for argument in arguments if not isinstance(argument, Control)))
         return owner.memo.get(key, lambda: function(owner, *arguments))
 
     return cast(Function, recall)
+
+
+def is_remembered(function: Callable[..., Any], owner: Any) -> bool:
+    """Of a `remembered` function with no other argument."""
+    return (function,) in owner.memo
+
+
+def remember(function: Callable[..., Any], owner: Any, value: Any) -> None:
+    """A result of such a function that was worked out elsewhere."""
+    owner.memo.get((function,), lambda: value)

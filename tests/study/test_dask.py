@@ -34,7 +34,7 @@ def test_an_evaluation_equals_the_threaded_one(cluster, cohort):
     assert far == gt.evaluate(cohort, count=20, splits=2)
 
 
-@pytest.mark.parametrize("setting", [(), ("--preset", "local")])
+@pytest.mark.parametrize("setting", [(), ("--preset", "local"), ("--preset", "diverse")])
 def test_the_command_line_sends_the_cohort_once(setting, cluster, cohort_file, tmp_path, monkeypatch):
     sent, pack = [], dask_workers._Parcel.__init__
     monkeypatch.setattr(dask_workers._Parcel, "__init__", lambda self, content: sent.append(1) or pack(self, content))
@@ -79,6 +79,22 @@ def test_the_cohort_is_sent_again_when_its_last_copy_dies(cluster, cohort):
     options = {"generator": gt.Genomator(20, 1), "count": 3000, "seed": 1}
     far = gt.generate(cohort, **options, workers=gt.Dask(cluster.scheduler.address), control=gt.Control(watch))
     assert len(killed) == 2 and far.cohort.digest == gt.generate(cohort, **options).cohort.digest
+
+
+def test_a_release_survives_a_worker_killed_during_the_attacks(cluster, cohort_file, tmp_path, monkeypatch):
+    cluster.wait_for_workers(2)
+    victims, submit = list(cluster.run(os.getpid).values())[:1], dask_workers._Session.submit
+
+    def submit_and_kill(session, task):
+        submit(session, task)
+        if session._function.__name__ == "_attack" and task == 1 and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    monkeypatch.setattr(dask_workers._Session, "submit", submit_and_kill)
+    far, asked = gt.Dask(cluster.scheduler.address), {"count": 40, "limits": {"strongest_auc": 1}}
+    people, setting = gt.read_cohort(cohort_file), gt.Genomator(60, 1, reach=10, narrow=30)
+    made = gt.release(people, setting, tmp_path / "out", **asked, workers=far)
+    assert not victims and made.checks == gt.judge(people, setting, **asked).checks
 
 
 def test_no_scheduler_is_a_clear_error(cohort, monkeypatch):
