@@ -52,7 +52,7 @@ def test_a_later_exploration_opens_whole(version, reach):
     )
 
 
-@pytest.mark.parametrize("version", [1, 2, 3, 4])
+@pytest.mark.parametrize("version", [1, 2, 3, 4, "4-narrow"])
 def test_a_record_remakes_its_genomes(version, control):
     record = Record.load(STORED / f"record-{version}.json")
     again = record.remake(record.read_source(STORED / "source.vcf.gz", control), Threads(), control)
@@ -120,3 +120,14 @@ def test_stored_records_with_traits_remake_them(name, control):
     again = record.remake(record.read_source(STORED / "panel.vcf.gz", control), Threads(), control)
     assert again.traits.names == ("level", "status") and again.traits.digest == record.traits_digest
     assert all(equation.chosen for equation in record.trait_model.equations) and again.populations
+
+
+def test_a_shared_cluster_is_saved_once_and_a_place_beyond_them_is_refused(tmp_path):
+    text = (STORED / "record-4-narrow.json").read_text()
+    document, record = json.loads(text), Record.load(STORED / "record-4-narrow.json")
+    assert len(document["clusters"]) < len(document["cluster_of"]) == len(record.clusters)
+    assert json.loads(record.to_json())["cluster_of"] == document["cluster_of"]
+    document["cluster_of"][0] = -1
+    (tmp_path / "record.json").write_text(json.dumps(document))
+    with pytest.raises(gt.InputError, match="cluster_of should hold places"):
+        Record.load(tmp_path / "record.json")

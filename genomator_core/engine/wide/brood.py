@@ -23,7 +23,7 @@ from genomator_core.engine.local.table import MISSING_CODE, Table, build_table
 from genomator_core.engine.wide.guide import Lanes, follow_together, habits_for
 from genomator_core.engine.wide.solver import forbidden_pairs, solve_lanes
 from genomator_core.support.arrays import Flags, Indices, Members, Words
-from genomator_core.support.compiled import kernel, short_loops
+from genomator_core.support.compiled import kernel, low_bits, short_loops
 from genomator_core.support.control import Control
 from genomator_core.support.seeds import mix
 
@@ -64,7 +64,7 @@ def _solve_all(table: Table, rule: Rule, wishes: Words, called: Words, values: V
         count = min(genomes - base, 64)
         for site in range(len(wanted)):
             # A call is filled in wherever most people have one. Elsewhere it is missing if the first donor's is.
-            wanted[site] = called[word - slot, site] if 2 * table.gaps[site] > table.people else ~(-2 << count - 1)
+            wanted[site] = called[word - slot, site] if 2 * table.gaps[site] > table.people else low_bits(count)
         for site in range(max(start - rule.reach, 0), start):
             for lane in range(count):
                 value = values[base + lane, slot, offset + site]
@@ -102,14 +102,13 @@ def _chromosome(
     counts: Indices,
     control: Control,
 ) -> None:
-    (first, last), paired = (
-        source.chromosomes.edges[number : number + 2].tolist(),
-        bool(source.chromosomes.paired[0, number]),
-    )
+    first, last = source.chromosomes.edges[number : number + 2].tolist()
+    paired = bool(source.chromosomes.paired[0, number])
     rule = rule._replace(reach=min(rule.reach, last - first), key=mix(brood.key, number))
     brood = brood._replace(keys=np.array([mix(key, number) for key in brood.keys.tolist()]))
     lanes, habits = lanes_of(brood, paired, secret), habits_for(rule.z, paired)
     half = -(-len(brood.cluster) // 64) * 64
+    # The values are kept from `low` on, since a repair can go back over them.
     done, low, values = first, first, np.empty((len(genomes), 1 + paired, 0), np.int16)
     while done < last:
         # What is solved beyond a stretch is thrown away: it only keeps the stretch from ending in a corner.
@@ -121,10 +120,8 @@ def _chromosome(
         wishes, called, reached = follow_together(
             table, lanes, habits, source.depths, done - back, kept - back, rule.key
         )
-        lanes, failed = (
-            lanes._replace(strands=reached),
-            _solve_all(table, rule, wishes, called, values, low, done - back),
-        )
+        failed = _solve_all(table, rule, wishes, called, values, low, done - back)
+        lanes = lanes._replace(strands=reached)
         for genome in np.flatnonzero(failed & (counts[:, STUCK_AT] == 0)):
             strands = 2 * (before[:, genome].astype(np.int64) % half) + before[:, genome] // half
             walk = Walk(low, end, paired, brood.cluster, NO_SEX, values[genome], rule.z, secret, strands)
