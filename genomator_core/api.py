@@ -12,7 +12,7 @@ from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator, Synthetic
 from genomator_core.look_alike.generator import DEFAULT_COUNT, LookAlike, Rehearsed
 from genomator_core.metrics.analyses.verification import Verification, verify_cohorts
-from genomator_core.metrics.catalogue import ACCURACY, metric_named
+from genomator_core.metrics.catalogue import ACCURACY
 from genomator_core.reading.filters import Filters
 from genomator_core.reading.formats.files import InputFile
 from genomator_core.reading.labels import Labelling
@@ -28,7 +28,7 @@ from genomator_core.saved.exploration import Exploration
 from genomator_core.search.fallbacks import suggesting
 from genomator_core.search.grid import grid, sweep_points
 from genomator_core.search.ladders import Brief
-from genomator_core.search.presets import REACH
+from genomator_core.search.presets import NARROW
 from genomator_core.search.recommendation import Recommendation, search_for_setting
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.pool import Evaluation, Point, Pool
@@ -268,6 +268,7 @@ def sweep(
     control: Control | None = None,
     splits: int = SPLITS,
     reach: int | None = None,
+    narrow: int | None = None,
 ) -> list[Point]:
     """Evaluate every N with every Z, on the same splits.
 
@@ -282,6 +283,7 @@ def sweep(
         control: To watch the work, or cancel it.
         splits: How many to pool. Figures from fewer than four are provisional.
         reach: With one, the local method is swept.
+        narrow: With a reach, the size of the narrow group.
 
     Returns:
         A point for each setting, by N and then Z. One that cannot be generated is not `feasible`.
@@ -296,7 +298,9 @@ def sweep(
     """
     studies = splits_of(cohort, count, seed, splits)
     return list(
-        sweep_points(studies, grid(n_values, z_values, reach=reach), {}, as_workers(workers), control or Control())
+        sweep_points(
+            studies, grid(n_values, z_values, reach=reach, narrow=narrow), {}, as_workers(workers), control or Control()
+        )
     )
 
 
@@ -447,7 +451,8 @@ def recommend(
     replace_exposing: bool = False,
     earlier: Records = (),
     accuracy: str = ACCURACY,
-    reach: int = REACH,
+    reach: int | None = None,
+    narrow: int | None = NARROW,
     min_distance: int = 1,
     look_alike: LookAlike | None = None,
     workers: int | Workers | None = None,
@@ -464,7 +469,8 @@ def recommend(
         replace_exposing: Whether the release replaces genomes that provably expose someone, or cannot be cleared.
         earlier: The private records of releases that were already made from these people.
         accuracy: The key of the metric that ranks the settings which pass.
-        reach: The local method's.
+        reach: The local method's. By default, it follows the cohort's linkage.
+        narrow: The size of its narrow group. With None, settings that have none are searched.
         min_distance: The fewest alleles by which a genome must differ from every real person.
         look_alike: With one, it is that which is recommended or not.
         workers: A number of threads, or a `Dask`. By default, one thread to a core.
@@ -488,8 +494,7 @@ def recommend(
         )
         reason = str(look_alike.budget) if verdict.passed else verdict.reason
         return Recommendation(verdict if verdict.passed else None, None, None, (reason,), verdict.warnings, True)
-    Genomator(min_distance=min_distance, reach=reach)  # refuses a bad one
-    brief = Brief(_some_limits(limits, cohort), replace_exposing, metric_named(accuracy).key, min_distance, reach)
+    brief = Brief.of(_some_limits(limits, cohort), replace_exposing, accuracy, min_distance, reach, narrow, cohort)
     control = control or Control()
     asked, history = _judge_of(cohort, count, earlier, workers, control)
     found = search_for_setting(asked, brief, partial(within_region, cohort, control=control.silent()), control)

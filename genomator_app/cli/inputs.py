@@ -16,7 +16,7 @@ from genomator_core.reading.read import Files, input_files, read_genotypes, read
 from genomator_core.reading.sample_lists import read_sample_list
 from genomator_core.reading.traits import ReadTraits, TraitChoice
 from genomator_core.saved.exploration import Exploration
-from genomator_core.search.presets import PRESETS, local_preset
+from genomator_core.search.presets import PRESETS, fitted_preset
 from genomator_core.support.control import Control
 from genomator_core.support.dask_workers import Dask
 from genomator_core.support.errors import InputError
@@ -101,23 +101,27 @@ def paths(options: Namespace) -> list[str]:
 
 
 def settings(options: Namespace, people: Cohort | None = None) -> Genomator:
-    """The options that were given, over the preset. The local preset shrinks to fit half of a small cohort, so that
-    what is released is what can be measured."""
+    """The options that were given, over the preset as it is fitted to the people."""
     preset = PRESETS.get(options.preset, Genomator())
-    if options.preset == "local" and people and options.n is None:
-        preset = local_preset(people.largest_cluster // 2)
+    if people and options.preset in PRESETS:
+        fitted = fitted_preset(options.preset, people)
+        preset = fitted if getattr(options, "n", None) is None else replace(preset, reach=fitted.reach)
     given = {name: getattr(options, name, None) for name in ("n", "z", "min_distance", "min_separation", "reach")}
-    return replace(preset, **{name: value for name, value in given.items() if value is not None})
+    narrow = preset.narrow if getattr(options, "narrow", None) is None else options.narrow or None
+    return replace(preset, narrow=narrow, **{name: value for name, value in given.items() if value is not None})
 
 
 def preset_notes(options: Namespace, used: Genomator) -> tuple[str, ...]:
-    if used == settings(options):
-        return ()
-    return (f"The cohort is too small for the local preset, so {used.label} was used. It protects less: measure it.",)
+    if used.n == (asked := settings(options)).n:
+        return (f"The reach follows this cohort's linkage: {used.label} was used.",) * (used.reach != asked.reach)
+    return (
+        f"The cohort is too small for the {options.preset} preset, so {used.label} was used. It protects less: measure "
+        "it.",
+    )
 
 
 def setting_json(used: Genomator) -> dict[str, float | None]:
-    return {"n": used.n, "z": used.z, "reach": used.reach}
+    return {"n": used.n, "z": used.z, "reach": used.reach} | ({"narrow": used.narrow} if used.narrow else {})
 
 
 def workers(options: Namespace) -> Workers:

@@ -16,7 +16,17 @@ from genomator_core.support.errors import InputError
 DECLARED = (
     "By --public you have declared that anyone may have those people's genomes. They can be recognised in a look-alike."
 )
-_GENOMATORS = ("n", "reach", "preset", "synthetic", "exploration", "min_separation", "replace_exposing", "haplotypes")
+_GENOMATORS = (
+    "n",
+    "reach",
+    "narrow",
+    "preset",
+    "synthetic",
+    "exploration",
+    "min_separation",
+    "replace_exposing",
+    "haplotypes",
+)
 
 
 def is_asked_for(options: Namespace) -> bool:

@@ -192,7 +192,9 @@ def reverse(options: Namespace, console: Console) -> Outcome:
 
 
 def verify(options: Namespace, console: Console) -> Outcome:
-    reach, cohorts = inputs.settings(options).reach, inputs.source_and_synthetic(options, console.control)
+    inputs.settings(options)  # a bad one is refused before a long read
+    cohorts = inputs.source_and_synthetic(options, console.control)
+    reach = inputs.settings(options, cohorts[0]).reach
     found = verify_cohorts(*cohorts, options.seed, console.control, options.haplotypes, reach)
     pairs = f"Pairs within a reach of {reach:,} that fewer than two people carry" if reach else "Unseen pairs"
     where = f"{found.sites_checked:,} of {found.sites + found.unread_sites:,} sites"

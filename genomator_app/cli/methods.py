@@ -58,7 +58,7 @@ def chosen(options: Namespace, cohort: Cohort | None = None) -> Generator:
         _refuse(options, "It is for training a network: leave it out.", "epochs", "seconds")
     if method == "genomator":
         return inputs.settings(options, cohort)
-    _refuse(options, "It is Genomator's: leave it out.", "reach", *(() if paper else ("preset",)))
+    _refuse(options, "It is Genomator's: leave it out.", "reach", "narrow", *(() if paper else ("preset",)))
     if method == "markov":
         return _over(Markov(), options, "window")
     if method == "rbm" and not paper:

@@ -9,7 +9,7 @@ from genomator_core.look_alike.budget import DEFAULT_BOUND
 from genomator_core.metrics.catalogue import ACCURACY, PRIVACY
 from genomator_core.reading.filters import Filters
 from genomator_core.reverse.exposure import ITERATIONS
-from genomator_core.search.presets import PRESETS, REACH
+from genomator_core.search.presets import NARROW, PRESETS, REACH
 from genomator_core.study.study import SPLITS
 from genomator_core.support.errors import InputError, excerpt
 from genomator_core.version import __version__
@@ -162,11 +162,17 @@ def _workers(parser: argparse.ArgumentParser, cluster: bool) -> None:
 def _size(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-n", type=int, help="cluster size (default 10)")
     _reach(parser, "use the local method, which binds only sites at most this many apart (default: the published one)")
+    _narrow(parser, "default: none")
     _preset(parser)
 
 
 def _reach(parser: argparse.ArgumentParser, meaning: str) -> None:
     parser.add_argument("--reach", type=int, metavar="SITES", help=meaning)
+
+
+def _narrow(parser: argparse.ArgumentParser, default: str) -> None:
+    meaning = f"with a reach: about so many of the cluster decide a genome's ancestry; 0 for all of it ({default})"
+    parser.add_argument("--narrow", type=int, metavar="PEOPLE", help=meaning)
 
 
 def _preset(parser: argparse.ArgumentParser) -> None:
@@ -353,6 +359,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--z-values", type=_list_of(float), metavar="LIST", help="default: about six")
     _reach(parser, "sweep the local method, at this reach")
+    _narrow(parser, "default: none")
     parser.add_argument(
         "--both-methods",
         action="store_true",
@@ -378,7 +385,8 @@ def build_parser() -> argparse.ArgumentParser:
     _public(parser)
     _traits(parser)
     _count(parser, "as many as there are people; this is the number to be released")
-    _reach(parser, f"the local method's reach (default {REACH})")
+    _reach(parser, "the local method's reach (default: as far as the cohort's linkage)")
+    _narrow(parser, f"default {NARROW}")
     _distance(parser)
     _workers(parser, cluster=True)
     _limits(parser)

@@ -8,10 +8,10 @@ from typing import Any
 from genomator_app.cli import inputs, labels, look_alike
 from genomator_app.cli.console import Console, Outcome
 from genomator_core import api
+from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
-from genomator_core.metrics.catalogue import metric_named
 from genomator_core.search.ladders import Brief
-from genomator_core.search.presets import REACH
+from genomator_core.search.presets import NARROW
 from genomator_core.search.recommendation import Recommendation
 from genomator_core.verdict.limits import Check, Limit, example_limits
 
@@ -23,10 +23,11 @@ def checks_json(checks: Sequence[Check]) -> list[dict[str, Any]]:
     ]
 
 
-def brief_of(options: Namespace, limits: tuple[Limit, ...], replacing: bool) -> Brief:
-    reach = REACH if options.reach is None else options.reach
-    Genomator(min_distance=options.min_distance, reach=reach)  # a bad one is refused before a long read
-    return Brief(limits, replacing, metric_named(options.accuracy).key, options.min_distance, reach)
+def brief_of(
+    options: Namespace, limits: tuple[Limit, ...], replacing: bool, cohort: Cohort | None = None, usual: int = NARROW
+) -> Brief:
+    narrow = usual if options.narrow is None else options.narrow
+    return Brief.of(limits, replacing, options.accuracy, options.min_distance, options.reach, narrow, cohort)
 
 
 def _flags(settings: Genomator, genomes: int, brief: Brief, region: str | None = None) -> str:
@@ -34,6 +35,7 @@ def _flags(settings: Genomator, genomes: int, brief: Brief, region: str | None =
         "-n": settings.n,
         "-z": f"{settings.z:g}",
         "--reach": settings.reach,
+        "--narrow": settings.narrow,
         "--count": genomes,
         "--region": region,
     }
@@ -88,9 +90,9 @@ def recommend_command(options: Namespace, console: Console) -> Outcome:
     if look_alike.is_asked_for(options):
         return _look_alike(options, console)
     given, workers = inputs.limits(options, None), inputs.workers(options)
-    brief = brief_of(options, given, options.replace_exposing)
+    brief_of(options, given, options.replace_exposing)  # a bad one is refused before a long read
     cohort = inputs.cohort(options, console.control)
-    brief = replace(brief, limits=given or example_limits(cohort))
+    brief = brief_of(options, given or example_limits(cohort), options.replace_exposing, cohort)
     count = labels.release_count(options, cohort.size)
     found = api.recommend(
         cohort,
@@ -100,6 +102,7 @@ def recommend_command(options: Namespace, console: Console) -> Outcome:
         earlier=options.earlier,
         accuracy=brief.accuracy,
         reach=brief.reach,
+        narrow=brief.narrow,
         min_distance=brief.min_distance,
         workers=workers,
         control=console.control,

@@ -32,8 +32,9 @@ def _grids(options: Namespace, source_size: int) -> list[Genomator]:
     if options.both_methods:
         reaches = [None, REACH if options.reach is None else options.reach]
     for reach in reaches:
-        sizes, strengths = default_axes(source_size) if reach is None else local_axes(source_size)
-        settings += grid(options.n_values or sizes, options.z_values or strengths, options.min_distance, reach)
+        narrow = None if options.both_methods and reach is None else options.narrow or None
+        sizes, strengths = default_axes(source_size) if reach is None else local_axes(source_size, narrow)
+        settings += grid(options.n_values or sizes, options.z_values or strengths, options.min_distance, reach, narrow)
     return settings
 
 
@@ -69,7 +70,7 @@ def sweep(options: Namespace, console: Console) -> Outcome:
         known = {point.settings: point for point in final}
     points = list(sweep_points(studies, settings, known, workers, control))
     front = pareto_front(points, *axes)
-    brief = brief_of(options, limits, options.replace_exposing or bool(saved and saved.replacing))
+    brief = brief_of(options, limits, options.replace_exposing or bool(saved and saved.replacing), usual=0)
     judge = Judge(cohort, 2 * study.count, workers)
     narrow, advised = partial(within_region, cohort, control=control.silent()), Outcome({}, "")
     if limits:
@@ -86,6 +87,7 @@ def sweep(options: Namespace, console: Console) -> Outcome:
         passes = all_pass((verdict or point).metrics, limits) if limits else None
         marks = {
             f"reach {point.settings.reach}": point.settings.reach,
+            f"narrow {point.settings.narrow}": point.settings.narrow,
             "cannot be met": not point.feasible,
             "Pareto": point in front,
             assessment.rank.value: bool(limits) and assessment.rank not in (Rank.BEYOND, Rank.IMPOSSIBLE),

@@ -8,7 +8,7 @@ import numpy as np
 
 from genomator_core.engine.genomator import Genomator
 from genomator_core.search.grid import default_axes
-from genomator_core.search.presets import PRESETS, shrunk
+from genomator_core.search.presets import PRESETS, WIDE_SIZES, local_rungs
 from genomator_core.study.pool import Point
 from genomator_core.support.arrays import Floats
 from genomator_core.verdict.judge import Judgement
@@ -16,6 +16,7 @@ from genomator_core.verdict.limits import Limit, check_limits
 
 # They run through the rungs of the search's first ladder, so that the two share their work.
 _LOCAL_SIZES, _LOCAL_STRENGTHS = (25, 55, 110, 165, 200), (0, 1, 2, 3, 4, 6, 9, 12)
+_WIDE_ROWS, _WIDE_STRENGTHS = 6, (0, 1, 2, 4, 6, 9, 12, 16)
 # No trial is on record for these three. They decide what is guessed and what is measured first, and no verdict.
 _FEWEST_TO_ESTIMATE = 3
 _OFFSET = 0.1  # of a limit, so that a figure of 0 has a logarithm
@@ -44,13 +45,17 @@ class Cell(NamedTuple):
     used: float = np.inf  # of its tightest limit: the boundary is at 1
 
 
-def map_axes(source_size: int, local: bool) -> tuple[list[int], list[float]]:
+def map_axes(source_size: int, local: bool, narrow: int | None = None) -> tuple[list[int], list[float]]:
     if not local:
         return default_axes(source_size)
-    usual = PRESETS["local"].n
-    scale = min(source_size / usual, 1)
+    rungs, scale = (
+        local_rungs(_WIDE_STRENGTHS if narrow else _LOCAL_STRENGTHS, source_size, narrow),
+        min(source_size / PRESETS["local"].n, 1),
+    )
     sizes = {min(max(round(size * scale), 2), source_size) for size in _LOCAL_SIZES}
-    return sorted(sizes), sorted({shrunk(usual, z, source_size)[1] for z in _LOCAL_STRENGTHS})
+    if narrow:
+        sizes = {*[size for size in WIDE_SIZES if size <= source_size][-_WIDE_ROWS:], rungs[0][0]}
+    return sorted(sizes), [z for _, z in rungs]
 
 
 def _places(settings: Iterable[Genomator]) -> Floats:
@@ -131,7 +136,9 @@ def cells_of(
 
 
 def differ_only_in_n_and_z(one: Genomator, other: Genomator) -> bool:
-    return (one.reach, one.min_distance, one.min_separation) == (other.reach, other.min_distance, other.min_separation)
+    return all(
+        getattr(one, name) == getattr(other, name) for name in ("reach", "narrow", "min_distance", "min_separation")
+    )
 
 
 def next_to_measure(cells: Mapping[Genomator, Cell], measured: Sequence[Genomator], most: int) -> list[Genomator]:

@@ -41,7 +41,7 @@ def _candidates(settings: Genomator, largest_n: int) -> Iterator[Genomator]:
             ):
                 yield replace(settings, n=n, z=z, min_distance=distance)
     if settings.reach:
-        yield from _candidates(replace(settings, reach=None), largest_n)
+        yield from _candidates(replace(settings, reach=None, narrow=None), largest_n)
 
 
 def generates(cohort: Cohort, settings: Genomator, control: Control) -> bool:

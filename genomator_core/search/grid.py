@@ -34,12 +34,16 @@ def reference_settings(largest_n: int, min_distance: int) -> list[Genomator]:
 
 
 def grid(
-    sizes: Iterable[int], strengths: Iterable[float], min_distance: int = 1, reach: int | None = None
+    sizes: Iterable[int],
+    strengths: Iterable[float],
+    min_distance: int = 1,
+    reach: int | None = None,
+    narrow: int | None = None,
 ) -> list[Genomator]:
     ns, zs = sorted(set(sizes)), sorted(set(strengths))
     if not 0 < len(ns) * len(zs) <= MAX_POINTS:
         raise InputError(f"The grid has {len(ns) * len(zs):,} points. Give from 1 to {MAX_POINTS}.")
-    return [Genomator(n, z, min_distance, reach=reach) for n in ns for z in zs]
+    return [Genomator(n, z, min_distance, reach=reach, narrow=narrow) for n in ns for z in zs]
 
 
 def point_of(pool: Pool, settings: Genomator, control: Control) -> Point:
@@ -93,12 +97,24 @@ def as_csv(points: Sequence[Point], front: Sequence[Point], notes: Mapping[Genom
     out = io.StringIO()
     table = csv.writer(out)
     ends = [f"{key}_{end}".removesuffix("_value") for key in METRICS for end in _ENDS]
-    table.writerow(["n", "z", "min_distance", "feasible", "pareto", *ends, "note", "measured", "reach", "PRIVATE"])
+    table.writerow(
+        ["n", "z", "min_distance", "feasible", "pareto", *ends, "note", "measured", "reach", "narrow", "PRIVATE"]
+    )
     for point in points:
         note, settings = as_cell(notes.get(point.settings, "")), point.settings
         figures = [getattr(point.estimate(key), end) for key in METRICS for end in _ENDS]
         setting = [settings.n, settings.z, settings.min_distance]
         table.writerow(
-            [*setting, point.feasible, point in front, *figures, note, point.reliability, settings.reach, PRIVATE]
+            [
+                *setting,
+                point.feasible,
+                point in front,
+                *figures,
+                note,
+                point.reliability,
+                settings.reach,
+                settings.narrow,
+                PRIVATE,
+            ]
         )
     return out.getvalue()

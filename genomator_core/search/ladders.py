@@ -10,10 +10,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from genomator_core.cohort.cohort import Cohort
 from genomator_core.engine.genomator import Genomator
-from genomator_core.metrics.catalogue import ACCURACY
-from genomator_core.search.presets import REACH, shrunk
+from genomator_core.engine.settings import MAX_WIDE_REACH
+from genomator_core.metrics.catalogue import ACCURACY, METRICS, metric_named
+from genomator_core.search.presets import NARROW, REACH, WIDE_SIZES, local_rungs, shrunk, usual_reach
 from genomator_core.study.pool import Point
+from genomator_core.study.study import previews_everyone
 from genomator_core.support.control import Control
 from genomator_core.support.errors import InfeasibleError
 from genomator_core.verdict.judge import Judge, Judgement
@@ -21,17 +24,16 @@ from genomator_core.verdict.limits import Check, Limit, check_limits
 
 Ladder = Sequence[Genomator]
 
-LARGEST_N = 200
 _VERDICTS = 3  # on one ladder: trying more would bring the luck of the draw back in
 _FIRST_ALLOWANCE = 0.4  # of a quick look's interval: about the width of a rehearsal's
 # The rungs run through the presets. They decide only which settings are tried.
-_LOCAL = tuple((165, z) for z in (0, 1, 2, 3, 4, 5, 6, 7.5, 9, 12))
+_LOCAL_STRENGTHS = (0, 1, 2, 3, 4, 5, 6, 7.5, 9, 12)
+_WIDE_STRENGTHS = (0, 1, 2, 3, 4, 6, 7.5, 9, 12, 16)
 _PUBLISHED = ((10, 0), (25, 0), (25, 1), (60, 1), (100, 1), (100, 3), (150, 3), (150, 6), (150, 10))
-_WIDER_LOCAL = (
-    tuple((LARGEST_N, z) for z in (1, 2.5, 4, 5.5, 7, 9, 12, 16)),
-    tuple((55, z) for z in (0, 0.5, 1, 2, 3, 4, 6)),
-)
-_WIDER_PUBLISHED = tuple((LARGEST_N, z) for z in (0, 1, 2, 4, 8, 14, 20))
+_LARGER_WIDE = tuple((WIDE_SIZES[-1], z) for z in (2, 4, 6, 9, 12, 16, 20))
+_LARGER_LOCAL = tuple((200, z) for z in (1, 2.5, 4, 5.5, 7, 9, 12, 16))
+_SMALLER_LOCAL = tuple((55, z) for z in (0, 0.5, 1, 2, 3, 4, 6))
+_WIDER_PUBLISHED = tuple((200, z) for z in (0, 1, 2, 4, 8, 14, 20))
 
 
 @dataclass(frozen=True)
@@ -43,17 +45,40 @@ class Brief:
     accuracy: str = ACCURACY  # ranks the settings that pass
     min_distance: int = 1
     reach: int = REACH
+    narrow: int | None = NARROW
+
+    @staticmethod
+    def of(
+        limits: tuple[Limit, ...],
+        replacing: bool,
+        accuracy: str,
+        min_distance: int,
+        reach: int | None,
+        narrow: int | None,
+        cohort: Cohort | None,
+    ) -> "Brief":
+        """Refuses a bad value. With no reach, it follows the cohort's linkage. One too long for a narrow group goes
+        without."""
+        reach = (usual_reach(cohort) if cohort and narrow else REACH) if reach is None else reach
+        Genomator(min_distance=min_distance, reach=reach)
+        narrow = Genomator(reach=reach, narrow=narrow).narrow if narrow and reach <= MAX_WIDE_REACH else None
+        return Brief(limits, replacing, metric_named(accuracy).key, min_distance, reach, narrow)
 
     def _ladder(self, rungs: Sequence[tuple[int, float]], people: int, local: bool) -> Ladder:
-        fitted = dict.fromkeys(shrunk(n, z, people // 2) for n, z in rungs)
-        return [Genomator(n, z, self.min_distance, reach=self.reach if local else None) for n, z in fitted]
+        fitted, (reach, narrow) = (
+            dict.fromkeys(shrunk(n, z, people // 2) for n, z in rungs),
+            (self.reach, self.narrow) if local else (None, None),
+        )
+        return [Genomator(n, z, self.min_distance, reach=reach, narrow=narrow) for n, z in fitted]
 
     def ladders(self, people: int) -> list[Ladder]:
-        return [self._ladder(_LOCAL, people, True), self._ladder(_PUBLISHED, people, False)]
+        local = local_rungs(_WIDE_STRENGTHS if self.narrow else _LOCAL_STRENGTHS, people // 2, self.narrow)
+        return [self._ladder(local, people, True), self._ladder(_PUBLISHED, people, False)]
 
     def wider_ladders(self, people: int) -> list[Ladder]:
         return [
-            *(self._ladder(rungs, people, True) for rungs in _WIDER_LOCAL),
+            self._ladder(_LARGER_WIDE if self.narrow else _LARGER_LOCAL, people, True),
+            self._ladder(_SMALLER_LOCAL, people, True),
             self._ladder(_WIDER_PUBLISHED, people, False),
         ]
 
@@ -89,7 +114,11 @@ class Search:
     def _look(self, settings: Genomator, limits: Sequence[Limit]) -> Point:
         keys = sorted({self.brief.accuracy, "failure_rate", *(limit.key for limit in limits)})
         try:
-            figures = self.judge.glance(settings, keys, self._stage("Looking at", settings))
+            control = self._stage("Looking at", settings)
+            # A few of many people leak far more than all of them, and would rule out settings that pass.
+            whole = [] if previews_everyone(self.judge.cohort) else [key for key in keys if METRICS[key].adds_up]
+            figures = self.judge.glance(settings, [key for key in keys if key not in whole], control)
+            figures |= self.judge.rehearsed(settings, whole, 1, control) if whole else {}
             point = Point(settings, figures | self.looks.get(settings, Point(settings)).metrics)
         except InfeasibleError as error:
             point = Point(settings, warnings=(str(error),))

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 from genomator_core.engine.genomator import Genomator
 from genomator_core.metrics.catalogue import METRICS
-from genomator_core.search.fallbacks import Fallback, Narrow, generates, smaller_releases
+from genomator_core.search.fallbacks import Fallback, Narrow, attack_limit, generates, smaller_releases
 from genomator_core.search.ladders import Brief, Ladder, Search
 from genomator_core.study.pool import Point
+from genomator_core.study.study import previews_everyone
 from genomator_core.support.control import Control
 from genomator_core.verdict.assessment import as_hints
 from genomator_core.verdict.judge import Judge, Judgement
@@ -15,6 +16,7 @@ from genomator_core.verdict.limits import Check, Limit, check_limits, in_brief, 
 
 _LADDERS_AGAIN = 2  # for each smaller release
 _LAST_CHANCES = 1
+_SITE_LIST = "site_list_auc"
 LOOK_ALIKE = "You can still share a look-alike, made from public people's genomes: give their files with --public."
 _MOST_FROM_A_GRID = 5  # verdicts: trying more would bring the luck of the draw back in
 
@@ -97,12 +99,24 @@ def _from_grid(search: Search, points: Sequence[Point]) -> Judgement | None:
     return None
 
 
+def _list_rules_out(search: Search) -> bool:
+    """Whether the list of sites alone is clearly too much, which no setting and no number of genomes changes."""
+    judge, limit = search.judge, attack_limit(search.brief.limits)
+    attacked = [settings for settings, look in search.looks.items() if limit and limit.key in look.metrics]
+    own_list = judge.cohort.near_threshold or judge.cohort.ordered_by_frequency
+    if not (limit and attacked and own_list and previews_everyone(judge.cohort)):
+        return False
+    return (judge.glance(attacked[0], [_SITE_LIST], Control())[_SITE_LIST].low or 0) > limit.bound
+
+
 def _from_ladders(search: Search, also: Sequence[Genomator]) -> Judgement | None:
     brief, people = search.brief, search.judge.cohort.largest_cluster
     _climb(search, brief.ladders(people))
     for settings in also:
         search.look(settings)
         search.confirm(settings)
+    if not search.passing and search.accurate and _list_rules_out(search):
+        return None
     if best := _best(search) or _climb(search, brief.wider_ladders(people)):
         return best
     # What looked within every limit, if only just, is not left in doubt.
@@ -147,8 +161,10 @@ def _smaller(search: Search, narrow: Narrow, control: Control) -> tuple[Fallback
     """The first smaller release that passes, or else what was tried."""
     if not search.accurate:
         return None, "No setting of either method was accurate enough, so smaller releases were not tried."
-    sizes = []
+    sizes, listed_out = [], _list_rules_out(search)
     for judge, region in smaller_releases(search.judge, narrow):
+        if listed_out and not region:
+            continue
         genomes, sites = 2 * judge.count, len(judge.cohort.sites)
         if found := _climb(Search(judge, search.brief, control), search.accurate[:_LADDERS_AGAIN], any_pass=True):
             return Fallback(found, genomes, sites, region), ""

@@ -49,6 +49,7 @@ class Study(Halves):
         total, ld_sites, parts = len(cohort.sites), None, []
         if some.size < cohort.size:
             parts.append(f"{some.size:,} of {cohort.size:,} {cohort.unit}")
+            count = min(count, some.size // 2)
         if total > PREVIEW_SITES:
             run = contiguous_sites(total, PREVIEW_SITES // 2, seed)
             spread = sample(total - len(run), PREVIEW_SITES - len(run), seed, "preview sites")
@@ -66,6 +67,10 @@ class Study(Halves):
             )
             note = f"Preview on {' and '.join(parts)}, drawn with seed {seed}. A preview decides nothing: {caution}."
         return replace(Study.of(some, count, seed), everyone=cohort, ld_sites=ld_sites, note=note)
+
+
+def previews_everyone(cohort: Cohort) -> bool:
+    return cohort.size * cohort.genotypes.ploidy <= PREVIEW_ALLELES
 
 
 def splits_of(cohort: Cohort, count: int | None, seed: int, splits: int = SPLITS) -> tuple[Study, ...]:

@@ -1,6 +1,6 @@
 """The search and the advice, on a judge whose figures are known."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pytest
@@ -56,8 +56,8 @@ class KnownJudge:
         return Judgement(self.truth(settings), limits)
 
 
-def brief(error, auc):
-    return Brief((Limit("ld_error_percent", error), Limit("strongest_auc", auc)))
+def brief(error, auc, group=None):
+    return Brief((Limit("ld_error_percent", error), Limit("strongest_auc", auc)), narrow=group)
 
 
 @pytest.fixture
@@ -67,14 +67,14 @@ def advise(monkeypatch, control):
     def narrow(region):
         return COHORT.take_sites(np.flatnonzero(COHORT.sites.within(region)))
 
-    return lambda error, auc, judge=None, narrow=narrow, **options: recommendation.search_for_setting(
-        judge or KnownJudge(), brief(error, auc), narrow, control, **options
+    return lambda error, auc, judge=None, narrow=narrow, group=None, **options: recommendation.search_for_setting(
+        judge or KnownJudge(), brief(error, auc, group), narrow, control, **options
     )
 
 
-@given(st.floats(0, 13), st.floats(0.5, 0.85), st.sampled_from([0, 0.01, 0.03]))
-def test_the_search_finds_what_judging_every_rung_finds(error, auc, flattery):
-    judge, asked = KnownJudge(flattery=flattery), brief(error, auc)
+@given(st.floats(0, 13), st.floats(0.5, 0.85), st.sampled_from([0, 0.01, 0.03]), st.sampled_from([None, 150]))
+def test_the_search_finds_what_judging_every_rung_finds(error, auc, flattery, group):
+    judge, asked = KnownJudge(flattery=flattery), brief(error, auc, group)
     ladder, search = asked.ladders(400)[0], Search(judge, asked, gt.Control())
     search.climb(ladder)
     every = [one for one in ladder if Judgement(judge.truth(one), asked.limits).passed]
@@ -85,6 +85,27 @@ def test_the_search_finds_what_judging_every_rung_finds(error, auc, flattery):
 def test_the_most_accurate_pass_is_recommended(advise):
     found = advise(10, 0.66)
     assert (found.chosen.settings, found.fallback) == (gt.Genomator(165, 4, reach=50), None)
+    assert advise(10, 0.66, group=150).settings == gt.Genomator(150, 3.5, reach=50, narrow=150)
+
+
+@pytest.mark.parametrize(("leak", "size"), [(0.5, (300, 1000)), (0.7, (1000, 300))])
+def test_fewer_genomes_are_not_tried_where_the_list_of_sites_is_too_much(advise, leak, size):
+    class Listed(KnownJudge):
+        def glance(self, settings, keys, control):
+            listed = {"site_list_auc": gt.Estimate(leak, leak, leak)}
+            return listed if keys == [*listed] else super().glance(settings, keys, control)
+
+    found = advise(4, 0.64, Listed(replace(COHORT, ordered_by_frequency=("1",)))).fallback
+    assert (found.genomes, found.sites) == size
+
+
+def test_a_preview_of_few_of_the_people_rules_out_no_setting(advise, monkeypatch):
+    class Large(KnownJudge):
+        def rehearsed(self, settings, keys, splits, control):
+            return {key: self.truth(settings).metrics[key] for key in keys}
+
+    monkeypatch.setattr("genomator_core.study.study.PREVIEW_ALLELES", 100)
+    assert advise(10, 0.66, Large(flattery=-0.3)).settings == gt.Genomator(165, 4, reach=50)
 
 
 def test_a_wider_grid_is_searched_before_the_release_shrinks(advise):
