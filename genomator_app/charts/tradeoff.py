@@ -22,7 +22,7 @@ _STAY_VISIBLE = {"selected": {"marker": {"opacity": 1}}, "unselected": {"marker"
 
 
 def _dials(settings: Genomator) -> list[float]:
-    return [settings.n, settings.z, settings.reach or 0]
+    return [settings.n, settings.z, settings.reach or 0, settings.narrow or 0]
 
 
 def _ring(x: object, y: object) -> Part:

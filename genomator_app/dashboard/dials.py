@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from genomator_core.engine.genomator import Genomator
+from genomator_core.engine.settings import MAX_N
 from genomator_core.look_alike.budget import DEFAULT_BOUND, HIGHEST_BOUND, LOWEST_BOUND
-from genomator_core.search.presets import REACH
+from genomator_core.search.presets import NARROW, REACH
 from genomator_core.support.errors import InputError, excerpt, require_range
 
 
@@ -18,11 +19,13 @@ class Dial:
     help: str
 
 
+USUAL_PUBLISHED_N = 200  # at most: beyond it the published method is too slow for a slider, and its map ends
+
 DIALS = {
     "n": Dial(
         "Cluster size N",
         2,
-        200,
+        MAX_N,
         1,
         "How many similar real people each synthetic genome is made from. More people blur any one of them.",
     ),
@@ -70,7 +73,15 @@ DIALS = {
         1000,
         10,
         "The local method binds only sites at most this many apart. A longer reach guarantees more, and loses more "
-        "uncommon alleles.",
+        "uncommon alleles. It starts as far as the cohort's linkage extends.",
+    ),
+    "narrow": Dial(
+        "Narrow group, in people",
+        0,
+        MAX_N,
+        10,
+        "The whole cluster decides which alleles are common enough to keep, and about so many of it decide a genome's "
+        "ancestry. With 0, the whole cluster decides both.",
     ),
 }
 
@@ -87,6 +98,7 @@ class Dials:
     odd: bool = False
     bound: float = DEFAULT_BOUND  # kept while another method is chosen
     look_alike: bool = False
+    narrow: int = NARROW  # kept as the reach is
 
     @property
     def genomes(self) -> int:
@@ -94,10 +106,16 @@ class Dials:
 
     @property
     def settings(self) -> Genomator:
-        return Genomator(self.n, self.z, self.min_distance, reach=self.reach if self.local else None)
+        published = Genomator(self.n, self.z, self.min_distance)
+        return replace(published, reach=self.reach, narrow=self.narrow or None) if self.local else published
 
     def as_query(self) -> dict[str, str]:
-        needed = {"reach": self.local, "genomes": self.odd, "bound": self.look_alike}
+        needed = {
+            "reach": self.local,
+            "narrow": self.local and self.narrow,
+            "genomes": self.odd,
+            "bound": self.look_alike,
+        }
         return {name: f"{getattr(self, name):.10g}" for name in DIALS if needed.get(name, True)}
 
     def _with(self, name: str, number: float) -> "Dials":
@@ -120,6 +138,16 @@ class Dials:
                     f"{error} It stays at {getattr(dials, name):.10g}. The command line takes wider ranges."
                 )
         return dials, sorted(refusals)
+
+
+def dials_of(settings: Genomator) -> dict[str, float | None]:
+    own = {"n": settings.n, "z": settings.z, "min_distance": settings.min_distance, "reach": settings.reach}
+    return own | ({"narrow": settings.narrow or 0} if settings.reach else {})
+
+
+def in_address(query: Mapping[str, str]) -> dict[str, str]:
+    """A reach alone means no narrow group."""
+    return ({"narrow": "0"} if "reach" in query else {}) | dict(query)
 
 
 def _number(dial: Dial, value: object) -> float:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from genomator_app.charts.style import chart
 from genomator_app.dashboard import address, streamlit_internals
-from genomator_app.dashboard.dials import DIALS, Dials
+from genomator_app.dashboard.dials import DIALS, Dials, in_address
 from genomator_app.dashboard.hosting import HOSTING, exposure_warning, prepare_process
 from genomator_app.dashboard.reaper import Reaper
 from genomator_app.dashboard.views import data, sidebar
@@ -44,7 +44,7 @@ def _reaper() -> Reaper:
 
 def _new_visitor() -> Visitor:
     query = st.query_params.to_dict()
-    dials, refusals = Dials().updated({"seed": HOSTING.seed} | query)
+    dials, refusals = Dials().updated({"seed": HOSTING.seed} | in_address(query))
     with st.spinner("Loading the cohort. The very first start also compiles the engine, which takes a minute."):
         # An address with any dial and no reach means the published method, and N = 10, Z = 0 unless it says otherwise.
         unset = not DIALS.keys() & query.keys()
@@ -94,7 +94,7 @@ def enter(*, dials: bool = True, sliders: bool = True, figures: bool = True, own
         if streamlit_internals.came_by_back_or_forward():
             query = st.query_params.to_dict()
             if query:
-                visitor.set_dials({"reach": None, "bound": None, **query})
+                visitor.set_dials({"reach": None, "bound": None, **in_address(query)})
                 address.adopt_rules(visitor, query)
     if st.query_params.to_dict() != address.query_of(visitor):
         st.query_params.from_dict(address.query_of(visitor))

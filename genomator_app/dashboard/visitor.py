@@ -9,7 +9,7 @@ from cachetools import LRUCache
 
 from genomator_app.dashboard.dataset import Dataset
 from genomator_app.dashboard.demo_map import start_from_shipped
-from genomator_app.dashboard.dials import DIALS, Dials
+from genomator_app.dashboard.dials import DIALS, USUAL_PUBLISHED_N, Dials, dials_of
 from genomator_app.dashboard.explorer import Explorer, Question
 from genomator_app.dashboard.jobs import Job, Jobs, Result
 from genomator_app.dashboard.look_alikes import LookAlikes
@@ -25,7 +25,7 @@ from genomator_core.search.boundary import map_axes
 from genomator_core.search.fallbacks import Fallback
 from genomator_core.search.grid import grid
 from genomator_core.search.ladders import Brief
-from genomator_core.search.presets import local_preset
+from genomator_core.search.presets import local_preset, usual_reach
 from genomator_core.study.pool import Point, Pool
 from genomator_core.study.trial import Trial
 from genomator_core.support.control import Control
@@ -44,6 +44,7 @@ class Visitor:
     def __init__(self, dataset: Dataset, dials: Dials, workers: Workers, *, unset: bool = False) -> None:
         """While N, Z and the method are `unset`, they are those that suit each cohort."""
         self.dials, self.workers, self._unset = dials, workers, unset
+        self._own_reach = dials.local  # or else it follows each cohort's linkage
         self.accuracy = ACCURACY  # ranks the settings that pass
         self.limits: tuple[Limit, ...] = EXAMPLE_LIMITS
         self.replacing = True  # whether a release replaces the genomes that are not cleared of exposing someone
@@ -73,9 +74,11 @@ class Visitor:
         source_size = dataset.cohort.take_people(halves(dataset.cohort, self.dials.seed)[0]).largest_cluster
         self._source_size = source_size
         self.largest_n = int(min(DIALS["n"].high, source_size))
+        if not self._own_reach:
+            self.dials = replace(self.dials, reach=usual_reach(dataset.cohort))
         if self._unset:
             enough = source_size >= _FEWEST_FOR_LOCAL
-            opening = local_preset(source_size) if enough else Genomator(min(Genomator().n, source_size))
+            opening = self.usual_local if enough else Genomator(min(Genomator().n, source_size))
             opening = next(iter(self.standings().passing(self.brief)), opening)
             self.dials = replace(self.dials, n=opening.n, z=opening.z, local=bool(opening.reach))
         self.set_dials({})
@@ -93,12 +96,22 @@ class Visitor:
         self._carried = now
 
     @property
+    def usual_local(self) -> Genomator:
+        return local_preset(self._source_size, self.dials.reach, self.brief.narrow)
+
+    @property
+    def slider_n(self) -> int:
+        """Where the slider for N ends."""
+        return max(self.largest_n if self.dials.local else min(self.largest_n, USUAL_PUBLISHED_N), self.dials.n, 3)
+
+    @property
     def untouched(self) -> bool:
         return self._unset
 
     def set_dials(self, values: Mapping[str, object]) -> None:
-        self._unset &= not {"n", "z", "reach"} & values.keys()
-        self.dials, refusals = self.dials.updated(values)
+        self._unset &= not {"n", "z", "reach", "narrow"} & values.keys()
+        before, (self.dials, refusals) = self.dials.reach, self.dials.updated(values)
+        self._own_reach |= self.dials.reach != before
         self.messages += refusals
         if self.dials.n > self.largest_n:
             self.dials = replace(self.dials, n=self.largest_n)
@@ -108,16 +121,16 @@ class Visitor:
             )
 
     def choose(self, settings: Genomator) -> None:
-        self.set_dials(
-            {"n": settings.n, "z": settings.z, "min_distance": settings.min_distance, "reach": settings.reach}
-        )
+        self.set_dials(dials_of(settings))
 
     def grid(self, local: bool) -> list[Genomator]:
-        return grid(*map_axes(self._source_size, local), self.dials.min_distance, self.dials.reach if local else None)
+        reach, narrow = (self.dials.reach, self.brief.narrow) if local else (None, None)
+        return grid(*map_axes(self._source_size, local, narrow), self.dials.min_distance, reach, narrow)
 
     @property
     def brief(self) -> Brief:
-        return Brief(self.limits, self.replacing, self.accuracy, self.dials.min_distance, self.dials.reach)
+        dials = self.dials
+        return Brief(self.limits, self.replacing, self.accuracy, dials.min_distance, dials.reach, dials.narrow or None)
 
     def question(self) -> Question:
         return Question(self.settings, tuple(self.grid(self.dials.local)), self.brief)
@@ -282,9 +295,9 @@ class Visitor:
         if saved.points:
             last = saved.points[-1].settings
             self.set_dials({"min_distance": last.min_distance})
-            reaches = [point.settings.reach for point in saved.points if point.settings.reach]
-            reach = max(reaches, key=reaches.count, default=self.dials.reach)
-            self.dials = replace(self.dials, reach=int(min(reach, DIALS["reach"].high)))
+            local = [(each.settings.reach, each.settings.narrow or 0) for each in saved.points if each.settings.reach]
+            reach, narrow = max(local, key=local.count, default=(self.dials.reach, self.dials.narrow))
+            self.dials = replace(self.dials, reach=int(min(reach, DIALS["reach"].high)), narrow=narrow)
         workspace = self.workspace
         if saved.still_holds(workspace.cohort, workspace.count, workspace.seed):
             workspace.survey.recall(saved)

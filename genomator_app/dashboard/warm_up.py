@@ -18,7 +18,7 @@ def warm_up() -> None:
     try:
         cohort = HOSTING.first_dataset().cohort
         corner = cohort.take_people(np.arange(min(cohort.size, 50))).take_sites(np.arange(min(len(cohort.sites), 12)))
-        for settings in (Genomator(20, 0, 0, reach=1), Genomator(2, 0, 0)):
+        for settings in (Genomator(20, 0, 0, reach=1), Genomator(20, 0, 0, reach=1, narrow=10), Genomator(2, 0, 0)):
             with suppress(InfeasibleError):
                 evaluate(corner, settings, count=16, workers=1, splits=1)
     finally:

@@ -40,7 +40,7 @@ def test_the_default_cohort_passes_between_risk_and_error_with_nothing_left_to_m
     assert (demo.limits, demo.dials.genomes, demo.verdict().passed) == (EXAMPLE_LIMITS, 1000, True)
     found = cells(demo)
     assert sum(cell.outcome == Outcome.PASSES for cell in found.values()) >= 6
-    row = [cell.outcome for one, cell in found.items() if one.n == demo.dials.n]
+    row = [cell.outcome for one, cell in found.items() if one.n == 600]
     assert list(dict.fromkeys(row)) == [Outcome.RISKY, Outcome.PASSES, Outcome.INACCURATE]
 
 

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_info
 import genomator_core as gt
 from genomator_app.dashboard import address, hosting
 from genomator_app.dashboard.dataset import Dataset, built_in
-from genomator_app.dashboard.dials import Dials
+from genomator_app.dashboard.dials import Dials, in_address
 from genomator_app.dashboard.jobs import Jobs, Pace
 from genomator_app.dashboard.reaper import Reaper
 from genomator_app.dashboard.survey import FIGURES
@@ -28,7 +28,7 @@ def test_the_url_holds_every_dial():
     dials = Dials(37, 2.25, 123, 999_999_999, 4)
     assert Dials().updated(dials.as_query()) == (dials, []) and "reach" not in dials.as_query()
     local = replace(dials, reach=70, local=True)
-    assert Dials().updated(local.as_query()) == (local, []) and local.settings == gt.Genomator(37, 2.25, 4, reach=70)
+    assert Dials().updated(local.as_query()) == (local, []) and local.settings == gt.Genomator(37, 2.25, 4, 0, 70, 150)
     assert local.updated({"reach": None})[0].settings == dials.settings
 
 
@@ -80,7 +80,7 @@ def test_a_first_visit_suits_each_cohort_until_a_dial_is_moved(cohort):
     for people in (240, 12):
         visitor.use(replace(built_in(), cohort=cohort.take_people(np.arange(people))))
         seen.append(visitor.settings)
-    assert seen == [gt.Genomator(120, 4.25, reach=50), gt.Genomator(6)] and not visitor.messages
+    assert seen == [gt.Genomator(100, 3.5, reach=5, narrow=150), gt.Genomator(6)] and not visitor.messages
     visitor.set_dials({"n": 5})
     visitor.use(built_in())
     assert visitor.settings == gt.Genomator(5)
@@ -255,3 +255,10 @@ def test_a_stored_exploration_comes_back_with_its_results_and_verdicts(name):
         assert standings.points[point.settings].feasible == point.feasible
     for point in saved.confirmations if holds else ():
         assert standings.verdicts[point.settings].point == point
+
+
+def test_an_address_with_a_reach_alone_has_no_narrow_group():
+    for query, narrow in (({"reach": "50"}, None), ({"reach": "50", "narrow": "90"}, 90)):
+        dials = Dials().updated(in_address(query | {"n": "1000"}))[0]
+        assert dials.settings == gt.Genomator(1000, reach=50, narrow=narrow)
+        assert Dials().updated(in_address(dials.as_query()))[0].settings == dials.settings

@@ -206,8 +206,8 @@ class Visit:
         self.page.mouse.down()
         self.move(label, value)
 
-    def wait_for_panels(self, n, z, reach=None):
-        label = f"N = {n}, Z = {z:g}" + (f", reach {reach}" if reach else "")
+    def wait_for_panels(self, n, z, reach=None, narrow=None):
+        label = f"N = {n}, Z = {z:g}" + (f", reach {reach}" if reach else "") + (f", narrow {narrow}" if narrow else "")
         expect(self.page.locator(f'.gt-panel[data-setting="{label}"]')).to_have_count(len(PANELS))
         return self
 

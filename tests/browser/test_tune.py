@@ -15,6 +15,7 @@ from tests.browser.driver import PANELS
 from tests.factories import structured_cohort
 
 N, Z = "Cluster size N", "Privacy strength Z"
+DEMO, SMALL = (48, 150), (5, 150)  # the reach and the narrow group that each cohort opens with
 
 
 def demo():
@@ -45,7 +46,7 @@ def test_an_upload_and_both_sliders_change_all_four_panels(visit, cohort_file):
 
 def test_the_first_visit_passes_and_all_of_it_is_on_one_screen(visit):
     visitor, opening = visit("/"), demo()
-    page = visitor.sees("★ Recommended: this is").wait_for_panels(opening.dials.n, opening.dials.z, 50).page
+    page = visitor.sees("★ Recommended: this is").wait_for_panels(opening.dials.n, opening.dials.z, *DEMO).page
     assert "Within all your limits" in visitor.text() and "Drag a slider" in visitor.text()
     assert visitor.headline() == shown(opening.figures())
     assert {"passes", "risky", "inaccurate"} <= {outcome for outcome, _ in visitor.cells()}
@@ -70,17 +71,19 @@ def test_the_first_visit_passes_and_all_of_it_is_on_one_screen(visit):
 
 
 def test_a_drag_is_followed_in_the_browser_on_axes_that_stay_still(visit):
-    visitor, standings = visit("/?n=165&z=2&reach=50").sees("★ Recommended"), demo().standings()
+    visitor, standings = visit("/?n=600&z=4&reach=48&narrow=150").sees("★ Recommended"), demo().standings()
     page, ticks = visitor.page, visitor.page.locator(".gt-tick")
     before, address, ring = (
         ticks.evaluate_all("all => all.map(e => e.outerHTML)"),
         page.url,
         page.locator(".gt-ring").bounding_box(),
     )
-    for label, n, z, verdict in ((Z, 165, 9, "beyond"), (N, 55, 9, "beyond")):
+    for label, n, z, verdict in ((Z, 600, 16, "beyond"), (N, 300, 16, "beyond")):
         visitor.drag(label, z if label == Z else n)
-        visitor.wait_for_panels(n, z, 50)
-        assert visitor.headline() == shown(standings.point(gt.Genomator(n, z, reach=50))) and verdict in visitor.text()
+        visitor.wait_for_panels(n, z, *DEMO)
+        assert (
+            visitor.headline() == shown(standings.point(gt.Genomator(n, z, 1, 0, *DEMO))) and verdict in visitor.text()
+        )
         assert ticks.evaluate_all("all => all.map(e => e.outerHTML)") == before and page.url == address
         assert page.locator(".gt-ring").bounding_box() != ring
         page.mouse.up()
@@ -91,33 +94,33 @@ def test_a_drag_is_followed_in_the_browser_on_axes_that_stay_still(visit):
         )
 
     # Between measured settings it says whose figures these are, and on letting go it shows none as the new one's.
-    visitor.drag(N, 140)
-    assert "Nearest measured: N = 165, Z = 9" in visitor.text()
+    visitor.drag(N, 410)
+    assert "Nearest measured: N = 450, Z = 16" in visitor.text()
     page.evaluate("dispatchEvent(new Event('pointerup')); window.stale = document.querySelectorAll('.gt-stale').length")
     page.mouse.up()
     assert page.evaluate("stale") == len(PANELS) + 1
-    visitor.wait_for_panels(int(visitor.slider(N).input_value()), 9, 50)
+    visitor.wait_for_panels(int(visitor.slider(N).input_value()), 16, *DEMO)
 
 
 def test_the_map_and_its_keys_move_the_sliders_and_a_limit_recolours_it(visit):
     visitor = visit("/")
     page = visitor.page
-    visitor.cell(110, 2).click()
-    visitor.wait_for_panels(110, 2, 50).click("Pin").cell(110, 2).press("ArrowUp")
-    visitor.wait_for_panels(165, 2, 50).cell(165, 2).press("ArrowRight")
-    page.wait_for_url(re.compile("n=165&z=3&"))
-    assert [visitor.slider(name).input_value() for name in (N, Z)] == ["165", "3"]
-    assert "pinned: N = 110, Z = 2" in visitor.sees("Within all your limits").text()
-    assert abs(page.locator(".gt-ring").bounding_box()["x"] - visitor.cell(165, 3).bounding_box()["x"]) < 3
+    visitor.cell(450, 4).click()
+    visitor.wait_for_panels(450, 4, *DEMO).click("Pin").cell(450, 4).press("ArrowUp")
+    visitor.wait_for_panels(600, 4, *DEMO).cell(600, 4).press("ArrowRight")
+    page.wait_for_url(re.compile("n=600&z=6&"))
+    assert [visitor.slider(name).input_value() for name in (N, Z)] == ["600", "6"]
+    assert "pinned: N = 450, Z = 4" in visitor.sees("Within all your limits").text()
+    assert abs(page.locator(".gt-ring").bounding_box()["x"] - visitor.cell(600, 6).bounding_box()["x"]) < 3
 
     visitor.type("Strongest attack AUC ≤", "7")
     assert "limits=" not in page.url
     visitor.type("Strongest attack AUC ≤", "0.52").sees("an attacker picks the participant")
-    assert visitor.cell(165, 3).inner_text() == "risk" and ["passes", "judged"] not in visitor.cells()
+    assert visitor.cell(600, 6).inner_text() == "risk" and ["passes", "judged"] not in visitor.cells()
     visitor.click("Remove the limit on Strongest attack AUC").sees("Within all your limits")
-    assert visitor.cell(165, 0).inner_text() == "✓ pass" and "strongest_auc" not in page.url
+    assert visitor.cell(600, 2).inner_text() == "✓ pass" and "strongest_auc" not in page.url
     page.get_by_label("Add a limit").select_option("strongest_auc")
-    driver.expect(visitor.cell(165, 0)).to_have_text("risk")
+    driver.expect(visitor.cell(600, 2)).to_have_text("risk")
 
 
 def test_a_measure_has_one_value_on_every_page(visit, small_server, tmp_path):
@@ -143,7 +146,7 @@ def test_a_setting_that_cannot_be_met_offers_one_that_works(visit, small_server)
 
 
 def test_a_url_past_the_limits_is_refused_by_name(visit):
-    visitor = visit("/data?n=99999&z=1&genomes=<b>x</b>").sees("Give a whole number from 2 to 200")
+    visitor = visit("/data?n=99999&z=1&genomes=<b>x</b>").sees("Give a whole number from 2 to 1,000")
     assert "Genomes to release is '<b>x</b>'" in visitor.text()
 
 
@@ -155,16 +158,16 @@ def test_plain_streamlit_serves_the_same_page_on_loopback(visit):
 
 
 def test_the_methods_and_the_back_button(visit, small_server):
-    visitor = visit("/", small_server.url).wait_for_panels(120, 4.25, 50)
-    assert visitor.page.url.endswith("reach=50")
+    visitor = visit("/", small_server.url).wait_for_panels(100, 3.5, *SMALL)
+    assert visitor.page.url.endswith("reach=5&narrow=150")
     visitor.page.get_by_test_id("stRadio").get_by_text("Published", exact=True).click()
-    visitor.wait_for_panels(120, 4.25)
+    visitor.wait_for_panels(100, 3.5)
     assert "reach" not in visitor.page.url
     visitor.page.go_back()
-    visitor.wait_for_panels(120, 4.25, 50)
+    visitor.wait_for_panels(100, 3.5, *SMALL)
     driver.expect(visitor.page.get_by_role("radio", name="Local")).to_be_checked()
     visitor.page.go_forward()
-    visitor.wait_for_panels(120, 4.25)
+    visitor.wait_for_panels(100, 3.5)
 
 
 def test_a_preview_says_at_least_and_a_small_cohort_is_told_so_with_a_remedy(visit, tmp_path):

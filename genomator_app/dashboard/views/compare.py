@@ -86,7 +86,7 @@ def draw(board: Board) -> None:
         "Markov windows", _WINDOWS, [5, 10, 20, 100], key="windows", persist_state="session"
     )
 
-    local = candidates(visitor.largest_n, visitor.dials.min_distance, visitor.dials.reach)[::2]
+    local = candidates(visitor.largest_n, visitor.dials.min_distance, visitor.dials.reach, visitor.brief.narrow)[::2]
     both = [*landmarks(visitor), *local]
     sweep = visitor.workspace.sweep(both)
     board.follow(sweep)

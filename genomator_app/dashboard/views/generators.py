@@ -18,7 +18,6 @@ from genomator_core.baselines.markov import Markov
 from genomator_core.engine.genomator import Genomator
 from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.catalogue import METRICS, PRIVACY
-from genomator_core.search.presets import local_preset
 from genomator_core.study.pool import Entry
 from genomator_core.support.control import Control
 from genomator_core.support.errors import GenomatorError
@@ -36,7 +35,7 @@ _CHARTS = (
 def _untrained(visitor: Visitor) -> dict[str, Generator]:
     """The dials' setting, the other method at its usual one, and the paper's Markov chain."""
     own, distance = visitor.settings, visitor.dials.min_distance
-    local = own if own.reach else replace(local_preset(visitor.largest_n), min_distance=distance)
+    local = own if own.reach else replace(visitor.usual_local, min_distance=distance)
     published = Genomator(min(Genomator().n, visitor.largest_n), 0, distance) if own.reach else own
     return {"Local Genomator": local, "Published Genomator": published, "Markov chain": Markov()}
 

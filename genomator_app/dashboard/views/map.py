@@ -77,8 +77,8 @@ def trade_off(visitor: Visitor, standings: Standings) -> None:
     def set_dials() -> None:
         for mark in st.session_state[f"chart_{name}"]["selection"]["points"]:
             if data := mark.get("customdata"):
-                n, z, reach = data.values() if isinstance(data, dict) else data
-                visitor.set_dials({"n": n, "z": z, "reach": reach or None})
+                n, z, reach, narrow = data.values() if isinstance(data, dict) else data
+                visitor.set_dials({"n": n, "z": z, "reach": reach or None, "narrow": narrow if reach else None})
         st.session_state["map_clicks"] = st.session_state.get("map_clicks", 0) + 1
 
     with st.container(border=True, gap="xsmall"):

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from genomator_app import sentences
-from genomator_app.dashboard.dials import DIALS
+from genomator_app.dashboard.dials import DIALS, USUAL_PUBLISHED_N
 from genomator_app.dashboard.views.board import say
 from genomator_app.dashboard.visitor import Visitor
 
@@ -36,7 +36,8 @@ def _widget_options(visitor: Visitor, name: str, highest: int | None = None) -> 
 def _method(visitor: Visitor) -> None:
     def change() -> None:
         method, dials = st.session_state["dial_method"], visitor.dials
-        own = {"bound": None, "reach": dials.reach if method == "Local" else None}
+        published = {"reach": None, "n": min(dials.n, USUAL_PUBLISHED_N)}
+        own = {"bound": None, **({"reach": dials.reach} if method == "Local" else published)}
         visitor.set_dials({"bound": dials.bound} if method == "Look-alike" else own)
 
     chosen = "Look-alike" if visitor.dials.look_alike else visitor.settings.method.capitalize()
@@ -72,13 +73,14 @@ def draw(visitor: Visitor, *, sliders: bool) -> None:
             st.number_input(**_widget_options(visitor, "genomes"))
             return
         if sliders:
-            st.slider(**_widget_options(visitor, "n", max(visitor.largest_n, 3)))
+            st.slider(**_widget_options(visitor, "n", visitor.slider_n))
             st.slider(**_widget_options(visitor, "z"), format="%g")
         st.number_input(**_widget_options(visitor, "genomes"))
         with st.expander("More settings"):
             for name in ("seed", "min_distance"):
                 st.number_input(**_widget_options(visitor, name))
-            st.number_input(**_widget_options(visitor, "reach"), disabled=not visitor.dials.local)
+            for name in ("reach", "narrow"):
+                st.number_input(**_widget_options(visitor, name), disabled=not visitor.dials.local)
 
 
 def names_toggle(visitor: Visitor) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from genomator_app.dashboard.dials import dials_of
 from genomator_app.dashboard.views.limits import first_limit
 from genomator_app.dashboard.visitor import Visitor
 from genomator_core.engine.genomator import Genomator
@@ -19,8 +20,7 @@ OPEN_DATA = "open data"
 
 
 def choosing(settings: Genomator) -> Action:
-    dials = {"n": settings.n, "z": settings.z, "min_distance": settings.min_distance, "reach": settings.reach}
-    return {"kind": "dials", "dials": dials}
+    return {"kind": "dials", "dials": dials_of(settings)}
 
 
 def _set_limit(visitor: Visitor, action: Action) -> None:

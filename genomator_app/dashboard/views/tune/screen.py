@@ -135,7 +135,7 @@ def screen(visitor: Visitor, job: Job[None]) -> Data:
         "subject": f"{id(visitor.survey):x}",  # a ghost of another cohort would mislead
         "failure": explain(error) if error and not isinstance(error, CancelledError) else "",
         "dials": {
-            "n": asdict(DIALS["n"]) | {"high": max(visitor.largest_n, 3), "value": present.n},
+            "n": asdict(DIALS["n"]) | {"high": visitor.slider_n, "value": present.n},
             "z": asdict(DIALS["z"]) | {"value": present.z},
         },
         "cells": [_cell(*each) for each in cells.items()],
