@@ -27,7 +27,7 @@ check: .venv/dev-installed
 	$(BIN)/lint-imports
 	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
-test-install: .venv/dev-installed
+test-install: .venv/dev-ready
 	$(BIN)/pytest -q tests/browser/installed.py
 
 bench: .venv/dev-ready

@@ -16,6 +16,8 @@ from genomator_core.support import seeds
 from tests.decoder import ForkedChild
 from tests.factories import structured_cohort
 
+os.environ.setdefault("POT_BACKEND_DISABLE_JAX", "1")  # as the commands do
+
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )

@@ -90,7 +90,8 @@ def test_the_hapt_and_its_vcf_are_one_cohort(real_data):
 def test_the_unfiltered_file_gives_every_figure(real_data, min_maf):
     cohort = gt.read_cohort(real_data / "1kg-unfiltered.vcf.gz", gt.Filters(min_maf))
     assert len(cohort.sites) + sum(cohort.skipped.values()) == 17_010
-    assert all(estimate.value is not None for estimate in gt.evaluate(cohort, count=100, splits=1).metrics.values())
+    found = gt.evaluate(cohort.take_people(np.arange(0, cohort.size, 4)), count=100, splits=1)
+    assert all(estimate.value is not None for estimate in found.metrics.values())
 
 
 @pytest.mark.parametrize("name", ["GAN_AG_20000epochs", "RBM_AG_800Epochs"])

@@ -32,6 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that cannot show every name
+    os.environ.setdefault("POT_BACKEND_DISABLE_JAX", "1")  # or measuring starts by importing it, which takes seconds
     console = Console(as_json="--json" in arguments)
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that unfinished output is removed

@@ -1,5 +1,6 @@
 """The product as installed outside the checkout. Slow, so only `make test-install` collects it."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -27,6 +28,17 @@ def contents(folder):
     }
 
 
+def lend_compiled_code(packages):
+    """The same sources were compiled in the checkout. Numba knows a file by its size and its time."""
+    for cached in (ROOT / "genomator_core").rglob("*.nb[ic]"):
+        copy, source = packages / cached.relative_to(ROOT), cached.parents[1] / f"{cached.name.split('.')[0]}.py"
+        if source.exists() and (installed := packages / source.relative_to(ROOT)).exists():
+            copy.parent.mkdir(exist_ok=True)
+            shutil.copy(cached, copy)
+            if installed.read_bytes() == source.read_bytes():
+                shutil.copystat(source, installed)
+
+
 def test_a_wheel_and_a_git_url_serve_the_same_dashboard(visit, tmp_path):
     run("git", "clone", ROOT, tmp_path / "clone")
     run(sys.executable, "-m", "build", "--installer", "uv", "--outdir", tmp_path, tmp_path / "clone")
@@ -41,6 +53,7 @@ def test_a_wheel_and_a_git_url_serve_the_same_dashboard(visit, tmp_path):
         ROOT / ".streamlit/config.toml"
     ).read_text()
 
+    lend_compiled_code(packages)
     with driver.server(
         command=[programs / "genomator-tuner", "serve"], cwd=tmp_path, env={"PYTHONPATH": ""}
     ) as installed:
