@@ -1,14 +1,27 @@
 import os
 import sys
 
-from benchmarks import advice, attacks, dashboard, engine, generators, local, look_alike, paper, research, scale
+from benchmarks import (
+    advice,
+    attacks,
+    biobank,
+    dashboard,
+    engine,
+    generators,
+    local,
+    look_alike,
+    paper,
+    research,
+    scale,
+)
 
 BENCHMARKS = {
     "paper": paper.figures,
     "generators": generators.side_by_side,
     "gibbs": generators.gibbs_steps,
-    "presets": paper.presets,
+    "presets": local.presets,
     "attacks": attacks.strength,
+    "large-attacks": attacks.as_on_a_large_release,
     "shadow": attacks.shadow_on_networks,
     "strangers": attacks.false_alarms,
     "coverage": attacks.coverage,
@@ -16,6 +29,7 @@ BENCHMARKS = {
     "dead-ends": attacks.dead_ends,
     "earlier": attacks.releases_add_up,
     "advice": advice.recommendations,
+    "advice-speed": advice.speed,
     "seeds": advice.seeds,
     "labels": research.labels,
     "association": research.association,
@@ -23,18 +37,20 @@ BENCHMARKS = {
     "look-alike-loci": look_alike.loci,
     "look-alike-speed": look_alike.speed,
     "imputation": research.imputation,
-    "local": local.preset,
-    "local-front": local.front,
+    "front": local.front,
+    "generation": local.whole_release,
     "local-speed": local.speed,
     "local-files": scale.local_file_to_file,
     "engine": engine.against_transcription,
     "awkward": engine.awkward_data,
     "exposure": engine.exact_exposure,
     "large": scale.large_cohorts,
+    "biobank": biobank.releases,
+    "biobank-dask": biobank.on_dask,
     "files": scale.file_to_file,
     "reading": scale.reading,
-    "growth": scale.growth,
     "tune": dashboard.tune,
+    "biobank-tune": dashboard.on_a_biobank,
     "visitors": dashboard.visitors,
 }
 

@@ -1,5 +1,9 @@
 """The recommendation: how long it takes, and whether what it offers passes at release."""
 
+import json
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,6 +14,7 @@ from genomator_app.dashboard.dataset import Dataset, built_in
 from genomator_core.reading.read import input_files
 from genomator_core.release.release import make_release
 from genomator_core.search.ladders import Brief
+from genomator_core.search.presets import usual_reach
 from genomator_core.search.recommendation import search_for_setting
 from genomator_core.support.workers import Threads
 from genomator_core.verdict.judge import Judge
@@ -42,7 +47,7 @@ def _advice(dataset: Dataset) -> list[str]:
     def narrow(region: str) -> gt.Cohort:
         return dataset.filtered(replace(dataset.filters, region=region), gt.Control()).cohort
 
-    brief, start = Brief(EXAMPLE_LIMITS, replacing=True), time.perf_counter()
+    start, brief = time.perf_counter(), Brief(EXAMPLE_LIMITS, replacing=True, reach=usual_reach(dataset.cohort))
     found = search_for_setting(Judge(dataset.cohort, _GENOMES, Threads()), brief, narrow, gt.Control())
     taken = f"{time.perf_counter() - start:.0f} s"
     if found.chosen:
@@ -71,3 +76,25 @@ def seeds() -> None:
         for replacing in (False, True)
     )
     table(("`1kg-805` at (150, 3), exposure at most 10%: replacing", "releases that pass", "genomes replaced"), rows)
+
+
+def _command(file: str, checkout: str | None) -> tuple[float, str]:
+    command = [sys.executable, "-m", "genomator_app.cli", "recommend", str(real_file(file)), "--json"]
+    start = time.perf_counter()
+    found = json.loads(subprocess.run(command, cwd=checkout, check=True, capture_output=True).stdout)
+    taken, answer = time.perf_counter() - start, found["recommended"] or found["way_out"]
+    return taken, ", ".join(
+        f"{key} {each}" for key, each in answer.items() if key != "region"
+    ) if answer else "do not release"
+
+
+def speed() -> None:
+    """The command as it comes. If GENOMATOR_EARLIER names another checkout, that is timed too, on the first cohort."""
+
+    def rows() -> Iterator[list[str]]:
+        for file in ("../cohorts/1kg-pgx.vcf.gz", "1kg-chr15.vcf.gz", "1kg-eur.bed"):
+            (taken, answer), earlier = _command(file, None), os.environ.get("GENOMATOR_EARLIER")
+            ratio = f"{taken / _command(file, earlier)[0]:.2f}×" if earlier and "pgx" in file else ""
+            yield [f"`{real_file(file).name.split('.')[0]}`", answer, f"{taken:.0f} s", ratio]
+
+    table(("cohort", "answer", "time", "against the earlier checkout"), rows())

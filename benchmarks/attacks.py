@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import astuple, replace
+from unittest import mock
 
 import numpy as np
 
 import genomator_core as gt
 from benchmarks.inputs import with_more_sites
 from benchmarks.measuring import in_new_process, real_file, seconds, table
+from genomator_core.attacks.common import linear
 from genomator_core.engine.synthetic import Generator
 from genomator_core.metrics.analyses.attack_scores import ScoreTable
 from genomator_core.metrics.analyses.membership import Membership, membership_of
 from genomator_core.search.fallbacks import find_inherent_leak
+from genomator_core.search.presets import fitted_preset
 from genomator_core.study.audit import audit_cohort
 from genomator_core.study.pool import Pool
 from genomator_core.study.scaling import Scaling
@@ -135,6 +138,22 @@ def coverage() -> None:
         (f"covered, of {_SEEDS} seeds", "`1kg-10k`", "`1kg-unfiltered`"),
         zip((f"`{key}`" for key in keys), *columns, strict=True),
     )
+
+
+def as_on_a_large_release() -> None:
+    """The attacks as they are run past 5,000 genomes, against the exact ones on the same genomes."""
+
+    def rows() -> Iterator[list[str]]:
+        for file, preset in (("1kg-10k", "diverse"), ("1kg-805", "diverse"), ("1kg-10k", "balanced")):
+            cohort = gt.read_cohort(real_file(f"{file}.vcf.gz"))
+            settings, aucs = fitted_preset(preset, cohort), []
+            for most in (linear.MAX_GENOMES, cohort.size // 6 + 1):
+                with mock.patch.object(linear, "MAX_GENOMES", most):
+                    pool = Pool.of(splits_of(cohort, None, 2001), settings, Threads())
+                    aucs.append(pool.evaluation(gt.Control(), ["strongest_auc"]).metrics["strongest_auc"].value)
+            yield [_name(file), f"`{preset}`", *(f"{auc:.3f}" for auc in aucs)]
+
+    table(("cohort", "preset", "strongest AUC, exact", "as on a large release"), rows())
 
 
 def _attack_seconds(times: int) -> tuple[int, float]:

@@ -1,32 +1,34 @@
-"""The dashboard, timed in Chromium. If GENOMATOR_EARLIER names a checkout of faf6bbe, that is timed too."""
+"""The dashboard, timed in Chromium."""
 
-import os
 import random
 import statistics
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
+from urllib.parse import urlencode
 
 import psutil
 
 import genomator_core as gt
+from benchmarks.biobank import biobank_files
 from benchmarks.measuring import real_file, table
-from genomator_core.search.presets import REACH
+from genomator_app.dashboard.dials import dials_of
+from genomator_core.search.presets import NARROW, PRESETS
 from genomator_core.study.study import SPLITS
 from genomator_core.support.workers import Threads
 from genomator_core.verdict.judge import Judge
 from tests.browser.driver import PANELS, Visit, chromium, server
 
 _N, _Z = "Cluster size N", "Privacy strength Z"
-_CHR15 = "1kg-chr15.vcf.gz"
-# Each is true once the page shows what was asked for. faf6bbe draws its panels with plotly.
-_PANELS_SHOW = f"""label => {list(PANELS)}.every(name => {{
-    const old = document.querySelector('.st-key-panel_' + name);
-    if (!old) return document.querySelector(`[data-panel="${{name}}"]`)?.dataset.setting === label;
-    return old.querySelector('.js-plotly-plot')?._fullLayout?.meta === label && !old.querySelector('.gt-computing');
-}})"""
-_CELL_SAYS = """outcome => document.querySelector('[data-n="165"][data-z="2"]').dataset.outcome === outcome"""
+_CHR15, _DIVERSE = "1kg-chr15.vcf.gz", PRESETS["diverse"]
+_DEMO = replace(_DIVERSE, reach=48)
+# Each is true once the page shows what was asked for.
+_PANELS_SHOW = f"""label => {list(PANELS)}.every(
+    name => document.querySelector(`[data-panel="${{name}}"]`)?.dataset.setting === label
+)"""
+_CELL_SAYS = """outcome => document.querySelector('[data-n="800"][data-z="4"]').dataset.outcome === outcome"""
 _MARKED = """() => document.querySelector('.gt-cells') && !document.querySelector('[data-outcome="unknown"]')"""
 _USABLE = f"() => ({_MARKED})() && document.querySelectorAll('.gt-cells > button:not(.gt-estimated)').length >= 9"
 
@@ -55,9 +57,9 @@ def _step(visit: Visit, key: str, settings: gt.Genomator) -> float:
 
 
 @contextmanager
-def _opened(browser: Any, checkout: str | None, file: str | None, query: str = "") -> Iterator[tuple[Visit, float]]:
+def _opened(browser: Any, file: str | None, query: str = "") -> Iterator[tuple[Visit, float]]:
     """With when it was opened, on a server that has finished starting."""
-    with server(*([real_file(file)] if file else []), cwd=checkout) as running:
+    with server(*([real_file(file)] if file else [])) as running:
         process = psutil.Process(running.process.pid)
         while process.cpu_percent(1) > 20:
             pass
@@ -66,45 +68,32 @@ def _opened(browser: Any, checkout: str | None, file: str | None, query: str = "
         visit.close()
 
 
-def _slide(browser: Any, checkout: str | None, file: str, n: int, z: float, reach: int | None) -> tuple[float, float]:
+def _slide(browser: Any, file: str, first: gt.Genomator) -> tuple[float, float]:
     """The medians of seven moves onto new settings, and of three back. Each cuts short the last one's further work."""
-    at = [gt.Genomator(n - step, z, reach=reach) for step in range(8)]
-    with _opened(browser, checkout, file, f"?n={n}&z={z}" + (f"&reach={reach}" if reach else "")) as (visit, _):
+    at = [replace(first, n=first.n - step) for step in range(8)]
+    query = urlencode({name: each for name, each in dials_of(first).items() if each})
+    with _opened(browser, file, f"?{query}") as (visit, _):
         visit.page.wait_for_function(_PANELS_SHOW, arg=at[0].label)
         visit.page.wait_for_timeout(3000)
         new = [_step(visit, "ArrowLeft", settings) for settings in at[1:]]
         return statistics.median(new), statistics.median(_step(visit, "ArrowRight", each) for each in at[6:3:-1])
 
 
-def _beside(now: float, earlier: float | None) -> list[str]:
-    def shown(seconds: float) -> str:
-        return f"{seconds:.2f} s" if seconds < 5 else f"{seconds:.0f} s"
-
-    return [shown(now), *([shown(earlier), f"{now / earlier:.2f}×"] if earlier else ["", ""])]
+def _shown(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds < 5 else f"{seconds:.0f} s"
 
 
-def _map_page(browser: Any, checkout: str | None, file: str | None) -> tuple[float | None, float | None]:
-    """faf6bbe's recommendation, and its whole map."""
-    if not checkout:
-        return None, None
-    with _opened(browser, checkout, file, "map") as (visit, start):
-        visit.page.wait_for_selector(".st-key-body_recommendation .gt-notice", timeout=600_000)
-        recommended = time.perf_counter() - start
-        visit.page.wait_for_selector("text=settings measured", state="detached", timeout=600_000)
-        return recommended, time.perf_counter() - start
-
-
-def _on_the_default_cohort(browser: Any, earlier: str | None) -> Iterator[list[str]]:
-    with _opened(browser, None, None) as (visit, start):
+def _on_the_default_cohort(browser: Any) -> Iterator[list[str]]:
+    with _opened(browser, None) as (visit, start):
         visit.page.wait_for_function(_USABLE)
         opened, clicks, drags, limits = time.perf_counter() - start, [], [], []
-        for z in (0, 3, 6, 1, 9):
-            _watch(visit.settle(), "click", _PANELS_SHOW, gt.Genomator(165, z, reach=REACH).label)
-            visit.cell(165, z).click()
+        for z in (0, 4, 6, 1, 9):
+            _watch(visit.settle(), "click", _PANELS_SHOW, replace(_DEMO, z=z).label)
+            visit.cell(_DEMO.n, z).click()
             clicks.append(visit.page.evaluate("window.drawn"))
         for z in (4, 12, 2, 6, 0):
             visit.settle().drag(_Z, float(visit.slider(_Z).input_value()))
-            _watch(visit, "pointermove", _PANELS_SHOW, gt.Genomator(165, z, reach=REACH).label)
+            _watch(visit, "pointermove", _PANELS_SHOW, replace(_DEMO, z=z).label)
             visit.move(_Z, z)
             drags.append(visit.page.evaluate("window.drawn"))
             visit.page.mouse.up()
@@ -114,40 +103,32 @@ def _on_the_default_cohort(browser: Any, earlier: str | None) -> Iterator[list[s
             _watch(visit, "keydown", _CELL_SAYS, outcome)
             box.press("Enter")
             limits.append(visit.page.evaluate("window.drawn"))
-    yield ["The default cohort's map, from opening the page", *_beside(opened, _map_page(browser, earlier, None)[1])]
+    yield ["The default cohort's map, from opening the page", _shown(opened)]
     for name, times in (
         ("A click onto a measured setting", clicks),
         ("A drag onto one", drags),
         ("A changed limit: the map recoloured", limits),
     ):
-        yield [name, *_beside(statistics.median(times), None)]
+        yield [name, _shown(statistics.median(times))]
 
 
 def tune() -> None:
-    earlier = os.environ.get("GENOMATOR_EARLIER")
-
     def rows(browser: Any) -> Iterator[list[str]]:
-        yield from _on_the_default_cohort(browser, earlier)
-        for file, n, z, reach in ((_CHR15, 160, 3, REACH), (_CHR15, 60, 3, None), ("1kg-eur.bed", 160, 3, REACH)):
-            now, then = (
-                _slide(browser, None, file, n, z, reach),
-                _slide(browser, earlier, file, n, z, reach) if earlier else (None, None),
-            )
-            name = f"`{file.split('.')[0]}`, {'local' if reach else 'published'}"
-            yield [f"{name}: a key onto a new setting", *_beside(now[0], then[0])]
-            yield [f"{name}: and back onto a measured one", *_beside(now[1], then[1])]
-        with _opened(browser, None, _CHR15) as (visit, start):
-            times = []
-            for condition in (_MARKED, _USABLE, "() => document.body.innerText.includes('★ Recommended')"):
-                visit.page.wait_for_function(condition, polling=250)
-                times.append(time.perf_counter() - start)
-        recommended, mapped = _map_page(browser, earlier, _CHR15)
-        yield ["`1kg-chr15`: every cell of the map marked", *_beside(times[0], mapped)]
-        yield ["`1kg-chr15`: and nine of them measured", *_beside(times[1], mapped)]
-        yield ["`1kg-chr15`: the judged recommendation", *_beside(times[2], recommended)]
+        yield from _on_the_default_cohort(browser)
+        for settings in (replace(_DIVERSE, n=790), gt.Genomator(60, 3)):
+            new, back = _slide(browser, _CHR15, settings)
+            yield [f"`1kg-chr15`, {settings.method}: a key onto a new setting", _shown(new)]
+            yield ["And back onto a measured one", _shown(back)]
+        with _opened(browser, _CHR15) as (visit, start):
+            for name, condition in (
+                ("every cell of the map marked", _MARKED),
+                ("the judged recommendation", "() => document.body.innerText.includes('★ Recommended')"),
+            ):
+                visit.page.wait_for_function(condition, polling=250, timeout=600_000)
+                yield [f"`1kg-chr15`: {name}", _shown(time.perf_counter() - start)]
 
     with chromium() as browser:
-        table(("", "now", "faf6bbe", "ratio"), rows(browser))
+        table(("", "time"), rows(browser))
 
 
 def visitors(duration: float = 120) -> None:
@@ -177,3 +158,9 @@ def visitors(duration: float = 120) -> None:
         ("five visitors, two minutes: moves", "errors", "wrong figures", "server GB at each quarter"),
         [(moves, errors, f"{wrong} of {len(seen)}", levels)],
     )
+
+
+def on_a_biobank() -> None:
+    with chromium() as browser:
+        new, back = _slide(browser, str(biobank_files()[50_000]), gt.Genomator(790, 9, reach=32, narrow=NARROW))
+    table(("50,000 × 20,000: a key onto a new setting", "and back"), [(f"{new:.2f} s", f"{back:.2f} s")])

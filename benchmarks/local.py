@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -9,15 +10,14 @@ import genomator_core as gt
 from benchmarks import inputs
 from benchmarks.attacks import without
 from benchmarks.measuring import in_new_process, real_file, seconds, table
-from genomator_app.dashboard.dataset import built_in
 from genomator_core.metrics.analyses.membership import Membership, membership_of
-from genomator_core.search.presets import PRESETS
+from genomator_core.search.presets import PRESETS, fitted_preset
 from genomator_core.study.pool import Pool
 from genomator_core.study.study import splits_of
 from genomator_core.support.workers import Threads
 
-LOCAL = PRESETS["local"]
-_SEEDS = range(2001, 2006)  # the method and its preset were tuned on seed 100
+_SEEDS = (2001, 2002)  # the presets were tuned on seeds 100 and 300
+_FILES = {"1kg-pgx": "../cohorts/1kg-pgx.vcf.gz"}
 _ACCURACY = ("ld_error_percent", "heterozygosity_error", "uncommon_allele_loss", "pca_wasserstein")
 _HEAD = (
     "LD error",
@@ -46,25 +46,42 @@ def _figures(cohort: gt.Cohort, settings: gt.Genomator, seed: int) -> list[float
     ]
 
 
-def _rows(wanted: Sequence[tuple[str, gt.Genomator]], seeds: Sequence[int]) -> Iterator[list[str]]:
-    for name, settings in wanted:
-        cohort = built_in("simulated").cohort if name == "simulated" else gt.read_cohort(real_file(f"{name}.vcf.gz"))
+def _rows(name: str, wanted: Sequence[str | float], seeds: Sequence[int]) -> Iterator[list[str]]:
+    """Of presets, and of the diverse one at other values of Z."""
+    cohort = gt.read_cohort(real_file(_FILES.get(name, f"{name}.vcf.gz")))
+    for each in wanted:
+        settings = (
+            fitted_preset(each, cohort) if isinstance(each, str) else replace(fitted_preset("diverse", cohort), z=each)
+        )
         ld, het, loss, ancestry, *aucs = np.median(
             np.array([_figures(cohort, settings, seed) for seed in seeds], float), axis=0
         )
         shown = f"{ld:.2f}%", f"{het:.1%}", f"{loss:.0%}", f"{ancestry:.1f}", *(f"{auc:.3f}" for auc in aucs)
-        yield [name if name == "simulated" else f"`{name}`", settings.label, *shown]
+        yield [f"`{name}`", f"`{each}`" if isinstance(each, str) else f"`diverse`, Z = {each:g}", *shown]
 
 
-def preset() -> None:
-    wanted = [(name, LOCAL) for name in ("1kg-10k", "1kg-chr15", "simulated", "1kg-805")]
-    table(("cohort", "setting", *_HEAD), _rows([*wanted, ("1kg-805", gt.Genomator(100, 1))], _SEEDS))
+def presets() -> None:
+    both = ("diverse", "local")
+    others = (_rows(name, both, _SEEDS[:1]) for name in ("1kg-chr15", "1kg-pgx", "1kg-805"))
+    table(("cohort", "preset", *_HEAD), chain(_rows("1kg-10k", both, _SEEDS), *others))
 
 
 def front() -> None:
-    settings = [*(replace(LOCAL, z=z) for z in (1, 2, 4)), PRESETS["guarded"]]
-    wanted = [(name, each) for name in ("1kg-10k", "1kg-chr15", "simulated") for each in settings]
-    table(("cohort", "setting", *_HEAD), _rows(wanted, _SEEDS[:1]))
+    table(("cohort", "preset", *_HEAD), _rows("1kg-10k", (2, 6, "faithful", "guarded"), _SEEDS[:1]))
+
+
+def whole_release() -> None:
+    cohort = gt.read_cohort(real_file(_FILES["1kg-pgx"]))
+
+    def taken(name: str) -> float:
+        gt.generate(cohort.take_sites(np.arange(64)), PRESETS[name], count=1)  # loads the compiled code
+        return seconds(lambda: gt.generate(replace(cohort), PRESETS[name], count=cohort.size, seed=0), 1)
+
+    local, diverse = taken("local"), taken("diverse")
+    table(
+        ("2,504 genomes from `1kg-pgx`: `local`", "`diverse`", "ratio"),
+        [(f"{local:.1f} s", f"{diverse:.1f} s", f"{diverse / local:.2f}×")],
+    )
 
 
 def _microseconds(cohort: gt.Cohort, settings: gt.Genomator, count: int) -> float:

@@ -2,11 +2,8 @@
 
 import genomator_core as gt
 from benchmarks.measuring import real_file, table
-from genomator_app.dashboard.dataset import built_in
 from genomator_core.engine.synthetic import Generator
-from genomator_core.metrics.catalogue import HEADLINE
 from genomator_core.metrics.exposure_risk import exposure_of
-from genomator_core.search.presets import PRESETS
 from genomator_core.study.study import Study
 
 TABLE_8: dict[Generator, str] = {
@@ -59,16 +56,3 @@ def figures() -> None:
     study = Study.of(gt.read_cohort(real_file("1kg-chr15.vcf.gz"), gt.Filters(min_maf=0.05)), None, 0)
     risks = [f"{exposure_of(study, gt.Genomator(100, z), gt.Control()).estimate.value:.2f}" for z in EXPOSURE]
     table(("exposure at N = 100: Z", *map(str, EXPOSURE)), [["the authors", *EXPOSURE.values()], ["ours", *risks]])
-
-
-def presets() -> None:
-    keys = [key for key in HEADLINE if key not in ("pca_wasserstein", "copy_rate")]
-    cohorts = {"simulated": built_in("simulated").cohort} | {
-        f"`{name}`": gt.read_cohort(real_file(f"{name}.vcf.gz")) for name in ("1kg-805", "1kg-chr15", "1kg-10k")
-    }
-    rows = (
-        [f"`{preset}`", name, *_shown(gt.evaluate(cohort, settings, count=500).metrics, *keys)]
-        for preset, settings in PRESETS.items()
-        for name, cohort in cohorts.items()
-    )
-    table(("preset", "cohort", *(gt.METRICS[key].name for key in keys)), rows)

@@ -110,7 +110,7 @@ def imputation() -> None:
 
     def rows(folder: Path) -> Iterator[list[str]]:
         yield ["real people", *_imputed_r2(study.source, study, folder)]
-        for settings in (_LOCAL, *(replace(_LOCAL, z=z) for z in (4, 2, 1)), PRESETS["balanced"]):
+        for settings in (*(replace(PRESETS["diverse"], z=z) for z in (9, 6, 2)), _LOCAL, PRESETS["balanced"]):
             made = gt.generate(study.source, settings, count=study.count, seed=_SEED).cohort
             yield [settings.label, *_imputed_r2(made, study, folder)]
 

@@ -20,12 +20,6 @@ def _generate(people: int, sites: int, count: int, n: int, z: float) -> float:
     return seconds(lambda: gt.generate(cohort, gt.Genomator(n, z), count=count, seed=0))
 
 
-def _evaluate(people: int, sites: int, count: int) -> float:
-    cohort = inputs.long_genomes(people, sites) if people <= 2500 else inputs.many_people(people, sites)
-    gt.evaluate(cohort.take_people(np.arange(100)).take_sites(np.arange(200)), count=16)
-    return seconds(lambda: gt.evaluate(cohort, count=count, splits=1), 1)
-
-
 def _cell(result: tuple[float, float]) -> str:
     return f"{result[0]:.2f} s, {result[1]:.2f} GB"
 
@@ -36,20 +30,6 @@ def large_cohorts() -> None:
         (f"{size[0]:,} × {size[1]:,}", f"{size[2]:,}", _cell(in_new_process(_generate, *size, 10, 0))) for size in sizes
     )
     table(("people × sites", "genomes", "generate at 10, 0"), rows)
-
-
-def growth() -> None:
-    sizes = ((2500, 1600, 500), (25_000, 1600, 500), (2500, 16_000, 500), (2500, 1600, 5000))
-    rows = (
-        (
-            f"{size[0]:,} × {size[1]:,}",
-            f"{size[2]:,}",
-            *(_cell(in_new_process(_generate, *size, *setting)) for setting in ((10, 0), (50, 3))),
-            _cell(in_new_process(_evaluate, *size)),
-        )
-        for size in sizes
-    )
-    table(("people × sites", "genomes", "generate at 10, 0", "generate at 50, 3", "evaluate one split at 10, 0"), rows)
 
 
 def _command(*arguments: str) -> None:
