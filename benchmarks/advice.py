@@ -92,7 +92,7 @@ def speed() -> None:
     """The command as it comes. If GENOMATOR_EARLIER names another checkout, that is timed too, on the first cohort."""
 
     def rows() -> Iterator[list[str]]:
-        for file in ("../cohorts/1kg-pgx.vcf.gz", "1kg-chr15.vcf.gz", "1kg-eur.bed"):
+        for file in ("../cohorts/1kg-pgx.vcf.gz", "1kg-eur.bed"):
             (taken, answer), earlier = _command(file, None), os.environ.get("GENOMATOR_EARLIER")
             ratio = f"{taken / _command(file, earlier)[0]:.2f}×" if earlier and "pgx" in file else ""
             yield [f"`{real_file(file).name.split('.')[0]}`", answer, f"{taken:.0f} s", ratio]

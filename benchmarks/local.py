@@ -67,7 +67,7 @@ def presets() -> None:
 
 
 def front() -> None:
-    table(("cohort", "preset", *_HEAD), _rows("1kg-10k", (2, 6, "faithful", "guarded"), _SEEDS[:1]))
+    table(("cohort", "preset", *_HEAD), _rows("1kg-10k", (6, 2), _SEEDS[:1]))
 
 
 def whole_release() -> None:
